@@ -1,0 +1,71 @@
+package rle
+
+import "encoding/binary"
+
+// An Expander decodes one block, in pieces of any size.
+type Expander struct {
+	src     []byte
+	last    byte
+	pending int  // copies of last still owed
+	cut     bool // the block ended where a count was due
+}
+
+// Reset starts on block.
+func (e *Expander) Reset(block []byte) { *e = Expander{src: block} }
+
+// Done reports whether all of the block has been expanded.
+func (e *Expander) Done() bool { return len(e.src) == 0 && e.pending == 0 }
+
+// MissingCount reports whether Expand has met four equal bytes at the very end.
+func (e *Expander) MissingCount() bool { return e.cut }
+
+// Expand fills dst, or as much as the block has left, and returns the length.
+// It may overwrite the rest of dst.
+func (e *Expander) Expand(dst []byte) (n int) {
+	src := e.src
+	for {
+		for ; e.pending > 0 && n < len(dst); e.pending-- {
+			dst[n] = e.last
+			n++
+		}
+		if n == len(dst) || len(src) == 0 {
+			e.src = src
+			return n
+		}
+		if len(dst)-n > margin && len(src) > margin {
+			written, read := expandRuns(dst[n:], src)
+			n, src = n+written, src[read:]
+			continue
+		}
+		switch b := src[0]; {
+		case len(src) < minRun || binary.LittleEndian.Uint32(src) != uint32(b)*0x01010101:
+			dst[n] = b
+			n, src = n+1, src[1:]
+		case len(src) == minRun:
+			e.cut, src = true, nil
+		default:
+			e.last, e.pending = b, minRun+int(src[minRun])
+			src = src[minRun+1:]
+		}
+	}
+}
+
+// expandRunsGo decodes src into dst until either is within margin of its end.
+func expandRunsGo(dst, src []byte) (written, read int) {
+	for written < len(dst)-margin && read < len(src)-margin {
+		literals, found := copyToRun(dst[written:], src[read:])
+		written, read = written+literals, read+literals
+		if !found {
+			continue
+		}
+		copies := uint64(src[read]) * ones
+		end := written + minRun + int(src[read+minRun])
+		for ; written < end; written += 16 {
+			out := dst[written : written+16]
+			binary.LittleEndian.PutUint64(out, copies)
+			binary.LittleEndian.PutUint64(out[8:], copies)
+		}
+		written, read = end, read+minRun+1
+	}
+	return written, read
+}

@@ -1,0 +1,103 @@
+//go:build !purego
+
+#include "textflag.h"
+#include "go_asm.h"
+
+// COPY_TO_RUN copies from SI to DI, 32 bytes at a time, and stops with both at
+// the next run of four, whose byte it spreads over Y0. It leaves for done once
+// DI has reached R8 or SI has reached R9.
+#define COPY_TO_RUN \
+	JMP          test; \
+literals: \
+	ADDQ         $32, SI; \
+	ADDQ         $32, DI; \
+test: \
+	CMPQ         DI, R8; \
+	JGE          done; \
+	CMPQ         SI, R9; \
+	JGE          done; \
+	VMOVDQU      (SI), Y0; \
+	VMOVDQU      Y0, (DI); \
+	VPCMPEQB     1(SI), Y0, Y1; \
+	VPCMPEQB     2(SI), Y0, Y2; \
+	VPCMPEQB     3(SI), Y0, Y3; \
+	VPAND        Y2, Y1, Y1; \
+	VPAND        Y3, Y1, Y1; \
+	VPMOVMSKB    Y1, AX; \
+	TESTL        AX, AX; \
+	JZ           literals; \
+	TZCNTL       AX, AX; \
+	ADDQ         AX, SI; \
+	ADDQ         AX, DI; \
+	VPBROADCASTB (SI), Y0
+
+// func packRunsAVX2(dst, src []byte) (written, read int)
+TEXT ·packRunsAVX2(SB), NOSPLIT, $0-64
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), R8
+	LEAQ -const_margin(DI)(R8*1), R8
+	MOVQ src_base+24(FP), SI
+	MOVQ src_len+32(FP), R9
+	LEAQ -const_margin(SI)(R9*1), R9
+	MOVL $const_maxRun, R10
+	COPY_TO_RUN
+	XORL CX, CX
+
+measure:
+	VPCMPEQB  (SI)(CX*1), Y0, Y1
+	VPMOVMSKB Y1, AX
+	NOTL      AX
+	TZCNTL    AX, AX
+	JCC       measured             // a byte differs
+	ADDL      $32, CX
+	XORL      AX, AX
+	CMPL      CX, R10
+	JLT       measure
+
+measured:
+	ADDL    AX, CX
+	CMPL    CX, R10
+	CMOVLGT R10, CX
+	ADDQ    CX, SI
+	SUBL    $const_minRun, CX
+	VMOVD   X0, (DI)
+	MOVB    CL, const_minRun(DI)
+	ADDQ    $(const_minRun+1), DI
+	JMP     test
+
+done:
+	SUBQ dst_base+0(FP), DI
+	SUBQ src_base+24(FP), SI
+	MOVQ DI, written+48(FP)
+	MOVQ SI, read+56(FP)
+	VZEROUPPER
+	RET
+
+// func expandRunsAVX2(dst, src []byte) (written, read int)
+TEXT ·expandRunsAVX2(SB), NOSPLIT, $0-64
+	MOVQ    dst_base+0(FP), DI
+	MOVQ    dst_len+8(FP), R8
+	LEAQ    -const_margin(DI)(R8*1), R8
+	MOVQ    src_base+24(FP), SI
+	MOVQ    src_len+32(FP), R9
+	LEAQ    -const_margin(SI)(R9*1), R9
+	COPY_TO_RUN
+	MOVBLZX const_minRun(SI), CX
+	ADDQ    $(const_minRun+1), SI
+	LEAQ    const_minRun(DI)(CX*1), CX
+
+fill:
+	VMOVDQU Y0, (DI)
+	ADDQ    $32, DI
+	CMPQ    DI, CX
+	JLT     fill
+	MOVQ    CX, DI
+	JMP     test
+
+done:
+	SUBQ dst_base+0(FP), DI
+	SUBQ src_base+24(FP), SI
+	MOVQ DI, written+48(FP)
+	MOVQ SI, read+56(FP)
+	VZEROUPPER
+	RET

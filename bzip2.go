@@ -1,0 +1,68 @@
+// Package bzip2 reads and writes the bzip2 format, as streams.
+//
+// It is shaped like compress/gzip: wrap a destination in a [Writer] and close
+// it, or wrap a source in a [Reader]. [WriterConfig] and [ReaderConfig] add
+// workers, smaller output and a limit for input that is not trusted.
+//
+// Memory is bounded whatever the length of the input, and follows the data seen:
+// a short message takes kilobytes, a full block at level 9 up to 12 MB to write
+// and 8 MB to read. By default no goroutine is started.
+//
+// The stages are packages of their own, each of which explains its algorithm:
+// [github.com/bzip2/bzip2/bwt], [github.com/bzip2/bzip2/mtf],
+// [github.com/bzip2/bzip2/huffman], [github.com/bzip2/bzip2/bitio]
+// and [github.com/bzip2/bzip2/crc].
+package bzip2
+
+import (
+	stdbzip2 "compress/bzip2"
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"github.com/bzip2/bzip2/internal/stream"
+)
+
+// Levels 1 to 9 set the block size in units of 100,000 bytes.
+const (
+	BestSpeed          = 1
+	BestCompression    = 9
+	DefaultCompression = -1 // level 9, as in the bzip2 command
+)
+
+// ZipMethod is bzip2's number in a zip archive. See [WriterConfig.ZipCompressor]
+// and [ReaderConfig.ZipDecompressor].
+const ZipMethod uint16 = 12
+
+// A StructuralError names a fault in bzip2 data. It is the standard library's
+// type, so errors.As matches under either import.
+type StructuralError = stdbzip2.StructuralError
+
+var (
+	// ErrTrailingData is the [StructuralError] for bytes, other than zeros, that
+	// follow the last complete stream. All data has been returned before it.
+	ErrTrailingData error = stream.ErrTrailingData
+
+	// ErrTooLarge means that the data goes on past [ReaderConfig.MaxOutput].
+	ErrTooLarge = errors.New("bzip2: data exceeds the output limit")
+
+	errReaderClosed = fmt.Errorf("bzip2: Reader is closed: %w", fs.ErrClosed)
+	errWriterClosed = fmt.Errorf("bzip2: Writer is closed: %w", fs.ErrClosed)
+)
+
+// Effort trades time for smaller output. Every effort writes standard bzip2,
+// which takes no longer to read.
+type Effort int
+
+const (
+	// EffortDefault is the fastest.
+	EffortDefault Effort = iota
+
+	// EffortBetter searches longer for Huffman tables, and ends blocks early
+	// where the data changes. Its output is never larger than the default's.
+	EffortBetter
+
+	// EffortBest does more of both. Its output is never larger than that of
+	// EffortBetter.
+	EffortBest
+)

@@ -1,0 +1,121 @@
+package block
+
+import (
+	"errors"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/bzip2/bzip2/bitio"
+	"github.com/bzip2/bzip2/internal/bitstate"
+)
+
+// An Input yields the bits of a source. It reads only when the next field is
+// not all there, so that a block can be decoded as soon as it has arrived.
+type Input struct {
+	// ReadAhead is the most bytes to ask for beyond those that are needed.
+	ReadAhead int
+
+	bits     bitio.Reader
+	base     int64 // the offset in the source of the bytes in bits
+	buf      []byte
+	readSize int
+	src      io.Reader
+	err      error // of src, kept until its bytes are used up
+}
+
+const (
+	// Unlimited is the ReadAhead that Reset sets.
+	Unlimited = math.MaxInt32 / 2
+
+	// Reads start small, for short messages, and grow.
+	minRead, maxRead = 1 << 10, 32 << 10
+)
+
+var errBadCount = errors.New("bzip2: source returned an impossible count from Read")
+
+func (in *Input) state() *bitstate.Reader { return (*bitstate.Reader)(&in.bits) }
+
+// Reset starts at a bit offset of a file. The next byte of src is the one that
+// holds that bit.
+func (in *Input) Reset(src io.Reader, offset int64) {
+	*in = Input{ReadAhead: Unlimited, base: offset / 8, buf: in.buf, readSize: minRead, src: src}
+	in.state().Set(nil, offset%8)
+}
+
+// ResetBytes is Reset for a source that is in memory.
+func (in *Input) ResetBytes(src []byte, offset int64) {
+	in.Reset(nil, offset)
+	in.state().Set(src, offset%8)
+	in.err = io.EOF
+}
+
+// Offset returns the bit offset of the next field.
+func (in *Input) Offset() int64 { return in.base*8 + in.bits.Offset() }
+
+// Buffered returns the number of whole bytes that were read but not used.
+func (in *Input) Buffered() int { return int(in.state().Len() / 8) }
+
+// Ended reports whether the source has returned an error, io.EOF included.
+func (in *Input) Ended() bool { return in.err != nil }
+
+// AtEOF reports whether the source has ended and all its bits are used.
+func (in *Input) AtEOF() bool { return in.err == io.EOF && in.state().Len() <= 0 }
+
+// Align skips to the next byte border.
+func (in *Input) Align() { in.state().Skip(-in.bits.Offset() & 7) }
+
+// ReadBits returns the next n bits, at most 57. The error is the source's, or
+// io.ErrUnexpectedEOF if that has ended.
+func (in *Input) ReadBits(n int) (uint64, error) {
+	s := in.state()
+	for s.Len() < int64(n) {
+		if err := in.more(n); err != nil {
+			return 0, err
+		}
+	}
+	v := s.Window() >> (64 - n)
+	s.Skip(int64(n))
+	return v, nil
+}
+
+// more reads at least one byte, towards having want unread bits.
+func (in *Input) more(want int) error {
+	if in.err == nil {
+		data, pos := in.state().Get()
+		kept := data[pos/8:]
+		needed := max((want-int(in.state().Len())+7)/8, 1)
+		size := min(needed+in.ReadAhead, in.readSize)
+		in.buf = append(slices.Grow(in.buf[:0], size+16), kept...)
+		in.base += pos / 8
+
+		var n int
+		n, in.err = ReadSome(in.src, in.buf[len(kept):][:size])
+		in.state().Set(in.buf[:len(kept)+n], pos%8)
+		if n == in.readSize {
+			in.readSize = min(4*n, maxRead)
+		}
+		if n > 0 {
+			return nil
+		}
+	}
+	if in.err == io.EOF {
+		return io.ErrUnexpectedEOF
+	}
+	return in.err
+}
+
+// ReadSome is src.Read, except that it returns at least a byte or an error.
+func ReadSome(src io.Reader, p []byte) (int, error) {
+	const patience = 100 // as in bufio
+	for range patience {
+		n, err := src.Read(p)
+		if n < 0 || n > len(p) {
+			return 0, errBadCount
+		}
+		if n > 0 || err != nil {
+			return n, err
+		}
+	}
+	return 0, io.ErrNoProgress
+}

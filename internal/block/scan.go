@@ -1,0 +1,46 @@
+package block
+
+import "github.com/bzip2/bzip2/internal/bitstate"
+
+// At any bit offset the magic covers five whole bytes, and so four pairs of
+// them. It is thus enough to look at every fourth pair of the input.
+const scanStride = 4
+
+// magicPairs marks the 16-bit values that occur anywhere in the magic.
+var magicPairs [1 << 16]bool
+
+func init() {
+	for shift := 0; shift <= MagicBits-16; shift++ {
+		pair := uint16(uint64(Magic) >> shift)
+		magicPairs[pair<<8|pair>>8] = true
+	}
+}
+
+// FindMagic returns the first bit offset, from on, at which data holds a whole
+// block magic, or -1. A match is only a candidate: the same bits may occur
+// inside a block.
+func FindMagic(data []byte, from int64) int64 {
+	last := int64(len(data))*8 - MagicBits
+	for at := int((from + 7) / 8); ; at += scanStride {
+		if at = nextMagicPair(data, at); at < 0 {
+			return -1
+		}
+		// These are the starts for which this is the first pair looked at.
+		for start := max(int64(at-scanStride)*8+1, from); start <= min(int64(at)*8, last); start++ {
+			var r bitstate.Reader
+			r.Set(data, start)
+			if r.Window()>>(64-MagicBits) == Magic {
+				return start
+			}
+		}
+	}
+}
+
+func nextMagicPair(data []byte, at int) int {
+	for ; at >= 0 && at < len(data)-1; at += scanStride {
+		if magicPairs[uint16(data[at])|uint16(data[at+1])<<8] {
+			return at
+		}
+	}
+	return -1
+}

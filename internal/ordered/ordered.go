@@ -1,0 +1,105 @@
+// Package ordered runs jobs side by side and hands them back in order.
+//
+// No goroutine waits for the caller. Each takes one job whose input is already
+// in memory, reports to a buffered channel and exits, so a queue that is
+// abandoned leaks nothing.
+package ordered
+
+import "github.com/bzip2/bzip2/internal/pool"
+
+// MaxWorkers bounds the memory that a mistaken setting can claim.
+const MaxWorkers = 256
+
+// A Job works with a scratch value W that it has to itself while it runs.
+type Job[W any] interface{ Run(scratch *W) }
+
+// A Queue is for use by one goroutine.
+type Queue[W any, J Job[W]] struct {
+	pool    *pool.Of[W]
+	scratch chan *pool.Lease[W] // one for each worker
+
+	ring        []ticket[J]
+	first, used int
+}
+
+type ticket[J any] struct {
+	job     J
+	run     func()
+	done    chan struct{}
+	pending bool // done has not been received
+}
+
+// New returns a queue that runs up to workers jobs at once. It has room for
+// half as many again, so that a slow job or caller leaves no worker idle.
+func New[W any, J Job[W]](workers int, from *pool.Of[W]) *Queue[W, J] {
+	workers = min(workers, MaxWorkers)
+	q := &Queue[W, J]{
+		pool:    from,
+		scratch: make(chan *pool.Lease[W], workers),
+		ring:    make([]ticket[J], workers+workers/2),
+	}
+	for range workers {
+		q.scratch <- new(pool.Lease[W])
+	}
+	for i := range q.ring {
+		t := &q.ring[i]
+		t.done = make(chan struct{}, 1)
+		t.run = func() {
+			q.Do(t.job)
+			t.done <- struct{}{}
+		}
+	}
+	return q
+}
+
+// Len returns the number of jobs that were pushed and not yet popped.
+func (q *Queue[W, J]) Len() int { return q.used }
+
+// Full reports whether a Pop must come before the next Push.
+func (q *Queue[W, J]) Full() bool { return q.used == len(q.ring) }
+
+// Push starts job.
+func (q *Queue[W, J]) Push(job J) {
+	t := &q.ring[(q.first+q.used)%len(q.ring)]
+	t.job, t.pending = job, true
+	q.used++
+	go t.run()
+}
+
+// Front returns the oldest job, which may still be running.
+func (q *Queue[W, J]) Front() J { return q.ring[q.first].job }
+
+// Wait returns the oldest job once it has ended.
+func (q *Queue[W, J]) Wait() J {
+	t := &q.ring[q.first]
+	if t.pending {
+		<-t.done
+		t.pending = false
+	}
+	return t.job
+}
+
+// Pop is Wait, and removes the job.
+func (q *Queue[W, J]) Pop() J {
+	job := q.Wait()
+	q.ring[q.first].job = *new(J)
+	q.first = (q.first + 1) % len(q.ring)
+	q.used--
+	return job
+}
+
+// Do runs job in the calling goroutine, in the place of one worker.
+func (q *Queue[W, J]) Do(job Job[W]) {
+	lease := <-q.scratch
+	defer func() { q.scratch <- lease }()
+	job.Run(lease.Get(q.pool))
+}
+
+// Release gives the scratch values of an empty queue back to their pool.
+func (q *Queue[W, J]) Release() {
+	for range cap(q.scratch) {
+		lease := <-q.scratch
+		lease.Return(q.pool)
+		q.scratch <- lease
+	}
+}

@@ -1,0 +1,53 @@
+// Package pool lends scratch memory to streams while they work.
+package pool
+
+import "sync"
+
+// Of is a typed sync.Pool of values that work as zero values.
+type Of[T any] struct{ pool sync.Pool }
+
+// Get returns a used or a new value.
+func (p *Of[T]) Get() *T {
+	if item, ok := p.pool.Get().(*T); ok {
+		return item
+	}
+	return new(T)
+}
+
+// Put takes back a value that the caller no longer refers to.
+func (p *Of[T]) Put(item *T) { p.pool.Put(item) }
+
+// A Lease borrows a value when it is first needed and keeps it until Return.
+// A busy stream keeps its lease from block to block: a sync.Pool has a slot for
+// each processor, and a goroutine that moves about would fill them all.
+type Lease[T any] struct{ item *T }
+
+// Get returns the leased value.
+func (l *Lease[T]) Get(from *Of[T]) *T {
+	if l.item == nil {
+		l.item = from.Get()
+	}
+	return l.item
+}
+
+// Return ends the lease, if there is one.
+func (l *Lease[T]) Return(to *Of[T]) {
+	if l.item != nil {
+		to.Put(l.item)
+		l.item = nil
+	}
+}
+
+// Grow returns s with the capacity for n elements. It grows in a few large
+// steps and never past most, so that small jobs take little memory and large
+// ones leave little garbage.
+func Grow[T byte | uint16 | uint64](s []T, n, most int) []T {
+	if n <= cap(s) {
+		return s
+	}
+	size := max(n+n/8, 4*cap(s))
+	if size > most/8 {
+		size = max(most, n)
+	}
+	return append(make([]T, 0, size), s...)
+}

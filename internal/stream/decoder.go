@@ -1,0 +1,269 @@
+package stream
+
+import (
+	"errors"
+	"io"
+
+	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/pool"
+)
+
+// A Decoder follows a file from its start, part by part. It needs a Reset
+// before use and after any error.
+type Decoder struct {
+	// Single stops at the end of a stream. Set before the first block, it also
+	// leaves an io.ByteReader exactly there. Reset clears it.
+	Single bool
+
+	// Observe, if set, sees the state of each block that is decoded without
+	// workers, whether or not that succeeded.
+	Observe func(*block.Decoder)
+
+	in      block.Input
+	source  exactSource
+	workers int
+	ahead   *lookahead // kept from one file to the next
+	chosen  bool       // how to read the source has been decided
+	guesses bool       // ahead is in use
+
+	level    int // of the open stream; 0 between streams
+	finished bool
+	sum      block.Checksum
+	offset   int64
+
+	scratch pool.Lease[block.Decoder]
+	own     pool.Lease[block.Block]
+	current *block.Block
+	inline  inlineJob
+}
+
+// A Part is a header, a block or a footer.
+type Part struct {
+	Kind       Kind
+	Start, End int64        // in bits
+	Level      int          // of its stream
+	Block      *block.Block // valid until the Decoder's next call
+	CRC        uint32       // that a footer holds
+}
+
+// A Kind tells parts apart.
+type Kind int
+
+// The kinds of part. KindUnknown is for a magic that is cut off or wrong.
+const (
+	KindUnknown Kind = iota
+	KindHeader
+	KindBlock
+	KindFooter
+)
+
+var errNoSource = errors.New("bzip2: Reader has no source")
+
+// Reset starts on src, which is not read yet. With two or more workers, that
+// many blocks are decoded at once.
+func (d *Decoder) Reset(src io.Reader, workers int) {
+	d.Release()
+	if workers != d.workers {
+		d.ahead = nil
+	}
+	*d = Decoder{Observe: d.Observe, in: d.in, workers: workers, ahead: d.ahead}
+	d.source.src = src
+	d.in.Reset(src, 0)
+}
+
+// Release waits for the workers and gives back the memory that d has borrowed.
+func (d *Decoder) Release() {
+	if d.guesses {
+		d.ahead.release()
+		d.guesses = false
+	}
+	d.scratch.Return(&block.Decoders)
+	d.own.Return(&block.Blocks)
+	d.current = nil
+}
+
+// Offset returns the end, in bytes, of the last part that was valid.
+func (d *Decoder) Offset() int64 { return (d.offset + 7) / 8 }
+
+// BitOffset returns how far the input has been read, as after an error.
+func (d *Decoder) BitOffset() int64 { return d.in.Offset() }
+
+// Empty reports whether the source has ended without a byte.
+func (d *Decoder) Empty() bool { return d.in.Offset() == 0 && d.in.AtEOF() }
+
+// Next returns the next block, verified, or io.EOF after the last. The block is
+// valid until d's next call.
+func (d *Decoder) Next() (*block.Block, error) {
+	for {
+		if part, err := d.Step(); err != nil || part.Kind == KindBlock {
+			return part.Block, err
+		}
+	}
+}
+
+// Step reads the next part. With an error, it returns what it knows of the part
+// at fault.
+func (d *Decoder) Step() (part Part, err error) {
+	if d.current != nil && d.current.PackedSize < largeBlock {
+		d.own.Return(&block.Blocks)
+	}
+	d.current = nil
+	part = Part{Start: d.in.Offset(), Level: d.level}
+	if d.level == 0 {
+		part.Kind = KindHeader
+		err = d.readHeader()
+		part.Level = d.level
+	} else {
+		err = d.readBlockOrFooter(&part)
+	}
+	if err != nil {
+		d.Release()
+		return part, err
+	}
+	d.offset = d.in.Offset()
+	part.End = d.offset
+	return part, nil
+}
+
+func (d *Decoder) readHeader() error {
+	switch {
+	case d.source.src == nil:
+		return errNoSource
+	case d.finished && d.Single:
+		return d.source.giveBack(d.in.Buffered())
+	}
+	for i := range HeaderSize {
+		if !d.chosen {
+			// The caller may yet ask for a single stream.
+			d.in.ReadAhead = HeaderSize - 1 - i
+		}
+		b, err := d.in.ReadBits(8)
+		switch {
+		case err != nil && i == 0 && d.finished && d.in.AtEOF():
+			return io.EOF
+		case err != nil:
+			return err
+		case i < len(signature) && byte(b) == signature[i]:
+		case i == len(signature) && b >= '1' && b <= '0'+block.MaxLevel:
+			d.level, d.sum = int(b-'0'), block.Checksum{}
+		case !d.finished:
+			return [HeaderSize]error{errSignature, errSignature, errVersion, errLevel}[i]
+		case i == 0 && b == 0:
+			return d.skipZeros()
+		default:
+			return ErrTrailingData
+		}
+	}
+	return nil
+}
+
+// skipZeros accepts the padding that tools made for tapes add to a file.
+func (d *Decoder) skipZeros() error {
+	for {
+		b, err := d.in.ReadBits(8 * min(max(d.in.Buffered(), 1), 7))
+		switch {
+		case err != nil && d.in.AtEOF():
+			return io.EOF
+		case err != nil:
+			return err
+		case b != 0:
+			return ErrTrailingData
+		}
+	}
+}
+
+// chooseSource is called after the first header, of which nothing is buffered.
+func (d *Decoder) chooseSource() {
+	d.chosen, d.in.ReadAhead = true, block.Unlimited
+	if d.in.Ended() {
+		return
+	}
+	switch {
+	case d.Single:
+		d.in.Reset(d.source.open(), d.offset)
+	case d.workers > 1:
+		if d.ahead == nil {
+			d.ahead = newLookahead(d.workers)
+		}
+		d.ahead.reset(d.source.src, d.offset/8)
+		d.in.Reset(d.ahead, d.offset)
+		d.guesses = true
+	}
+}
+
+func (d *Decoder) readBlockOrFooter(part *Part) error {
+	if !d.chosen {
+		d.chooseSource()
+	}
+	if d.source.frugal {
+		d.in.ReadAhead = 0
+	}
+	magic, err := d.in.ReadBits(block.MagicBits)
+	switch {
+	case err != nil:
+		return err
+	case magic == block.Magic:
+		part.Kind = KindBlock
+		if err := d.readBlock(part.Start); err != nil {
+			return err
+		}
+		part.Block = d.current
+		d.sum.Add(d.current.CRC)
+		return nil
+	case magic != block.EndMagic:
+		return ErrBlockMagic
+	}
+
+	part.Kind = KindFooter
+	sum, err := d.in.ReadBits(32)
+	if err != nil {
+		return err
+	}
+	if part.CRC = uint32(sum); part.CRC != d.sum.CRC {
+		return ErrChecksum
+	}
+	d.in.Align()
+	d.level, d.finished = 0, true
+	return nil
+}
+
+// readBlock sets d.current to the block whose magic lies at start.
+func (d *Decoder) readBlock(start int64) error {
+	limit := d.level * block.LevelSize
+	if d.guesses {
+		if b := d.ahead.take(start, limit); b != nil {
+			d.own.Return(&block.Blocks)
+			d.current = b
+			d.in.Reset(d.ahead, b.End)
+			return nil
+		}
+	}
+	if d.source.frugal {
+		d.in.ReadAhead = FooterBits / 8 // which must follow
+	}
+	d.current = d.own.Get(&block.Blocks)
+	d.inline = inlineJob{block: d.current, in: &d.in, limit: limit}
+	if d.guesses {
+		d.ahead.queue.Do(&d.inline)
+		return d.inline.err
+	}
+	scratch := d.scratch.Get(&block.Decoders)
+	d.inline.Run(scratch)
+	if d.Observe != nil {
+		d.Observe(scratch)
+	}
+	if d.current.PackedSize < largeBlock {
+		d.scratch.Return(&block.Decoders)
+	}
+	return d.inline.err
+}
+
+// An inlineJob decodes a block straight from the source.
+type inlineJob struct {
+	block *block.Block
+	in    *block.Input
+	limit int
+	err   error
+}
+
+func (j *inlineJob) Run(d *block.Decoder) { j.err = d.Decode(j.block, j.in, j.limit) }

@@ -1,0 +1,54 @@
+// Package stream reads and writes the frame around blocks, and spreads blocks
+// over goroutines.
+//
+// A file is one or more streams. A stream starts on a byte border:
+//
+//	"BZh", and the level as a digit
+//	any number of blocks
+//	a footer: 48 bits of magic, the blocks' checksum, zeros up to a byte border
+package stream
+
+import (
+	"compress/bzip2"
+
+	"github.com/bzip2/bzip2/bitio"
+	"github.com/bzip2/bzip2/internal/block"
+)
+
+const (
+	signature = "BZh"
+
+	// HeaderSize is the length in bytes of the signature and the level.
+	HeaderSize = len(signature) + 1
+
+	// FooterBits is the length of a footer before its padding.
+	FooterBits = block.MagicBits + 32
+
+	// largeBlock is the packed size from which a stream keeps its scratch
+	// memory for the next block. Smaller ones suggest a live stream, which
+	// should not hold megabytes while it waits.
+	largeBlock = 64 << 10
+)
+
+// The texts are those of compress/bzip2, where it has one for the fault.
+const (
+	ErrTrailingData = bzip2.StructuralError("trailing data after the last stream")
+	ErrBlockMagic   = bzip2.StructuralError("bad magic value found")
+	ErrChecksum     = bzip2.StructuralError("file checksum mismatch")
+
+	errSignature = bzip2.StructuralError("bad magic value")
+	errVersion   = bzip2.StructuralError("non-Huffman entropy encoding")
+	errLevel     = bzip2.StructuralError("invalid compression level")
+)
+
+// WriteHeader starts a stream of level 1 to 9.
+func WriteHeader(w *bitio.Writer, level int) {
+	w.WriteBits('B'<<24|'Z'<<16|'h'<<8|uint64('0'+level), 32)
+}
+
+// WriteFooter ends a stream.
+func WriteFooter(w *bitio.Writer, sum block.Checksum) {
+	w.WriteBits(block.EndMagic, block.MagicBits)
+	w.WriteBits(uint64(sum.CRC), 32)
+	w.WriteBits(0, uint8(-w.Offset()&7))
+}

@@ -1,0 +1,190 @@
+package stream
+
+import (
+	"io"
+
+	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/ordered"
+	"github.com/bzip2/bzip2/internal/pool"
+)
+
+// A file does not say where its blocks start, but each starts with the magic.
+// So we read ahead, cut the input at every magic, and let workers decode the
+// pieces. Each is only a guess, since the same bits can occur inside a block.
+//
+// The Decoder still follows the file from one block's end to the next, reading
+// through the pieces. Where it arrives at a piece that decoded well, it takes
+// the result and skips on. Anywhere else it decodes for itself. Its bytes and
+// errors are therefore the same with and without workers.
+
+const (
+	// maxPiece exceeds any block that a real encoder writes.
+	maxPiece = 930_000
+
+	// After a wasted guess, none is made for this many bytes. A false block of
+	// 40 bytes can cost as much as a full one, and this bounds their share.
+	backOff = 1 << 20
+
+	stageSize = 64 << 10
+
+	// magicSpan is the most bytes that a magic can touch.
+	magicSpan = block.MagicBits/8 + 1
+)
+
+// A piece is a stretch of the input. Neighbours may share a byte.
+type piece struct {
+	offset int64 // of data, in bytes
+	data   []byte
+	magic  int64 // the bit offset of the guess at its start, or noGuess
+
+	in      block.Input
+	block   block.Block
+	decoded bool
+	taken   bool
+}
+
+const noGuess = -1
+
+var pieces pool.Of[piece]
+
+func (p *piece) end() int64 { return p.offset + int64(len(p.data)) }
+
+// Run sees no input past the piece, so all guesses together read each byte once.
+func (p *piece) Run(d *block.Decoder) {
+	if p.magic == noGuess {
+		return
+	}
+	p.in.ResetBytes(p.data, p.magic)
+	if _, err := p.in.ReadBits(block.MagicBits); err == nil {
+		p.decoded = d.Decode(&p.block, &p.in, block.MaxPacked) == nil
+	}
+}
+
+type lookahead struct {
+	queue *ordered.Queue[block.Decoder, *piece]
+	open  *piece // follows the queue, and is still growing
+
+	src         io.Reader
+	err         error
+	stage       []byte // read from src; from open.end() on, in no piece yet
+	stageOffset int64
+	scanned     int64 // the bit offset from which to look for the next magic
+
+	position int64 // of Read, in bytes
+}
+
+func newLookahead(workers int) *lookahead {
+	return &lookahead{queue: ordered.New[block.Decoder, *piece](workers, &block.Decoders)}
+}
+
+// reset starts on src, whose next byte lies at offset.
+func (l *lookahead) reset(src io.Reader, offset int64) {
+	*l = lookahead{queue: l.queue, stage: l.stage[:0], src: src, stageOffset: offset, scanned: offset * 8, position: offset}
+	l.openPiece(offset, noGuess)
+}
+
+func (l *lookahead) release() {
+	for l.queue.Len() > 0 {
+		pieces.Put(l.queue.Pop())
+	}
+	if l.open != nil {
+		pieces.Put(l.open)
+	}
+	l.queue.Release()
+	l.open, l.src = nil, nil
+}
+
+func (l *lookahead) openPiece(offset, magic int64) {
+	p := pieces.Get()
+	p.offset, p.data, p.magic, p.decoded, p.taken = offset, p.data[:0], magic, false, false
+	l.open = p
+}
+
+// fill keeps the workers busy, as long as there is input.
+func (l *lookahead) fill() {
+	for l.open != nil && !l.queue.Full() {
+		l.advance()
+	}
+}
+
+// advance adds input to the open piece, and queues that if it is complete.
+func (l *lookahead) advance() {
+	stageEnd := l.stageOffset + int64(len(l.stage))
+	if found := block.FindMagic(l.stage, min(l.scanned, stageEnd*8)-l.stageOffset*8); found >= 0 {
+		magic := l.stageOffset*8 + found
+		l.scanned = magic + 1
+		l.extend((magic + 7) / 8)
+		l.cut(magic/8, magic)
+		return
+	}
+	if l.err != nil {
+		l.extend(stageEnd)
+		l.queue.Push(l.open)
+		l.open = nil
+		return
+	}
+
+	// The last bytes stay staged: they may be the start of a magic.
+	kept := max(stageEnd-magicSpan+1, l.open.end())
+	l.scanned = max(l.scanned, kept*8)
+	if l.extend(kept); len(l.open.data) > maxPiece {
+		l.cut(kept, noGuess)
+	}
+	l.stage = l.stage[:copy(l.stage, l.stage[kept-l.stageOffset:])]
+	l.stageOffset = kept
+	l.stage = pool.Grow(l.stage, min(max(4*len(l.open.data), 4<<10), stageSize), stageSize)
+	var n int
+	n, l.err = block.ReadSome(l.src, l.stage[len(l.stage):cap(l.stage)])
+	l.stage = l.stage[:len(l.stage)+n]
+}
+
+// extend moves the staged bytes up to end into the open piece.
+func (l *lookahead) extend(end int64) {
+	p := l.open
+	more := l.stage[p.end()-l.stageOffset : end-l.stageOffset]
+	p.data = append(pool.Grow(p.data, len(p.data)+len(more), maxPiece+stageSize), more...)
+}
+
+// cut queues the open piece and opens the next.
+func (l *lookahead) cut(offset, magic int64) {
+	if len(l.open.data) == 0 {
+		pieces.Put(l.open)
+	} else {
+		l.queue.Push(l.open)
+	}
+	l.openPiece(offset, magic)
+}
+
+// Read yields the input for the Decoder's own use.
+func (l *lookahead) Read(p []byte) (int, error) {
+	for {
+		if l.fill(); l.queue.Len() == 0 {
+			return 0, l.err
+		}
+		if front := l.queue.Front(); l.position < front.end() {
+			n := copy(p, front.data[l.position-front.offset:])
+			l.position += int64(n)
+			return n, nil
+		}
+		passed := l.queue.Pop()
+		if passed.magic != noGuess && !passed.taken {
+			l.scanned = max(l.scanned, (l.position+backOff)*8)
+		}
+		pieces.Put(passed)
+	}
+}
+
+// take returns the block whose magic Read has just yielded from bit offset
+// start, and moves to its end. It returns nil if there is no good result.
+// The block is valid until the next Read.
+func (l *lookahead) take(start int64, limit int) *block.Block {
+	if l.queue.Len() == 0 || l.queue.Front().magic != start {
+		return nil
+	}
+	p := l.queue.Wait()
+	if !p.decoded || p.block.PackedSize > limit {
+		return nil
+	}
+	p.taken, l.position = true, p.block.End/8
+	return &p.block
+}

@@ -1,0 +1,72 @@
+package testenv
+
+import "math/rand/v2"
+
+// Rand returns a generator that gives the same numbers on every platform.
+func Rand(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
+
+// Random returns n bytes that cannot be compressed.
+func Random(seed uint64, n int) []byte {
+	r, data := Rand(seed), make([]byte, n)
+	for i := range data {
+		data[i] = byte(r.Uint32())
+	}
+	return data
+}
+
+// Text returns n bytes in lines of made-up words, some far more frequent than others.
+func Text(seed uint64, n int) []byte {
+	const letters = "eeeettaaooiinnsshhrrdlcumwfgypbvk"
+	r := Rand(seed)
+	words := make([][]byte, min(n/8+1, 4096))
+	for i := range words {
+		for range 2 + r.IntN(8) {
+			words[i] = append(words[i], letters[r.IntN(len(letters))])
+		}
+	}
+	text := make([]byte, 0, n+16)
+	for len(text) < n {
+		text = append(text, words[r.IntN(r.IntN(r.IntN(len(words))+1)+1)]...)
+		text = append(text, "           \n"[r.IntN(12)])
+	}
+	return text[:n]
+}
+
+// Mixed returns n bytes in stretches of text, noise, runs, short periods and
+// copies of earlier stretches, to reach the rare paths of every stage.
+func Mixed(seed uint64, n int) []byte {
+	r := Rand(seed)
+	data := make([]byte, 0, n)
+	for len(data) < n {
+		size := min(1+r.IntN(1<<r.IntN(14)), n-len(data))
+		switch r.IntN(6) {
+		case 0:
+			data = append(data, Text(r.Uint64(), size)...)
+		case 1:
+			data = append(data, Random(r.Uint64(), size)...)
+		case 2:
+			low, letters := r.IntN(256), 2+r.IntN(3)
+			for range size {
+				data = append(data, byte(low+r.IntN(letters)))
+			}
+		case 3:
+			b := byte(r.IntN(256))
+			for range min(size, 600) {
+				data = append(data, b)
+			}
+		default:
+			if len(data) > 0 {
+				distance := 1 + r.IntN(min(len(data), 1<<r.IntN(20)))
+				for range size {
+					data = append(data, data[len(data)-distance])
+				}
+			}
+		}
+	}
+	return data
+}
+
+// An Element is what the kernels' buffers are made of.
+type Element interface {
+	~byte | ~uint16 | ~uint32 | ~uint64
+}

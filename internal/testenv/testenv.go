@@ -1,0 +1,130 @@
+// Package testenv finds what some tests need from outside the repository, and
+// makes seeded sample data for the others.
+//
+// Outside data is looked for in the folder that BZIP2_TESTDATA names, or else in
+// "shared" beside the checkout. A test that lacks data or a program is skipped,
+// unless CI=true: then it fails.
+package testenv
+
+import (
+	"bytes"
+	"compress/bzip2"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+)
+
+// Missing skips the test, or fails it in CI.
+func Missing(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("CI") == "true" {
+		t.Fatalf("%s is missing", what)
+	}
+	t.Skipf("%s is missing", what)
+}
+
+// Shared returns the path of a file or folder of outside data.
+func Shared(t testing.TB, name string) string {
+	t.Helper()
+	root := os.Getenv("BZIP2_TESTDATA")
+	if root == "" {
+		_, thisFile, _, _ := runtime.Caller(0)
+		root = filepath.Join(filepath.Dir(thisFile), "..", "..", "..", "shared")
+	}
+	path := filepath.Join(root, filepath.FromSlash(name))
+	if _, err := os.Stat(path); err != nil {
+		Missing(t, "test data "+name)
+	}
+	return path
+}
+
+// ReadShared returns the contents of a file of outside data.
+func ReadShared(t testing.TB, name string) []byte {
+	t.Helper()
+	data, err := os.ReadFile(Shared(t, name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+// Manifest returns the rows of a folder's MANIFEST.tsv, without its heading.
+func Manifest(t testing.TB, folder string) (rows [][]string) {
+	t.Helper()
+	lines := strings.Split(strings.TrimRight(string(ReadShared(t, folder+"/MANIFEST.tsv")), "\n"), "\n")
+	for _, line := range lines[1:] {
+		rows = append(rows, strings.Split(line, "\t"))
+	}
+	return rows
+}
+
+// CorpusNames lists the files of the corpus "silesia" or "canterbury", in the
+// form that Corpus takes.
+func CorpusNames(t testing.TB, corpus string) (names []string) {
+	t.Helper()
+	entries, err := os.ReadDir(Shared(t, "corpus/"+corpus))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, entry := range entries {
+		if name, ok := strings.CutSuffix(entry.Name(), ".bz2"); ok {
+			names = append(names, corpus+"/"+name)
+		}
+	}
+	return names
+}
+
+// Corpus returns a corpus file, such as "silesia/xml", and what bzip2 -9 makes of it.
+func Corpus(t testing.TB, name string) (data, compressed []byte) {
+	t.Helper()
+	compressed = ReadShared(t, "corpus/"+name+".bz2")
+	data, err := io.ReadAll(bzip2.NewReader(bytes.NewReader(compressed)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data, compressed
+}
+
+// Program returns the path of a peer program.
+func Program(t testing.TB, name string) string {
+	t.Helper()
+	if runtime.GOARCH == "wasm" {
+		t.Skip("this platform cannot start programs")
+	}
+	path, err := exec.LookPath(name)
+	if err != nil {
+		Missing(t, "program "+name)
+	}
+	return path
+}
+
+// Run returns what a peer program writes when given input. It must succeed.
+func Run(t testing.TB, input []byte, name string, args ...string) []byte {
+	t.Helper()
+	var stderr bytes.Buffer
+	cmd := exec.Command(Program(t, name), args...)
+	cmd.Stdin, cmd.Stderr = bytes.NewReader(input), &stderr
+	output, err := cmd.Output()
+	if err != nil {
+		t.Fatalf("%s %s: %v\n%s", name, strings.Join(args, " "), err, &stderr)
+	}
+	return output
+}
+
+// SameBytes fails the test if got is not want. Unlike a diff, it stays quick and
+// short for megabytes.
+func SameBytes(t testing.TB, got, want []byte) {
+	t.Helper()
+	if bytes.Equal(got, want) {
+		return
+	}
+	at := 0
+	for at < min(len(got), len(want)) && got[at] == want[at] {
+		at++
+	}
+	t.Fatalf("got %d bytes, want %d; from byte %d on, got %.24q, want %.24q", len(got), len(want), at, got[at:], want[at:])
+}

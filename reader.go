@@ -1,0 +1,211 @@
+package bzip2
+
+import (
+	"errors"
+	"io"
+	"sync"
+
+	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/stream"
+)
+
+// A ReaderConfig holds the settings of a [Reader]. The zero value is the default.
+type ReaderConfig struct {
+	_ [0]func() // forbids unkeyed literals and ==, so that fields can be added
+
+	// MaxOutput is the most bytes returned between Resets; 0 means no limit.
+	// Data past it gives [ErrTooLarge]. Set it for input that is not trusted:
+	// 40 bytes can expand to 46 MB. A negative limit makes every read fail.
+	MaxOutput int64
+
+	// Concurrency is the number of blocks decoded at once, up to 256, each in at
+	// most 12 MB. Below 2, no goroutine is started. It works on any bzip2 file,
+	// and changes neither bytes nor errors. It makes the Reader wait for input
+	// several blocks ahead, so leave it out for live streams.
+	Concurrency int
+}
+
+// A Reader decompresses bzip2 data, including several streams one after another.
+//
+// It returns no byte of a block before that block's checksum is verified. Invalid
+// data gives a [StructuralError], input that is empty or cut off gives
+// [io.ErrUnexpectedEOF], and the source's own errors are passed on unchanged.
+// After an error, a Reader returns the same one until [Reader.Reset].
+//
+// A Reader is for one goroutine at a time, and only that one touches the source.
+type Reader struct {
+	config   ReaderConfig
+	stream   stream.Decoder
+	block    *block.Block
+	returned int64
+	err      error
+}
+
+var (
+	errNegativeLimit = errors.New("bzip2: MaxOutput is negative")
+	errWriteCount    = errors.New("bzip2: destination returned an impossible count from Write")
+)
+
+// NewReader returns a Reader of r. It reads nothing yet. Later it may read past
+// the end of the bzip2 data: see [Reader.Multistream].
+func NewReader(r io.Reader) *Reader { return ReaderConfig{}.NewReader(r) }
+
+// NewReader is like the function [NewReader], with c's settings. r may be nil
+// until [Reader.Reset].
+func (c ReaderConfig) NewReader(r io.Reader) *Reader {
+	z := &Reader{config: c}
+	z.start(r)
+	return z
+}
+
+func (z *Reader) start(r io.Reader) {
+	z.stream.Reset(r, z.config.Concurrency)
+	z.block, z.returned, z.err = nil, 0, nil
+	if z.config.MaxOutput < 0 {
+		z.err = errNegativeLimit
+	}
+}
+
+// Reset makes z read from r as if it were new, keeping only its [ReaderConfig].
+// It works on a zero Reader. Like gzip's, it reads the header, and returns
+// [io.EOF] if r is empty.
+func (z *Reader) Reset(r io.Reader) error {
+	if z.start(r); z.err != nil {
+		return z.err
+	}
+	if _, z.err = z.stream.Step(); z.stream.Empty() {
+		z.err = io.EOF
+	}
+	return z.err
+}
+
+// Multistream says whether to go on when a stream ends, as a new or reset Reader
+// does. Call it before the first read.
+//
+// With false, z returns [io.EOF] at the end of one stream and ignores
+// Concurrency. A source that is an [io.ByteReader] is then left at the first byte
+// after the stream, ready for [Reader.Reset] or for other data.
+func (z *Reader) Multistream(ok bool) { z.stream.Single = !ok }
+
+// InputOffset returns how many compressed bytes have been consumed since the last
+// Reset, counting whole, valid blocks. After [io.EOF] or [ErrTrailingData], it is
+// exactly where the last stream ends.
+func (z *Reader) InputOffset() int64 { return z.stream.Offset() }
+
+// Read decompresses into p. Without Concurrency, it waits for the source only
+// when it has no data to return.
+func (z *Reader) Read(p []byte) (int, error) {
+	if len(p) == 0 {
+		return 0, z.err
+	}
+	n := copy(p, z.peek())
+	if n == 0 {
+		return 0, z.err
+	}
+	z.skip(n)
+	return n, nil
+}
+
+// WriteTo decompresses the rest of the data to w, which saves [io.Copy] a copy.
+func (z *Reader) WriteTo(w io.Writer) (written int64, err error) {
+	for data := z.peek(); len(data) > 0; data = z.peek() {
+		n, err := w.Write(data)
+		if n < 0 || n > len(data) {
+			n, err = 0, errWriteCount
+		} else if err == nil && n < len(data) {
+			err = io.ErrShortWrite
+		}
+		z.skip(n)
+		written += int64(n)
+		if err != nil {
+			z.fail(err)
+			return written, err
+		}
+	}
+	if z.err == io.EOF {
+		return written, nil
+	}
+	return written, z.err
+}
+
+// peek returns verified data within the limit, or sets z.err.
+func (z *Reader) peek() []byte {
+	for z.err == nil {
+		var data []byte
+		if z.block != nil {
+			data = z.block.Peek()
+		}
+		room := z.config.MaxOutput - z.returned
+		switch {
+		case len(data) == 0:
+			z.block, z.err = z.stream.Next()
+		case z.config.MaxOutput == 0 || room >= int64(len(data)):
+			return data
+		case room > 0:
+			return data[:room]
+		default:
+			z.fail(ErrTooLarge)
+		}
+	}
+	return nil
+}
+
+func (z *Reader) skip(n int) {
+	z.block.Skip(n)
+	z.returned += int64(n)
+}
+
+func (z *Reader) fail(err error) {
+	z.stream.Release()
+	z.block, z.err = nil, err
+}
+
+// Close releases z's memory for other Readers, and returns nil. It leaves the
+// source open. It is optional: a Reader that is dropped leaks nothing. Later reads
+// fail with an error that matches [io/fs.ErrClosed].
+func (z *Reader) Close() error {
+	z.fail(errReaderClosed)
+	return nil
+}
+
+// ZipDecompressor returns a function for archive/zip's RegisterDecompressor, to be
+// registered for [ZipMethod]. It is safe for concurrent use and reuses Readers.
+// MaxOutput applies to each entry.
+func (c ReaderConfig) ZipDecompressor() func(io.Reader) io.ReadCloser {
+	readers := new(pool.Of[Reader])
+	return func(r io.Reader) io.ReadCloser {
+		z := readers.Get()
+		z.config = c
+		z.start(r)
+		return &zipReader{z: z, readers: readers}
+	}
+}
+
+// A zipReader lets go of its Reader on Close, so that a late call cannot reach
+// another entry's data.
+type zipReader struct {
+	mu      sync.Mutex // archive/zip's own readers allow Close during Read
+	z       *Reader
+	readers *pool.Of[Reader]
+}
+
+func (r *zipReader) Read(p []byte) (int, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.z == nil {
+		return 0, errReaderClosed
+	}
+	return r.z.Read(p)
+}
+
+func (r *zipReader) Close() error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.z != nil {
+		r.z.start(nil)
+		r.readers.Put(r.z)
+		r.z = nil
+	}
+	return nil
+}

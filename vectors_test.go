@@ -1,0 +1,114 @@
+package bzip2_test
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/testenv"
+)
+
+// workerCounts covers no workers, the fewest, an odd number and more than cores.
+var workerCounts = []int{1, 2, 3, 16}
+
+// An outcome is all that a caller can see of reading a file.
+type outcome struct {
+	Size        int64
+	SHA256      string
+	Err         string
+	InputOffset int64
+}
+
+func readOutcome(file []byte, workers int) (outcome, error) {
+	z := bzip2.ReaderConfig{Concurrency: workers}.NewReader(bytes.NewReader(file))
+	hash := sha256.New()
+	size, err := io.Copy(hash, z)
+	return outcome{size, fmt.Sprintf("%x", hash.Sum(nil)), fmt.Sprint(err), z.InputOffset()}, err
+}
+
+// readEveryWay checks that workers change nothing, and returns the outcome.
+func readEveryWay(t *testing.T, file []byte) (outcome, error) {
+	t.Helper()
+	want, err := readOutcome(file, 0)
+	for _, workers := range workerCounts[1:] {
+		got, _ := readOutcome(file, workers)
+		if diff := cmp.Diff(want, got); diff != "" {
+			t.Fatalf("%d workers differ from none (-none +workers):\n%s", workers, diff)
+		}
+	}
+	return want, err
+}
+
+func checkDigest(t *testing.T, got outcome, size, sum string) {
+	t.Helper()
+	if diff := cmp.Diff([]string{size, sum}, []string{strconv.FormatInt(got.Size, 10), got.SHA256}); diff != "" {
+		t.Errorf("size and digest (-want +got):\n%s", diff)
+	}
+}
+
+func onlyZeros(data []byte) bool { return len(bytes.TrimLeft(data, "\x00")) == 0 }
+
+// wantAfter returns the error for the bytes that follow the last stream.
+func wantAfter(rest []byte) error {
+	if onlyZeros(rest) {
+		return nil
+	}
+	return bzip2.ErrTrailingData
+}
+
+func TestVectors(t *testing.T) {
+	for _, row := range testenv.Manifest(t, "vectors") {
+		name, verdict, size, sum := row[0], row[1], row[2], row[3]
+		t.Run(name, func(t *testing.T) {
+			file := testenv.ReadShared(t, "vectors/"+name)
+			got, err := readEveryWay(t, file)
+			if verdict == "reject" {
+				cut := strings.Contains(name, "-cut-") || strings.Contains(name, "empty-file") || strings.Contains(name, "partial-header")
+				var structural bzip2.StructuralError
+				if cut && err != io.ErrUnexpectedEOF || !cut && !errors.As(err, &structural) || err == bzip2.ErrTrailingData {
+					t.Fatalf("got error %v", err)
+				}
+				return
+			}
+			checkDigest(t, got, size, sum)
+			rest := file[got.InputOffset:]
+			if (len(rest) > 0) != (verdict == "trailing") || err != wantAfter(rest) {
+				t.Errorf("got error %v with %d bytes left", err, len(rest))
+			}
+		})
+	}
+}
+
+func TestFilesOfOtherEncoders(t *testing.T) {
+	for _, row := range testenv.Manifest(t, "wild") {
+		name, ranges, trailing, size, sum := row[0], row[2], row[4], row[5], row[6]
+		t.Run(name, func(t *testing.T) {
+			file := testenv.ReadShared(t, "wild/"+name)
+			if ranges != "whole" {
+				var joined []byte
+				for _, r := range strings.Split(ranges, ",") {
+					var offset, length int
+					if _, err := fmt.Sscanf(r, "%d:%d", &offset, &length); err != nil {
+						t.Fatal(err)
+					}
+					joined = append(joined, file[offset:offset+length]...)
+				}
+				file = joined
+			}
+			got, err := readEveryWay(t, file)
+			checkDigest(t, got, size, sum)
+			rest := file[got.InputOffset:]
+			if strconv.Itoa(len(rest)) != trailing || err != wantAfter(rest) {
+				t.Errorf("got error %v with %d bytes left, want %s bytes", err, len(rest), trailing)
+			}
+		})
+	}
+}

@@ -1,0 +1,5 @@
+//go:build !unix || aix
+
+package terminal
+
+func inBackground(int) bool { return false }

@@ -1,45 +1,129 @@
-// Command gbzip2 compresses standard input to standard output, or with -d
-// decompresses it.
+// Command gbzip2 compresses and decompresses bzip2 files on all cores. It takes
+// the place of bzip2, and under those names of bunzip2 and bzcat.
+//
+// Usage:
+//
+//	gbzip2 [flags] [files]
+//
+// Run gbzip2 --help for the flags. docs/gbzip2.md is the manual.
 package main
 
 import (
-	"flag"
+	"errors"
 	"fmt"
 	"io"
 	"os"
-	"strconv"
+	"path/filepath"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"sync/atomic"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/safefile"
+	"github.com/bzip2/bzip2/internal/terminal"
 )
 
+// An exitStatus is one of bzip2's. The highest of a run wins.
+type exitStatus int
+
+const (
+	success exitStatus = iota
+	trouble            // with the arguments, a file or the system
+	badData
+)
+
+// A command is one run of the program.
+type command struct {
+	options
+	program string
+	status  exitStatus
+
+	// Kept from one file to the next.
+	writer    *bzip2.Writer
+	buffer    []byte
+	nameWidth int // of the lines of -v
+
+	progress atomic.Pointer[terminal.Progress] // also used when a signal arrives
+}
+
 func main() {
-	decompress := flag.Bool("d", false, "decompress")
-	workers := flag.Int("n", 1, "blocks to work on at once")
-	level := bzip2.BestCompression
-	for n := bzip2.BestSpeed; n <= bzip2.BestCompression; n++ {
-		flag.BoolFunc(strconv.Itoa(n), fmt.Sprintf("use blocks of %d00,000 bytes", n), func(string) error {
-			level = n
-			return nil
-		})
+	c := &command{program: strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe")}
+	args := strings.Fields(os.Getenv("BZIP2") + " " + os.Getenv("BZIP"))
+	c.run(append(args, os.Args[1:]...))
+	os.Exit(int(c.status))
+}
+
+func (c *command) run(args []string) {
+	var err error
+	if c.options, err = parseOptions(c.program, args); err != nil {
+		c.report(fmt.Errorf("%w; try '%s --help'", err, c.program))
+		return
 	}
-	flag.Parse()
-	if err := filter(*decompress, level, *workers); err != nil {
-		fmt.Fprintln(os.Stderr, "gbzip2:", err)
-		os.Exit(1)
+	switch {
+	case c.help:
+		fmt.Fprintf(os.Stderr, usage, terminal.Escape(c.program))
+	case c.version:
+		printVersion(os.Stderr)
+	default:
+		c.processAll()
 	}
 }
 
-func filter(decompress bool, level, workers int) error {
-	if decompress {
-		_, err := io.Copy(os.Stdout, bzip2.ReaderConfig{Concurrency: workers}.NewReader(os.Stdin))
-		return err
+func (c *command) processAll() {
+	safefile.OnSignal(func(s os.Signal) {
+		c.progress.Load().Close()
+		c.say("%v: stopped, leaving no partial output", s)
+	})
+	if c.strayDash {
+		c.warn("'-' is ignored beside file names")
 	}
-	z, err := bzip2.WriterConfig{Level: level, Concurrency: workers}.NewWriter(os.Stdout)
-	if err != nil {
-		return err
+	if len(c.files) == 0 {
+		c.report(about(stdinName, c.processStdin()))
 	}
-	if _, err := io.Copy(z, os.Stdin); err != nil {
-		return err
+	for i, name := range c.files {
+		err := c.processFile(name)
+		c.report(about(name, err))
+		if rest := c.files[i+1:]; len(rest) > 0 && c.mode != test && errors.As(err, new(fatalError)) {
+			c.warn("%d of %d files were left as they are, from %s on", len(rest), len(c.files), rest[0])
+			break
+		}
 	}
-	return z.Close()
+	if c.writesStdout() {
+		c.report(os.Stdout.Close()) // where a network disk reports that it is full
+	}
+}
+
+// report prints err, if any, and raises the exit status to match.
+func (c *command) report(err error) {
+	if err == nil {
+		return
+	}
+	c.status = max(c.status, trouble)
+	if errors.As(err, new(dataError)) {
+		c.status = badData
+	}
+	if !c.quiet || !errors.As(err, new(unsuitableError)) {
+		c.say("%v", err)
+	}
+}
+
+func (c *command) warn(format string, args ...any) {
+	if !c.quiet {
+		c.say(format, args...)
+	}
+}
+
+// say escapes the whole line, since file names also hide in the system's errors.
+func (c *command) say(format string, args ...any) {
+	fmt.Fprintln(os.Stderr, terminal.Escape(c.program+": "+fmt.Sprintf(format, args...)))
+}
+
+func printVersion(w io.Writer) {
+	version := "(devel)"
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		version = info.Main.Version
+	}
+	fmt.Fprintf(w, "gbzip2 %s, built with %s for %s/%s\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	fmt.Fprintln(w, "BSD 3-Clause license: see https://github.com/bzip2/bzip2")
 }

@@ -1,0 +1,61 @@
+package main
+
+import (
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"github.com/bzip2/bzip2"
+)
+
+func parseLine(line string) (options, error) {
+	words := strings.Fields(line)
+	return parseOptions(words[0], words[1:])
+}
+
+func TestParseOptions(t *testing.T) {
+	cores := runtime.GOMAXPROCS(0)
+	for line, want := range map[string]options{
+		"gbzip2":                  {level: 9, workers: cores},
+		"gbzip2 -n 3":             {level: 9, workers: 3},
+		"gbzip2 -k5n12":           {level: 5, workers: 12, keep: true},
+		"gbzip2 -p4 -n2 -p7":      {level: 9, workers: 7},
+		"gbzip2 -s":               {level: 2, workers: 1, small: true},
+		"gbzip2 -s1n4":            {level: 1, workers: 4, small: true},
+		"gbzip2 --fast -9":        {level: 1, workers: cores},
+		"gbzip2 --effort better":  {level: 9, workers: cores, effort: bzip2.EffortBetter},
+		"gbzip2 --effort=best":    {level: 9, workers: cores, effort: bzip2.EffortBest},
+		"gbzip2 --effort=default": {level: 9, workers: cores},
+		"GBUNZIP2":                {level: 9, workers: cores, mode: decompress},
+		"gbzcat a":                {level: 9, workers: cores, mode: decompress, toStdout: true, files: []string{"a"}},
+		"gbzip2 - a -- - -test.x": {level: 9, workers: cores, files: []string{"a", "-", "-test.x"}, strayDash: true},
+	} {
+		got, err := parseLine(line)
+		if diff := cmp.Diff(want, got, cmp.AllowUnexported(options{}), cmpopts.EquateEmpty()); err != nil || diff != "" {
+			t.Errorf("%s: error %v (-want +got):\n%s", line, err, diff)
+		}
+	}
+}
+
+func TestParseErrors(t *testing.T) {
+	for args, want := range map[string]string{
+		"-n0":           "number of workers '0'",
+		"-n -1":         "number of workers '-1'",
+		"-p file":       "number of workers 'file'",
+		"-n":            "needs an argument",
+		"--effort=most": "default, better or best",
+		"--keep=false":  "--keep takes no value",
+		"-k=1":          "-k takes no value",
+		"--d":           "unknown flag",
+		"---d":          "bad flag",
+		"-test.txt":     "unknown flag",
+		"-ct":           "-c and -t",
+	} {
+		if _, err := parseLine("gbzip2 " + args); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want an error with %q", args, err, want)
+		}
+	}
+}

@@ -1,0 +1,58 @@
+// Package bzfile reads parts of bzip2 files: it seeks in them, splits them among
+// workers, and saves what is left of damaged ones.
+//
+// All three rest on one property of the format. A file is a row of blocks, each
+// of which starts with the same 48 bits, carries its own checksum and can be
+// decoded alone. So they work on the files of any encoder.
+//
+//   - [BuildIndex] notes where each block lies, and [Index.Open] then reads at
+//     any offset of the data.
+//   - [NewSplitReader] reads the records of one byte range, with no index.
+//   - A [Scanner] finds the blocks from any offset on, and goes on after damage.
+//
+// No byte of a block is returned before that block's checksum is verified.
+package bzfile
+
+import "fmt"
+
+// A Block describes one verified block of a file.
+type Block struct {
+	_ [0]func() // forbids unkeyed literals and ==, so that fields can be added
+
+	// Start is the offset in the file of the block's first bit, and End that of
+	// the bit after its last. Blocks need not lie on byte borders.
+	Start, End int64
+
+	// Size is the length in bytes of the decompressed data.
+	Size int64
+
+	// CRC is the checksum of that data, as package crc computes it.
+	CRC uint32
+}
+
+// A DamageError reports a part of a file that is not valid bzip2.
+type DamageError struct {
+	_ [0]func() // forbids unkeyed literals and ==, so that fields can be added
+
+	// Start and End bound the part, in bits, End excluded. They are equal where
+	// something is missing, as in a file that is cut off between two blocks.
+	Start, End int64
+
+	// Err is the first fault in the part: a [bzip2.StructuralError], or
+	// [io.ErrUnexpectedEOF] if the file ended too soon.
+	Err error
+}
+
+// Error gives the range in bytes, and the cause.
+func (e *DamageError) Error() string {
+	if e.Start == e.End {
+		return fmt.Sprintf("bzfile: damage at byte %d: %v", e.Start/8, e.Err)
+	}
+	return fmt.Sprintf("bzfile: damage from byte %d to %d: %v", e.Start/8, bytesFor(e.End), e.Err)
+}
+
+// Unwrap returns e.Err.
+func (e *DamageError) Unwrap() error { return e.Err }
+
+// bytesFor returns the number of bytes that hold so many bits.
+func bytesFor(bits int64) int64 { return (bits + 7) / 8 }

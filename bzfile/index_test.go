@@ -1,0 +1,264 @@
+package bzfile_test
+
+import (
+	"archive/tar"
+	"bytes"
+	"errors"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"runtime"
+	"slices"
+	"sync"
+	"testing"
+	"testing/iotest"
+	"time"
+
+	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/bzfile"
+	"github.com/bzip2/bzip2/internal/testenv"
+)
+
+func indexOf(t testing.TB, file []byte) *bzfile.Index {
+	t.Helper()
+	x, err := bzfile.BuildIndex(bytes.NewReader(file), bzip2.ReaderConfig{})
+	check(t, err)
+	return x
+}
+
+func saved(t testing.TB, x *bzfile.Index) []byte {
+	t.Helper()
+	b, err := x.MarshalBinary()
+	check(t, err)
+	return b
+}
+
+// checkIndexAgainstReader requires the Reader's error and data, with and without
+// workers, through a saved index.
+func checkIndexAgainstReader(t *testing.T, file []byte) {
+	blocks, want := follow(file)
+	for _, workers := range []int{0, 3} {
+		x, err := bzfile.BuildIndex(bytes.NewReader(file), bzip2.ReaderConfig{Concurrency: workers})
+		if err != want || (x != nil) != (err == nil || err == bzip2.ErrTrailingData) {
+			t.Fatalf("got the index %v and %v, want %v", x, err, want)
+		}
+		if x == nil {
+			continue
+		}
+		var loaded bzfile.Index
+		check(t, loaded.UnmarshalBinary(saved(t, x)))
+		var got bytes.Buffer
+		_, err = got.ReadFrom(loaded.Open(bytes.NewReader(file)))
+		check(t, err)
+		testenv.SameBytes(t, got.Bytes(), dataOf(blocks))
+	}
+}
+
+func TestIndexAgreesWithReader(t *testing.T) { outsideFiles(t, checkIndexAgainstReader) }
+
+func TestIndexReadsAndSeeks(t *testing.T) {
+	for seed := range uint64(rounds(16)) {
+		data := testenv.Mixed(seed, int(seed)*200)
+		file := randomFile(t, testenv.Rand(seed), data, 300)
+		check(t, iotest.TestReader(indexOf(t, file).Open(bytes.NewReader(file)), data))
+	}
+}
+
+func TestBuildIndexObeysMaxOutput(t *testing.T) {
+	file, _ := tenBlocks(t)
+	for limit, want := range map[int64]error{19_999: bzip2.ErrTooLarge, 20_000: nil} {
+		if _, err := bzfile.BuildIndex(bytes.NewReader(file), bzip2.ReaderConfig{MaxOutput: limit}); err != want {
+			t.Errorf("limit %d: got %v, want %v", limit, err, want)
+		}
+	}
+	if _, err := bzfile.BuildIndex(bytes.NewReader(file), bzip2.ReaderConfig{MaxOutput: -1}); err == nil {
+		t.Error("a negative limit was accepted")
+	}
+}
+
+// longRuns returns data that is many times its packed size.
+func longRuns(n int) (data []byte) {
+	for r := testenv.Rand(1); len(data) < n; {
+		data = append(data, bytes.Repeat([]byte{byte(r.Uint32())}, r.IntN(300))...)
+	}
+	return data[:n]
+}
+
+func TestConcurrentReadAt(t *testing.T) {
+	data := slices.Concat(testenv.Text(1, 100_000), longRuns(900_000))
+	file := slices.Concat(randomFile(t, testenv.Rand(1), data[:100_000], 4000), randomFile(t, testenv.Rand(2), data[100_000:], 200_000))
+	section := indexOf(t, file).Open(bytes.NewReader(file))
+	var group sync.WaitGroup
+	for seed := range uint64(24) {
+		group.Add(1)
+		go func() {
+			defer group.Done()
+			r := testenv.Rand(seed)
+			for range rounds(160) {
+				offset := r.IntN(len(data) >> r.IntN(4))
+				got := make([]byte, min(r.IntN(1<<r.IntN(16)), len(data)-offset))
+				if _, err := section.ReadAt(got, int64(offset)); err != nil || !bytes.Equal(got, data[offset:][:len(got)]) {
+					t.Errorf("%d bytes at %d are wrong; error %v", len(got), offset, err)
+					return
+				}
+			}
+		}()
+	}
+	group.Wait()
+}
+
+func TestColdReadFetchesOnlyItsBlock(t *testing.T) {
+	file, b := tenBlocks(t)
+	source := &countingFile{data: file}
+	_, err := indexOf(t, file).Open(source).ReadAt(make([]byte, 2000), 8000)
+	check(t, err)
+	const footer = 12
+	if most := (b[4].End-b[4].Start)/8 + 2 + footer; source.bytes.Load() > most || source.calls.Load() != 2 {
+		t.Errorf("read %d bytes in %d calls, want at most %d in 2", source.bytes.Load(), source.calls.Load(), most)
+	}
+}
+
+// A block that was decoded twice would be found destroyed the second time.
+func TestSmallReadsDecodeEachBlockOnce(t *testing.T) {
+	file, b := tenBlocks(t)
+	section := indexOf(t, file).Open(bytes.NewReader(file))
+	for _, i := range []int{9, 0, 7, 2, 5} {
+		_, err := section.ReadAt(make([]byte, 1), int64(i)*2000)
+		check(t, err)
+	}
+	clear(file)
+	for _, i := range []int{0, 2, 5, 7, 9} {
+		got, err := io.ReadAll(iotest.OneByteReader(io.NewSectionReader(section, int64(i)*2000, 2000)))
+		check(t, err)
+		testenv.SameBytes(t, got, []byte(b[i].Data))
+	}
+}
+
+func TestReadingInOrderTakesFewCalls(t *testing.T) {
+	file := streamOf(t, slices.Collect(slices.Chunk(testenv.Text(1, 50_000), 100))...)
+	source := &countingFile{data: file}
+	_, err := io.Copy(io.Discard, indexOf(t, file).Open(source))
+	check(t, err)
+	if source.calls.Load() > 12 || source.bytes.Load() > int64(len(file))+1 {
+		t.Errorf("500 blocks in %d bytes took %d calls for %d", len(file), source.calls.Load(), source.bytes.Load())
+	}
+}
+
+func liveHeap() int64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.GC() // the second empties the pools
+	runtime.ReadMemStats(&stats)
+	return int64(stats.HeapAlloc)
+}
+
+func TestCacheIsBounded(t *testing.T) {
+	const blocks = 24 // each nearly full, and 2.5 MB when expanded
+	file := bytes.Repeat(compress(t, bytes.Repeat([]byte("aaaaaaaaaaaaaaaab"), 148_000), 9), blocks)
+	section := indexOf(t, file).Open(bytes.NewReader(file))
+	before := liveHeap()
+	_, err := io.Copy(io.Discard, section)
+	check(t, err)
+	if held := liveHeap() - before; held > 24e6 {
+		t.Errorf("the cache holds %d bytes", held)
+	}
+	runtime.KeepAlive(section)
+}
+
+func TestIndexOfAnotherFileGivesAnError(t *testing.T) {
+	a, b, c := []byte("first\n"), []byte("second\n"), []byte("third\n")
+	// These two compress to the same length, so what follows them lies alike.
+	short, long := bytes.Repeat([]byte("a"), 10), bytes.Repeat([]byte("a"), 11)
+	for name, files := range map[string][2][]byte{
+		"other data":             {streamOf(t, a, b), streamOf(t, c, c)},
+		"earlier block differs":  {streamOf(t, short, b), streamOf(t, long, b)},
+		"earlier stream differs": {slices.Concat(streamOf(t, short), streamOf(t, b)), slices.Concat(streamOf(t, long), streamOf(t, b))},
+		"more blocks":            {streamOf(t, a), streamOf(t, a, b)},
+		"more streams":           {streamOf(t, a), slices.Concat(streamOf(t, a), streamOf(t, b))},
+		"more after empty":       {slices.Concat(streamOf(t, a), streamOf(t)), slices.Concat(streamOf(t, a), streamOf(t), streamOf(t, b))},
+		"cut off":                {streamOf(t, a, b), streamOf(t, a, b)[:50]},
+		"empty file":             {streamOf(t, a), nil},
+		"index of no data":       {streamOf(t), streamOf(t, a)},
+	} {
+		section := indexOf(t, files[0]).Open(bytes.NewReader(files[1]))
+		for offset := range max(section.Size(), 1) {
+			if n, err := section.ReadAt(make([]byte, 1), offset); n > 0 || err == nil || errors.Is(err, io.EOF) {
+				t.Errorf("%s: at %d, got %d bytes and %v", name, offset, n, err)
+			}
+		}
+	}
+}
+
+func TestBlockOfAnotherFileGivesAnError(t *testing.T) {
+	short, long := streamOf(t, bytes.Repeat([]byte("a"), 10)), streamOf(t, bytes.Repeat([]byte("a"), 11))
+	file := bytes.Repeat(short, 30)
+	other := slices.Concat(short, long, bytes.Repeat(short, 28)) // in a stream whose footer is not checked
+	if n, err := indexOf(t, file).Open(bytes.NewReader(other)).ReadAt(make([]byte, 20), 0); n > 10 || err == nil {
+		t.Errorf("got %d bytes and %v", n, err)
+	}
+}
+
+func TestDamagedBlockLeavesOthersReadable(t *testing.T) {
+	file, b := tenBlocks(t)
+	for _, bit := range []int64{b[4].Start, b[4].Start + 3000} {
+		section := indexOf(t, file).Open(bytes.NewReader(flipBit(file, bit)))
+		got, err := io.ReadAll(section)
+		testenv.SameBytes(t, got, dataOf(b[:4]))
+		if damage := new(bzfile.DamageError); !errors.As(err, &damage) || damage.Start != b[4].Start || damage.End != b[4].End {
+			t.Errorf("got %v", err)
+		}
+		got, err = io.ReadAll(io.NewSectionReader(section, 10_000, 10_000))
+		check(t, err)
+		testenv.SameBytes(t, got, dataOf(b[5:]))
+	}
+}
+
+func TestReadCanBeRetriedAfterSourceError(t *testing.T) {
+	file, b := tenBlocks(t)
+	for _, at := range []int64{b[4].Start/8 + 100, int64(len(file)) - 3} {
+		want := errors.New("connection lost")
+		source := &failingFile{file, at, at + 1, want}
+		section := indexOf(t, file).Open(source)
+		first, err := io.ReadAll(section)
+		if err != want {
+			t.Fatalf("got %v, want %v", err, want)
+		}
+		source.err = nil
+		rest, err := io.ReadAll(section)
+		check(t, err)
+		testenv.SameBytes(t, append(first, rest...), dataOf(b))
+	}
+}
+
+func TestServeContent(t *testing.T) {
+	file, b := tenBlocks(t)
+	request, response := httptest.NewRequest(http.MethodGet, "/", nil), httptest.NewRecorder()
+	request.Header.Set("Range", "bytes=3990-6009")
+	http.ServeContent(response, request, "", time.Time{}, indexOf(t, file).Open(bytes.NewReader(file)))
+	testenv.SameBytes(t, response.Body.Bytes(), dataOf(b)[3990:6010])
+	if got := response.Header().Get("Content-Range"); got != "bytes 3990-6009/20000" {
+		t.Errorf("got Content-Range %q", got)
+	}
+}
+
+func TestTarSkipsWhatItDoesNotRead(t *testing.T) {
+	var archive bytes.Buffer
+	w := tar.NewWriter(&archive)
+	for _, body := range [][]byte{testenv.Random(1, 2_000_000), []byte("wanted")} {
+		check(t, w.WriteHeader(&tar.Header{Name: "file", Size: int64(len(body))}))
+		_, err := w.Write(body)
+		check(t, err)
+	}
+	check(t, w.Close())
+	source := &countingFile{data: compress(t, archive.Bytes(), 1)}
+
+	r := tar.NewReader(indexOf(t, source.data).Open(source))
+	for range 2 {
+		_, err := r.Next()
+		check(t, err)
+	}
+	got, err := io.ReadAll(r)
+	if string(got) != "wanted" || err != nil || source.bytes.Load() > 310_000 {
+		t.Errorf("got %q and %v, after reading %d bytes", got, err, source.bytes.Load())
+	}
+}

@@ -1,0 +1,59 @@
+package main
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/bzip2/bzip2/internal/testenv"
+)
+
+func TestCatRanges(t *testing.T) {
+	data, file := sixBlockFile(t)
+	plain, indexed := storeSourceFile(t, file), storeSourceFile(t, file)
+	runOnFile(nil, "index", indexed).expect(t, 0, "")
+
+	for _, path := range []string{plain, indexed, "-"} {
+		for options, want := range map[string][]byte{
+			"":                              data,
+			"--offset 99000 --length 2k":    data[99_000:101_048],
+			"--offset 500KiB --length 100T": data[512_000:],
+			"--offset 550000":               nil,
+			"--length 0":                    nil,
+		} {
+			args := slices.Concat([]string{"cat", path}, strings.Fields(options))
+			testenv.SameBytes(t, runOnFile(file, args...).expect(t, 0, ""), want)
+		}
+		runOnFile(file, "cat", "--offset", "550001", path).expect(t, exitFailure, "which has 550000 bytes")
+	}
+	testenv.SameBytes(t, runOnFile(nil, "cat", "--offset", "-10", "--length", "4", indexed).expect(t, 0, ""), data[549_990:549_994])
+	testenv.SameBytes(t, runOnFile(nil, "cat", "--offset", "-1G", "-i", indexed+".bzi", plain).expect(t, 0, ""), data)
+	runOnFile(nil, "cat", "--offset", "-10", plain).expect(t, exitFailure, "needs an index")
+	testenv.SameBytes(t, runOnFile(slices.Concat(file, []byte("junk")), "cat", "-").expect(t, 0, "ignoring other data"), data)
+}
+
+func TestCatWithIndexPassesOverDamage(t *testing.T) {
+	data, file := sixBlockFile(t)
+	index := storeSourceFile(t, runOnFile(file, "index", "-o-", "-").expect(t, 0, ""))
+	clear(file[1000:2000])
+	path := storeSourceFile(t, file)
+	testenv.SameBytes(t, runOnFile(nil, "cat", "-i", index, "--offset=200000", path).expect(t, 0, ""), data[200_000:])
+	runOnFile(nil, "cat", "-i", index, path).expect(t, exitFailure, "damage from byte 4 to")
+	runOnFile(nil, "cat", "--offset=200000", path).expect(t, exitFailure, "bzip2 data invalid")
+}
+
+func TestCatRefusals(t *testing.T) {
+	_, file := sixBlockFile(t)
+	index := storeSourceFile(t, runOnFile(file, "index", "-o-", "-").expect(t, 0, ""))
+	grown := storeSourceFile(t, slices.Concat(file, file))
+	for _, offset := range []string{"0", "550000", "600000"} {
+		runOnFile(nil, "cat", "-i", index, "--offset", offset, grown).expect(t, exitFailure, "does not match")
+	}
+	runOnFile(nil, "cat", "-i", grown, grown).expect(t, exitFailure, "not a bzip2 index")
+	runOnFile(nil, "cat", "-i", index+"-missing", grown).expect(t, exitFailure, "-missing")
+	for option, message := range map[string]string{
+		"--length=-1": "negative", "--offset=1.5M": "whole number", "--offset=K": "whole number", "--offset=8388608T": "too large",
+	} {
+		runOnFile(nil, "cat", option, grown).expect(t, exitUsage, message)
+	}
+}

@@ -1,0 +1,215 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/bzip2/bzip2/bitio"
+	"github.com/bzip2/bzip2/bzfile"
+	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/terminal"
+)
+
+func init() {
+	commands["recover"] = command{
+		summary: "save all that is intact in a damaged file",
+		usage:   "[options] FILE",
+		help: `Writes every block of FILE whose checksum is right, as decompressed data or as
+one valid bzip2 file. Lists what was lost on standard error, and then exits with
+status 1; the output is complete all the same. FILE is never changed.
+
+  bztool recover -o saved.tar.bz2 damaged.tar.bz2
+  bztool recover damaged.log.bz2 | grep ERROR`,
+		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
+			var job recoverJob
+			flags.StringVarP(&job.output, "output", "o", "-", "write to `PATH`; - is standard output")
+			flags.StringVar(&job.format, "format", "", "write `KIND`: data or bz2 (default bz2 if PATH ends like .bz2, else data)")
+			flags.BoolVarP(&job.force, "force", "f", false, "replace an existing output file")
+			return job.run
+		},
+	}
+}
+
+type recoverJob struct {
+	output, format string
+	force          bool
+
+	blocks, dataBytes int64 // saved
+	damagedParts      int64
+}
+
+func (j *recoverJob) checkOptions(c console, args []string) error {
+	extension := strings.ToLower(filepath.Ext(j.output))
+	if j.format == "" && slices.Contains([]string{".bz2", ".bz", ".tbz2", ".tbz"}, extension) {
+		j.format = "bz2"
+	}
+	switch {
+	case len(args) != 1:
+		return usageError("name one file")
+	case args[0] == "-":
+		return usageError("standard input cannot be recovered: save it to a file first")
+	case j.output == "":
+		return usageError("--output is empty")
+	case j.format != "" && j.format != "data" && j.format != "bz2":
+		return usageError("--format must be data or bz2")
+	case j.format == "bz2" && j.output == "-" && terminal.Is(c.out):
+		return usageError("compressed data is not written to a terminal: use --output")
+	}
+	return nil
+}
+
+func (j *recoverJob) run(c console, args []string) error {
+	if err := j.checkOptions(c, args); err != nil {
+		return err
+	}
+	source, err := openSourceFile(c, args[0])
+	if err != nil {
+		return err
+	}
+	defer source.close()
+	out, err := source.createOutput(c, j.output, j.force)
+	if err != nil {
+		return err
+	}
+	defer out.Discard()
+
+	buffered := bufio.NewWriter(out)
+	var saver recoverSaver = recoveredData{buffered}
+	if j.format == "bz2" {
+		saver = newRecoveredStream(buffered, source.file)
+	}
+	if err := j.saveBlocks(c, source, saver); err != nil {
+		return err
+	}
+	if j.blocks == 0 && j.damagedParts > 0 {
+		return fmt.Errorf("%s: no intact bzip2 block was found, so nothing was written", source.name)
+	}
+	if err := saver.finish(); err != nil {
+		return err
+	}
+	if err := buffered.Flush(); err != nil {
+		return err
+	}
+	if err := out.Commit(); err != nil {
+		return err
+	}
+
+	saved := fmt.Sprintf("blocks saved: %d, with %d bytes of data", j.blocks, j.dataBytes)
+	if j.damagedParts > 0 {
+		return fmt.Errorf("%s: damaged parts: %d; %s", source.name, j.damagedParts, saved)
+	}
+	fmt.Fprintf(c.err, "bztool recover: %s: no damage; %s\n", terminal.Escape(source.name), saved)
+	return nil
+}
+
+func (j *recoverJob) saveBlocks(c console, source *sourceFile, saver recoverSaver) error {
+	var progress *terminal.Progress
+	var shown int64
+	defer func() { progress.Close() }()
+	dataOnScreen := j.output == "-" && terminal.Is(c.out)
+
+	scanner := bzfile.NewScanner(source.file, 0)
+	for {
+		if progress == nil && !dataOnScreen {
+			progress, shown = terminal.NewProgress(c.err, source.name, source.size()), 0
+		}
+		b, err := scanner.Next()
+		var damage *bzfile.DamageError
+		switch {
+		case err == io.EOF:
+			return nil
+		case errors.As(err, &damage):
+			progress.Close()
+			progress = nil
+			j.report(c.err, damage)
+			continue
+		case err != nil:
+			return err
+		}
+		if err := saver.save(b, scanner); err != nil {
+			return err
+		}
+		j.blocks, j.dataBytes = j.blocks+1, j.dataBytes+b.Size
+		progress.Add(b.End/8 - shown)
+		shown = b.End / 8
+	}
+}
+
+func (j *recoverJob) report(w io.Writer, damage *bzfile.DamageError) {
+	j.damagedParts++
+	place := fmt.Sprintf("lost bytes %d to %d", damage.Start/8, (damage.End-1)/8)
+	if damage.Start == damage.End {
+		place = fmt.Sprintf("damage at byte %d", damage.Start/8)
+	}
+	fmt.Fprintf(w, "%s of the file, after %d bytes of saved data: %v\n", place, j.dataBytes, damage.Err)
+}
+
+// A recoverSaver writes verified blocks in one format.
+type recoverSaver interface {
+	save(b bzfile.Block, data io.Reader) error
+	finish() error
+}
+
+type recoveredData struct{ out io.Writer }
+
+func (r recoveredData) save(_ bzfile.Block, data io.Reader) error {
+	_, err := io.Copy(r.out, data)
+	return err
+}
+
+func (recoveredData) finish() error { return nil }
+
+// A recoveredStream copies the blocks' bits into a new stream, which is far
+// quicker than compressing again. Its level is the one that allows any block.
+type recoveredStream struct {
+	out    io.Writer
+	source io.ReaderAt
+	buf    []byte
+	bits   bitio.Writer
+	sum    block.Checksum
+}
+
+func newRecoveredStream(out io.Writer, source io.ReaderAt) *recoveredStream {
+	r := &recoveredStream{out: out, source: source}
+	stream.WriteHeader(&r.bits, block.MaxLevel)
+	return r
+}
+
+func (r *recoveredStream) save(b bzfile.Block, _ io.Reader) error {
+	size := int((b.End+7)/8 - b.Start/8)
+	r.buf = slices.Grow(r.buf[:0], size)[:size]
+	if _, err := r.source.ReadAt(r.buf, b.Start/8); err != nil {
+		return fmt.Errorf("reading a block again: %w", err)
+	}
+	var bits bitio.Reader
+	if err := bits.Reset(r.buf, b.Start%8); err != nil {
+		return err
+	}
+	if err := r.bits.CopyBits(&bits, b.End-b.Start); err != nil {
+		return err
+	}
+	r.sum.Add(b.CRC)
+	return r.writeWholeBytes()
+}
+
+func (r *recoveredStream) finish() error {
+	stream.WriteFooter(&r.bits, r.sum)
+	return r.writeWholeBytes()
+}
+
+func (r *recoveredStream) writeWholeBytes() error {
+	state := (*bitstate.Writer)(&r.bits)
+	whole, tail := state.Get()
+	state.Set(whole[:0], tail)
+	_, err := r.out.Write(whole)
+	return err
+}

@@ -1,0 +1,136 @@
+package wavelet
+
+// The encoder never looks at a byte twice. It lists the column's runs, and each
+// node deals its part of that list out to its children, noting the positions at
+// which the direction changes. Those edges bound the node's own runs.
+
+const (
+	// batchLen is how much a kernel takes at once, so that what it writes is
+	// still in the fastest cache when it is used.
+	batchLen = 2048
+
+	// vectorLen is how far a kernel may write past the end of a list.
+	vectorLen = 8
+)
+
+// An Encoder holds scratch memory: up to 8 bytes for each run of the column.
+// The zero value is ready to use.
+type Encoder struct {
+	runs  []uint32 // each length<<8 | byte; in the end sorted by leaf
+	right []uint32
+	edges []uint32
+
+	gamma    gammaWriter
+	fixed    rangeWriter
+	adaptive adaptiveWriter
+}
+
+func (e *Encoder) writer(code Code) runWriter {
+	return [...]runWriter{Gamma: &e.gamma, Range: &e.fixed, Adaptive: &e.adaptive}[code]
+}
+
+// Encode appends the tree of column, 1 to MaxLen bytes, to dst. It also returns
+// the bytes that occur, in ascending order. If that is only one, the tree is empty.
+func (e *Encoder) Encode(dst, column []byte, code Code) (tree, alphabet []byte) {
+	e.runs = AppendRuns(e.runs[:0], column)
+	alphabet = alphabetOf(e.runs)
+	if len(alphabet) == 1 {
+		return dst, alphabet
+	}
+	e.right = resize(e.right, cap(e.runs))
+	e.edges = resize(e.edges, min(len(e.runs), batchLen)+1+vectorLen)
+
+	w := e.writer(code)
+	w.start(dst)
+	var parts [maxNodes]struct{ start, end int } // of e.runs
+	parts[root].end = len(e.runs)
+	for node := root; node < len(alphabet); node++ {
+		part := parts[node]
+		middle := part.start + e.encodeNode(w, e.runs[part.start:part.end], leavesOf(2*node+1, alphabet))
+		parts[2*node], parts[2*node+1] = part, part
+		parts[2*node].end, parts[2*node+1].start = middle, middle
+	}
+	return w.finish(), alphabet
+}
+
+func alphabetOf(runs []uint32) []byte {
+	var occurs [256]bool
+	for _, run := range runs {
+		occurs[byte(run)] = true
+	}
+	alphabet := make([]byte, 0, len(occurs))
+	for b, ok := range occurs {
+		if ok {
+			alphabet = append(alphabet, byte(b))
+		}
+	}
+	return alphabet
+}
+
+// An interval is the bytes from first to first+span, wrapping round after 255.
+type interval struct{ first, span byte }
+
+// leavesOf returns an interval that holds just the symbols below node. Read from
+// left to right, a heap's leaves ascend, but for one wrap where their depth changes.
+func leavesOf(node int, alphabet []byte) interval {
+	leftmost, rightmost := node, node
+	for leftmost < len(alphabet) {
+		leftmost = 2 * leftmost
+	}
+	for rightmost < len(alphabet) {
+		rightmost = 2*rightmost + 1
+	}
+	first, last := alphabet[leftmost-len(alphabet)], alphabet[rightmost-len(alphabet)]
+	return interval{first, last - first}
+}
+
+// encodeNode writes the node that runs pass through. It moves those that go left
+// to the front, keeping the order on both sides, and returns their number.
+func (e *Encoder) encodeNode(w runWriter, runs []uint32, rightLeaves interval) int {
+	w.startNode()
+	d := dealer{runs: runs, right: e.right, edges: e.edges, rightLeaves: rightLeaves, position: 1}
+	e.edges[0] = 0 // the dummy is at position 0
+	for d.dealt < len(runs) {
+		d.edgeCount = 1
+		deal(&d, min(d.dealt+batchLen, len(runs)))
+		w.write(e.edges[:d.edgeCount])
+		e.edges[0] = e.edges[d.edgeCount-1]
+	}
+	e.edges[1] = d.position
+	w.write(e.edges[:2])
+	copy(runs[d.leftCount:], e.right)
+	return d.leftCount
+}
+
+// A dealer sorts a node's runs into those that go left and those that go right.
+type dealer struct {
+	runs  []uint32 // the left ones gather at its front
+	right []uint32
+	edges []uint32
+
+	dealt, leftCount, edgeCount int
+
+	position    uint32 // in the node's bits
+	direction   uint32 // of the last run: 1 for right
+	rightLeaves interval
+}
+
+// dealGo deals the runs up to index end. It writes each to all three lists, and
+// lengthens only those where it belongs.
+func dealGo(d *dealer, end int) {
+	runs, right, edges := d.runs[:end], d.right, d.edges
+	leftCount, edgeCount := d.leftCount, d.edgeCount
+	position, previous := d.position, d.direction
+	first, span := d.rightLeaves.first, d.rightLeaves.span
+	for i := d.dealt; i < len(runs); i++ {
+		run := runs[i]
+		direction := bit(byte(run)-first <= span)
+		runs[leftCount], right[i-leftCount], edges[edgeCount] = run, run, position
+		leftCount += int(direction ^ 1)
+		edgeCount += int(direction ^ previous)
+		position += run >> 8
+		previous = direction
+	}
+	d.dealt, d.leftCount, d.edgeCount = end, leftCount, edgeCount
+	d.position, d.direction = position, previous
+}

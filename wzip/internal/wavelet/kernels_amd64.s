@@ -1,0 +1,191 @@
+//go:build !purego
+
+#include "go_asm.h"
+#include "textflag.h"
+
+// SPLAT fills the lanes of Y, whose lower half is X, with the low 32 bits of AX.
+#define SPLAT(X, Y) \
+	VMOVD        AX, X \
+	VPBROADCASTD X, Y
+
+// PACK stores the lanes of Y that are in the set AX at address, with junk after
+// them. The laneTable is at R8. It spoils AX and Y15.
+#define PACK(Y, address) \
+	SHLL    $5, AX          \
+	VMOVDQU (R8)(AX*1), Y15 \
+	VPERMD  Y, Y15, Y15     \
+	VMOVDQU Y15, address
+
+// EIGHT_ENDS notes the runs that end in eight bytes, marked by the low bits of DX.
+#define EIGHT_ENDS(offset) \
+	VPMOVZXBD offset(SI), Y0 \
+	VPOR      Y1, Y0, Y0     \
+	VPADDD    Y2, Y1, Y1     \
+	MOVBLZX   DX, AX         \
+	SHRL      $8, DX         \
+	POPCNTL   AX, R9         \
+	PACK(Y0, (DI)(BX*4))     \
+	ADDQ      R9, BX
+
+// func findEndsAVX2(dst *uint32, column []byte, table *laneTable) int
+TEXT ·findEndsAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ column_base+8(FP), SI
+	MOVQ column_len+16(FP), CX
+	MOVQ table+32(FP), R8
+	XORL BX, BX                  // runs found
+
+	MOVQ      $0x0807060504030201, AX
+	VMOVQ     AX, X1
+	VPMOVZXBD X1, Y1
+	VPSLLD    $8, Y1, Y1 // the ends of the next eight bytes, <<8
+	MOVL      $(8<<8), AX
+	SPLAT(X2, Y2)
+
+next:
+	VMOVDQU   (SI), Y0
+	VPCMPEQB  1(SI), Y0, Y0
+	VPMOVMSKB Y0, DX
+	NOTL      DX
+	EIGHT_ENDS(0)
+	EIGHT_ENDS(8)
+	EIGHT_ENDS(16)
+	EIGHT_ENDS(24)
+	ADDQ      $32, SI
+	SUBQ      $32, CX
+	JNZ       next
+
+	MOVQ BX, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func dealAVX2(d *dealer, vectors int, table *laneTable)
+TEXT ·dealAVX2(SB), NOSPLIT, $0-24
+	MOVQ d+0(FP), R14
+	MOVQ vectors+8(FP), CX
+	MOVQ table+16(FP), R8
+
+	MOVQ dealer_runs(R14), SI
+	MOVQ dealer_right(R14), DI
+	MOVQ dealer_edges(R14), R9
+	MOVQ dealer_dealt(R14), R10
+	MOVQ dealer_leftCount(R14), R11
+	MOVQ dealer_edgeCount(R14), R12
+	MOVL dealer_direction(R14), DX
+
+	// Bytes are compared in a lane's top bits. The comparison is signed, so both
+	// sides are moved by half the range.
+	MOVBLZX (dealer_rightLeaves+interval_first)(R14), AX
+	XORL    $0x80, AX
+	SHLL    $24, AX
+	SPLAT(X4, Y4)
+	MOVBLZX (dealer_rightLeaves+interval_span)(R14), AX
+	XORL    $0x80, AX
+	SHLL    $24, AX
+	SPLAT(X5, Y5)
+	MOVL    $7, AX
+	SPLAT(X6, Y6)
+	MOVL    dealer_position(R14), AX
+	SPLAT(X7, Y7)
+
+next:
+	VMOVDQU   (SI)(R10*4), Y0
+	VPSLLD    $24, Y0, Y1
+	VPSUBD    Y4, Y1, Y1
+	VPCMPGTD  Y5, Y1, Y1
+	VMOVMSKPS Y1, AX // the lanes that go left
+	MOVL      AX, BX
+	XORL      $0xff, BX // those that go right
+	POPCNTL   AX, R13
+	PACK(Y0, (SI)(R11*4))
+
+	MOVQ R10, R15
+	SUBQ R11, R15
+	MOVL BX, AX
+	PACK(Y0, (DI)(R15*4))
+	ADDQ R13, R11
+
+	// Sum the lengths, within each half and then across, to get the positions.
+	VPSRLD     $8, Y0, Y0
+	VPSLLDQ    $4, Y0, Y1
+	VPADDD     Y0, Y1, Y1
+	VPSLLDQ    $8, Y1, Y2
+	VPADDD     Y2, Y1, Y1
+	VPSHUFD    $0xff, Y1, Y2
+	VPERM2I128 $0x08, Y2, Y2, Y2
+	VPADDD     Y2, Y1, Y1
+	VPERMD     Y1, Y6, Y2 // the sum of all eight
+	VPSUBD     Y0, Y1, Y1
+	VPADDD     Y7, Y1, Y1
+	VPADDD     Y2, Y7, Y7
+
+	// An edge is where a lane's direction is not that of the lane before.
+	LEAL    (DX)(BX*2), AX
+	XORL    BX, AX
+	MOVBLZX AX, AX
+	MOVL    BX, DX
+	SHRL    $7, DX
+	POPCNTL AX, R13
+	PACK(Y1, (R9)(R12*4))
+	ADDQ    R13, R12
+
+	ADDQ $8, R10
+	DECQ CX
+	JNZ  next
+
+	MOVQ  R10, dealer_dealt(R14)
+	MOVQ  R11, dealer_leftCount(R14)
+	MOVQ  R12, dealer_edgeCount(R14)
+	MOVL  DX, dealer_direction(R14)
+	VMOVD X7, dealer_position(R14)
+	VZEROUPPER
+	RET
+
+#define COPY(from, to) \
+	VMOVDQU (from), Y0   \
+	VMOVDQU 32(from), Y1 \
+	VMOVDQU Y0, (to)     \
+	VMOVDQU Y1, 32(to)
+
+// func interleaveAVX2(dst, first, second *byte, short []byte, long []uint32)
+TEXT ·interleaveAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst+0(FP), DI
+	MOVQ first+8(FP), SI
+	MOVQ second+16(FP), DX
+	MOVQ short_base+24(FP), BX
+	MOVQ short_len+32(FP), CX
+	MOVQ long_base+48(FP), R8
+	ADDQ BX, CX
+
+next:
+	MOVBLZX (BX), AX
+	INCQ    BX
+
+	COPY(SI, DI)
+	CMPL AX, $const_copyLen
+	JA   more
+
+copied:
+	ADDQ AX, DI
+	ADDQ SI, AX
+	MOVQ DX, SI
+	MOVQ AX, DX
+	CMPQ BX, CX
+	JNE  next
+	VZEROUPPER
+	RET
+
+more:
+	CMPL AX, $const_longRun
+	JNE  piece
+	MOVL (R8), AX
+	ADDQ $4, R8
+
+piece:
+	ADDQ $const_copyLen, SI
+	ADDQ $const_copyLen, DI
+	SUBL $const_copyLen, AX
+	COPY(SI, DI)
+	CMPL AX, $const_copyLen
+	JA   piece
+	JMP  copied

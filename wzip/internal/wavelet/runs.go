@@ -1,0 +1,54 @@
+package wavelet
+
+import "encoding/binary"
+
+// AppendRuns appends the runs of equal bytes in column to dst, each as
+// length<<8 | byte. A long run may come in several pieces.
+func AppendRuns(dst []uint32, column []byte) []uint32 {
+	for len(column) > 0 {
+		piece := column[:min(len(column), batchLen)]
+		column = column[len(piece):]
+		if need := len(dst) + len(piece) + vectorLen; need > cap(dst) {
+			dst = append(make([]uint32, 0, min(4*need, need+len(column))), dst...)
+		}
+		runs := dst[len(dst):cap(dst)]
+		runs = runs[:findRuns(runs, piece)]
+		dst = dst[:len(dst)+len(runs)]
+	}
+	return dst
+}
+
+// findRunsGo writes the runs of a column that is not empty to dst, and returns
+// their number.
+func findRunsGo(dst []uint32, column []byte) (n int) {
+	// Note every byte as the end of a run, but keep only the notes that are true.
+	at := 0
+	for ; at+9 <= len(column); at += 8 {
+		word := binary.LittleEndian.Uint64(column[at:])
+		changes := word ^ binary.LittleEndian.Uint64(column[at+1:])
+		if changes == 0 {
+			continue
+		}
+		for end := uint32(at+1) << 8; changes != 0; end += 1 << 8 {
+			dst[n] = end | uint32(byte(word))
+			n += int(bit(byte(changes) != 0))
+			word, changes = word>>8, changes>>8
+		}
+	}
+	return finishRuns(dst, n, column, at)
+}
+
+// finishRuns completes a search that has found n runs, each end<<8 | byte,
+// before column[at], and turns the ends into lengths.
+func finishRuns(dst []uint32, n int, column []byte, at int) int {
+	for ; at < len(column); at++ {
+		dst[n] = uint32(at+1)<<8 | uint32(column[at])
+		n += int(bit(at+1 == len(column) || column[at] != column[at+1]))
+	}
+	start := uint32(0)
+	for i, run := range dst[:n] {
+		dst[i] = run - start
+		start = run &^ 0xff
+	}
+	return n
+}

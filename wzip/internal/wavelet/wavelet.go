@@ -1,0 +1,91 @@
+// Package wavelet codes a string of bytes, the column of a Burrows–Wheeler
+// transform, as the run lengths of its wavelet tree.
+//
+// Each symbol in use is a leaf of a binary tree. The root notes, for every byte
+// of the column, whether its leaf lies to the left (0) or the right (1), and
+// hands the byte down to that child, which does the same with the bytes it gets:
+//
+//	node  bytes          dummy, bits     runs
+//	1     ipssm#pissii   0 100010010011  1 1 3 1 2 1 2 2
+//	2     pss#pss        0 0001000       4 1 3
+//	3     imiii          0 01000         2 1 3
+//	4     psspss         0 011011        2 2 1 2
+//
+// Where the column dwells on a few symbols, every node sees long runs of equal
+// bits, so only their lengths are kept. A dummy 0 goes before each node's bits,
+// so that the first run is always one of zeros. No sizes are needed: a node's
+// zeros and ones say how long its children are.
+//
+// The paper takes each run of the column through the whole tree before the next.
+// That is a chain of unpredictable branches. We finish one node at a time
+// instead, in loops that have almost none: see encode.go and decode.go.
+package wavelet
+
+// MaxLen is the length of the longest column.
+const MaxLen = 1 << 24
+
+// maxMagnitude is ⌊log2⌋ of the longest run: a whole column and the dummy.
+const maxMagnitude = 24
+
+// A Code is a way to write run lengths. The values are part of the format.
+type Code byte
+
+// The codes, each in the file of its name.
+const (
+	Gamma Code = iota
+	Range
+	Adaptive
+)
+
+// A runWriter writes the run lengths of one tree.
+type runWriter interface {
+	start(dst []byte)
+	startNode()
+	// write takes the next runs of a node, each from one edge to the next.
+	write(edges []uint32)
+	finish() []byte
+}
+
+// A runReader reads what a runWriter wrote.
+type runReader interface {
+	start(src []byte)
+	// readNode adds runs to list until they sum to total.
+	readNode(list *runList, total int) error
+	// finished reports whether src ends here, just as a runWriter ends it.
+	finished() bool
+}
+
+// An Error says what is wrong with a coded tree.
+type Error string
+
+func (e Error) Error() string { return string(e) }
+
+const (
+	errBadRun       Error = "run length is invalid or cut off"
+	errOverlongRun  Error = "run is longer than its node"
+	errUnusedSymbol Error = "alphabet has a symbol that does not occur"
+	errBadEnding    Error = "tree does not end where its block does"
+)
+
+// The tree is a heap. With α symbols, the inner nodes are 1 to α-1, the children
+// of node u are 2u and 2u+1, and the s-th lowest symbol is leaf α+s.
+const (
+	root     = 1
+	maxNodes = 2 * 256
+)
+
+// resize returns a slice of length n with any contents, reusing s if it can.
+func resize[T byte | uint32](s []T, n int) []T {
+	if n > cap(s) {
+		return make([]T, n)
+	}
+	return s[:n]
+}
+
+// bit turns a condition into a number without a branch.
+func bit(condition bool) uint32 {
+	if condition {
+		return 1
+	}
+	return 0
+}

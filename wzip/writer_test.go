@@ -1,0 +1,109 @@
+package wzip
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"io/fs"
+	"slices"
+	"testing"
+
+	"github.com/bzip2/bzip2/internal/testenv"
+)
+
+func TestInvalidConfig(t *testing.T) {
+	for _, c := range []WriterConfig{{BlockSize: -1}, {BlockSize: maxBlockSize + 1}, {Coder: -1}, {Coder: Adaptive + 1}} {
+		if z, err := c.NewWriter(io.Discard); z != nil || err == nil {
+			t.Errorf("block size %d, coder %d: no error", c.BlockSize, c.Coder)
+		}
+	}
+}
+
+func TestOutputIgnoresWriteSizesAndHistory(t *testing.T) {
+	eachCoder(t, func(t *testing.T, coder Coder) {
+		data, want := sample(t, coder)
+		z, err := WriterConfig{BlockSize: sampleBlockSize, Coder: coder}.NewWriter(nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, size := range []int{1, 7, sampleBlockSize, sampleBlockSize + 1} {
+			z.Reset(io.Discard)
+			if _, err := z.Write(testenv.Text(9, sampleBlockSize+size)); err != nil {
+				t.Fatal(err)
+			}
+			var out bytes.Buffer
+			z.Reset(&out)
+			for piece := range slices.Chunk(data, size) {
+				if _, err := z.Write(piece); err != nil {
+					t.Fatal(err)
+				}
+			}
+			if err := z.Close(); err != nil {
+				t.Fatal(err)
+			}
+			testenv.SameBytes(t, out.Bytes(), want)
+		}
+	})
+}
+
+func TestZeroWriterAndClose(t *testing.T) {
+	var z Writer
+	if err := z.Close(); err != errNoDestination {
+		t.Errorf("Close of a zero Writer = %v", err)
+	}
+	var out bytes.Buffer
+	z.Reset(&out)
+	if first, second := z.Close(), z.Close(); first != nil || second != nil {
+		t.Errorf("Close = %v, then %v", first, second)
+	}
+	if _, err := z.Write([]byte("late")); !errors.Is(err, fs.ErrClosed) {
+		t.Errorf("Write after Close = %v", err)
+	}
+	testenv.SameBytes(t, mustDecompress(t, out.Bytes()), nil)
+}
+
+// A fullDisk takes room bytes, and then gives err.
+type fullDisk struct {
+	room, refused int
+	err           error
+}
+
+func (d *fullDisk) Write(p []byte) (int, error) {
+	n := min(len(p), d.room)
+	if d.room -= n; n < len(p) {
+		d.refused++
+		return n, d.err
+	}
+	return n, nil
+}
+
+func TestDestinationErrorsPassAndStick(t *testing.T) {
+	data, stream := sample(t, Gamma)
+	failure := errors.New("disk full")
+	for given, want := range map[error]error{failure: failure, nil: io.ErrShortWrite} {
+		for room := range len(stream) {
+			disk := &fullDisk{room: room, err: given}
+			z, err := WriterConfig{BlockSize: sampleBlockSize}.NewWriter(disk)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if n, err := z.Write(data); err != want && (err != nil || n != len(data)) {
+				t.Fatalf("room %d: Write = %d, %v", room, n, err)
+			}
+			first, second := z.Close(), z.Close()
+			if _, late := z.Write(data); first != want || second != want || late != want || disk.refused != 1 {
+				t.Fatalf("room %d: got %v, %v and %v in %d failed writes", room, first, second, late, disk.refused)
+			}
+		}
+	}
+}
+
+func FuzzRoundTrip(f *testing.F) {
+	f.Add([]byte("mississippi"), uint16(0), uint8(Gamma))
+	f.Add(testenv.Text(1, 500), uint16(200), uint8(Range))
+	f.Add(testenv.Mixed(5, 3000), uint16(0), uint8(Adaptive))
+	f.Fuzz(func(t *testing.T, data []byte, blockSize uint16, coder uint8) {
+		stream := compress(t, WriterConfig{BlockSize: int(blockSize), Coder: Coder(coder) % (Adaptive + 1)}, data)
+		testenv.SameBytes(t, mustDecompress(t, stream), data)
+	})
+}

@@ -1,0 +1,65 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/bzip2/bzip2/internal/explain"
+)
+
+func init() {
+	commands["explain"] = command{
+		summary: "show what each stage of bzip2 makes of a short text",
+		usage:   "[options] TEXT | --file FILE",
+		help: fmt.Sprintf(`Compresses up to %d bytes and shows the output of each stage: run lengths, the
+sorted rotations, move-to-front, zero runs, the Huffman tables and the file's bits
+by field. Then it shows the way back. A space is shown as "·", and a byte that is
+not printable ASCII as \xNN.
+
+Examples:
+  bztool explain abracadabra
+  bztool explain "she sells sea shells"
+  head -c 100 notes.txt | bztool explain --json --file -`, explain.MaxInput),
+		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
+			asJSON := flags.Bool("json", false, "write JSON")
+			file := flags.StringP("file", "f", "", "explain the contents of `FILE`; \"-\" is standard input")
+			return func(c console, args []string) error {
+				input, err := explainInput(c, *file, args)
+				if err != nil {
+					return err
+				}
+				return runExplain(c, input, *asJSON)
+			}
+		},
+	}
+}
+
+func explainInput(c console, file string, args []string) ([]byte, error) {
+	switch {
+	case file == "" && len(args) == 1:
+		return []byte(args[0]), nil
+	case file == "" || len(args) > 0:
+		return nil, usageError("give one text, in quotes if it has spaces, or else --file")
+	}
+	subject, err := openSubject(c, file)
+	if err != nil {
+		return nil, err
+	}
+	defer subject.Close()
+	return io.ReadAll(io.LimitReader(subject, explain.MaxInput+1))
+}
+
+func runExplain(c console, input []byte, asJSON bool) error {
+	trace, err := explain.Run(input)
+	if err != nil {
+		return err
+	}
+	if asJSON {
+		return writeReportLine(c.out, trace)
+	}
+	_, err = io.WriteString(c.out, strings.Join(trace.Steps(), "\n"))
+	return err
+}

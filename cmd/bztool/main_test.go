@@ -1,0 +1,112 @@
+package main
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// bztool runs a command line that must end with status, and returns its output.
+func bztool(t *testing.T, stdin string, status int, args ...string) (stdout, stderr string) {
+	t.Helper()
+	var out, messages strings.Builder
+	if got := run(console{strings.NewReader(stdin), &out, &messages}, args); got != status {
+		t.Fatalf("bztool %q: got status %d, want %d\n%s", args, got, status, &messages)
+	}
+	return out.String(), messages.String()
+}
+
+func mustMention(t *testing.T, text string, phrases ...string) {
+	t.Helper()
+	for _, phrase := range phrases {
+		if !strings.Contains(text, phrase) {
+			t.Errorf("%q is missing from:\n%s", phrase, text)
+		}
+	}
+}
+
+func parseReport[T any](t *testing.T, text string) (report T) {
+	t.Helper()
+	if err := json.Unmarshal([]byte(text), &report); err != nil {
+		t.Fatalf("%v in:\n%s", err, text)
+	}
+	return report
+}
+
+func saveSubject(t *testing.T, name, content string) (path string) {
+	t.Helper()
+	path = filepath.Join(t.TempDir(), name)
+	if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func TestEveryCommandHasHelp(t *testing.T) {
+	list, _ := bztool(t, "", 0, "--help")
+	for name, cmd := range commands {
+		mustMention(t, list, name, cmd.summary)
+		for _, args := range [][]string{{"help", name}, {name, "-h"}} {
+			help, _ := bztool(t, "", 0, args...)
+			mustMention(t, help, "Usage: bztool "+name, "\n  bztool "+name+" ", "--help")
+		}
+	}
+}
+
+func TestCommandLineMistakes(t *testing.T) {
+	folder := t.TempDir()
+	for _, test := range []struct {
+		args    []string
+		status  int
+		message string
+	}{
+		{nil, exitUsage, "Commands:"},
+		{[]string{"nothing\x1b"}, exitUsage, `unknown command "nothing\x1b"`},
+		{[]string{"inspect", "--what"}, exitUsage, "unknown flag: --what"},
+		{[]string{"inspect"}, exitUsage, "name one file"},
+		{[]string{"inspect", folder}, exitFailure, "is a folder"},
+		{[]string{"inspect", "no\x1b[2Jfile"}, exitFailure, `no\x1b[2Jfile`},
+		{[]string{"explain"}, exitUsage, "give one text"},
+		{[]string{"explain", "two", "words"}, exitUsage, "in quotes"},
+		{[]string{"explain", "-f", "file", "text"}, exitUsage, "give one text"},
+		{[]string{"explain", ""}, exitFailure, "empty"},
+		{[]string{"study"}, exitUsage, "name one or more files"},
+		{[]string{"study", folder}, exitFailure, "is a folder"},
+		{[]string{"study", "-", "missing"}, exitFailure, "missing"},
+	} {
+		stdout, stderr := bztool(t, "", test.status, test.args...)
+		if mustMention(t, stderr, test.message); stdout != "" {
+			t.Errorf("%q wrote %q", test.args, stdout)
+		}
+	}
+}
+
+func TestFailedOutputIsAnError(t *testing.T) {
+	closed, err := os.Open(saveSubject(t, "closed", ""))
+	if err != nil {
+		t.Fatal(err)
+	}
+	closed.Close()
+	for _, args := range [][]string{{"inspect", "-"}, {"explain", "-f", "-"}, {"study", "-"}} {
+		for _, format := range []string{"--json=false", "--json"} {
+			var stderr strings.Builder
+			if status := run(console{strings.NewReader(bananaFile), closed, &stderr}, append(args, format)); status != exitFailure {
+				t.Errorf("%q %s: got status %d", args, format, status)
+			}
+			mustMention(t, stderr.String(), "closed")
+		}
+	}
+}
+
+func TestReportJSONIsSafeOnTerminals(t *testing.T) {
+	const name = "é\x1b\u009b\u202e\U000e0001"
+	var out strings.Builder
+	if err := writeReportLine(&out, name); err != nil {
+		t.Fatal(err)
+	}
+	if want := `"é\u001b\u009b\u202e\udb40\udc01"` + "\n"; out.String() != want || parseReport[string](t, out.String()) != name {
+		t.Errorf("got %q, want %q", &out, want)
+	}
+}

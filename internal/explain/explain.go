@@ -1,0 +1,252 @@
+// Package explain takes a short input through each stage of bzip2 and back, and
+// keeps what every stage returned.
+//
+// The JSON names are those of "bztool explain --json", and must not change.
+package explain
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/bzip2/bzip2/bitio"
+	"github.com/bzip2/bzip2/bwt"
+	"github.com/bzip2/bzip2/crc"
+	"github.com/bzip2/bzip2/huffman"
+	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/rle"
+	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/mtf"
+)
+
+// MaxInput is the longest input, in bytes. Each byte takes three lines to explain.
+const MaxInput = 1024
+
+var (
+	errEmpty   = errors.New("the input is empty, so there are no stages to show")
+	errTooLong = fmt.Errorf("the input is longer than the limit of %d bytes", MaxInput)
+)
+
+// Bytes are written to JSON as numbers, since they need not be text.
+type Bytes []byte
+
+// MarshalJSON implements [json.Marshaler].
+func (b Bytes) MarshalJSON() ([]byte, error) {
+	numbers := make([]int, len(b))
+	for i, value := range b {
+		numbers[i] = int(value)
+	}
+	return json.Marshal(numbers)
+}
+
+// A Trace holds the output of each stage.
+type Trace struct {
+	Input     Bytes    `json:"input"`
+	Packed    Bytes    `json:"packed"`    // after the first run-length stage
+	Rotations []int    `json:"rotations"` // where in Packed each sorted row starts
+	Column    Bytes    `json:"column"`
+	Origin    int      `json:"origin"`
+	Alphabet  Bytes    `json:"alphabet"`
+	Ranks     Bytes    `json:"ranks"`
+	Symbols   []uint16 `json:"symbols"` // with the one that ends the block
+	Tables    []Table  `json:"tables"`
+	Selectors Bytes    `json:"selectors"`
+	Fields    []Field  `json:"fields"`
+	File      Bytes    `json:"file"`
+	Back      Back     `json:"back"`
+}
+
+// A Table is a Huffman code: each symbol's bits, as digits.
+type Table struct {
+	Codes []string `json:"codes"`
+}
+
+// Back holds the output of each stage on the way from the file to the input.
+type Back struct {
+	Symbols []uint16 `json:"symbols"`
+	Column  Bytes    `json:"column"`
+	Packed  Bytes    `json:"packed"`
+	Output  Bytes    `json:"output"`
+	CRC     string   `json:"crc"` // of Output
+}
+
+// Run explains input, of 1 to MaxInput bytes.
+func Run(input []byte) (*Trace, error) {
+	switch {
+	case len(input) == 0:
+		return nil, errEmpty
+	case len(input) > MaxInput:
+		return nil, errTooLong
+	}
+	t := &Trace{Input: input}
+	if err := t.transform(); err != nil {
+		return nil, err
+	}
+	// The tables and the fields are read from what the encoder really writes.
+	header, layout, err := t.compress()
+	if err != nil {
+		return nil, err
+	}
+	if err := t.listCodes(header); err != nil {
+		return nil, err
+	}
+	t.cutFields(header, layout)
+	return t, t.goBack(header, layout)
+}
+
+// transform runs the stages before the Huffman code.
+func (t *Trace) transform() (err error) {
+	var packer rle.Packer
+	t.Packed, _ = packer.Pack(make([]byte, 0, rle.Growth(len(t.Input))), t.Input, block.MaxPacked)
+
+	var transformer bwt.Transformer
+	t.Column = make([]byte, len(t.Packed))
+	if t.Origin, err = transformer.Forward(t.Column, t.Packed); err != nil {
+		return err
+	}
+	t.Rotations = sortedRotations(t.Packed)
+
+	t.Alphabet = block.AppendAlphabet(nil, t.Column)
+	if t.Symbols, err = mtf.Encode(nil, t.Column, t.Alphabet); err != nil {
+		return err
+	}
+	for _, run := range runsOf(t.Symbols) {
+		t.Ranks = append(t.Ranks, bytes.Repeat([]byte{run.rank}, run.length)...)
+	}
+	t.Symbols = append(t.Symbols, uint16(len(t.Alphabet)+1))
+	return nil
+}
+
+// sortedRotations lists the rows, which the real transform never writes down.
+func sortedRotations(text []byte) []int {
+	n, twice := len(text), slices.Concat(text, text)
+	starts := make([]int, n)
+	for i := range starts {
+		starts[i] = i
+	}
+	slices.SortStableFunc(starts, func(a, b int) int { return bytes.Compare(twice[a:a+n], twice[b:b+n]) })
+	return starts
+}
+
+// A run is a rank above zero, or all the zeros in a row, with its symbols.
+type run struct {
+	rank    byte
+	length  int
+	symbols []uint16
+}
+
+const runB = 1 // RUNA is 0
+
+// runsOf shows the ranks, which package mtf turns into symbols in the same pass.
+func runsOf(symbols []uint16) (runs []run) {
+	for len(symbols) > 0 {
+		r := run{length: 1, symbols: symbols[:1]}
+		if symbols[0] > runB {
+			r.rank = byte(symbols[0] - 1)
+		} else {
+			r.length = 0
+			for i := 0; i < len(symbols) && symbols[i] <= runB; i++ {
+				r.length += int(symbols[i]+1) << i
+				r.symbols = symbols[:i+1]
+			}
+		}
+		runs, symbols = append(runs, r), symbols[len(r.symbols):]
+	}
+	return runs
+}
+
+// compress sets t.File, and returns what a decoder finds in its one block.
+func (t *Trace) compress() (header *block.Header, layout block.Layout, err error) {
+	var file bytes.Buffer
+	var e stream.Encoder
+	e.Reset(&file, stream.Settings{Level: block.MaxLevel})
+	if _, err := e.Write(t.Input); err != nil {
+		return nil, layout, err
+	}
+	if err := e.Close(); err != nil {
+		return nil, layout, err
+	}
+	t.File = file.Bytes()
+
+	d := stream.Decoder{Observe: func(d *block.Decoder) {
+		h := d.Header
+		h.Alphabet, h.Selectors = slices.Clone(h.Alphabet), slices.Clone(h.Selectors)
+		header, layout = &h, d.Layout
+	}}
+	d.Reset(bytes.NewReader(t.File), 0)
+	defer d.Release()
+	_, err = d.Next()
+	return header, layout, err
+}
+
+func (t *Trace) listCodes(h *block.Header) error {
+	t.Selectors = h.Selectors
+	t.Tables = make([]Table, h.Count)
+	for i := range t.Tables {
+		var code huffman.Encoder
+		if err := code.Reset(h.Lengths[i][:h.Symbols()]); err != nil {
+			return err
+		}
+		for symbol := range uint16(h.Symbols()) {
+			var w bitio.Writer
+			if err := code.Encode(&w, []uint16{symbol}); err != nil {
+				return err
+			}
+			t.Tables[i].Codes = append(t.Tables[i].Codes, digits(w.Bytes())[:w.Offset()])
+		}
+	}
+	return nil
+}
+
+// goBack fills t.Back from the file alone.
+func (t *Trace) goBack(h *block.Header, layout block.Layout) (err error) {
+	back := &t.Back
+	if back.Symbols, err = readSymbols(t.File, h, layout.Starts[block.FieldSymbols]); err != nil {
+		return err
+	}
+
+	back.Column = make([]byte, rle.Growth(MaxInput))
+	n, err := mtf.Decode(back.Column, back.Symbols[:len(back.Symbols)-1], h.Alphabet)
+	if err != nil {
+		return err
+	}
+	back.Column, back.Packed = back.Column[:n], make([]byte, n)
+
+	var transformer bwt.Transformer
+	if err := transformer.Inverse(back.Packed, back.Column, h.Origin); err != nil {
+		return err
+	}
+
+	var expander rle.Expander
+	expander.Reset(back.Packed)
+	back.Output = make([]byte, MaxInput)
+	back.Output = back.Output[:expander.Expand(back.Output)]
+	back.CRC = fmt.Sprintf("%08x", crc.Checksum(back.Output))
+	return nil
+}
+
+func readSymbols(file []byte, h *block.Header, start int64) (symbols []uint16, err error) {
+	var r bitio.Reader
+	if err := r.Reset(file, start); err != nil {
+		return nil, err
+	}
+	end := h.Symbols() - 1
+	for _, table := range h.Selectors {
+		var code huffman.Decoder
+		if err := code.Reset(h.Lengths[table][:h.Symbols()], end); err != nil {
+			return nil, err
+		}
+		var group [block.GroupSize]uint16
+		n, err := code.Decode(group[:], &r, len(group))
+		if err != nil {
+			return nil, err
+		}
+		if symbols = append(symbols, group[:n]...); int(group[n-1]) == end {
+			return symbols, nil
+		}
+	}
+	return nil, io.ErrUnexpectedEOF
+}

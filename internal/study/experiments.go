@@ -1,0 +1,85 @@
+package study
+
+import "github.com/bzip2/bzip2/internal/block"
+
+// experiment fills r, which is new, for one block. The symbols are what package
+// mtf makes of its last column, whose byte values are alphabet.
+func (r *Result) experiment(symbols []uint16, alphabet []byte, search *block.Search) {
+	ranks := expandZeroRuns(symbols)
+	for _, rank := range ranks {
+		r.RankCounts[rank]++
+	}
+	plain := message{append(ranks, uint16(len(alphabet))), len(alphabet) + 1}
+	r.WithoutZeroRuns = referenceSearch(plain, referenceTables(plain), block.GroupSize).bits()
+
+	m := message{append(symbols, uint16(len(alphabet)+1)), len(alphabet) + 2}
+	own := ownSearch(m, search)
+	r.Searches.Default, r.SelectorCodes.Default, r.LengthCodes.Default = own.bits(), own.frontSelectorBits(), own.tableBits()
+
+	r.varyPasses(m)
+	r.varyTables(m)
+	r.varyStart(m)
+	for i, size := range groupSizes {
+		r.GroupSizes[i].Bits = referenceSearch(m, referenceTables(m), size).bits()
+	}
+	r.addOverhead(headerBits(alphabet))
+}
+
+// expandZeroRuns returns the move-to-front ranks that symbols stand for.
+func expandZeroRuns(symbols []uint16) (ranks []uint16) {
+	const runB = 1 // RUNA is 0
+	place := 0
+	for _, symbol := range symbols {
+		if symbol > runB {
+			ranks, place = append(ranks, symbol-1), 0
+			continue
+		}
+		ranks = append(ranks, make([]uint16, int(symbol+1)<<place)...)
+		place++
+	}
+	return ranks
+}
+
+func (r *Result) varyPasses(m message) {
+	c := fromBands(m, referenceTables(m), block.GroupSize)
+	for i := range r.Passes {
+		r.Passes[i].Bits = c.refine(1).bits()
+		if r.Passes[i].Setting == referencePasses {
+			r.Searches.Bzip2 = c.bits()
+			l := &r.LengthCodes
+			l.Steps, l.Bzip2, l.Signed = c.steps(), c.tableBits(), c.signedTableBits()
+		}
+	}
+}
+
+func (r *Result) varyTables(m message) {
+	for i := range r.TableCounts {
+		c := referenceSearch(m, r.TableCounts[i].Setting, block.GroupSize)
+		r.TableCounts[i].Bits = c.binaryBits()
+		if len(c.lengths) != block.MaxTables {
+			continue
+		}
+		for _, table := range c.selectors {
+			r.GroupsPerTable[table]++
+		}
+		s := &r.SelectorCodes
+		s.Selectors = int64(len(c.selectors))
+		s.Unary, s.Binary, s.MoveToFront = c.unarySelectorBits(), c.binarySelectorBits(), c.frontSelectorBits()
+	}
+}
+
+func (r *Result) varyStart(m message) {
+	tables := referenceTables(m)
+	shrink := func(c *coding) int64 {
+		for _, size := range shrinkingGroups {
+			c.regroup(size)
+			c.refine(1)
+		}
+		return c.bits()
+	}
+	r.Starts = Starts{
+		Ranks:          fromRanks(m, tables).refine(referencePasses).bits(),
+		BandsShrinking: shrink(fromBands(m, tables, block.GroupSize)),
+		RanksShrinking: shrink(fromRanks(m, tables)),
+	}
+}

@@ -1,0 +1,181 @@
+package study
+
+import (
+	"bufio"
+	"errors"
+	"io"
+
+	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/bwt"
+	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/ordered"
+	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/rle"
+	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/mtf"
+)
+
+// Run studies a file, with up to workers blocks at once, which does not change
+// the result. It tells progress of each further stretch of bytes that is done.
+func Run(name string, file *io.SectionReader, workers int, progress func(bytes int64)) (*Result, error) {
+	r := newResult(name)
+	r.addOverhead(frameBits)
+
+	var efforts effortWriters
+	if err := efforts.open(&r.Searches, workers); err != nil {
+		return nil, err
+	}
+	err := r.addBlocks(file, &efforts, max(workers, 1), progress)
+	if err := errors.Join(err, efforts.close()); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// addBlocks studies each block of file, and copies the file to also.
+func (r *Result) addBlocks(file *io.SectionReader, also io.Writer, workers int, progress func(int64)) (err error) {
+	queue := ordered.New[scratch, *job](workers, new(pool.Of[scratch]))
+	collect := func() {
+		j := queue.Pop()
+		if err == nil {
+			err = j.err
+		}
+		r.add(j.result)
+		progress(j.end - j.start)
+	}
+	source := bufio.NewReaderSize(io.TeeReader(io.NewSectionReader(file, 0, file.Size()), also), readSize)
+	for at := int64(0); at < file.Size() && err == nil; {
+		j := &job{file: file, start: at, result: newResult("")}
+		if j.packed, j.result.Size, err = packBlock(source); err != nil {
+			break
+		}
+		at += j.result.Size
+		j.end = at
+		if queue.Full() {
+			collect()
+		}
+		queue.Push(j)
+	}
+	for queue.Len() > 0 {
+		collect()
+	}
+	return err
+}
+
+const readSize = 64 << 10
+
+var errShrunk = errors.New("the file has become shorter")
+
+// packBlock fills a block of level 9 from source, which should not be at its end.
+// It also returns how many bytes that took.
+func packBlock(source *bufio.Reader) (packed []byte, size int64, err error) {
+	limit := stream.FillLimit(block.MaxLevel)
+	var packer rle.Packer
+	for {
+		data, err := source.Peek(readSize)
+		if err != nil && err != io.EOF {
+			return nil, 0, err
+		}
+		most, taken := limit+rle.Overshoot, 0
+		packed = pool.Grow(packed, min(len(packed)+rle.Growth(len(data)), most), most)
+		packed, taken = packer.Pack(packed, data, limit)
+		if size += int64(taken); size == 0 {
+			return nil, 0, errShrunk
+		}
+		if _, err := source.Discard(taken); err != nil || taken < readSize {
+			return packed, size, err
+		}
+	}
+}
+
+// A job is the study of one block.
+type job struct {
+	file       *io.SectionReader
+	start, end int64 // of the block's data
+	packed     []byte
+
+	result *Result
+	err    error
+}
+
+type scratch struct {
+	transformer bwt.Transformer
+	search      block.Search
+}
+
+func (j *job) Run(s *scratch) { j.err = j.study(s) }
+
+func (j *job) study(s *scratch) error {
+	column := j.packed
+	if _, err := s.transformer.Forward(column, j.packed); err != nil {
+		return err
+	}
+	for _, b := range column {
+		j.result.ByteCounts[b]++
+	}
+	alphabet := block.AppendAlphabet(nil, column)
+	symbols, err := mtf.Encode(nil, column, alphabet)
+	if err != nil {
+		return err
+	}
+	j.result.experiment(symbols, alphabet, &s.search)
+	return j.measurePrefixes(s, column)
+}
+
+// measurePrefixes counts the runs that the block adds to each prefix of the file.
+// A prefix that ends inside the block has a shorter one in its place.
+func (j *job) measurePrefixes(s *scratch, column []byte) error {
+	runs := countRuns(column)
+	for i := range j.result.Prefixes {
+		p := &j.result.Prefixes[i]
+		switch end := (j.file.Size()*int64(p.Percent) + 99) / 100; {
+		case end >= j.end:
+			p.Bytes, p.Runs = int64(len(column)), runs
+		case end > j.start:
+			short, _, err := packBlock(bufio.NewReaderSize(io.NewSectionReader(j.file, j.start, end-j.start), readSize))
+			if err != nil {
+				return err
+			}
+			if _, err := s.transformer.Forward(short, short); err != nil {
+				return err
+			}
+			p.Bytes, p.Runs = int64(len(short)), countRuns(short)
+		}
+	}
+	return nil
+}
+
+func countRuns(data []byte) int64 {
+	runs := int64(1)
+	for i := 1; i < len(data); i++ {
+		if data[i] != data[i-1] {
+			runs++
+		}
+	}
+	return runs
+}
+
+// effortWriters compress at the higher efforts, only to count the bytes.
+type effortWriters struct{ better, best *bzip2.Writer }
+
+func (e *effortWriters) open(sizes *Searches, workers int) (err error) {
+	e.better, err = bzip2.WriterConfig{Effort: bzip2.EffortBetter, Concurrency: workers}.NewWriter(counter{&sizes.Better})
+	if err != nil {
+		return err
+	}
+	e.best, err = bzip2.WriterConfig{Effort: bzip2.EffortBest, Concurrency: workers}.NewWriter(counter{&sizes.Best})
+	return err
+}
+
+func (e *effortWriters) Write(p []byte) (int, error) {
+	return io.MultiWriter(e.better, e.best).Write(p)
+}
+
+func (e *effortWriters) close() error { return errors.Join(e.better.Close(), e.best.Close()) }
+
+type counter struct{ bytes *int64 }
+
+func (c counter) Write(p []byte) (int, error) {
+	*c.bytes += int64(len(p))
+	return len(p), nil
+}

@@ -38,8 +38,11 @@ type File struct {
 	like     *attributes
 	file     *os.File
 	tempPath string // empty while the file has no name; guarded by unfinished.mu
+	dirty    int    // bytes written since the last startWriteback
 	err      error  // why Commit must fail
 }
+
+const writebackSize = 8 << 20
 
 var errNotRegular = errors.New("exists and is not a regular file")
 
@@ -126,6 +129,10 @@ func (f *File) Write(p []byte) (n int, err error) {
 	if f.err == nil {
 		n, err = f.file.Write(p)
 		f.err = f.pathError("write", err)
+	}
+	if f.dirty += n; f.dirty >= writebackSize && !f.options.NoSync {
+		startWriteback(f.file)
+		f.dirty = 0
 	}
 	return n, f.err
 }

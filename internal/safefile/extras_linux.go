@@ -26,3 +26,9 @@ var createUnnamed = func(folder string, perm fs.FileMode) (*os.File, error) {
 func linkUnnamed(f *os.File, path string) error {
 	return unix.Linkat(unix.AT_FDCWD, f.Name(), unix.AT_FDCWD, path, unix.AT_SYMLINK_FOLLOW)
 }
+
+// startWriteback sets the disk to work on what f holds, so that the final sync has
+// little left to wait for. That sync also reports any error.
+func startWriteback(f *os.File) {
+	_ = unix.SyncFileRange(int(f.Fd()), 0, 0, unix.SYNC_FILE_RANGE_WRITE)
+}

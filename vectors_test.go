@@ -2,7 +2,6 @@ package bzip2_test
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -15,37 +14,6 @@ import (
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/testenv"
 )
-
-// workerCounts covers no workers, the fewest, an odd number and more than cores.
-var workerCounts = []int{1, 2, 3, 16}
-
-// An outcome is all that a caller can see of reading a file.
-type outcome struct {
-	Size        int64
-	SHA256      string
-	Err         string
-	InputOffset int64
-}
-
-func readOutcome(file []byte, workers int) (outcome, error) {
-	z := bzip2.ReaderConfig{Concurrency: workers}.NewReader(bytes.NewReader(file))
-	hash := sha256.New()
-	size, err := io.Copy(hash, z)
-	return outcome{size, fmt.Sprintf("%x", hash.Sum(nil)), fmt.Sprint(err), z.InputOffset()}, err
-}
-
-// readEveryWay checks that workers change nothing, and returns the outcome.
-func readEveryWay(t *testing.T, file []byte) (outcome, error) {
-	t.Helper()
-	want, err := readOutcome(file, 0)
-	for _, workers := range workerCounts[1:] {
-		got, _ := readOutcome(file, workers)
-		if diff := cmp.Diff(want, got); diff != "" {
-			t.Fatalf("%d workers differ from none (-none +workers):\n%s", workers, diff)
-		}
-	}
-	return want, err
-}
 
 func checkDigest(t *testing.T, got outcome, size, sum string) {
 	t.Helper()

@@ -3,14 +3,14 @@ package block
 // derandomise undoes the scrambling by which bzip2 0.9.0 protected its sorter
 // from repetitive input. No later encoder writes such blocks.
 func derandomise(packed []byte) {
-	for at, i := int(flipDistances[0])-2, 1; at < len(packed); i++ {
+	for at, i := int(FlipDistances[0])-2, 1; at < len(packed); i++ {
 		packed[at] ^= 1
-		at += int(flipDistances[i%len(flipDistances)])
+		at += int(FlipDistances[i%len(FlipDistances)])
 	}
 }
 
-// flipDistances are constants of the format.
-var flipDistances = [512]uint16{
+// FlipDistances are constants of the format.
+var FlipDistances = [512]uint16{
 	619, 720, 127, 481, 931, 816, 813, 233, 566, 247, 985, 724, 205, 454, 863, 491,
 	741, 242, 949, 214, 733, 859, 335, 708, 621, 574, 73, 654, 730, 472, 419, 436,
 	278, 496, 867, 210, 399, 680, 480, 51, 878, 465, 811, 169, 869, 675, 611, 697,

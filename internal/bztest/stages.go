@@ -1,0 +1,156 @@
+package bztest
+
+import (
+	"bytes"
+	"slices"
+	"sync"
+
+	"github.com/bzip2/bzip2/internal/block"
+)
+
+var crcTable = sync.OnceValue(func() (table [256]uint32) {
+	for i := range table {
+		table[i] = uint32(i) << 24
+		for range 8 {
+			table[i] = table[i]<<1 ^ table[i]>>31*0x04c11db7
+		}
+	}
+	return table
+})
+
+// CRC returns a block's checksum of data.
+func CRC(data []byte) uint32 {
+	sum, table := ^uint32(0), crcTable()
+	for _, b := range data {
+		sum = sum<<8 ^ table[byte(sum>>24)^b]
+	}
+	return ^sum
+}
+
+// Pack is the first run-length stage.
+func Pack(data []byte) (packed []byte) {
+	for len(data) > 0 {
+		run := 1
+		for run < min(len(data), 255) && data[run] == data[0] {
+			run++
+		}
+		packed = append(packed, data[:min(run, 4)]...)
+		if run >= 4 {
+			packed = append(packed, byte(run-4))
+		}
+		data = data[run:]
+	}
+	return packed
+}
+
+// unpack reverses Pack. whole is false if the last run lacks its count.
+func unpack(packed []byte) (data []byte, whole bool) {
+	run := 0
+	for i, b := range packed {
+		if run == 4 {
+			data, run = append(data, bytes.Repeat(packed[i-1:i], int(b))...), 0
+			continue
+		}
+		if run > 0 && b != packed[i-1] {
+			run = 0
+		}
+		data, run = append(data, b), run+1
+	}
+	return data, run < 4
+}
+
+// randomise is its own inverse.
+func randomise(packed []byte) []byte {
+	packed = slices.Clone(packed)
+	for at, i := -2, 0; ; i++ {
+		if at += int(block.FlipDistances[i%512]); at >= len(packed) {
+			return packed
+		}
+		packed[at] ^= 1
+	}
+}
+
+// transform sorts the rotations of text by comparing them.
+func transform(text []byte) (column []byte, origin int) {
+	n, twice := len(text), slices.Concat(text, text)
+	starts := make([]int, n)
+	for i := range starts {
+		starts[i] = i
+	}
+	slices.SortStableFunc(starts, func(a, b int) int { return bytes.Compare(twice[a:a+n], twice[b:b+n]) })
+	for _, start := range starts {
+		column = append(column, twice[start+n-1])
+	}
+	return column, slices.Index(starts, 0)
+}
+
+// invert takes as many steps from origin as the column is long.
+func invert(column []byte, origin int) []byte {
+	var rows [256][]int32
+	for i, b := range column {
+		rows[b] = append(rows[b], int32(i))
+	}
+	next, text := slices.Concat(rows[:]...), make([]byte, len(column))
+	for i := range text {
+		origin = int(next[origin])
+		text[i] = column[origin]
+	}
+	return text
+}
+
+func alphabetOf(column []byte) (alphabet []byte) {
+	var used [256]bool
+	for _, b := range column {
+		used[b] = true
+	}
+	for b := range used {
+		if used[b] {
+			alphabet = append(alphabet, byte(b))
+		}
+	}
+	return alphabet
+}
+
+func toFront(list []byte, rank int) {
+	b := list[rank]
+	copy(list[1:], list[:rank])
+	list[0] = b
+}
+
+// RunSymbols returns the digits, RUNA and RUNB, of a run of n bytes.
+func RunSymbols(n int) (digits []int) {
+	for ; n > 0; n = (n - 1) / 2 {
+		digits = append(digits, (n-1)%2)
+	}
+	return digits
+}
+
+// symbolsOf returns the symbols of a column, with the one that ends the block.
+func symbolsOf(column, alphabet []byte) (symbols []int) {
+	list, run := slices.Clone(alphabet), 0
+	for _, b := range column {
+		rank := bytes.IndexByte(list, b)
+		if rank == 0 {
+			run++
+			continue
+		}
+		symbols, run = append(append(symbols, RunSymbols(run)...), rank+1), 0
+		toFront(list, rank)
+	}
+	return append(append(symbols, RunSymbols(run)...), len(alphabet)+1)
+}
+
+// columnOf reverses symbolsOf, without the symbol that ends the block.
+func columnOf(symbols []int, alphabet []byte) (column []byte) {
+	list, weight := slices.Clone(alphabet), 1
+	for _, symbol := range symbols {
+		if symbol < 2 {
+			column = append(column, bytes.Repeat(list[:1], weight*(symbol+1))...)
+			weight *= 2
+		} else {
+			toFront(list, symbol-1)
+			column, weight = append(column, list[0]), 1
+		}
+	}
+	return column
+}

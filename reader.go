@@ -3,6 +3,7 @@ package bzip2
 import (
 	"errors"
 	"io"
+	"slices"
 	"sync"
 
 	"github.com/bzip2/bzip2/internal/block"
@@ -45,6 +46,7 @@ type Reader struct {
 var (
 	errNegativeLimit = errors.New("bzip2: MaxOutput is negative")
 	errWriteCount    = errors.New("bzip2: destination returned an impossible count from Write")
+	errEarlyEOF      = errors.New("bzip2: destination returned EOF before the data ended")
 )
 
 // NewReader returns a Reader of r. It reads nothing yet. Later it may read past
@@ -110,7 +112,7 @@ func (z *Reader) Read(p []byte) (int, error) {
 // WriteTo decompresses the rest of the data to w, which saves [io.Copy] a copy.
 func (z *Reader) WriteTo(w io.Writer) (written int64, err error) {
 	for data := z.peek(); len(data) > 0; data = z.peek() {
-		n, err := w.Write(data)
+		n, err := w.Write(slices.Clip(data)) // past it may lie another stream's bytes
 		if n < 0 || n > len(data) {
 			n, err = 0, errWriteCount
 		} else if err == nil && n < len(data) {
@@ -119,7 +121,9 @@ func (z *Reader) WriteTo(w io.Writer) (written int64, err error) {
 		z.skip(n)
 		written += int64(n)
 		if err != nil {
-			z.fail(err)
+			if z.fail(err); err == io.EOF {
+				z.err = errEarlyEOF // or later reads would report a clean end
+			}
 			return written, err
 		}
 	}
@@ -154,6 +158,10 @@ func (z *Reader) peek() []byte {
 func (z *Reader) skip(n int) {
 	z.block.Skip(n)
 	z.returned += int64(n)
+	if z.block.Done() {
+		z.block = nil
+		z.stream.DropBlock()
+	}
 }
 
 func (z *Reader) fail(err error) {

@@ -80,5 +80,8 @@ func (b *Block) Peek() []byte {
 	return b.unread
 }
 
+// Done reports whether all the data has been read.
+func (b *Block) Done() bool { return len(b.unread) == 0 && b.expander.Done() }
+
 // Skip marks n of the bytes that Peek returned as read.
 func (b *Block) Skip(n int) { b.unread = b.unread[n:] }

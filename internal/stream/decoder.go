@@ -79,7 +79,16 @@ func (d *Decoder) Release() {
 	}
 	d.scratch.Return(&block.Decoders)
 	d.own.Return(&block.Blocks)
-	d.current = nil
+	d.current, d.inline = nil, inlineJob{}
+}
+
+// DropBlock says that the last block is no longer needed. A small one may sit in
+// a large buffer from the pool, which an idle stream should not hold.
+func (d *Decoder) DropBlock() {
+	if d.current != nil && d.current.PackedSize < largeBlock {
+		d.own.Return(&block.Blocks)
+	}
+	d.current, d.inline = nil, inlineJob{}
 }
 
 // Offset returns the end, in bytes, of the last part that was valid.
@@ -104,10 +113,7 @@ func (d *Decoder) Next() (*block.Block, error) {
 // Step reads the next part. With an error, it returns what it knows of the part
 // at fault.
 func (d *Decoder) Step() (part Part, err error) {
-	if d.current != nil && d.current.PackedSize < largeBlock {
-		d.own.Return(&block.Blocks)
-	}
-	d.current = nil
+	d.DropBlock()
 	part = Part{Start: d.in.Offset(), Level: d.level}
 	if d.level == 0 {
 		part.Kind = KindHeader

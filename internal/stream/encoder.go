@@ -3,6 +3,7 @@ package stream
 import (
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/crc"
@@ -74,6 +75,9 @@ var errNoDestination = errors.New("bzip2: Writer has no destination")
 // Reset drops all that is unwritten and starts a stream to dst.
 func (e *Encoder) Reset(dst io.Writer, settings Settings) {
 	e.Release()
+	if settings.Workers != e.settings.Workers {
+		e.queue = nil
+	}
 	*e = Encoder{settings: settings, dst: dst, queue: e.queue}
 }
 
@@ -245,7 +249,7 @@ func (e *Encoder) send(w *bitio.Writer) error {
 	if e.dst == nil {
 		return errNoDestination
 	}
-	n, err := e.dst.Write(buf)
+	n, err := e.dst.Write(slices.Clip(buf)) // past it may lie another stream's bytes
 	if err == nil && n != len(buf) {
 		return io.ErrShortWrite
 	}

@@ -1,0 +1,156 @@
+package bzip2_test
+
+import (
+	"bytes"
+	"flag"
+	"fmt"
+	"math/bits"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/testenv"
+)
+
+var moreFiles = flag.String("files", "", "also exchange the files that match this pattern with the peers")
+
+// hardInputs returns size bytes of each kind that makes block sorters slow.
+func hardInputs(size int) map[string][]byte {
+	repeat := func(unit []byte) []byte { return bytes.Repeat(unit, size/len(unit)+1)[:size] }
+	fibonacci, thueMorse := []byte("ab"), make([]byte, size)
+	for older := 1; len(fibonacci) < size; {
+		older, fibonacci = len(fibonacci), append(fibonacci, fibonacci[:older]...)
+	}
+	for i := range thueMorse {
+		thueMorse[i] = 'a' + byte(bits.OnesCount(uint(i))%2)
+	}
+	return map[string][]byte{
+		"zeros":         make([]byte, size),
+		"period 2":      repeat([]byte("ab")),
+		"period 3":      repeat([]byte("abc")),
+		"period 1000":   repeat(testenv.Random(1, 1000)),
+		"twice":         repeat(testenv.Random(2, size/2+9)),
+		"repeated text": repeat(testenv.Text(3, size/9)),
+		"Fibonacci":     fibonacci[:size],
+		"Thue-Morse":    thueMorse,
+		"random":        testenv.Random(4, size),
+		"mixed":         testenv.Mixed(5, size),
+	}
+}
+
+// forCorpus runs test on each corpus file, with what bzip2 -9 makes of it. Quick
+// runs take only small files.
+func forCorpus(t *testing.T, test func(t *testing.T, data, byBzip2 []byte)) {
+	for _, name := range append(testenv.CorpusNames(t, "canterbury"), testenv.CorpusNames(t, "silesia")...) {
+		info, err := os.Stat(testenv.Shared(t, "corpus/"+name+".bz2"))
+		wantErr(t, err, nil)
+		if info.Size() <= int64(bySize(15_000, 1e9, 1e9)) {
+			t.Run(name, func(t *testing.T) {
+				data, byBzip2 := testenv.Corpus(t, name)
+				test(t, data, byBzip2)
+			})
+		}
+	}
+}
+
+// exchange has every peer read what we write, and reads what every peer writes.
+func exchange(t *testing.T, data []byte, level int) {
+	ours := encoded(t, bzip2.WriterConfig{Level: level}, data)
+	wantReadable(t, ours, data)
+	for _, peer := range [][]string{
+		{"bzip2", "-dc"},
+		{"lbzip2", "-dc", "-n1"},
+		{"7z", "x", "-tbzip2", "-mmt1", "-si", "-so"},
+	} {
+		t.Run(fmt.Sprint(level, " to ", peer[0]), func(t *testing.T) {
+			testenv.SameBytes(t, testenv.Run(t, ours, peer[0], peer[1:]...), data)
+		})
+	}
+	digit := fmt.Sprint(-level)
+	for _, peer := range [][]string{
+		{"bzip2", "-c", digit},
+		{"lbzip2", "-c", "-n1", digit},
+		{"pbzip2", "-c", "-p2", digit, fmt.Sprint("-b", level)},
+		{"7z", "a", "-tbzip2", "-mmt1", fmt.Sprintf("-md%d00000b", level), "-si", "-so", "unused.bz2"},
+	} {
+		t.Run(fmt.Sprint(level, " from ", peer[0]), func(t *testing.T) {
+			theirs := testenv.Run(t, data, peer[0], peer[1:]...)
+			if want := fmt.Sprint("BZh", level); !bytes.HasPrefix(theirs, []byte(want)) {
+				t.Errorf("the peer wrote %.4q, want %s", theirs, want)
+			}
+			wantRead(t, readerOf(theirs, 0), data, nil)
+			wantRead(t, readerOf(theirs, 3), data, nil)
+		})
+	}
+}
+
+func TestPeersOnCorpus(t *testing.T) {
+	forCorpus(t, func(t *testing.T, data, _ []byte) {
+		data = data[:min(len(data), bySize(3000, 150_000, len(data)))]
+		exchange(t, data, 1)
+		exchange(t, data, 9)
+	})
+}
+
+func TestPeersOnHardInputs(t *testing.T) {
+	testenv.Program(t, "bzip2")
+	inputs := hardInputs(bySize(3000, 120_000, 1e6))
+	inputs["empty"] = nil
+	for name, data := range inputs {
+		t.Run(name, func(t *testing.T) {
+			exchange(t, data, 1)
+			exchange(t, data, 9)
+		})
+	}
+}
+
+func TestPeersOnMoreFiles(t *testing.T) {
+	paths, err := filepath.Glob(*moreFiles)
+	if *moreFiles == "" {
+		t.Skip("needs -files")
+	} else if len(paths) == 0 {
+		t.Fatalf("no file matches: %v", err)
+	}
+	for _, path := range paths {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			data, err := os.ReadFile(path)
+			wantErr(t, err, nil)
+			exchange(t, data, 1)
+			exchange(t, data, 9)
+		})
+	}
+}
+
+func TestPeersReadFlushedStreams(t *testing.T) {
+	messages := flushedMessages()["short"]
+	file := encoded(t, level1, messages...)
+	testenv.SameBytes(t, testenv.Run(t, file, "bzip2", "-dc"), slices.Concat(messages...))
+	testenv.SameBytes(t, testenv.Run(t, file, "lbzip2", "-dc", "-n1"), slices.Concat(messages...))
+	testenv.SameBytes(t, testenv.Run(t, file, "7z", "x", "-tbzip2", "-si", "-so"), slices.Concat(messages...))
+}
+
+func TestSmallerThanBzip2(t *testing.T) {
+	var ours, theirs int
+	forCorpus(t, func(t *testing.T, data, byBzip2 []byte) {
+		file := encoded(t, bzip2.WriterConfig{}, data)
+		wantRead(t, readerOf(file, 0), data, nil)
+		wantRead(t, readerOf(byBzip2, 2), data, nil)
+		if len(file) > len(byBzip2) {
+			t.Errorf("we write %d bytes, and bzip2 %d", len(file), len(byBzip2))
+		}
+		ours, theirs = ours+len(file), theirs+len(byBzip2)
+
+		for _, size := range []int{300, 3000, 50_000} {
+			start := data[:min(size, len(data))]
+			if got, want := len(encoded(t, bzip2.WriterConfig{}, start)), len(testenv.Run(t, start, "bzip2", "-9")); got > want {
+				t.Errorf("of the first %d bytes we make %d, and bzip2 %d", size, got, want)
+			}
+		}
+	})
+	saved := 100 * (1 - float64(ours)/float64(theirs))
+	if t.Logf("%d bytes against %d: %.3f%% smaller", ours, theirs, saved); saved < 0.4 {
+		t.Error("want at least 0.4%")
+	}
+}

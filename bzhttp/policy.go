@@ -1,0 +1,131 @@
+package bzhttp
+
+// This file says which responses are compressed, and what that does to their headers.
+
+import (
+	"bytes"
+	"net/http"
+	"slices"
+	"strings"
+)
+
+// sniffSize is how much of a body [http.DetectContentType] looks at.
+const sniffSize = 512
+
+func wantsBzip2(r *http.Request) bool {
+	return r.Method != http.MethodConnect && acceptsBzip2(r.Header) && !hasElement(r.Header, "Cache-Control", "no-transform")
+}
+
+// hasWholeBody reports whether a response with this status carries a resource, as
+// opposed to nothing, a part or another protocol.
+func hasWholeBody(status int) bool {
+	switch status {
+	case http.StatusNoContent, http.StatusResetContent, http.StatusPartialContent, http.StatusNotModified:
+		return false
+	}
+	return status >= 200 && status <= 999
+}
+
+// bindingHeaders describe the exact bytes of a body, which must then stay as they are.
+var bindingHeaders = []string{"Content-Encoding", "Content-Range", "Content-Digest", "Repr-Digest", "Digest", "Content-MD5"}
+
+// mayCompress judges a response by its header alone.
+func mayCompress(h http.Header) bool {
+	binds := func(name string) bool { return h.Get(name) != "" || hasElement(h, "Trailer", name) }
+	return !slices.ContainsFunc(bindingHeaders, binds) &&
+		!hasElement(h, "Cache-Control", "no-transform") &&
+		!isCompressedType(mediaType(h.Get("Content-Type")))
+}
+
+func mediaType(contentType string) string {
+	name, _, _ := strings.Cut(contentType, ";")
+	return strings.ToLower(trimSpace(name))
+}
+
+func isCompressedType(mediaType string) bool {
+	kind, format, _ := strings.Cut(mediaType, "/")
+	format = strings.TrimPrefix(format, "x-")
+	switch kind {
+	case "image", "audio", "video":
+		return !slices.Contains(rawMedia, format)
+	case "font":
+		return strings.HasPrefix(format, "woff")
+	case "application":
+		return slices.Contains(archives, format) ||
+			strings.HasSuffix(format, "+zip") || strings.HasSuffix(format, "+gzip") || strings.HasSuffix(format, "+zstd") ||
+			strings.HasPrefix(format, "vnd.openxmlformats-") || strings.HasPrefix(format, "vnd.oasis.opendocument.") ||
+			strings.HasPrefix(format, "grpc") // compresses each message, and knows no Content-Encoding
+	}
+	return false
+}
+
+var (
+	rawMedia = []string{
+		"svg+xml", "bmp", "ms-bmp", "tiff", "icon", "vnd.microsoft.icon", "fits",
+		"portable-anymap", "portable-bitmap", "portable-graymap", "portable-pixmap",
+		"wav", "wave", "vnd.wave", "aiff", "midi", "mpegurl",
+	}
+	archives = []string{
+		"bzip2", "bzip", "gzip", "zstd", "xz", "lzma", "lzip", "lz4", "brotli", "compress",
+		"zip", "zip-compressed", "7z-compressed", "rar-compressed", "vnd.rar", "java-archive", "ogg",
+	}
+
+	// signatures are those of bzip2, zstd, xz, 7z and lz4, which net/http does not sniff.
+	signatures = []string{"BZh", "\x28\xb5\x2f\xfd", "\xfd7zXZ\x00", "7z\xbc\xaf\x27\x1c", "\x04\x22\x4d\x18"}
+)
+
+// looksCompressed judges a body by its first bytes, whatever its Content-Type says.
+func looksCompressed(start []byte) bool {
+	return slices.ContainsFunc(signatures, func(s string) bool { return bytes.HasPrefix(start, []byte(s)) }) ||
+		isCompressedType(mediaType(http.DetectContentType(start)))
+}
+
+func addVary(h http.Header) {
+	if !hasElement(h, "Vary", "Accept-Encoding") && !hasElement(h, "Vary", "*") {
+		h["Vary"] = append(slices.Clip(h["Vary"]), "Accept-Encoding") // the slice may be shared
+	}
+}
+
+// dropByteClaims removes what holds only for the unencoded bytes.
+func dropByteClaims(h http.Header) {
+	h.Del("Content-Length")
+	h.Del("Accept-Ranges")
+	weakenETag(h)
+}
+
+// Some handlers bypass Header.Set to get the second spelling.
+var etagKeys = []string{"Etag", "ETag"}
+
+// weakenETag keeps a tag good for If-None-Match, but not for joining ranges.
+func weakenETag(h http.Header) {
+	for _, key := range etagKeys {
+		if tags := h[key]; len(tags) > 0 && tags[0] != "" && !strings.HasPrefix(tags[0], "W/") {
+			h[key] = []string{"W/" + tags[0]}
+		}
+	}
+}
+
+// holdsWeakened reports whether the client revalidates a response that was
+// compressed. A 304 must then repeat the tag as the client got it.
+func holdsWeakened(r *http.Request, h http.Header) bool {
+	cached := strings.Join(r.Header["If-None-Match"], ",")
+	return slices.ContainsFunc(etagKeys, func(key string) bool {
+		return len(h[key]) > 0 && strings.Contains(cached, "W/"+h[key][0])
+	})
+}
+
+// trailers returns the entries of h that the server sends after the body.
+func trailers(h http.Header) http.Header {
+	found := http.Header{}
+	for _, name := range elements(h, "Trailer") {
+		if values := h.Values(name); values != nil {
+			found[http.CanonicalHeaderKey(name)] = values
+		}
+	}
+	for key, values := range h {
+		if strings.HasPrefix(key, http.TrailerPrefix) {
+			found[key] = values
+		}
+	}
+	return found
+}

@@ -1,0 +1,152 @@
+package bzhttp_test
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"math"
+	"mime/multipart"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"slices"
+	"testing"
+
+	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/bzhttp"
+	"github.com/bzip2/bzip2/internal/testenv"
+)
+
+// An upload is a request as the inner handler saw it.
+type upload struct {
+	*http.Request
+	data []byte
+	err  error
+}
+
+func (p protocol) serveUploads(t *testing.T, limit int64) (*server, <-chan upload) {
+	t.Helper()
+	uploads := make(chan upload, 1)
+	return p.serve(t, &bzhttp.Handler{MaxRequestSize: limit, Next: http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		data, err := io.ReadAll(r.Body)
+		uploads <- upload{r.Clone(r.Context()), data, err}
+	})}), uploads
+}
+
+func (p protocol) upload(t *testing.T, limit int64, coding string, body []byte) upload {
+	t.Helper()
+	s, uploads := p.serveUploads(t, limit)
+	// A server that refuses a body may hang up on a client that is still sending.
+	if response, err := s.raw.RoundTrip(s.request(t, "POST", "/", bytes.NewReader(body), "Content-Encoding", coding)); err == nil {
+		response.Body.Close()
+	}
+	return await(t, uploads)
+}
+
+func TestRequestIsDecoded(t *testing.T) {
+	body, size := encode(t, "bzip2", text), int64(len(text))
+	eachProtocol(t, func(t *testing.T, p protocol) {
+		for coding, limit := range map[string]int64{"bzip2": size, "X-BZip2": math.MaxInt64} {
+			got := p.upload(t, limit, coding, body)
+			if got.err != nil {
+				t.Fatal(got.err)
+			}
+			testenv.SameBytes(t, got.data, text)
+			equal(t, "ContentLength", got.ContentLength, -1)
+			equal(t, "stale headers", slices.Concat(got.Header["Content-Encoding"], got.Header["Content-Length"]), nil)
+		}
+		if got := p.upload(t, size, "bzip2", nil); len(got.data) > 0 || got.err != nil {
+			t.Errorf("an empty body gives %q, %v", got.data, got.err)
+		}
+	})
+}
+
+func TestRequestIsLeftAlone(t *testing.T) {
+	body := encode(t, "bzip2", text)
+	for _, c := range []struct {
+		limit  int64
+		coding string
+	}{{0, "bzip2"}, {-1, "bzip2"}, {10, ""}, {10, "gzip"}, {10, "bzip2, bzip2"}} {
+		got := protocol(1).upload(t, c.limit, c.coding, body)
+		testenv.SameBytes(t, got.data, body)
+		equal(t, "Content-Encoding", got.Header.Get("Content-Encoding"), c.coding)
+		equal(t, "ContentLength", got.ContentLength, int64(len(body)))
+	}
+}
+
+func TestRequestLimit(t *testing.T) {
+	const limit = 1000
+	zeros := make([]byte, 4<<20)
+	eachProtocol(t, func(t *testing.T, p protocol) {
+		for _, c := range []struct {
+			body, want []byte
+			wantLimit  int64
+		}{
+			{encode(t, "bzip2", text[:limit+1]), text[:limit], limit},
+			{bytes.Repeat(encode(t, "bzip2", zeros), 1000), zeros[:limit], limit},
+			{bytes.Repeat(encode(t, "bzip2", nil), 80_000), nil, 4*limit + 1<<20},
+		} {
+			got := p.upload(t, limit, "bzip2", c.body)
+			testenv.SameBytes(t, got.data, c.want)
+			var tooLarge *http.MaxBytesError
+			if !errors.As(got.err, &tooLarge) || tooLarge.Limit != c.wantLimit {
+				t.Errorf("got error %#v, want the limit %d", got.err, c.wantLimit)
+			}
+		}
+	})
+}
+
+func TestBadRequestBody(t *testing.T) {
+	body := encode(t, "bzip2", text)
+	eachProtocol(t, func(t *testing.T, p protocol) {
+		var structural bzip2.StructuralError
+		if got := p.upload(t, 1<<20, "bzip2", text); !errors.As(got.err, &structural) {
+			t.Errorf("plain text gives %v", got.err)
+		}
+		if got := p.upload(t, 1<<20, "bzip2", body[:len(body)-1]); got.err != io.ErrUnexpectedEOF {
+			t.Errorf("a cut-off stream gives %v", got.err)
+		}
+	})
+}
+
+func TestRequestTrailers(t *testing.T) {
+	eachProtocol(t, func(t *testing.T, p protocol) {
+		s, uploads := p.serveUploads(t, 1<<20)
+		r := s.request(t, "POST", "/", nil, "Content-Encoding", "bzip2")
+		r.Trailer = http.Header{"Rows": nil}
+		r.Body = io.NopCloser(io.MultiReader(bytes.NewReader(encode(t, "bzip2", text)), readerFunc(func([]byte) (int, error) {
+			r.Trailer.Set("Rows", "7")
+			return 0, io.EOF
+		})))
+		s.send(t, &bzhttp.Transport{Base: s.raw}, r)
+		equal(t, "trailers", await(t, uploads).Trailer, http.Header{"Rows": {"7"}})
+	})
+}
+
+func TestDecodedFormLeavesNothingBehind(t *testing.T) {
+	spool := t.TempDir()
+	t.Setenv("TMPDIR", spool)
+	t.Setenv("TMP", spool)
+	checkSpool := func(want int) {
+		if files, err := os.ReadDir(spool); len(files) != want || err != nil {
+			t.Errorf("%d temporary files, want %d (%v)", len(files), want, err)
+		}
+	}
+	var body bytes.Buffer
+	form := multipart.NewWriter(&body)
+	file, _ := form.CreateFormFile("file", "a.txt")
+	put(file, text)
+	form.Close()
+
+	r := httptest.NewRequest("POST", "/", bytes.NewReader(encode(t, "bzip2", body.Bytes())))
+	r.Header = http.Header{"Content-Type": {form.FormDataContentType()}, "Content-Encoding": {"bzip2"}}
+	h := &bzhttp.Handler{MaxRequestSize: 1 << 20, Next: http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		if err := r.ParseMultipartForm(10); err != nil {
+			t.Error(err)
+		}
+		checkSpool(1)
+	})}
+	h.ServeHTTP(httptest.NewRecorder(), r)
+	checkSpool(0)
+	equal(t, "the outer request's Content-Encoding", r.Header.Get("Content-Encoding"), "bzip2")
+}

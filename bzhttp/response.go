@@ -1,0 +1,304 @@
+package bzhttp
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"maps"
+	"net"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/bzip2/bzip2"
+)
+
+// A response is the ResponseWriter that a Handler hands to the next. Unless the
+// header alone rules out compression, it holds back that and the first bytes of
+// the body until it can tell.
+type response struct {
+	dst     http.ResponseWriter
+	request *http.Request
+	minSize int
+	state   state
+
+	status int
+	header http.Header // as it was when the status was set
+	held   []byte
+
+	// The server cannot enforce a Content-Length that it never sees.
+	declared, written int64
+
+	z    *bzip2.Writer
+	sink sink
+}
+
+type state int
+
+const (
+	unstarted   state = iota // no final status yet
+	holding                  // nothing has reached dst
+	passing                  // all calls go straight to dst
+	compressing              // the stream is open
+	discarding               // a HEAD whose GET would be compressed
+	ended
+)
+
+const unknownLength = -1
+
+// A sink notes that a block has been written.
+type sink struct {
+	dst   io.Writer
+	dirty bool
+}
+
+func (s *sink) Write(p []byte) (int, error) {
+	s.dirty = true
+	return s.dst.Write(p)
+}
+
+var errEnded = errors.New("bzhttp: write after the handler has returned")
+
+func newResponse(dst http.ResponseWriter, r *http.Request, z *bzip2.Writer, minSize int) *response {
+	return &response{dst: dst, request: r, minSize: minSize, z: z, sink: sink{dst: dst}}
+}
+
+func (w *response) Header() http.Header { return w.dst.Header() }
+
+// Unwrap lets an [http.ResponseController] reach deadlines and full duplex.
+func (w *response) Unwrap() http.ResponseWriter { return w.dst }
+
+func (w *response) WriteHeader(status int) {
+	informational := status >= 100 && status < 200 && status != http.StatusSwitchingProtocols
+	if w.state == unstarted && !informational {
+		w.start(status)
+	}
+	if w.state == unstarted || w.state == passing {
+		w.dst.WriteHeader(status)
+	}
+}
+
+// start sets the status, if there is none yet, and judges the header. It sends nothing.
+func (w *response) start(status int) {
+	if w.state != unstarted {
+		return
+	}
+	h := w.Header()
+	addVary(h)
+	w.state = passing
+	if !wantsBzip2(w.request) {
+		return
+	}
+	if status == http.StatusNotModified && holdsWeakened(w.request, h) {
+		weakenETag(h)
+	}
+	w.declared = unknownLength
+	if n, err := strconv.ParseUint(h.Get("Content-Length"), 10, 63); err == nil {
+		w.declared = int64(n)
+	}
+	small := w.declared != unknownLength && w.declared < int64(w.minSize)
+	if !small && hasWholeBody(status) && mayCompress(h) {
+		w.state, w.status, w.header = holding, status, h.Clone()
+	}
+}
+
+func (w *response) Write(p []byte) (n int, err error) {
+	w.start(http.StatusOK)
+	if w.state == holding || w.state == compressing {
+		if w.declared != unknownLength && int64(len(p)) > w.declared-w.written {
+			return 0, http.ErrContentLength
+		}
+		w.written += int64(len(p))
+	}
+	if w.state == holding {
+		enough := max(w.minSize, sniffSize)
+		n = min(len(p), enough-len(w.held))
+		if w.held = append(w.held, p[:n]...); len(w.held) < enough {
+			return n, nil
+		}
+		if err := w.commit(true); err != nil {
+			return 0, err
+		}
+	}
+	rest, err := w.writeBody(p[n:])
+	return n + rest, err
+}
+
+func (w *response) writeBody(p []byte) (int, error) {
+	switch w.state {
+	case passing:
+		return w.dst.Write(p)
+	case discarding:
+		return len(p), nil
+	case ended:
+		return 0, errEnded
+	}
+	w.sink.dirty = false
+	n, err := w.z.Write(p)
+	if err == nil && w.sink.dirty {
+		// Blocks can be so small that gigabytes would go by before the server's
+		// buffer fills and shows that the client has gone.
+		if err = w.control().Flush(); errors.Is(err, http.ErrNotSupported) {
+			err = nil
+		}
+	}
+	return n, err
+}
+
+// commit ends the holding state: it sends the header and the held bytes,
+// compressed if the body is large and does not look compressed already.
+func (w *response) commit(large bool) error {
+	held := w.held
+	w.held, w.state = nil, passing
+	if _, ok := w.header["Content-Type"]; !ok && len(held) > 0 {
+		w.header.Set("Content-Type", http.DetectContentType(held))
+	}
+	if large && !looksCompressed(held) {
+		dropByteClaims(w.header)
+		w.header.Set("Content-Encoding", bzip2Coding)
+		if w.state = compressing; w.request.Method == http.MethodHead {
+			w.state = discarding
+		}
+	}
+	w.sendHeader()
+	if w.state == compressing {
+		// With the stream's signature sent, a body that breaks off is never empty.
+		w.z.Reset(&w.sink)
+		if err := w.z.Flush(); err != nil {
+			return err
+		}
+	}
+	if len(held) == 0 {
+		return nil
+	}
+	_, err := w.writeBody(held)
+	return err
+}
+
+// sendHeader sends the held header. As in net/http, of the changes made after
+// the status was set only trailers count.
+func (w *response) sendHeader() {
+	live := w.Header()
+	late := trailers(live)
+	clear(live)
+	maps.Copy(live, w.header)
+	w.dst.WriteHeader(w.status)
+	maps.Copy(live, late)
+}
+
+// finish completes the response of a handler that has returned.
+func (w *response) finish() {
+	head := w.request.Method == http.MethodHead
+	if w.state == unstarted && !head {
+		addVary(w.Header()) // an outer handler may still write
+		return
+	}
+	w.start(http.StatusOK)
+	short := w.written < w.declared
+	switch {
+	case w.state == holding && head && w.written == 0:
+		w.commitUnseen()
+	case w.state == holding:
+		_ = w.commit(!short && len(w.held) >= w.minSize) // dst keeps its own errors
+	}
+	switch {
+	case w.state != compressing:
+	case short:
+		_ = w.z.Flush() // and abandon does the rest
+	case w.z.Close() == nil:
+		w.state = ended
+		if len(trailers(w.Header())) > 0 {
+			// HTTP/1 would send a body that has become short with a length, and so
+			// without the trailers that were not announced.
+			_ = w.control().Flush()
+		}
+	}
+}
+
+// commitUnseen answers a HEAD whose handler left out the body. If the header does
+// not show what a GET would get, it claims only what is true either way.
+func (w *response) commitUnseen() {
+	kind := mediaType(w.header.Get("Content-Type"))
+	dropByteClaims(w.header)
+	_ = w.commit(w.declared != unknownLength && kind != "" && kind != "application/octet-stream")
+}
+
+// abandon breaks off a stream that is still open, and frees its memory. What is
+// merely held is dropped, so that a handler that recovers from a panic can answer.
+func (w *response) abandon() {
+	if w.state == compressing {
+		// An expired deadline fails the response at the HTTP level, so that no cache
+		// keeps it. Unlike a panic, that holds even if an outer handler recovers.
+		_ = w.control().Flush()
+		_ = w.control().SetWriteDeadline(time.Unix(1, 0))
+	}
+	w.z.Reset(nil)
+	w.state = ended
+}
+
+func (w *response) control() *http.ResponseController { return http.NewResponseController(w.dst) }
+
+func (w *response) Flush() { _ = w.FlushError() }
+
+func (w *response) FlushError() error {
+	w.start(http.StatusOK)
+	if err := w.drain(true); err != nil {
+		return err
+	}
+	return w.control().Flush()
+}
+
+// drain hands all that has been written to dst.
+func (w *response) drain(large bool) error {
+	if w.state == holding {
+		if err := w.commit(large); err != nil {
+			return err
+		}
+	}
+	if w.state == compressing {
+		return w.z.Flush()
+	}
+	return nil
+}
+
+func (w *response) Hijack() (net.Conn, *bufio.ReadWriter, error) {
+	if err := w.drain(false); err != nil {
+		return nil, nil, err
+	}
+	conn, buffered, err := w.control().Hijack()
+	if err == nil {
+		w.state = passing
+	}
+	return conn, buffered, err
+}
+
+// ReadFrom keeps sendfile for the responses that pass through.
+func (w *response) ReadFrom(src io.Reader) (n int64, err error) {
+	var dst io.Writer = struct{ io.Writer }{w} // hides this method from io.Copy
+	if w.state == unstarted || w.state == holding {
+		enough := int64(max(w.minSize, sniffSize))
+		if n, err = io.Copy(dst, io.LimitReader(src, enough)); err != nil || n < enough {
+			return n, err
+		}
+	}
+	if w.state == passing {
+		dst = w.dst
+	}
+	rest, err := io.Copy(dst, src)
+	return n + rest, err
+}
+
+func (w *response) Push(target string, options *http.PushOptions) error {
+	if pusher, ok := w.dst.(http.Pusher); ok {
+		return pusher.Push(target, options)
+	}
+	return http.ErrNotSupported
+}
+
+// CloseNotify is deprecated in net/http, but frameworks still assert it unchecked.
+func (w *response) CloseNotify() <-chan bool {
+	if notifier, ok := w.dst.(interface{ CloseNotify() <-chan bool }); ok {
+		return notifier.CloseNotify()
+	}
+	return nil
+}

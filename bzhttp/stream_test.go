@@ -1,0 +1,231 @@
+package bzhttp_test
+
+// This file tests responses that are flushed, taken over or broken off.
+
+import (
+	"bufio"
+	"bytes"
+	stdbzip2 "compress/bzip2"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/bzhttp"
+	"github.com/bzip2/bzip2/internal/testenv"
+)
+
+// serveEvents sends an event only when the one before has been acknowledged.
+func serveEvents(acknowledged <-chan struct{}) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Type", "text/event-stream")
+		for i := 0; ; i++ {
+			w.(http.Flusher).Flush()
+			select {
+			case <-acknowledged:
+				fmt.Fprintf(w, "event %d\n", i)
+			case <-r.Context().Done():
+				return
+			}
+		}
+	}
+}
+
+func checkEvents(t *testing.T, body io.Reader, acknowledge chan<- struct{}) {
+	t.Helper()
+	lines := bufio.NewScanner(body)
+	for i := range 5 {
+		acknowledge <- struct{}{}
+		if !lines.Scan() {
+			t.Fatalf("no event %d: %v", i, lines.Err())
+		}
+		equal(t, "event", lines.Text(), "event "+strconv.Itoa(i))
+	}
+}
+
+func TestFlush(t *testing.T) {
+	eachProtocol(t, func(t *testing.T, p protocol) {
+		acknowledge := make(chan struct{}, 1)
+		response := p.serveCompressed(t, serveEvents(acknowledge)).get(t, "/", 0)
+		equal(t, "Uncompressed", response.Uncompressed, true)
+		checkEvents(t, response.Body, acknowledge)
+	})
+}
+
+func TestResponseController(t *testing.T) {
+	eachProtocol(t, func(t *testing.T, p protocol) {
+		s := p.serveCompressed(t, func(w http.ResponseWriter, _ *http.Request) {
+			c, later := http.NewResponseController(w), time.Now().Add(patience)
+			put(w, text[:10])
+			if err := errors.Join(c.EnableFullDuplex(), c.SetReadDeadline(later), c.SetWriteDeadline(later), c.Flush()); err != nil {
+				t.Error(err)
+			}
+			if err := w.(http.Pusher).Push("/pushed", nil); !errors.Is(err, http.ErrNotSupported) {
+				t.Errorf("Push to a client that takes none gives %v", err)
+			}
+			if p == 2 {
+				if _, _, err := c.Hijack(); !errors.Is(err, http.ErrNotSupported) {
+					t.Errorf("Hijack gives %v", err)
+				}
+			}
+			put(w, text[10:])
+		})
+		checkBody(t, s.offer(t, "GET", "/"), "bzip2", text)
+	})
+}
+
+func TestHijack(t *testing.T) {
+	s := protocol(1).serveCompressed(t, func(w http.ResponseWriter, r *http.Request) {
+		header := "HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: echo\r\n\r\n"
+		if r.URL.Path == "/status-first" {
+			w.Header().Set("Connection", "Upgrade")
+			w.Header().Set("Upgrade", "echo")
+			w.WriteHeader(http.StatusSwitchingProtocols)
+			header = ""
+		}
+		conn, buffered, err := w.(http.Hijacker).Hijack()
+		if err != nil {
+			t.Error(err)
+			return
+		}
+		if _, err := w.Write(text); err != http.ErrHijacked {
+			t.Errorf("Write after Hijack gives %v", err)
+		}
+		go func() { // outlives the handler
+			defer conn.Close()
+			put(conn, []byte(header))
+			line, _ := buffered.ReadBytes('\n')
+			put(conn, line)
+		}()
+	})
+	for _, path := range []string{"/", "/status-first"} {
+		r := s.request(t, "GET", path, nil, "Connection", "Upgrade", "Upgrade", "echo")
+		response, err := (&bzhttp.Transport{Base: s.raw}).RoundTrip(r)
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer response.Body.Close()
+		put(response.Body.(io.Writer), []byte("ping\n"))
+		checkBody(t, response, "", []byte("ping\n"))
+	}
+}
+
+func recovering(next http.Handler) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		defer func() {
+			if recover() != nil {
+				w.WriteHeader(http.StatusInternalServerError)
+			}
+		}()
+		next.ServeHTTP(w, r)
+	}
+}
+
+var brokenHandlers = map[string]http.HandlerFunc{
+	"panic": func(w http.ResponseWriter, _ *http.Request) {
+		put(w, text)
+		panic("broken")
+	},
+	"panic after a flush": func(w http.ResponseWriter, _ *http.Request) {
+		put(w, text)
+		w.(http.Flusher).Flush()
+		panic(http.ErrAbortHandler)
+	},
+	"short of its length": func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Length", strconv.Itoa(len(text)+1))
+		put(w, text)
+	},
+}
+
+func checkCutOff(t *testing.T, body []byte) {
+	t.Helper()
+	data, err := io.ReadAll(stdbzip2.NewReader(bytes.NewReader(body)))
+	if len(body) == 0 || err != io.ErrUnexpectedEOF || !bytes.HasPrefix(text, data) {
+		t.Errorf("%d bytes decode to %d with error %v", len(body), len(data), err)
+	}
+}
+
+func TestBrokenResponseLooksBroken(t *testing.T) {
+	for name, next := range brokenHandlers {
+		h := &bzhttp.Handler{Next: next}
+		t.Run(name, func(t *testing.T) {
+			recorder, r := httptest.NewRecorder(), httptest.NewRequest("GET", "/", nil)
+			r.Header.Set("Accept-Encoding", "bzip2")
+			recovering(h)(recorder, r)
+			checkCutOff(t, recorder.Body.Bytes())
+
+			eachProtocol(t, func(t *testing.T, p protocol) {
+				for _, outer := range []http.Handler{h, recovering(h)} {
+					body, err := io.ReadAll(p.serve(t, outer).offer(t, "GET", "/").Body)
+					if err == nil {
+						t.Error("to HTTP, the response is complete")
+					}
+					checkCutOff(t, body)
+				}
+			})
+		})
+	}
+}
+
+func TestEarlyPanicLeavesTheAnswerOpen(t *testing.T) {
+	s := protocol(1).serve(t, recovering(&bzhttp.Handler{Next: http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		put(w, text[:10])
+		panic("broken")
+	})}))
+	response := s.offer(t, "GET", "/")
+	equal(t, "status", response.StatusCode, http.StatusInternalServerError)
+	checkBody(t, response, "", nil)
+}
+
+func TestWritePastContentLength(t *testing.T) {
+	s := protocol(1).serveCompressed(t, func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Length", strconv.Itoa(len(text)))
+		put(w, text)
+		if n, err := w.Write(text[:1]); n != 0 || err != http.ErrContentLength {
+			t.Errorf("got %d, %v", n, err)
+		}
+	})
+	checkBody(t, s.offer(t, "GET", "/"), "bzip2", text)
+}
+
+func TestClientHangsUp(t *testing.T) {
+	for name, c := range map[string]struct {
+		data  []byte
+		flush bool
+	}{
+		"flushes":     {text[:100], true},
+		"full blocks": {testenv.Text(3, 50_000), false},
+		"tiny blocks": {make([]byte, 1<<20), false},
+	} {
+		t.Run(name, func(t *testing.T) {
+			eachProtocol(t, func(t *testing.T, p protocol) {
+				result := make(chan error, 1)
+				s := p.serve(t, &bzhttp.Handler{Writer: bzip2.WriterConfig{Level: 1}, Next: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+					control := http.NewResponseController(w)
+					put(w, c.data)
+					err := control.Flush()
+					<-w.(interface{ CloseNotify() <-chan bool }).CloseNotify()
+					<-r.Context().Done()
+					for i := 0; i < 100 && err == nil; i++ {
+						if _, err = w.Write(c.data); err == nil && c.flush {
+							err = control.Flush()
+						}
+						time.Sleep(time.Millisecond) // lets the peer's reset arrive
+					}
+					result <- err
+				})})
+				response := s.get(t, "/", 0)
+				testenv.SameBytes(t, readAll(t, io.LimitReader(response.Body, 100)), c.data[:100])
+				response.Body.Close()
+				if await(t, result) == nil {
+					t.Error("the handler was never told")
+				}
+			})
+		})
+	}
+}

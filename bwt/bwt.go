@@ -102,8 +102,8 @@ func rootLen(s []byte) int {
 	return root
 }
 
-// repeat fills s with copies of its first period bytes.
-func repeat(s []byte, period int) {
+// repeat fills s with copies of its first period elements.
+func repeat[T symbol](s []T, period int) {
 	for period < len(s) {
 		period += copy(s[period:], s[:period])
 	}

@@ -1,6 +1,6 @@
 package bwt
 
-import "slices"
+import "sort"
 
 // The rows that start with one byte form a bucket: first the falling ones, then
 // the rising. Two rotations that start with the same byte are in the order of
@@ -11,56 +11,119 @@ import "slices"
 //
 // A row is position<<8 | previous byte. The scan can thus pick the bucket
 // without looking at the text, and the low bytes are the transform.
+//
+// Whether a row has a predecessor to append cannot be predicted. So a batch of
+// rows is first filtered and then placed, and neither loop has to branch.
+
+type inducer struct {
+	rows   []uint32
+	padded []byte
+	next   [256]uint32 // the row that each bucket fills next
+	batch  rowBatch
+}
+
+const batchSize = 512
+
+type rowBatch [batchSize]uint32
 
 // induce writes the last column to dst and returns the row of position target.
-// valleys holds their positions in order. rows has a spare element at the end.
-func induce(dst, padded []byte, valleys, rows []uint32, target uint32) (origin int) {
-	n := len(dst)
-	text := padded[1:]
-	first := text[target]
-	var starts, next [257]uint32
-	countBytes((*[256]uint32)(starts[:]), text[:n])
+// valleys holds their rows in order.
+func (in *inducer) induce(dst []byte, valleys []uint32, target uint32) (origin int) {
+	text := in.padded[1:]
+	var starts [257]uint32
+	countBytes((*[256]uint32)(starts[:]), text[:len(dst)])
 	startsFromCounts(starts[:])
 
-	next = starts
+	copy(in.next[:], starts[:])
 	for b := range 256 {
 		if starts[b] == starts[b+1] {
 			continue
 		}
-		induceFalling(rows, padded, &next, b, starts[b])
-		count, _ := slices.BinarySearchFunc(valleys, b, func(p uint32, b int) int {
-			return int(bit(int(text[p]) > b))*2 - 1
-		})
-		induceFromValleys(rows, padded, &next, valleys[:count])
+		// The bucket grows while it is scanned.
+		for at := starts[b]; at < in.next[b]; {
+			end := min(at+batchSize, in.next[b])
+			picked := pickRows(&in.batch, in.rows[at:end], b, 255)
+			placeRows(in, in.batch[:picked], 1)
+			at = end
+		}
+		count := sort.Search(len(valleys), func(i int) bool { return int(text[valleys[i]>>8]) > b })
+		placeRows(in, valleys[:count], 1)
 		valleys = valleys[count:]
 	}
 
-	fallingEnds := next
-	copy(next[:], starts[1:])
+	fallingEnds := in.next
+	for b := range in.next {
+		in.next[b] = starts[b+1] - 1
+	}
 	for b := 255; b >= 0; b-- {
-		if starts[b] == starts[b+1] {
-			continue
-		}
 		// Before a rising row, an equal byte rises; before a falling one, not.
-		induceRising(dst, rows, padded, &next, b+1, fallingEnds[b], starts[b+1])
-		induceRising(dst, rows, padded, &next, b, starts[b], fallingEnds[b])
+		for end := starts[b+1]; end > fallingEnds[b]; {
+			end = in.induceRising(in.next[b]+1, end, b)
+		}
+		for end := fallingEnds[b]; end > starts[b] && b > 0; {
+			end = in.induceRising(starts[b], end, b-1)
+		}
 	}
 
-	for origin = int(starts[first]); rows[origin]>>8 != target; {
+	lowBytes(dst, in.rows)
+	for origin = int(starts[text[target]]); in.rows[origin]>>8 != target; {
 		origin++
 	}
 	return origin
+}
+
+// induceRising takes a batch from the end of the rows start to end, and places
+// the predecessors whose byte is at most highest. It returns the new end.
+func (in *inducer) induceRising(start, end uint32, highest int) uint32 {
+	start = end - min(end-start, batchSize)
+	picked := pickRows(&in.batch, in.rows[start:end], 0, highest)
+	placeRows(in, in.batch[:picked], -1)
+	return start
+}
+
+// pickRowsGo copies the rows whose byte is from lowest to highest to batch, and
+// returns their number.
+func pickRowsGo(batch *rowBatch, rows []uint32, lowest, highest int) int {
+	count, span := uint32(0), uint8(highest-lowest)
+	for _, row := range rows {
+		batch[count%batchSize] = row
+		count += bit(uint8(row)-uint8(lowest) <= span)
+	}
+	return int(count)
+}
+
+// placeRowsGo adds each row's predecessor to its bucket. With a step of 1 it goes
+// through the rows and fills the buckets upwards, with -1 downwards.
+func placeRowsGo(in *inducer, batch []uint32, step int) {
+	rows, padded := in.rows, in.padded
+	for i := (len(batch) - 1) & (step >> 1); uint(i) < uint(len(batch)); i += step {
+		row := batch[i]
+		at := in.next[byte(row)]
+		in.next[byte(row)] = at + uint32(step)
+		p := (row - 1<<8) >> 8 // position 1<<24 has wrapped to 0
+		rows[at] = p<<8 | uint32(padded[p])
+	}
+}
+
+func lowBytesGo(dst []byte, rows []uint32) {
+	for i, row := range rows[:len(dst)] {
+		dst[i] = byte(row)
+	}
 }
 
 // countBytes spreads its counting over four tables, so that equal neighbours do
 // not wait for each other.
 func countBytes(counts *[256]uint32, text []byte) {
 	var parts [3][256]uint32
-	for ; len(text) >= 4; text = text[4:] {
+	for ; len(text) > 8; text = text[8:] {
 		counts[text[0]]++
 		parts[0][text[1]]++
 		parts[1][text[2]]++
 		parts[2][text[3]]++
+		counts[text[4]]++
+		parts[0][text[5]]++
+		parts[1][text[6]]++
+		parts[2][text[7]]++
 	}
 	for _, b := range text {
 		counts[b]++
@@ -68,53 +131,4 @@ func countBytes(counts *[256]uint32, text []byte) {
 	for b := range counts {
 		counts[b] += parts[0][b] + parts[1][b] + parts[2][b]
 	}
-}
-
-// induceFallingGo scans the falling rows of a bucket from row i, while they grow.
-func induceFallingGo(rows []uint32, padded []byte, next *[257]uint32, bucket int, i uint32) {
-	for ; i < next[bucket]; i++ {
-		row := rows[i]
-		if b := byte(row); int(b) >= bucket {
-			p := row>>8 - 1
-			rows[next[b]] = p<<8 | uint32(padded[p])
-			next[b]++
-		}
-	}
-}
-
-// induceFromValleysGo appends the predecessors of valleys, which all fall.
-func induceFromValleysGo(rows []uint32, padded []byte, next *[257]uint32, valleys []uint32) {
-	for _, p := range valleys {
-		b := padded[p]
-		rows[next[b]] = (p-1)<<8 | uint32(padded[p-1])
-		next[b]++
-	}
-}
-
-// induceRisingGo scans the rows from end down to start, copying their bytes to
-// dst. A predecessor rises if its byte is below limit.
-func induceRisingGo(dst []byte, rows []uint32, padded []byte, next *[257]uint32, limit int, start, end uint32) {
-	for i := end; i > start; i-- {
-		row := rows[i-1]
-		b := byte(row)
-		dst[i-1] = b
-		if int(b) < limit {
-			p := row>>8 - 1
-			next[b]--
-			rows[next[b]] = p<<8 | uint32(padded[p])
-		}
-	}
-}
-
-func induceFalling(rows []uint32, padded []byte, next *[257]uint32, bucket int, i uint32) {
-	induceFallingGo(rows, padded, next, bucket, i)
-}
-func induceFromValleys(rows []uint32, padded []byte, next *[257]uint32, valleys []uint32) {
-	induceFromValleysGo(rows, padded, next, valleys)
-}
-func induceRising(dst []byte, rows []uint32, padded []byte, next *[257]uint32, limit int, start, end uint32) {
-	induceRisingGo(dst, rows, padded, next, limit, start, end)
-}
-func numberShort(positions []uint32, i int, phrases []uint32, count uint32, text []byte, table []slot) (newI int, newCount uint32) {
-	return numberShortGo(positions, i, phrases, count, text, table)
 }

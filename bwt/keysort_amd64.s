@@ -2,9 +2,6 @@
 
 #include "textflag.h"
 
-DATA indexes<>+0(SB)/8, $0x0706050403020100
-GLOBL indexes<>(SB), RODATA|NOPTR, $8
-
 // Three arrays of maxFew words on the stack.
 #define TAGS   0
 #define SAVED  512
@@ -70,4 +67,50 @@ place:
 	CMPQ BX, CX
 	JLT  place
 	VZEROUPPER
+	RET
+
+// func distributeAMD64(toItems, toKeys, items, keys, next []uint32, shift uint)
+TEXT ·distributeAMD64(SB), NOSPLIT, $0-128
+	MOVQ toItems_base+0(FP), R8
+	MOVQ toKeys_base+24(FP), R9
+	MOVQ keys_len+80(FP), R13
+	MOVQ items_base+48(FP), R10
+	LEAQ (R10)(R13*4), R10
+	MOVQ keys_base+72(FP), SI
+	LEAQ (SI)(R13*4), SI
+	NEGQ R13
+	MOVQ next_base+96(FP), DI
+	MOVQ next_len+104(FP), R12
+	MOVQ shift+120(FP), R14
+	LEAL -1(R12), R11
+	MOVQ R13, CX
+
+count:
+	SHRXL R14, (SI)(CX*4), AX
+	ANDL  R11, AX
+	INCL  (DI)(AX*4)
+	INCQ  CX
+	JNZ   count
+	XORL  AX, AX
+
+sum:
+	MOVL (DI)(CX*4), BX
+	MOVL AX, (DI)(CX*4)
+	ADDL BX, AX
+	INCQ CX
+	CMPQ CX, R12
+	JLT  sum
+
+move:
+	MOVL  (SI)(R13*4), AX
+	SHRXL R14, AX, BX
+	ANDL  R11, BX
+	MOVL  (DI)(BX*4), DX
+	MOVL  (R10)(R13*4), CX
+	MOVL  AX, (R9)(DX*4)
+	MOVL  CX, (R8)(DX*4)
+	INCL  DX
+	MOVL  DX, (DI)(BX*4)
+	INCQ  R13
+	JNZ   move
 	RET

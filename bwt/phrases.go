@@ -6,198 +6,142 @@ import (
 	"math/bits"
 )
 
-// Most phrases are a few bytes long and occur many times. So a hash table first
-// gives each a provisional number, and only one phrase per number is sorted.
-// The table may forget a phrase, which then gets a second number: sorting
-// brings the two together again. That keeps it small and free of branches.
+// Most phrases are short and occur many times. So a hash table first gives each
+// a provisional number, and only one phrase per number is sorted. The table may
+// forget a phrase, which then gets a second number: sorting brings the two
+// together again. That keeps it small and free of branches.
 //
 // A phrase that is the start of a longer one sorts after it, since it ends on a
-// rising position where the other falls. Padding with 0xff has just that effect.
+// rising position where the other falls. Padding with 0xff has just that effect,
+// and no phrase starts or ends with a symbol that looks like padding.
+
+// A phraseBook names the phrases of a text whose symbols are big-endian numbers.
+type phraseBook struct {
+	text  []byte // with cycleSlack bytes to spare
+	width uint32 // of a symbol, in bytes
+	table []slot
+
+	// spans holds each number's phrase as start<<lengthBits | length, or else as
+	// an index of long, shifted alike.
+	spans []uint32
+	long  []struct{ start, end uint32 }
+}
 
 type slot struct {
-	key    uint64
-	number uint32
+	low, high uint64 // a padded phrase, or all ones and a hash
+	number    uint32
 }
 
 const (
-	maxTableBits = 15
+	slotBytes    = 16 // of a phrase that fit
+	maxTableBits = 14
+	lengthBits   = 7 // leaves room for the start in a text of 8 Mi three-byte names
 	hashFactor   = 0x9e3779b97f4a7c15
-
-	// A phrase is kept as start<<8 | length; this length means "or more".
-	longPhrase = 255
 )
 
-// namePhrases replaces the valleys' positions, the last aside, by the names of
-// the phrases that start there. It returns the number of names.
-func (s *sorter) namePhrases(positions, scratch []uint32, memory arena) (distinct int) {
-	names := positions[:len(positions)-1]
-	phrases := s.numberPhrases(positions, scratch)
+// name replaces the valleys' byte offsets, the last aside, by the names of the
+// phrases that start there. It returns how often each name occurs, in memory that
+// it takes. scratch has a word for each phrase.
+func (b *phraseBook) name(offsets, scratch []uint32, memory *arena) (sizes []uint32) {
+	names := offsets[:len(offsets)-1]
+	roomy, rest := *memory, *memory
+	b.spans = roomy.take(len(names))
+	numbers := scratch[:b.number(offsets)]
+	rest.take(len(numbers)) // the spans that are in use
+	b.sortAll(numbers, rest)
 
-	numbers := memory.take(len(phrases))
-	p := phraseSorter{sorter: s, phrases: phrases}
-	p.sortAll(numbers, memory)
-
-	nameOf := phrases
+	nameOf, distinct := b.spans, uint32(0)
 	for _, number := range numbers {
-		nameOf[number&^lastInGroup] = uint32(distinct)
-		distinct += int(number / lastInGroup)
+		nameOf[number&^sameAsNext] = distinct
+		distinct += 1 - number/sameAsNext
 	}
+	counts := scratch[:distinct]
+	clear(counts)
 	for i, number := range names {
-		names[i] = nameOf[number]
+		name := nameOf[number]
+		names[i] = name
+		counts[name]++
 	}
-	return distinct
+	sizes = append(memory.take(len(counts))[:0], counts...)
+	return sizes
 }
 
-// numberPhrases replaces positions by provisional numbers, and returns the
-// phrase for each number in a prefix of phrases.
-func (s *sorter) numberPhrases(positions, phrases []uint32) []uint32 {
-	tableBits := min(bits.Len(uint(len(phrases))), maxTableBits)
-	s.table = resize(s.table, 1<<tableBits)
-	clear(s.table) // no phrase has the key 0
-	text := s.padded[1:]
+// number replaces offsets by provisional numbers, and returns how many it gave out.
+func (b *phraseBook) number(offsets []uint32) int {
+	tableBits := min(bits.Len(uint(len(offsets))), maxTableBits)
+	b.table = resize(b.table, 1<<tableBits)
+	clear(b.table) // no phrase is all zeros
+	b.long = b.long[:0]
 	var count uint32
 	for i := 0; ; i++ {
-		i, count = numberShort(positions, i, phrases, count, text, s.table)
-		if i == len(phrases) {
-			return phrases[:count]
+		if i, count = numberShort(b, offsets, i, count); i == len(offsets)-1 {
+			return int(count)
 		}
-		start, length := positions[i], positions[i+1]-positions[i]+1
-		phrase := text[start:][:length]
-		hash := (binary.LittleEndian.Uint64(phrase)*hashFactor + binary.LittleEndian.Uint64(phrase[length-8:]) + uint64(length)) * hashFactor
-		// No phrase starts with 0xff, so no short one has this key.
-		key := hash&^0xffffffff | uint64(length)<<8 | 0xff
-		entry := &s.table[hash>>(64-tableBits)]
-		if entry.key != key || !bytes.Equal(phrase, s.phrase(phrases[entry.number])) {
-			*entry = slot{key, count}
-			phrases[count] = start<<8 | min(length, longPhrase)
+		start, end := offsets[i], offsets[i+1]+b.width
+		phrase := b.text[start:end]
+		hash := uint64(len(phrase))
+		for _, at := range [...]int{0, len(phrase)/2 - 4, len(phrase) - 8} {
+			hash = (bits.RotateLeft64(hash, 29) + binary.LittleEndian.Uint64(phrase[at:])) * hashFactor
+		}
+		entry := &b.table[hash>>(64-tableBits)]
+		if entry.low != ^uint64(0) || entry.high != hash || !bytes.Equal(phrase, b.phrase(entry.number)) {
+			*entry = slot{^uint64(0), hash, count}
+			b.setSpan(count, start, end)
 			count++
 		}
-		positions[i] = entry.number
+		offsets[i] = entry.number
 	}
 }
+
+func (b *phraseBook) phrase(number uint32) []byte {
+	start, end := b.span(number)
+	return b.text[start:end]
+}
+
+func (b *phraseBook) span(number uint32) (start, end uint32) {
+	start, length := b.spans[number]>>lengthBits, b.spans[number]%(1<<lengthBits)
+	if length == 0 {
+		return b.long[start].start, b.long[start].end
+	}
+	return start, start + length
+}
+
+func (b *phraseBook) setSpan(number, start, end uint32) {
+	if end-start < 1<<lengthBits {
+		b.spans[number] = start<<lengthBits | (end - start)
+		return
+	}
+	b.spans[number] = uint32(len(b.long)) << lengthBits
+	b.long = append(b.long, struct{ start, end uint32 }{start, end})
+}
+
+// paddings[n] turns all but the first n bytes of a slot's two words into padding.
+var paddings = func() (table [slotBytes + 1][2]uint64) {
+	for n := range table {
+		table[n] = [2]uint64{^uint64(0) << (8 * n), ^uint64(0) << (8 * max(n-8, 0))}
+	}
+	return table
+}()
 
 // numberShortGo numbers the phrases from the i-th on, given count numbers so
-// far, until one is longer than a key. It returns the new i and count.
-func numberShortGo(positions []uint32, i int, phrases []uint32, count uint32, text []byte, table []slot) (newI int, newCount uint32) {
-	shift := uint(bits.LeadingZeros64(uint64(len(table)-1))) & 63
-	for start := positions[i]; i+1 < len(positions); i++ {
-		end := positions[i+1]
-		if end-start >= 8 {
+// far, until one is too long for a slot. It returns the new i and count.
+func numberShortGo(b *phraseBook, offsets []uint32, i int, count uint32) (newI int, newCount uint32) {
+	shift := uint(bits.LeadingZeros64(uint64(len(b.table)-1))) & 63
+	for ; i+1 < len(offsets); i++ {
+		start, end := offsets[i], offsets[i+1]+b.width
+		if end-start > slotBytes {
 			break
 		}
-		padding := ^uint64(0xff) << ((end - start) * 8 & 63)
-		key := binary.LittleEndian.Uint64(text[start:start+8]) | padding
-		entry := &table[key*hashFactor>>shift]
-		isNew := bit(entry.key != key)
+		words, padding := (*[slotBytes]byte)(b.text[start:]), &paddings[end-start]
+		low := binary.LittleEndian.Uint64(words[:]) | padding[0]
+		high := binary.LittleEndian.Uint64(words[8:]) | padding[1]
+		entry := &b.table[(low+bits.RotateLeft64(high, 29))*hashFactor>>shift]
+		isNew := bit((entry.low^low)|(entry.high^high) != 0)
 		number := entry.number ^ (entry.number^count)&-isNew
-		entry.key, entry.number = key, number
-		phrases[count] = start<<8 | (end - start + 1)
+		*entry = slot{low, high, number}
+		b.spans[count] = start<<lengthBits | (end - start)
 		count += isNew
-		positions[i] = number
-		start = end
+		offsets[i] = number
 	}
 	return i, count
-}
-
-// phrase returns the bytes of a phrase that is kept as start<<8 | length.
-func (s *sorter) phrase(kept uint32) []byte {
-	start, length := kept>>8, kept&0xff
-	if length == longPhrase {
-		length = s.valleyAfter(start) - start + 1
-	}
-	return s.padded[1+start:][:length]
-}
-
-// A phraseSorter sorts phrases by three bytes at a time.
-type phraseSorter struct {
-	*sorter
-	phrases []uint32
-}
-
-// sortAll lists the phrases' numbers in order, with lastInGroup on the last of
-// each set of equal phrases.
-func (p *phraseSorter) sortAll(numbers []uint32, memory arena) {
-	// Splitting by the first byte needs no copy of the keys, and leaves parts
-	// that fit the cache.
-	var ends [256]uint32
-	text := p.padded[1:]
-	for _, phrase := range p.phrases {
-		ends[text[phrase>>8]]++
-	}
-	startsFromCounts(ends[:])
-	for number, phrase := range p.phrases {
-		end := &ends[text[phrase>>8]]
-		numbers[*end] = uint32(number)
-		*end++
-	}
-	start := uint32(0)
-	for _, end := range ends {
-		if end > start {
-			p.sort(numbers[start:end], 1, memory)
-		}
-		start = end
-	}
-}
-
-// sort orders phrases that agree in their first depth bytes.
-func (p *phraseSorter) sort(numbers []uint32, depth uint32, memory arena) {
-	const padding = 1<<keyBits - 1
-	text := p.padded[1:]
-	for len(numbers) > 1 {
-		rest := memory
-		keys := rest.take(len(numbers) + keySlack)[:len(numbers)]
-		for i, number := range numbers {
-			start, length := p.phrases[number]>>8, p.phrases[number]&0xff
-			if length == longPhrase {
-				length = p.lengthUpTo(start, depth)
-			}
-			known := min(length-min(length, depth), 3)
-			keys[i] = binary.BigEndian.Uint32(text[start+depth:])>>8 | padding>>(8*known&31)
-		}
-		sortByKey(numbers, keys, keyBits, rest)
-
-		// The largest part is left to this loop, so that few calls are nested.
-		var largest []uint32
-		for start, end := 0, 1; start < len(keys); start, end = end, end+1 {
-			for end < len(keys) && keys[end] == keys[start] {
-				end++
-			}
-			part := numbers[start:end]
-			if len(part) == 1 || p.ended(part[0], depth+3) {
-				part[len(part)-1] |= lastInGroup
-				continue
-			}
-			if len(part) > len(largest) {
-				part, largest = largest, part
-			}
-			if len(part) > 0 {
-				p.sort(part, depth+3, rest)
-			}
-		}
-		if numbers, depth = largest, depth+3; len(numbers) == 0 {
-			return
-		}
-	}
-	numbers[0] |= lastInGroup
-}
-
-// lengthUpTo returns the length of the long phrase at start, which is at least
-// depth, or any larger number than depth+3 if it is that long.
-func (p *phraseSorter) lengthUpTo(start, depth uint32) uint32 {
-	for length := max(depth, 2); length <= depth+3; length++ {
-		if before := start + length - 2; p.valleys[before/64]>>(before%64)&1 != 0 {
-			return length
-		}
-	}
-	return depth + 4
-}
-
-// ended reports whether the key that ends at depth held some of a phrase's
-// padding. All phrases that agree with it so far are then equal to it.
-func (p *phraseSorter) ended(number, depth uint32) bool {
-	start, length := p.phrases[number]>>8, p.phrases[number]&0xff
-	if length == longPhrase {
-		length = p.lengthUpTo(start, depth-3)
-	}
-	return length < depth
 }

@@ -1,133 +1,91 @@
 package bwt
 
-// reduce is sortCycle for very repetitive names, which splitting would take
-// long to tell apart. It applies the whole method of sort.go once more, to
-// names in place of bytes, and so halves the problem in linear time. With
-// no hash table for phrases of names, it sorts them by inducing from the
-// valleys in any order, which is the first step of Nong, Zhang and Chan.
-func reduce(order, names []uint32, distinct int, memory arena) {
-	n := len(names)
-	if n == 1 {
-		order[0] = 0
-		return
-	}
-	// From here on, a name's low bit says whether its position rises. Falling
-	// rotations come first among those with one name, so the order is kept.
-	first := findValley(names)
-	count := 0
-	next := names[first]<<1 | 1
-	for _, part := range [][]uint32{names[:first], names[first:]} {
-		for i := len(part) - 1; i >= 0; i-- {
-			name := part[i]<<1 | bit(part[i]<<1 < next)
-			count += int(next &^ name & 1)
-			part[i], next = name, name
-		}
-	}
-
-	rest := memory
-	valleys := rest.take(count + 1)
-	listNameValleys(valleys, names)
-	induceNames(order, names, valleys[:count], distinct, rest)
-	sorted := 0
-	for _, p := range order {
-		order[sorted] = p &^ isValley
-		sorted += int(p / isValley)
-	}
-
-	// Valleys are at least two apart, so half a position identifies one.
-	sortedValleys, nameAt := rest.take(count), order
-	copy(sortedValleys, order)
-	phrases := 0
-	for i, p := range sortedValleys {
-		if i > 0 && !samePhrase(names, p, sortedValleys[i-1]) {
-			phrases++
-		}
-		nameAt[p/2] = uint32(phrases)
-	}
-	shorter := valleys[:count]
-	for i, p := range shorter {
-		shorter[i] = nameAt[p/2]
-	}
-	sortCycle(sortedValleys, shorter, phrases+1, rest)
-
-	listNameValleys(valleys, names)
-	for i, valley := range sortedValleys {
-		sortedValleys[i] = valleys[valley]
-	}
-	induceNames(order, names, sortedValleys, distinct, rest)
-	for i := range order {
-		order[i] &^= isValley
-	}
-}
-
-const (
-	isValley = 1 << 31
-	vacant   = ^uint32(0)
+import (
+	"encoding/binary"
+	"math/bits"
 )
 
-// listNameValleys needs one spare element in valleys.
-func listNameValleys(valleys, names []uint32) {
-	count, previous := uint32(0), names[len(names)-1]
-	for p, name := range names {
-		valleys[count] = uint32(p)
-		count += name &^ previous & 1
-		previous = name
+// reduce sorts the rotations of names that repeat a lot, which splitting would take
+// long to tell apart. It applies the whole method of sort.go once more, to names
+// in place of bytes, and so shrinks the problem to a half or less in linear time.
+func (s *sorter) reduce(order, names, sizes []uint32, memory arena) {
+	n := len(names)
+	padded := names[:1+n+cycleSlack]
+	copy(order, names)
+	turn := uint32(pad(padded, order, 1<<keyBits))
+	marks := s.valleyMarks(n)
+	count := markValleys(marks, padded[1:], compareNames)
+
+	sorted := memory.take(count)
+	shorter := memory.take(1 + count + cycleSlack)
+	width := uint32(bits.Len(uint(len(sizes)))+7) / 8
+	s.book.text, s.book.width = s.spareBytes((n+1)*int(width)+cycleSlack), width
+	spell(s.book.text, padded[1:][:n+1], width)
+	listValleys(shorter, marks, width)
+	s.sortValleys(sorted, shorter[:count+1], memory)
+
+	positions := shorter
+	listValleys(positions, marks, 1)
+	positions[0] = uint32(n)
+	lookUp(sorted, positions)
+	induceNames(order, padded, sorted, sizes, memory.take(len(sizes)))
+	for i, row := range order {
+		p := row&^afterRise + turn
+		order[i] = min(p, p-uint32(n))
 	}
 }
 
-// samePhrase compares the phrases at two valleys.
-func samePhrase(names []uint32, p, q uint32) bool {
-	n := uint32(len(names))
-	for previous := uint32(1); names[p] == names[q]; {
-		if names[p]&^previous&1 != 0 {
-			return true
+// spell writes names as text, each in width bytes.
+func spell(text []byte, names []uint32, width uint32) {
+	if width == 2 {
+		for ; len(names) > 4 && len(text) > 8; names, text = names[4:], text[8:] {
+			binary.BigEndian.PutUint64(text, uint64(names[0]<<16|names[1])<<32|uint64(names[2]<<16|names[3]))
 		}
-		previous = names[p]
-		p, q = min(p+1, p+1-n), min(q+1, q+1-n)
 	}
-	return false
+	for i, name := range names {
+		binary.BigEndian.PutUint32(text[i*int(width):], name<<((32-8*width)&31))
+	}
 }
 
-// induceNames is induce for names. It marks the valleys with isValley.
-func induceNames(order, names, valleys []uint32, distinct int, memory arena) {
-	last := uint32(len(names) - 1)
-	starts, next := memory.take(distinct+1), memory.take(distinct)
-	clear(starts)
-	for _, name := range names {
-		starts[name>>1]++
-	}
-	startsFromCounts(starts)
+// afterRise marks, in induceNames, a position whose predecessor rises.
+const afterRise = 1 << 31
 
-	for i := range order {
-		order[i] = vacant
-	}
-	copy(next, starts[1:])
+// induceNames is induce for names, of which sizes holds the counts. A row is just
+// a position. There are too many buckets to scan them one by one, or in batches.
+func induceNames(rows, padded, valleys, sizes, next []uint32) {
+	rows[0] = afterRise // also stands for a vacant row, which the first scan passes over
+	repeat(rows, 1)
+	endsFromCounts(next, sizes)
 	for i := len(valleys) - 1; i >= 0; i-- {
-		bucket := &next[names[valleys[i]]>>1]
-		*bucket--
-		order[*bucket] = valleys[i]
+		end := &next[padded[1+valleys[i]]]
+		*end--
+		rows[*end] = valleys[i]
 	}
 
-	copy(next, starts)
-	for _, p := range order {
-		if p == vacant {
-			continue
-		}
-		p = min(p-1, last)
-		if name := names[p]; name&1 == 0 {
-			order[next[name>>1]] = p
-			next[name>>1]++
+	copy(next, sizes)
+	startsFromCounts(next)
+	for _, p := range rows {
+		if p < afterRise {
+			name, before := padded[p], padded[p-1]
+			at := next[name]
+			next[name], rows[at] = at+1, p-1|(before-name)&afterRise
 		}
 	}
 
-	copy(next, starts[1:])
-	for i := len(order) - 1; i >= 0; i-- {
-		p := min(order[i]-1, last)
-		if name := names[p]; name&1 != 0 {
-			next[name>>1]--
-			order[next[name>>1]] = p
-		} else {
-			order[i] |= names[order[i]] & 1 * isValley
+	endsFromCounts(next, sizes)
+	for i := len(rows) - 1; i >= 0; i-- {
+		if p := rows[i] - afterRise; p < afterRise {
+			name, before := padded[p], padded[p-1]
+			at := next[name] - 1
+			next[name], rows[at] = at, p-1|(before-name-1)&afterRise
 		}
+	}
+}
+
+func endsFromCounts(ends, counts []uint32) {
+	sum := uint32(0)
+	for i, count := range counts {
+		sum += count
+		ends[i] = sum
 	}
 }

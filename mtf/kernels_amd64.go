@@ -2,7 +2,10 @@
 
 package mtf
 
-import "github.com/bzip2/bzip2/internal/cpu"
+import (
+	"github.com/bzip2/bzip2/internal/cpu"
+	"github.com/bzip2/bzip2/internal/simd"
+)
 
 func decodeRuns(d *Decoder, dst []uint32, src []uint16) (runs, used int) {
 	if cpu.AVX2 {
@@ -37,7 +40,7 @@ var frontShuffles = func() (shuffles [33][4][16]byte) {
 
 func findChanges(changes *[chunkSize + changeSlack]uint32, chunk []byte, previous byte, start uint32) int {
 	if cpu.AVX2 && len(chunk) == chunkSize {
-		return findChangesAVX2(changes, chunk, previous, start, &setBits)
+		return findChangesAVX2(changes, chunk, previous, start, &simd.SetBits)
 	}
 	return findChangesGo(changes, chunk, previous, start)
 }
@@ -46,19 +49,6 @@ func findChanges(changes *[chunkSize + changeSlack]uint32, chunk []byte, previou
 //
 //go:noescape
 func findChangesAVX2(changes *[chunkSize + changeSlack]uint32, chunk []byte, previous byte, start uint32, setBits *[256][8]byte) int
-
-// setBits lists the positions of the ones in each byte.
-var setBits = func() (table [256][8]byte) {
-	for mask := range table {
-		list := table[mask][:0]
-		for bit := range byte(8) {
-			if mask>>bit&1 != 0 {
-				list = append(list, bit)
-			}
-		}
-	}
-	return table
-}()
 
 func rankChanges(e *encoder, ranks *[chunkSize]byte, changes []uint32) int {
 	if cpu.AVX2 {

@@ -243,23 +243,3 @@ func TestResetLeavesTheOldSourceAlone(t *testing.T) {
 		t.Errorf("got %q, %v", got, err)
 	}
 }
-
-func FuzzReader(f *testing.F) {
-	for coder := range coderNames {
-		_, stream := sample(f, Coder(coder))
-		f.Add(stream)
-		f.Add(compress(f, WriterConfig{Coder: Coder(coder)}, testenv.Mixed(5, 3000)))
-	}
-	f.Fuzz(func(t *testing.T, stream []byte) {
-		const limit = 1 << 20
-		got, err := io.ReadAll(io.LimitReader(NewReader(bytes.NewReader(stream)), limit))
-		if err != nil && err != io.ErrUnexpectedEOF && !errors.Is(err, ErrCorrupt) {
-			t.Fatalf("error of the wrong kind: %v", err)
-		}
-		again, errAgain := io.ReadAll(io.LimitReader(NewReader(iotest.OneByteReader(bytes.NewReader(stream))), limit))
-		if errors.Is(err, ErrCorrupt) != errors.Is(errAgain, ErrCorrupt) || (err == nil) != (errAgain == nil) {
-			t.Fatalf("got %v, but byte by byte %v", err, errAgain)
-		}
-		testenv.SameBytes(t, again, got)
-	})
-}

@@ -11,7 +11,7 @@ import (
 
 // This decoder follows docs/wzip.md to the letter, and shares only the checksum
 // with the real one. It is for valid streams alone.
-func decodeBySpec(t *testing.T, stream []byte) (data []byte) {
+func decodeBySpec(t testing.TB, stream []byte) (data []byte) {
 	t.Helper()
 	var covered []byte
 	take := func(n int) []byte {
@@ -63,7 +63,7 @@ func decodeBySpec(t *testing.T, stream []byte) (data []byte) {
 		}
 	}
 	if len(stream) > 0 {
-		t.Fatal("bytes after the end mark")
+		return append(data, decodeBySpec(t, stream)...)
 	}
 	return data
 }

@@ -1,0 +1,96 @@
+package wzip
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"io"
+	"slices"
+	"testing"
+	"testing/iotest"
+
+	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/wzip/internal/wavelet"
+)
+
+// fuzzLimit keeps each input quick, even in the decoder that follows the manual.
+const fuzzLimit = 16 << 10
+
+// withChecksums returns stream with its checksums put right, as far as it can be
+// read. Without that, hardly any changed stream would get past its first block.
+func withChecksums(stream []byte) []byte {
+	repaired, src := slices.Clone(stream), bytes.NewReader(stream)
+	z := NewReader(src)
+	for blocks := 0; z.in.err == nil && blocks < 32; blocks++ {
+		if z.advance(); z.in.err == errChecksum || z.in.err == errEndMark {
+			end := len(stream) - src.Len() - z.in.src.Buffered()
+			binary.BigEndian.PutUint32(repaired[end-checksumLen:], z.in.sum)
+			z.in.err = nil
+		}
+	}
+	z.decoder.Return(&decoders)
+	return repaired
+}
+
+func TestWithChecksums(t *testing.T) {
+	_, stream := sample(t, Gamma)
+	damaged := slices.Clone(stream)
+	for _, part := range split(damaged)[1:] {
+		clear(part[len(part)-checksumLen:])
+	}
+	testenv.SameBytes(t, withChecksums(damaged), stream)
+}
+
+// FuzzReader checks that errors are of the stated kinds, that the sizes of the
+// source's reads do not matter, and that what is accepted means what the manual says.
+func FuzzReader(f *testing.F) {
+	for coder := range coderNames {
+		c := WriterConfig{Coder: Coder(coder)}
+		_, stream := sample(f, c.Coder)
+		f.Add(stream, false)
+		f.Add(stream, true)
+		f.Add(compress(f, c, testenv.Mixed(5, 3000)), true)
+		f.Add(compress(f, c, bytes.Repeat([]byte("long runs"), 300)), true)
+		f.Add(slices.Concat(compress(f, c, nil), compress(f, c, []byte("abbabaabbaababba"))), true)
+	}
+	f.Fuzz(func(t *testing.T, stream []byte, repair bool) {
+		if repair {
+			stream = withChecksums(stream)
+		}
+		read := func(src io.Reader) ([]byte, error) { return io.ReadAll(io.LimitReader(NewReader(src), fuzzLimit)) }
+		got, err := read(bytes.NewReader(stream))
+		if err != nil && err != io.ErrUnexpectedEOF && !errors.Is(err, ErrCorrupt) {
+			t.Fatalf("error of the wrong kind: %v", err)
+		}
+		again, errAgain := read(iotest.OneByteReader(bytes.NewReader(stream)))
+		if (err == nil) != (errAgain == nil) || err != nil && err.Error() != errAgain.Error() {
+			t.Fatalf("got %v, but byte by byte %v", err, errAgain)
+		}
+		testenv.SameBytes(t, again, got)
+		if err == nil && len(got) < fuzzLimit {
+			testenv.SameBytes(t, got, decodeBySpec(t, stream))
+		}
+	})
+}
+
+// FuzzAnyColumn reads valid trees of columns that need not be any text's transform.
+func FuzzAnyColumn(f *testing.F) {
+	for seed := range uint64(9) {
+		f.Add(testenv.Mixed(seed, 20<<seed), uint16(seed*77), uint8(seed))
+		f.Add(testenv.Text(seed, 20<<seed), uint16(seed*77), uint8(seed))
+	}
+	var e wavelet.Encoder
+	f.Fuzz(func(t *testing.T, column []byte, origin uint16, coder uint8) {
+		if len(column) == 0 || len(column) > fuzzLimit {
+			return
+		}
+		coder %= uint8(len(coderNames))
+		tree, alphabet := e.Encode(nil, column, wavelet.Code(coder))
+		if len(tree) >= len(column) {
+			return
+		}
+		h := blockHeader{length: len(column), size: len(tree), origin: int(origin) % len(column), alphabet: alphabet}
+		stream := slices.Concat(h.appendTo(append([]byte(magic), version, coder)), tree, make([]byte, 2*checksumLen+1))
+		testenv.SameBytes(t, mustDecompress(t, withChecksums(stream)), specInverse(column, h.origin))
+	})
+}

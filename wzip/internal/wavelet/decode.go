@@ -7,7 +7,7 @@ package wavelet
 
 // copyLen is how many bytes are copied for a short run, whatever its length.
 // The next run overwrites the surplus.
-const copyLen = 64
+const copyLen = 32
 
 // A Decoder holds scratch memory: a byte for each run of the tree, and two for
 // each byte of the column. The zero value is ready to use.
@@ -54,6 +54,7 @@ func (d *Decoder) readNodes(r runReader, tree []byte, symbols, length int) error
 		if err := r.readNode(&d.list, length+1); err != nil {
 			return err
 		}
+		d.list.endNode()
 		ones := d.list.between(first, d.list.end()).ones()
 		if ones == 0 || ones == length {
 			return errUnusedSymbol
@@ -97,7 +98,7 @@ func interleaveGo(dst, src []byte, second int, short []byte, long []uint32) {
 			*(*[step]byte)(out[step:]) = [step]byte(in[step:])
 		} else {
 			if run == longRun {
-				length, long = int(long[0]), long[1:]
+				length, long = int(long[0]>>1), long[1:]
 			}
 			copy(dst[at:at+length], src[from:])
 		}

@@ -29,9 +29,17 @@ func (w *gammaWriter) finish() []byte   { return w.bits.Bytes() }
 func (w *gammaWriter) write(edges []uint32) {
 	state := (*bitstate.Writer)(&w.bits)
 	buf, tail := state.Get()
-	if need := len(edges)*maxGammaBits/8 + 8; cap(buf)-len(buf) < need {
+	if need := gammaRoom(edges); cap(buf)-len(buf) < need {
 		buf = slices.Grow(buf, len(buf)+need)
 	}
+	state.Set(putGammas(buf, tail, edges))
+}
+
+// gammaRoom bounds the bytes that are stored for the runs between edges.
+func gammaRoom(edges []uint32) int { return len(edges)*maxGammaBits/8 + 8 }
+
+// putGammasGo appends the codes of the runs between edges to buf, which has room.
+func putGammasGo(buf []byte, tail bitstate.Tail, edges []uint32) ([]byte, bitstate.Tail) {
 	for len(edges) > 1 {
 		// Four codes nearly always fit one store.
 		if len(edges) > 4 {
@@ -50,17 +58,16 @@ func (w *gammaWriter) write(edges []uint32) {
 		buf, tail = bitstate.Put(buf, tail, uint64(run), gammaBits(run))
 		edges = edges[1:]
 	}
-	state.Set(buf, tail)
+	return buf, tail
 }
 
 // The reader looks up several short codes at once.
 const (
-	lookupBits       = 12
+	lookupBits       = 11
 	runsPerLookup    = 5
 	lookupsPerWindow = bitstate.WindowBits / lookupBits
-
-	// maxWindowSum bounds the sum of the runs that one window's lookups find.
-	maxWindowSum = lookupsPerWindow << (lookupBits / 2)
+	lookupRoom       = lookupsPerWindow*runsPerLookup + 8 // bytes written for a window
+	maxShortBits     = 15                                 // the width of the code of longRun
 )
 
 // A gammaEntry describes the whole codes at the start of lookupBits bits. From
@@ -68,8 +75,10 @@ const (
 // It is 0 if the first code is longer.
 type gammaEntry uint64
 
-var gammaTable = sync.OnceValue(func() *[1 << lookupBits]gammaEntry {
-	table := new([1 << lookupBits]gammaEntry)
+type gammaLookup [1 << lookupBits]gammaEntry
+
+var gammaTable = sync.OnceValue(func() *gammaLookup {
+	table := new(gammaLookup)
 	for index := range table {
 		var width, count, sum, runs uint64
 		for ; count < runsPerLookup; count++ {
@@ -96,9 +105,15 @@ func (r *gammaReader) start(src []byte) { r.bits.Set(src, 0) }
 func (r *gammaReader) finished() bool   { return r.bits.Len() < 8 && r.bits.Window() == 0 }
 
 func (r *gammaReader) readNode(list *runList, left int) (err error) {
+	table := gammaTable()
 	for left > 0 && err == nil {
-		left = r.readShortRuns(list, left)
-		left, err = list.add(r.next(), left)
+		list.reserve(lookupRoom)
+		src, position := r.bits.Get()
+		s := gammaScan{src, list.short, position, left}
+		scanGammas(&s, table)
+		r.bits.Set(src, s.position)
+		list.short = s.runs
+		left, err = list.add(r.next(), s.left)
 	}
 	return err
 }
@@ -113,31 +128,40 @@ func (r *gammaReader) next() uint32 {
 	return uint32(run)
 }
 
-// readShortRuns reads runs until one is long, or the end of the node, the input
-// or the list's capacity is near. It returns what is left of the node: never 0.
-func (r *gammaReader) readShortRuns(list *runList, left int) int {
-	const room = lookupsPerWindow*runsPerLookup + 8
-	list.reserve(room)
-	table := gammaTable()
-	src, position := r.bits.Get()
-	out, n := list.short[:cap(list.short)], len(list.short)
-	for left > maxWindowSum && n+room <= len(out) && int(position>>3)+8 <= len(src) {
+// A gammaScan is the state of the loop that reads most runs.
+type gammaScan struct {
+	src, runs []byte
+	position  int64 // in src, in bits
+	left      int   // of the node
+}
+
+// scanGammasGo appends runs until the next is a longRun, or the end of the node, of
+// src or of the capacity of runs is near. It never takes a node's last run.
+func scanGammasGo(s *gammaScan, table *gammaLookup) {
+	src, out, n, position, left := s.src, s.runs[:cap(s.runs)], len(s.runs), s.position, s.left
+scan:
+	for n+lookupRoom <= len(out) && position>>3+8 <= int64(len(src)) {
 		window := binary.BigEndian.Uint64(src[position>>3:]) << (position & 7)
-		var entry, totals gammaEntry
+		if table[window>>(64-lookupBits)] == 0 {
+			run, width := firstGamma(window)
+			if width > maxShortBits || int(run) >= min(left, longRun) {
+				break
+			}
+			out[n] = byte(run)
+			n, left, position = n+1, left-int(run), position+int64(width)
+			continue
+		}
 		for range lookupsPerWindow {
-			entry = table[window>>(64-lookupBits)]
-			window <<= entry & 63
+			entry := table[window>>(64-lookupBits)]
+			if int(byte(entry>>16)) >= left {
+				break scan
+			}
 			binary.LittleEndian.PutUint64(out[n:n+8], uint64(entry>>24))
+			window <<= entry & 63
+			position += int64(byte(entry))
 			n += int(byte(entry >> 8))
 			left -= int(byte(entry >> 16))
-			totals += entry
-		}
-		position += int64(byte(totals))
-		if entry == 0 {
-			break
 		}
 	}
-	r.bits.Set(src, position)
-	list.short = out[:n]
-	return left
+	s.runs, s.position, s.left = out[:n], position, left
 }

@@ -6,8 +6,14 @@ import (
 	"math/bits"
 	"sync"
 
+	"github.com/bzip2/bzip2/internal/bitstate"
 	"github.com/bzip2/bzip2/internal/cpu"
 )
+
+// The assembly sees only this package's names.
+const maxPut = bitstate.MaxPut
+
+type bitTail bitstate.Tail
 
 // A laneTable has, for each set of eight lanes, their numbers and then zeros.
 // Permuting a vector by such a row packs those lanes at its front.
@@ -30,7 +36,31 @@ func findRuns(dst []uint32, column []byte) int {
 		return findRunsGo(dst, column)
 	}
 	n := findEndsAVX2(&dst[:len(column)][0], column[:whole], packLanes())
-	return finishRuns(dst, n, column, whole)
+	n = findLastEnds(dst, n, column, whole)
+	first := (n-1)%vectorLen + 1
+	endsToLengthsAVX2(dst[first-1 : n])
+	endsToLengths(dst[:first])
+	return n
+}
+
+func putGammas(buf []byte, tail bitstate.Tail, edges []uint32) ([]byte, bitstate.Tail) {
+	_ = buf[:len(buf)+gammaRoom(edges)]
+	for cpu.AVX2 && len(edges) > vectorLen {
+		edges = edges[putGammasAVX2(&buf, (*bitTail)(&tail), edges):]
+		if len(edges) > vectorLen { // it stopped at wide codes
+			buf, tail = putGammasGo(buf, tail, edges[:vectorLen+1])
+			edges = edges[vectorLen:]
+		}
+	}
+	return putGammasGo(buf, tail, edges)
+}
+
+func scanGammas(s *gammaScan, table *gammaLookup) {
+	if cpu.AVX2 {
+		scanGammasBMI2(s, table)
+		return
+	}
+	scanGammasGo(s, table)
 }
 
 func deal(d *dealer, end int) {
@@ -55,6 +85,23 @@ func interleave(dst, src []byte, second int, short []byte, long []uint32) {
 //
 //go:noescape
 func findEndsAVX2(dst *uint32, column []byte, table *laneTable) int
+
+// endsToLengthsAVX2 is endsToLengths for all runs but the first, which it leaves.
+// Those must be whole vectors.
+//
+//go:noescape
+func endsToLengthsAVX2(runs []uint32)
+
+// putGammasAVX2 is putGammasGo for whole vectors of runs. It stops at one in which
+// four codes are too wide for one store, and returns how many runs it took.
+//
+//go:noescape
+func putGammasAVX2(buf *[]byte, tail *bitTail, edges []uint32) int
+
+// scanGammasBMI2 is scanGammasGo.
+//
+//go:noescape
+func scanGammasBMI2(s *gammaScan, table *gammaLookup)
 
 // dealAVX2 is dealGo for the next vectors*vectorLen runs, at least one vector.
 //

@@ -59,6 +59,26 @@ next:
 	VZEROUPPER
 	RET
 
+// func endsToLengthsAVX2(runs []uint32)
+TEXT ·endsToLengthsAVX2(SB), NOSPLIT, $0-24
+	MOVQ runs_base+0(FP), SI
+	MOVQ runs_len+8(FP), CX
+	MOVL $0xff, AX
+	SPLAT(X1, Y1)
+	JMP  test
+
+next: // backwards, so that the end before a run is still there
+	VPANDN  -4(SI)(CX*4), Y1, Y2
+	VMOVDQU (SI)(CX*4), Y0
+	VPSUBD  Y2, Y0, Y0
+	VMOVDQU Y0, (SI)(CX*4)
+
+test:
+	SUBQ $8, CX
+	JG   next
+	VZEROUPPER
+	RET
+
 // func dealAVX2(d *dealer, vectors int, table *laneTable)
 TEXT ·dealAVX2(SB), NOSPLIT, $0-24
 	MOVQ d+0(FP), R14
@@ -142,10 +162,8 @@ next:
 	RET
 
 #define COPY(from, to) \
-	VMOVDQU (from), Y0   \
-	VMOVDQU 32(from), Y1 \
-	VMOVDQU Y0, (to)     \
-	VMOVDQU Y1, 32(to)
+	VMOVDQU (from), Y0 \
+	VMOVDQU Y0, (to)
 
 // func interleaveAVX2(dst, first, second *byte, short []byte, long []uint32)
 TEXT ·interleaveAVX2(SB), NOSPLIT, $0-72
@@ -179,6 +197,7 @@ more:
 	CMPL AX, $const_longRun
 	JNE  piece
 	MOVL (R8), AX
+	SHRL $1, AX
 	ADDQ $4, R8
 
 piece:

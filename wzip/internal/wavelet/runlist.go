@@ -6,10 +6,10 @@ import (
 )
 
 // A runList holds run lengths in a byte each: noise has four runs for every byte
-// of the column.
+// of the column. A node's first run has an even index, so odd ones are of ones.
 type runList struct {
-	short []byte // longRun stands for the next of long
-	long  []uint32
+	short []byte   // longRun stands for the next of long
+	long  []uint32 // each length<<1 | the bit that it repeats
 }
 
 const longRun = 255
@@ -42,36 +42,33 @@ func (l *runList) add(run uint32, left int) (int, error) {
 	case int(run) > left:
 		return 0, errOverlongRun
 	case run >= longRun:
-		l.long = append(l.long, run)
+		l.long = append(l.long, run<<1|uint32(len(l.short)&1))
 	}
 	l.reserve(1)
 	l.short = append(l.short, byte(min(run, longRun)))
 	return left - int(run), nil
 }
 
+// endNode adds an empty run of ones if the node has ended in zeros.
+func (l *runList) endNode() {
+	if len(l.short)%2 == 1 {
+		l.short = append(l.short, 0)
+	}
+}
+
 // ones returns the sum of every other run of a node, starting with the second.
 func (l runList) ones() (sum int) {
 	const lowBytes, eachPair = 0x00ff00ff00ff00ff, 0x0001000100010001
-	for short, long := l.short, l.long; len(short) > 0; {
-		if len(short) >= 8 {
-			word := binary.LittleEndian.Uint64(short)
-			even, odd := word&lowBytes, word>>8&lowBytes
-			// Only a longRun carries out of its byte when 1 is added.
-			if ((even+eachPair)|(odd+eachPair))&^lowBytes == 0 {
-				sum += int(odd * eachPair >> 48)
-				short = short[8:]
-				continue
-			}
-		}
-		group := short[:min(8, len(short))]
-		for i, run := range group {
-			length := int(run)
-			if run == longRun {
-				length, long = int(long[0]), long[1:]
-			}
-			sum += length * (i & 1)
-		}
-		short = short[len(group):]
+	short := l.short
+	for ; len(short) >= 16; short = short[16:] {
+		a, b := binary.LittleEndian.Uint64(short), binary.LittleEndian.Uint64(short[8:])
+		sum += int((a>>8&lowBytes + b>>8&lowBytes) * eachPair >> 48)
+	}
+	for i := 1; i < len(short); i += 2 {
+		sum += int(short[i])
+	}
+	for _, run := range l.long {
+		sum += int(run&1) * (int(run>>1) - longRun)
 	}
 	return sum
 }
@@ -79,7 +76,7 @@ func (l runList) ones() (sum int) {
 // dropDummy shortens the first run by one.
 func (l runList) dropDummy() {
 	if l.short[0] == longRun {
-		l.long[0]--
+		l.long[0] -= 1 << 1
 	} else {
 		l.short[0]--
 	}

@@ -11,9 +11,7 @@ func AppendRuns(dst []uint32, column []byte) []uint32 {
 		if need := len(dst) + len(piece) + vectorLen; need > cap(dst) {
 			dst = append(make([]uint32, 0, min(4*need, need+len(column))), dst...)
 		}
-		runs := dst[len(dst):cap(dst)]
-		runs = runs[:findRuns(runs, piece)]
-		dst = dst[:len(dst)+len(runs)]
+		dst = dst[:len(dst)+findRuns(dst[len(dst):cap(dst)], piece)]
 	}
 	return dst
 }
@@ -35,20 +33,25 @@ func findRunsGo(dst []uint32, column []byte) (n int) {
 			word, changes = word>>8, changes>>8
 		}
 	}
-	return finishRuns(dst, n, column, at)
+	n = findLastEnds(dst, n, column, at)
+	endsToLengths(dst[:n])
+	return n
 }
 
-// finishRuns completes a search that has found n runs, each end<<8 | byte,
-// before column[at], and turns the ends into lengths.
-func finishRuns(dst []uint32, n int, column []byte, at int) int {
+// findLastEnds completes a search that has found n runs, each end<<8 | byte,
+// before column[at].
+func findLastEnds(dst []uint32, n int, column []byte, at int) int {
 	for ; at < len(column); at++ {
 		dst[n] = uint32(at+1)<<8 | uint32(column[at])
 		n += int(bit(at+1 == len(column) || column[at] != column[at+1]))
 	}
+	return n
+}
+
+func endsToLengths(runs []uint32) {
 	start := uint32(0)
-	for i, run := range dst[:n] {
-		dst[i] = run - start
+	for i, run := range runs {
+		runs[i] = run - start
 		start = run &^ 0xff
 	}
-	return n
 }

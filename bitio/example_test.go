@@ -1,0 +1,28 @@
+package bitio_test
+
+import (
+	"fmt"
+	"log"
+
+	"github.com/bzip2/bzip2/bitio"
+)
+
+func Example() {
+	var w bitio.Writer
+	w.WriteBits(0b101, 3)
+	w.WriteBits(0x314159265359, 48)
+	fmt.Printf("%d bits: %x\n", w.Offset(), w.Bytes())
+
+	var r bitio.Reader
+	if err := r.Reset(w.Bytes(), 3); err != nil {
+		log.Fatal(err)
+	}
+	magic, err := r.ReadBits(48)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%x\n", magic)
+	// Output:
+	// 51 bits: a6282b24ca6b20
+	// 314159265359
+}

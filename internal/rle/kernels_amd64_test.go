@@ -1,0 +1,28 @@
+//go:build !purego
+
+package rle
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"github.com/bzip2/bzip2/internal/cpu"
+	"github.com/bzip2/bzip2/internal/testenv"
+)
+
+func FuzzKernels(f *testing.F) {
+	testenv.FuzzKernels(f, cpu.AVX2, check(packRuns, packRunsGo), check(expandRuns, expandRunsGo))
+}
+
+func check(kernel, twin func(dst, src []byte) (written, read int)) testenv.KernelCheck {
+	return func(t *testing.T, data []byte, r *rand.Rand) {
+		src, want := testenv.Guarded(t, data), make([]byte, r.IntN(4*len(data)))
+		got := testenv.Guarded(t, want)
+		gotWritten, gotRead := kernel(got, src)
+		wantWritten, wantRead := twin(want, src)
+		testenv.SameBytes(t, got[:gotWritten], want[:wantWritten])
+		if gotRead != wantRead {
+			t.Fatalf("read %d bytes, want %d", gotRead, wantRead)
+		}
+	}
+}

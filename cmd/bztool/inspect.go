@@ -58,7 +58,8 @@ func runInspect(c console, name string, asJSON, lengths bool) error {
 	case summary.Streams == 0 && summary.Blocks == 0:
 		return fmt.Errorf("%s is not a bzip2 file", name)
 	default:
-		return fmt.Errorf("%s is damaged", name)
+		first := summary.FirstFault
+		return fmt.Errorf("%s: fault 1 of %d, at byte %d: %s", name, summary.Faults, first.Bit/8, first.Cause)
 	}
 }
 

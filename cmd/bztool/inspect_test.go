@@ -21,7 +21,7 @@ func TestInspectText(t *testing.T) {
 func TestInspectFaults(t *testing.T) {
 	stdout, stderr := bztool(t, bananaFile[:25], exitFailure, "inspect", "-")
 	mustMention(t, stdout, "origin 3", "at bit 200 (byte 25), in the tables from bit 188: the file ends here")
-	mustMention(t, stderr, "is damaged")
+	mustMention(t, stderr, "fault 1 of 1, at byte 25: the file ends here")
 	_, stderr = bztool(t, "plain text", exitFailure, "inspect", "-")
 	mustMention(t, stderr, "is not a bzip2 file")
 }

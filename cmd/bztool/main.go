@@ -73,7 +73,7 @@ func run(c console, args []string) int {
 	case err != nil:
 		err = usageError(err.Error())
 	case *help:
-		fmt.Fprintf(c.out, "Usage: bztool %s %s\n\n%s\n\nOptions:\n%s", name, cmd.usage, cmd.help, flags.FlagUsages())
+		fmt.Fprintf(c.out, "Usage: bztool %s %s\n\n%s\n\nOptions:\n%s", name, cmd.usage, cmd.help, listOptions(flags))
 	default:
 		err = action(c, flags.Args())
 	}
@@ -94,4 +94,15 @@ func listCommands(w io.Writer) {
 		fmt.Fprintf(w, "  %-8s %s\n", name, commands[name].summary)
 	}
 	fmt.Fprint(w, "\nRun \"bztool help COMMAND\" for its options and examples.\n")
+}
+
+// listOptions hides from pflag which flags are switches, or it would add
+// "[=true|false]" to each.
+func listOptions(flags *pflag.FlagSet) string {
+	flags.VisitAll(func(f *pflag.Flag) {
+		if f.Value.Type() == "bool" {
+			f.Value = struct{ pflag.Value }{f.Value}
+		}
+	})
+	return flags.FlagUsages()
 }

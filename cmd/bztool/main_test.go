@@ -50,7 +50,7 @@ func TestEveryCommandHasHelp(t *testing.T) {
 		mustMention(t, list, name, cmd.summary)
 		for _, args := range [][]string{{"help", name}, {name, "-h"}} {
 			help, _ := bztool(t, "", 0, args...)
-			mustMention(t, help, "Usage: bztool "+name, "\n  bztool "+name+" ", "--help")
+			mustMention(t, help, "Usage: bztool "+name, "\n  bztool "+name+" ", "--help  ")
 		}
 	}
 }

@@ -5,6 +5,7 @@
 package inspect
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/bzip2/bzip2/internal/block"
@@ -103,6 +104,8 @@ type Summary struct {
 	Blocks   int      `json:"blocks"`
 	Faults   int      `json:"faults"`
 	Bits     FileBits `json:"bits"`
+
+	FirstFault *Fault `json:"-"`
 }
 
 // FileBits account for every bit of a file.
@@ -116,6 +119,7 @@ func (s *Summary) add(p *Part) {
 	switch {
 	case p.Fault != nil:
 		s.Faults++
+		s.FirstFault = cmp.Or(s.FirstFault, p.Fault)
 		s.Bits.Damaged += p.End - p.Start
 	case p.Kind == Block:
 		s.Blocks++

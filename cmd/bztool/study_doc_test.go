@@ -1,0 +1,84 @@
+package main
+
+import (
+	"bytes"
+	"io"
+	"path"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+
+	"github.com/bzip2/bzip2/cmd/bztool/internal/page"
+	"github.com/bzip2/bzip2/internal/study"
+	"github.com/bzip2/bzip2/internal/testenv"
+)
+
+func studyCorpus(t *testing.T, names ...string) []study.Section {
+	t.Helper()
+	var results []*study.Result
+	for _, name := range names {
+		data, _ := testenv.Corpus(t, name)
+		file := io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+		r, err := study.Run(path.Base(name), file, runtime.GOMAXPROCS(0), func(int64) {})
+		if err != nil {
+			t.Fatal(err)
+		}
+		results = append(results, r)
+	}
+	return study.Sections(results)
+}
+
+// studyTablePattern matches a section's plot in docs/study.md, and the table under it.
+func studyTablePattern(s study.Section) *regexp.Regexp {
+	return regexp.MustCompile(`(\(img/study-` + s.ID + `\.svg\)\n\n)((?:\|.*\n)+)`)
+}
+
+func studyMarkdown(s study.Section) string {
+	table := "| | " + strings.Join(s.Columns, " | ") + " |\n|---|" + strings.Repeat("--:|", len(s.Columns)) + "\n"
+	for _, row := range s.Rows {
+		table += "| " + row.Label
+		for column := range row.Values {
+			table += " | " + row.Cell(column)
+		}
+		table += " |\n"
+	}
+	return table
+}
+
+// With -update, this test makes all the tables and plots anew. Without, it checks
+// one file's figures, except those that move whenever our own search is tuned.
+func TestStudyDoc(t *testing.T) {
+	const docPath = "../../docs/study.md"
+	doc := readDoc(t, docPath)
+	if *updateDocs {
+		for _, s := range studyCorpus(t, testenv.CorpusNames(t, "silesia")...) {
+			svg, err := page.SVG(s.Plot)
+			if err != nil {
+				t.Fatal(err)
+			}
+			writeDoc(t, "../../docs/img/study-"+s.ID+".svg", string(svg))
+			doc = studyTablePattern(s).ReplaceAllString(doc, "${1}"+studyMarkdown(s))
+		}
+		writeDoc(t, docPath, doc)
+		return
+	}
+	if testing.Short() || testenv.Race {
+		t.Skip("takes seconds")
+	}
+	for _, s := range studyCorpus(t, "silesia/xml") {
+		match := studyTablePattern(s).FindStringSubmatch(doc)
+		if match == nil || strings.Count(match[2], "\n") != len(s.Rows)+2 {
+			t.Fatalf("the page lacks the table of %q, or some of its rows", s.Title)
+		}
+		lines := strings.Split(match[2], "\n")
+		column := slices.Index(strings.Split(lines[0], "|"), " xml ")
+		for i, row := range s.Rows {
+			if cell := strings.Split(lines[i+2], "|")[column]; !row.Own && strings.TrimSpace(cell) != row.Cell(0) {
+				t.Errorf("%s, %s: the page has%sfor %s", s.Title, row.Label, cell, row.Cell(0))
+			}
+		}
+	}
+}

@@ -12,6 +12,13 @@ import (
 // Effort has the values of the root package's type of that name.
 type Effort int
 
+// The efforts. Each tries all that the one before does, and keeps the smallest.
+const (
+	EffortDefault Effort = iota
+	EffortBetter
+	EffortBest
+)
+
 // Options say how to encode.
 type Options struct {
 	Effort Effort
@@ -25,25 +32,38 @@ type Encoder struct {
 	symbols     []uint16
 	search      Search
 	codes       [MaxTables]huffman.Encoder
+	splitter    *splitter // only the higher efforts have one
 }
 
 // Encoders holds the Encoders that no stream is using.
 var Encoders pool.Of[Encoder]
 
-// Encode writes 1 to MaxPacked packed bytes, whose data has the CRC sum, to w.
-// It overwrites them. It returns the checksum of the blocks that it wrote.
+// Encode writes 1 to MaxPacked packed bytes, whose data has the CRC sum, to w:
+// as one block, or at a higher effort perhaps as several. It may overwrite them.
+// It returns the checksum of the blocks that it wrote.
 func (e *Encoder) Encode(w *bitio.Writer, packed []byte, sum uint32, options Options) (Checksum, error) {
+	if options.Effort == EffortDefault {
+		return Checksum{sum, 1}, e.encodeBlock(w, packed, packed, sum, options)
+	}
+	if e.splitter == nil {
+		e.splitter = &splitter{encoder: e}
+	}
+	return e.splitter.encode(w, packed, sum, options)
+}
+
+// encodeBlock writes packed as one block, and leaves its transform in column.
+func (e *Encoder) encodeBlock(w *bitio.Writer, column, packed []byte, sum uint32, options Options) error {
 	h := &e.header
-	origin, err := e.transformer.Forward(packed, packed)
+	origin, err := e.transformer.Forward(column, packed)
 	if err != nil {
-		return Checksum{}, err
+		return err
 	}
 	h.CRC, h.Origin = sum, origin
-	if err := e.rank(packed); err != nil {
-		return Checksum{}, err
+	if err := e.rank(column[:len(packed)]); err != nil {
+		return err
 	}
-	size := h.fixedBits() + e.search.Default(&h.Tables, e.symbols, h.Symbols())
-	return Checksum{sum, 1}, e.write(w, size, options.Align)
+	size := h.fixedBits() + e.search.run(&h.Tables, e.symbols, h.Symbols(), options.Effort)
+	return e.write(w, size, options.Align)
 }
 
 // rank turns the last column into e.symbols, and notes its alphabet.

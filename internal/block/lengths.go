@@ -1,21 +1,43 @@
 package block
 
-import (
-	"math/bits"
-
-	"github.com/bzip2/bzip2/huffman"
-)
+import "github.com/bzip2/bzip2/huffman"
 
 // writtenCodeLength is the longest code that bzip2 writes, and so do we.
 const writtenCodeLength = 17
 
 // FitLengths sets lengths to a complete code that suits counts and is cheap to
 // store. Every symbol gets a code, as the format demands.
-func FitLengths(lengths []uint8, counts []uint32) {
+func FitLengths(lengths []uint8, counts []uint32) { fitSmoothed(lengths, counts, 2) }
+
+func fitSmoothed(lengths []uint8, counts []uint32, gap int64) {
 	var weights [MaxSymbols]uint32
-	smooth(weights[:len(counts)], counts)
+	smooth(weights[:len(counts)], counts, gap)
 	// Its arguments are in range, so Lengths cannot fail.
 	_ = huffman.Lengths(lengths, weights[:len(counts)], writtenCodeLength)
+}
+
+// polishLengths tries less and more smoothing than FitLengths uses. It keeps the
+// best lengths, which may be those it was given, and returns their codedBits.
+func polishLengths(lengths []uint8, counts []uint32) int {
+	var buf [MaxSymbols]uint8
+	trial, best := buf[:len(lengths)], codedBits(lengths, counts)
+	for _, gap := range [...]int64{1, 4} {
+		fitSmoothed(trial, counts, gap)
+		if size := codedBits(trial, counts); size < best {
+			best = size
+			copy(lengths, trial)
+		}
+	}
+	return best
+}
+
+// codedBits returns the size of a table and of the symbols that it codes.
+func codedBits(lengths []uint8, counts []uint32) int {
+	size := LengthBits(lengths)
+	for symbol, count := range counts {
+		size += int(count) * int(lengths[symbol])
+	}
+	return size
 }
 
 // smooth evens out small differences between neighbouring counts, because each
@@ -23,10 +45,9 @@ func FitLengths(lengths []uint8, counts []uint32) {
 // are 256 times the smoothed counts, plus one.
 //
 // This is total-variation denoising by a taut string. Plot the running sum of
-// the counts, allow each inner point to move up or down by two, and pull a
+// the counts, allow each inner point to move up or down by gap, and pull a
 // string tight through those gaps: its slopes are the result.
-func smooth(weights, counts []uint32) {
-	const gap = 2
+func smooth(weights, counts []uint32, gap int64) {
 	// A slope is rise/run from the point where the string last bent.
 	type slope struct{ rise, run int64 }
 	steeper := func(a, b slope) bool { return a.rise*b.run > b.rise*a.run }
@@ -66,27 +87,3 @@ func smooth(weights, counts []uint32) {
 		counts, weights = counts[chosen.run:], weights[chosen.run:]
 	}
 }
-
-// Log2 returns the binary logarithm of v ≥ 1 in sixteenths. Like all of the
-// search it uses integers alone, so that every platform writes the same bytes.
-func Log2(v uint32) int {
-	whole := bits.Len32(v) - 1
-	return whole*16 + int(log2Fractions[uint64(v)<<6>>whole%64])
-}
-
-// log2Fractions[i] is the logarithm of 1+i/64, rounded to sixteenths.
-var log2Fractions = func() (table [64]uint8) {
-	const one = 1 << 30
-	for i := range table {
-		// Each squaring doubles the logarithm and so reveals its next bit.
-		x, fraction := uint64(64+i)*one/64, uint8(0)
-		for range 5 {
-			x, fraction = x*x/one, fraction*2
-			if x >= 2*one {
-				x, fraction = x/2, fraction+1
-			}
-		}
-		table[i] = (fraction + 1) / 2
-	}
-	return table
-}()

@@ -15,21 +15,11 @@ const (
 
 	// A path that is this far behind the best cannot gain by its selectors.
 	hopeless = 7
-
-	// 50 codes of 17 bits fit this many bits, and six such lanes a word.
-	narrowLane = 10
 )
 
 // selectAll gives every group to a table, by the current code lengths.
 func (s *Search) selectAll() {
-	count, costs := s.tables.Count, &s.costs[0]
-	clear(costs[:s.alphabet])
-	for table := range count {
-		for symbol, length := range s.tables.Lengths[table][:s.alphabet] {
-			costs[symbol] |= uint64(length) << (table * narrowLane)
-		}
-	}
-
+	count, costs := s.tables.Count, s.costsByLengths()
 	var (
 		behind [8]uint64 // each path's cost above the best
 		ranks  [8]uint64 // of the tables after each path, <<3
@@ -45,7 +35,7 @@ func (s *Search) selectAll() {
 		}
 		s.paths[g] = from
 
-		sums, before, best := sumCosts(costs, s.group(g)), ranks, ^uint64(0)
+		sums, before, best := costs.price(s.group(g)), ranks, ^uint64(0)
 		for table := range uint(count) {
 			cost := from>>3&15 + sums%(1<<narrowLane)
 			behind[table%8], best = cost, min(best, cost)
@@ -61,7 +51,6 @@ func (s *Search) selectAll() {
 	for behind[table] != 0 {
 		table++
 	}
-	s.clearCounts()
 	for g := s.groups - 1; g >= 0; g-- {
 		s.give(g, table)
 		table = uint8(s.paths[g] >> (8 * table) % 8)

@@ -1,0 +1,144 @@
+package block
+
+import "github.com/bzip2/bzip2/internal/pool"
+
+// The higher efforts go on from the default search's tables. They keep the
+// smallest solution so far, by its exact size, so no step can make things worse.
+
+// The settings of EffortBest.
+const (
+	settlePasses = 6
+	shakeRounds  = 8
+	fewGroups    = 1000
+)
+
+// A solution is a copy of a Search's state after finish.
+type solution struct {
+	size   int
+	tables Tables
+	counts [MaxTables][MaxSymbols]uint32
+}
+
+// run is Default at any effort.
+func (s *Search) run(t *Tables, symbols []uint16, alphabet int, effort Effort) int {
+	size := s.Default(t, symbols, alphabet)
+	if effort == EffortDefault {
+		return size
+	}
+	if s.kept == nil {
+		s.kept = new(solution)
+	}
+	s.keep(size)
+	s.settle(1)
+	if effort == EffortBest {
+		s.explore()
+	}
+	s.restore()
+	return s.kept.size
+}
+
+func (s *Search) keep(size int) {
+	s.kept.size = size
+	copyTables(&s.kept.tables, s.tables)
+	copy(s.kept.counts[:], s.counts[:])
+}
+
+func (s *Search) restore() {
+	copyTables(s.tables, &s.kept.tables)
+	copy(s.counts[:], s.kept.counts[:])
+	s.stale = 0
+}
+
+func copyTables(dst, src *Tables) {
+	dst.Count, dst.Lengths = src.Count, src.Lengths
+	dst.Selectors = append(pool.Grow(dst.Selectors[:0], len(src.Selectors), maxGroups), src.Selectors...)
+}
+
+// settle runs up to so many full passes, while they gain enough that the rest
+// might beat the kept solution.
+func (s *Search) settle(passes int) {
+	last := 0
+	for left := passes - 1; left >= 0; left-- {
+		s.selectAll()
+		size := s.finish(false)
+		gain := last - size
+		settled := left == 0 || last > 0 && gain <= size>>14
+		if settled && size < s.kept.size+size/256 { // near enough that polish may tell
+			size, left = s.finish(true), 0
+		}
+		if size < s.kept.size {
+			s.keep(size)
+		}
+		if last > 0 && size-gain*left >= s.kept.size {
+			return
+		}
+		last = size
+	}
+}
+
+// explore looks for a better local optimum than the kept one.
+func (s *Search) explore() {
+	s.settle(settlePasses)
+	// In a small block a table is dear, and the estimate of what it gains is
+	// rough, so every number of them gets a start of its own.
+	if s.groups < fewGroups {
+		for count := 1; count <= min(s.kept.tables.Count+2, MaxTables, s.groups); count++ {
+			s.guess(count, 1)
+			s.cluster(passesBeforeMerge, 1)
+			s.settle(settlePasses)
+		}
+	}
+	// Divide some tables and merge them again, into as many, one more or one fewer.
+	random := generator(1)
+	for round := range min(shakeRounds, s.groups-1) {
+		s.restore()
+		count := s.tables.Count
+		for range min(count, maxClusters-MaxTables) {
+			s.divide(uint8(random.next()%uint32(s.tables.Count)), &random)
+		}
+		s.cluster(passesBeforeMerge, 1)
+		count = min(max(count+[...]int{0, 1, 0, -1}[round%4], MinTables), MaxTables)
+		s.merge(count, count, 1)
+		s.cluster(passesAfterMerge, 1)
+		s.settle(settlePasses)
+	}
+}
+
+// divide moves about half of a cluster's groups to a new one: those that are
+// richer than its average in a random half of the alphabet.
+func (s *Search) divide(cluster uint8, random *generator) {
+	marks, added := &s.costs[0], uint8(s.tables.Count)
+	var marked, total uint64
+	for symbol, count := range s.counts[cluster][:s.alphabet] {
+		marks[symbol] = uint64(random.next() % 2)
+		marked, total = marked+marks[symbol]*uint64(count), total+uint64(count)
+	}
+	s.tables.Count++
+	clear(s.counts[added][:s.alphabet])
+	s.stale |= 1 << added
+	for g, owner := range s.tables.Selectors {
+		if group := s.group(g); owner == cluster && marks.price(group)*total > marked*uint64(len(group)) {
+			s.give(g, added)
+		}
+	}
+}
+
+// A generator gives the same arbitrary numbers for every block.
+type generator uint64
+
+func (g *generator) next() uint32 {
+	*g = *g*6364136223846793005 + 1 // Knuth's multiplier
+	return uint32(*g >> 40)
+}
+
+// estimate returns about what Default would, but sooner.
+func (s *Search) estimate(t *Tables, symbols []uint16, alphabet int) int {
+	const passes, groupsPerTable = 2, 100
+	s.start(t, symbols, alphabet)
+	stride := s.stride(2 * roughStride)
+	s.guess(min(MinTables+s.groups/groupsPerTable, MaxTables), stride)
+	s.cluster(passes, stride)
+	s.merge(MinTables, MaxTables, stride)
+	s.selectAll()
+	return s.finish(false)
+}

@@ -1,0 +1,230 @@
+package block
+
+import "slices"
+
+// A plan is made from the top down: cut a span in two where that looks best, and
+// do the same to each side. A cut that loses a little is followed too, since it
+// may lead to cuts that gain, as when a foreign part lies in the middle.
+
+// A piece is a span with the estimated size, in bits, of a block that holds it.
+type piece struct {
+	span
+	size int
+}
+
+// A strategy says how hard to look for cuts. Its fractions are in 1/1024.
+type strategy struct {
+	depth     int  // of cuts within cuts, which bounds the time
+	step      int  // the least distance between the places that are considered
+	middle    bool // try the middle, as well as where the bytes change most
+	minChange int  // the fraction by which a cut must lower the entropy of the bytes
+	minGain   int  // the fraction that a plan must promise, to be worth encoding
+
+	// A cut is followed if it loses less than this fraction plus these bits.
+	tolerance, spareBits int
+}
+
+var strategies = [...]strategy{
+	EffortBetter: {depth: 5, step: 256, minChange: 10, minGain: 1},
+	EffortBest:   {depth: 8, step: 128, middle: true, tolerance: 20, spareBits: 1000},
+}
+
+// A planner chooses the pieces of one block.
+type planner struct {
+	strategy
+	encoder *Encoder // lends its memory to the estimates
+	packed  []byte
+	column  []byte // the block's transform until it is located, then scratch
+	origin  int
+
+	state   rowState
+	rows    rows // of the whole block, with room after them for those of parts
+	locator locator
+	whole   piece
+
+	before [maxPlaces + 1][256]uint32 // see sharpestChange
+
+	pieces []piece
+	err    error
+}
+
+type rowState int
+
+const (
+	unlocated rowState = iota // until a cut looks worth weighing
+	located
+	periodic // the block is copies of a shorter text, and is left whole
+)
+
+// reset starts on packed, which e has just encoded by way of column.
+func (p *planner) reset(e *Encoder, packed, column []byte) {
+	p.encoder, p.packed, p.column, p.origin = e, packed, column, e.header.Origin
+	p.state, p.err = unlocated, nil
+}
+
+// release lets go of the caller's memory.
+func (p *planner) release() { p.packed = nil }
+
+// plan returns the pieces in order. Fewer than two mean that no cut pays.
+func (p *planner) plan(effort Effort) ([]piece, error) {
+	p.strategy, p.pieces = strategies[effort], p.pieces[:0]
+	n := len(p.packed)
+	if p.state == unlocated {
+		if p.cuts(span{0, n}, p.depth) == [2]int{} {
+			return nil, nil
+		}
+		p.locate()
+	}
+	if p.state == periodic {
+		return nil, nil
+	}
+	gain := p.whole.size - p.divide(p.whole, p.rows[:n], p.rows[n:], p.depth)
+	if gain < p.whole.size*p.minGain/1024 {
+		return nil, p.err
+	}
+	return p.pieces, p.err
+}
+
+// narrowing is how much smaller a span must be than the rows that it is picked
+// from to get rows of its own. All such rows together fit a third of the block's.
+const narrowing = 4
+
+// locate finds the rows. The encoder must still hold the whole block's symbols.
+func (p *planner) locate() {
+	n, e := len(p.packed), p.encoder
+	room := func(n int) int { return n + n/(narrowing-1) + 1 }
+	p.rows = growRows(p.rows, room(n), room(MaxPacked))
+	p.state = periodic
+	if p.locator.locate(p.rows[:n], p.column[:n], p.origin) {
+		p.state, p.whole = located, piece{span{0, n}, e.estimate()}
+	}
+}
+
+// divide appends the best pieces for whole, and returns their size. Its rows are
+// among from, and spare is free for use.
+func (p *planner) divide(whole piece, from, spare rows, depth int) int {
+	first := len(p.pieces)
+	if cuts := p.cuts(whole.span, depth); cuts != [2]int{} {
+		if whole.len() <= len(from)/narrowing {
+			from = keepRows(spare, from, whole.span)
+			spare = spare[len(from):]
+		}
+		left, right := p.bestCut(whole.span, cuts, from)
+		if left.size+right.size < whole.size+whole.size*p.tolerance/1024+p.spareBits {
+			size := p.divide(left, from, spare, depth-1)
+			border := len(p.pieces)
+			size += p.divide(right, from, spare, depth-1)
+			if len(p.pieces) > first+2 {
+				size -= p.rejoin(border, from)
+			}
+			if size < whole.size {
+				return size
+			}
+		}
+	}
+	p.pieces = append(p.pieces[:first], whole)
+	return whole.size
+}
+
+func (p *planner) bestCut(whole span, cuts [2]int, from rows) (left, right piece) {
+	for _, cut := range cuts {
+		if cut == 0 {
+			continue
+		}
+		l, r := p.weigh(span{whole.start, cut}, from), p.weigh(span{cut, whole.end}, from)
+		if left.size == 0 || l.size+r.size < left.size+right.size {
+			left, right = l, r
+		}
+	}
+	return left, right
+}
+
+// rejoin makes one piece of those at border and before it, if that is smaller.
+// It returns the gain.
+func (p *planner) rejoin(border int, from rows) int {
+	left, right := p.pieces[border-1], p.pieces[border]
+	joined := p.weigh(span{left.start, right.end}, from)
+	gain := left.size + right.size - joined.size
+	if gain < 0 {
+		return 0
+	}
+	p.pieces = slices.Replace(p.pieces, border-1, border+1, joined)
+	return gain
+}
+
+// weigh estimates the size of part as a block.
+func (p *planner) weigh(part span, from rows) piece {
+	if err := p.encoder.rank(keepRows(p.column, from, part)); err != nil {
+		p.err = err
+		return piece{span: part}
+	}
+	return piece{part, p.encoder.estimate()}
+}
+
+// estimate returns about the size of a block of e.symbols.
+func (e *Encoder) estimate() int {
+	h := &e.header
+	return h.fixedBits() + e.search.estimate(&h.Tables, e.symbols, h.Symbols())
+}
+
+// cuts returns the places to try in part. A zero stands for none.
+func (p *planner) cuts(part span, depth int) (cuts [2]int) {
+	if depth == 0 || part.len() < 2*p.step {
+		return cuts
+	}
+	data := p.packed[part.start:part.end]
+	place := func(at int) int {
+		if at = nextBorder(data, at); at > len(data)-p.step/2 {
+			return 0
+		}
+		return part.start + at
+	}
+	at, change := p.sharpestChange(data)
+	if change >= p.minChange {
+		cuts[0] = place(at)
+	}
+	if middle := len(data) / 2; p.middle && max(at-middle, middle-at) > len(data)/32 {
+		cuts[1] = place(middle)
+	}
+	return cuts
+}
+
+// nextBorder returns a place from at ≥ 4 on that is not inside a run and its
+// count, or else the end. Inside those, a byte follows its equal or four equals.
+func nextBorder(packed []byte, at int) int {
+	for ; at < len(packed); at++ {
+		last := packed[at-1]
+		if packed[at] != last && (packed[at-2] != last || packed[at-3] != last || packed[at-4] != last) {
+			break
+		}
+	}
+	return at
+}
+
+const maxPlaces = 64
+
+// sharpestChange returns the place, of some evenly spaced ones, where a cut most
+// lowers the entropy of data's bytes, and by how much, in 1/1024.
+func (p *planner) sharpestChange(data []byte) (at, change int) {
+	steps := min(len(data)/p.step, maxPlaces)
+	before := &p.before // the counts up to each place
+	for step := range steps {
+		before[step+1] = before[step]
+		countBytes(&before[step+1], data[step*len(data)/steps:(step+1)*len(data)/steps])
+	}
+	all := &before[steps]
+	var whole, least int64
+	for step := range steps {
+		cut := step * len(data) / steps
+		entropy := weightedLog(uint32(cut)) + weightedLog(uint32(len(data)-cut))
+		for b, count := range &before[step] {
+			entropy -= weightedLog(count) + weightedLog(all[b]-count)
+		}
+		if step == 0 {
+			whole = entropy
+		} else if step == 1 || entropy < least {
+			at, least = cut, entropy
+		}
+	}
+	return at, int(max(whole-least, 0) * 1024 / max(whole, 1))
+}

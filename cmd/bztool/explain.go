@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"os"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -40,6 +41,9 @@ Examples:
 func explainInput(c console, file string, args []string) ([]byte, error) {
 	switch {
 	case file == "" && len(args) == 1:
+		if info, err := os.Stat(args[0]); err == nil && info.Mode().IsRegular() {
+			fmt.Fprintln(c.err, "bztool explain: the text is also a file's name; --file explains that file's contents")
+		}
 		return []byte(args[0]), nil
 	case file == "" || len(args) > 0:
 		return nil, usageError("give one text, in quotes if it has spaces, or else --file")

@@ -74,3 +74,12 @@ func TestExplainNamesItsLimit(t *testing.T) {
 	_, stderr := bztool(t, longest+"x", exitFailure, "explain", "-f", "-")
 	mustMention(t, stderr, "limit of 1024 bytes")
 }
+
+func TestExplainTakesAFileNameAsText(t *testing.T) {
+	stdout, stderr := bztool(t, "", 0, "explain", "explain.go")
+	mustMention(t, stdout, "input    explain.go\n")
+	mustMention(t, stderr, "--file")
+	if _, stderr = bztool(t, "", 0, "explain", "banana"); stderr != "" {
+		t.Errorf("got %q", stderr)
+	}
+}

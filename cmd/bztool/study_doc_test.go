@@ -10,7 +10,6 @@ import (
 	"strings"
 	"testing"
 
-
 	"github.com/bzip2/bzip2/cmd/bztool/internal/page"
 	"github.com/bzip2/bzip2/internal/study"
 	"github.com/bzip2/bzip2/internal/testenv"

@@ -1,0 +1,75 @@
+package ordered_test
+
+import (
+	"math"
+	"sync/atomic"
+	"testing"
+
+	"github.com/bzip2/bzip2/internal/ordered"
+	"github.com/bzip2/bzip2/internal/pool"
+)
+
+type scratch struct{ users atomic.Int32 }
+
+type job func(*scratch)
+
+func (j job) Run(s *scratch) { j(s) }
+
+type numbered struct {
+	job
+	id int
+}
+
+func TestJobsComeBackInOrder(t *testing.T) {
+	const workers = 4
+	q := ordered.New[scratch, numbered](workers, new(pool.Of[scratch]))
+	for round := range 5 { // so that the ring wraps
+		// Each job waits for the next: all must run at once, and they end in reverse.
+		var ended [workers + 1]chan struct{}
+		for i := range ended {
+			ended[i] = make(chan struct{})
+		}
+		for i := range workers {
+			q.Push(numbered{id: i, job: func(s *scratch) {
+				if s.users.Add(1) > 1 {
+					t.Error("two jobs share their scratch")
+				}
+				<-ended[i+1]
+				s.users.Add(-1)
+				close(ended[i])
+			}})
+		}
+		close(ended[workers])
+		for i := range workers {
+			if front, waited, popped := q.Front().id, q.Wait().id, q.Pop().id; front != i || waited != i || popped != i {
+				t.Fatalf("round %d: got jobs %d, %d and %d, want %d", round, front, waited, popped, i)
+			}
+			select {
+			case <-ended[i]:
+			default:
+				t.Fatalf("round %d: job %d came back before its end", round, i)
+			}
+		}
+		q.Release()
+	}
+}
+
+func TestWorkersBoundScratchAndRoom(t *testing.T) {
+	for workers, want := range map[int]struct{ scratch, room int }{2: {2, 3}, 3: {3, 4}, math.MaxInt: {256, 384}} {
+		q := ordered.New[scratch, job](workers, new(pool.Of[scratch]))
+		used := make(chan *scratch, 1000)
+		note := job(func(s *scratch) { used <- s })
+		for !q.Full() {
+			q.Push(note)
+		}
+		q.Do(note)
+		room, distinct := q.Len(), map[*scratch]bool{<-used: true}
+		for q.Len() > 0 {
+			q.Pop()
+			distinct[<-used] = true
+		}
+		if room != want.room || len(distinct) > want.scratch {
+			t.Errorf("%d workers: room for %d jobs with %d scratch values, want %+v", workers, room, len(distinct), want)
+		}
+	}
+}

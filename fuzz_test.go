@@ -6,8 +6,8 @@ import (
 	"errors"
 	"io"
 	"math"
+	"math/rand/v2"
 	"testing"
-	"testing/iotest"
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/block"
@@ -17,45 +17,62 @@ import (
 )
 
 // fuzzLimit keeps a bomb from slowing the fuzzer down.
-const fuzzLimit = 1 << 20
+const fuzzLimit = 1 << 18
 
-// FuzzRoundTrip writes copies of data, as many as reach past a block's end if
-// large is set. Each byte of plan is a write's size, or a Flush.
+// FuzzRoundTrip writes data at any level and effort, as plan says.
 func FuzzRoundTrip(f *testing.F) {
-	f.Add([]byte(nil), []byte{0, 0}, uint8(8), uint8(0), false)
-	f.Add([]byte("banana"), []byte{1, 0, 2}, uint8(0), uint8(2), true)
-	f.Add(testenv.Mixed(1, 3000), []byte{200, 0, 0, 9, 255}, uint8(9), uint8(3), false)
-	f.Add(append(make([]byte, 259), "aaaabbbbb"...), []byte{255, 255, 0}, uint8(0), uint8(1), true)
-	f.Fuzz(func(t *testing.T, data, plan []byte, setting, workers uint8, large bool) {
+	f.Add([]byte(nil), []byte{0, 0}, uint8(8), uint8(0))
+	f.Add([]byte("banana"), []byte{1, 0, 2}, uint8(18), uint8(2))
+	f.Add(testenv.Mixed(1, 1000), []byte{20, 0, 0, 9, 255}, uint8(9), uint8(3))
+	f.Add(append(make([]byte, 259), "aaaabbbbb"...), []byte{16, 1, 0}, uint8(0), uint8(1))
+	f.Fuzz(func(t *testing.T, data, plan []byte, setting, workers uint8) {
 		c := bzip2.WriterConfig{Level: 1 + int(setting%9), Effort: bzip2.Effort(setting / 9 % 3)}
-		if large && len(data) > 0 {
-			c = level1
-			data = bytes.Repeat(data, 210_000/len(data)+1)
+		roundTrip(t, c, int(workers%5), data, plan)
+	})
+}
+
+// FuzzAcrossBlocks repeats its data past a block's end, which starts the workers.
+// It is a target of its own because a run takes dozens of times as long.
+func FuzzAcrossBlocks(f *testing.F) {
+	f.Add([]byte("banana"), []byte{1, 0, 2}, uint8(2))
+	f.Add(append(make([]byte, 259), testenv.Mixed(1, 1000)...), []byte{255, 255, 0}, uint8(1))
+	f.Fuzz(func(t *testing.T, unit, plan []byte, workers uint8) {
+		if len(unit) == 0 {
+			t.Skip()
 		}
-		var file bytes.Buffer
-		parallel := c
-		parallel.Concurrency = int(workers % 5)
-		z := openWriter(t, parallel, &file)
-		var parts [][]byte
-		start, at := 0, 0
-		for _, step := range plan {
-			end := min(at+int(step)*int(step), len(data))
-			writeAll(t, z, data[at:end])
-			if at = end; step == 0 {
-				wantErr(t, z.Flush(), nil)
-				parts, start = append(parts, data[start:at]), at
-				if len(parts) < 4 {
-					wantRead(t, readerOf(file.Bytes(), 0), data[:at], io.ErrUnexpectedEOF)
-				}
+		roundTrip(t, level1, int(workers%5), bytes.Repeat(unit, 130_000/len(unit)+1), plan)
+	})
+}
+
+// roundTrip follows a plan in which each byte is the root of a write's size, or
+// zero for a Flush. Neither the sizes nor the workers may change the output.
+func roundTrip(t *testing.T, c bzip2.WriterConfig, workers int, data, plan []byte) {
+	var file bytes.Buffer
+	parallel := c
+	parallel.Concurrency = workers
+	z := openWriter(t, parallel, &file)
+	var parts [][]byte
+	start, at := 0, 0
+	for _, step := range plan[:min(len(plan), 32)] {
+		end := min(at+int(step)*int(step), len(data))
+		writeAll(t, z, data[at:end])
+		if at = end; step == 0 {
+			wantErr(t, z.Flush(), nil)
+			parts, start = append(parts, data[start:at]), at
+			if len(parts) < 3 {
+				wantRead(t, readerOf(file.Bytes(), 0), data[:at], io.ErrUnexpectedEOF)
 			}
 		}
-		writeAll(t, z, data[at:])
-		wantErr(t, z.Close(), nil)
+	}
+	writeAll(t, z, data[at:])
+	wantErr(t, z.Close(), nil)
 
-		testenv.SameBytes(t, file.Bytes(), encoded(t, c, append(parts, data[start:])...))
-		wantReadable(t, file.Bytes(), data)
-		wantRead(t, readerOf(file.Bytes(), int(workers%5)), data, nil)
-	})
+	testenv.SameBytes(t, file.Bytes(), encoded(t, c, append(parts, data[start:])...))
+	wantRead(t, readerOf(file.Bytes(), workers), data, nil)
+
+	// compress/bzip2 takes 400 kB for each level, so it gets the lowest that will do.
+	file.Bytes()[3] = min(file.Bytes()[3], byte('1'+min(len(data)/80_000, 8)))
+	wantRead(t, stdbzip2.NewReader(&file), data, nil)
 }
 
 func addFiles(f *testing.F, add func(file []byte)) {
@@ -71,10 +88,11 @@ func addFiles(f *testing.F, add func(file []byte)) {
 	}
 }
 
-// FuzzAnyInput reads arbitrary bytes with and without workers, and in pieces.
+// FuzzAnyInput reads arbitrary bytes without workers, and again with them, from
+// a source that yields them in pieces.
 func FuzzAnyInput(f *testing.F) {
-	addFiles(f, func(file []byte) { f.Add(file, uint8(len(file))) })
-	f.Fuzz(func(t *testing.T, file []byte, workers uint8) {
+	addFiles(f, func(file []byte) { f.Add(file, uint8(len(file)), uint8(len(file)/4)) })
+	f.Fuzz(func(t *testing.T, file []byte, workers, pieceSize uint8) {
 		c := bzip2.ReaderConfig{MaxOutput: fuzzLimit}
 		want, err := outcomeOf(c.NewReader(bytes.NewReader(file)))
 		if err != nil && err != io.ErrUnexpectedEOF && err != bzip2.ErrTooLarge && !errors.As(err, new(bzip2.StructuralError)) {
@@ -83,12 +101,11 @@ func FuzzAnyInput(f *testing.F) {
 		if err == nil && !onlyZeros(file[want.InputOffset:]) {
 			t.Fatalf("the bytes from %d on were ignored", want.InputOffset)
 		}
-		for _, c.Concurrency = range []int{0, 2 + int(workers%4)} {
-			for _, src := range []io.Reader{bytes.NewReader(file), iotest.OneByteReader(bytes.NewReader(file))} {
-				if got, _ := outcomeOf(c.NewReader(src)); got != want {
-					t.Fatalf("%d workers on a %T: got %+v, want %+v", c.Concurrency, src, got, want)
-				}
-			}
+		c.Concurrency = 1 + int(workers%4)
+		src := bytes.NewReader(file)
+		pieces := readFunc(func(p []byte) (int, error) { return src.Read(p[:min(len(p), 1<<(pieceSize%12))]) })
+		if got, _ := outcomeOf(c.NewReader(pieces)); got != want {
+			t.Fatalf("%d workers: got %+v, want %+v", c.Concurrency, got, want)
 		}
 	})
 }
@@ -150,24 +167,59 @@ func standardLibraryStrays(file []byte) (strays bool) {
 	}
 }
 
-// FuzzOddStreams reaches what random bytes cannot: blocks with a right checksum.
-func FuzzOddStreams(f *testing.F) {
-	f.Add(uint64(1), []byte("nnbaaa"), uint32(3), false)
-	f.Add(uint64(2), testenv.Mixed(1, 5000), uint32(77), true)
-	f.Fuzz(func(t *testing.T, seed uint64, column []byte, origin uint32, randomised bool) {
-		r := testenv.Rand(seed)
-		file := bztest.Odd(r)
-		wantEveryWay(t, file.Bytes(), file.Data(), nil)
-		_, _ = readEveryWay(t, bztest.Mutate(r, file))
+// The last two targets reach what random bytes cannot: blocks with a right checksum.
 
+// FuzzColumn makes a block of any last column and origin.
+func FuzzColumn(f *testing.F) {
+	f.Add([]byte("nnbaaa"), uint32(3), false, uint8(0))
+	f.Add(testenv.Mixed(1, 300), uint32(77), true, uint8(20))
+	f.Fuzz(func(t *testing.T, column []byte, origin uint32, randomised bool, copies uint8) {
 		if len(column) == 0 || len(column) > 100_000 {
-			return
+			t.Skip()
 		}
+		// Copies make it long enough for the inverse transform's other method.
+		column = bytes.Repeat(column, 1+min(int(copies), 6000/len(column)))
 		b := bztest.FromColumn(column, int(origin%uint32(len(column))), randomised)
+		file, data, end := bztest.Of(b).Bytes(), b.Data, error(nil)
 		if b.MissingCount {
-			wantEveryWay(t, bztest.Of(b).Bytes(), nil, bzip2.StructuralError("block ends before a run's count"))
-		} else {
-			wantEveryWay(t, bztest.Of(b).Bytes(), b.Data, nil)
+			data, end = nil, bzip2.StructuralError("block ends before a run's count")
+		}
+		wantRead(t, readerOf(file, int(origin%3)), data, end)
+	})
+}
+
+// FuzzOddStreams lets the fuzzer make the generator's choices, so that a small
+// change to its input is a small change to the file.
+func FuzzOddStreams(f *testing.F) {
+	for seed := range uint64(8) {
+		f.Add(testenv.Random(seed, 100), seed)
+	}
+	f.Fuzz(func(t *testing.T, choices []byte, seed uint64) {
+		file := bztest.SmallOdd(rand.New(&steered{choices, testenv.Rand(seed)}))
+		stored, data := file.Bytes(), file.Data()
+		wantRead(t, readerOf(stored, 0), data, nil)
+		wantRead(t, readerOf(stored, 2), data, nil)
+
+		mutant := bztest.Mutate(testenv.Rand(seed), file)
+		want, _ := outcomeOf(readerOf(mutant, 0))
+		if got, _ := outcomeOf(readerOf(mutant, 2)); got != want {
+			t.Fatalf("with workers: got %+v, want %+v", got, want)
 		}
 	})
+}
+
+// A steered source takes each number from a byte of choices, while they last.
+type steered struct {
+	choices []byte
+	rest    rand.Source
+}
+
+func (s *steered) Uint64() uint64 {
+	v := s.rest.Uint64()
+	if len(s.choices) > 0 {
+		// A range is cut from the high bits or, if it is a power of two, the low ones.
+		c := uint64(s.choices[0])
+		v, s.choices = c<<56|v>>16<<8|c, s.choices[1:]
+	}
+	return v
 }

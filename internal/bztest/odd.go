@@ -28,12 +28,17 @@ func (f File) Data() (data []byte) {
 // Odd returns a valid file in which all that the format leaves free is left to
 // chance: the last columns, origins, symbol maps, tables, selectors and padding,
 // and whether a block is randomised. Its first stream has a block.
-func Odd(r *rand.Rand) File {
+func Odd(r *rand.Rand) File { return odd(r, 900_000) }
+
+// SmallOdd is Odd without the few large blocks, which take most of its time.
+func SmallOdd(r *rand.Rand) File { return odd(r, 3000) }
+
+func odd(r *rand.Rand, longest int) File {
 	file := make(File, 1+oneIn(r, 4)*r.IntN(3))
 	for i := range file {
 		s := Stream{Level: 1 + r.IntN(2)*r.IntN(9), Padding: byte(r.Uint32())}
 		for range max(1-i, 0) + r.IntN(2)*r.IntN(4) {
-			s.Blocks = append(s.Blocks, oddBlock(r, s.Level*100_000))
+			s.Blocks = append(s.Blocks, oddBlock(r, min(s.Level*100_000, longest)))
 		}
 		file[i] = s
 	}
@@ -55,7 +60,7 @@ func oddBlock(r *rand.Rand, limit int) Block {
 		case chance < 100:
 			n = 2000 + upTo(r, 14) // the inverse transform changes its method
 		}
-		column := oddColumn(r, n)
+		column := oddColumn(r, min(n, limit))
 		b := FromColumn(column, r.IntN(len(column)), r.IntN(3) == 0)
 		if b.MissingCount {
 			continue

@@ -40,13 +40,13 @@ func hardInputs(size int) map[string][]byte {
 	}
 }
 
-// forCorpus runs test on each corpus file, with what bzip2 -9 makes of it. Quick
-// runs take only small files.
+// forCorpus runs test on each corpus file, with what bzip2 -9 makes of it. The
+// large files need -long.
 func forCorpus(t *testing.T, test func(t *testing.T, data, byBzip2 []byte)) {
 	for _, name := range append(testenv.CorpusNames(t, "canterbury"), testenv.CorpusNames(t, "silesia")...) {
 		info, err := os.Stat(testenv.Shared(t, "corpus/"+name+".bz2"))
 		wantErr(t, err, nil)
-		if info.Size() <= int64(bySize(15_000, 1e9, 1e9)) {
+		if info.Size() <= int64(bySize(15_000, 500_000, 1e9)) {
 			t.Run(name, func(t *testing.T) {
 				data, byBzip2 := testenv.Corpus(t, name)
 				test(t, data, byBzip2)
@@ -88,9 +88,11 @@ func exchange(t *testing.T, data []byte, level int) {
 
 func TestPeersOnCorpus(t *testing.T) {
 	forCorpus(t, func(t *testing.T, data, _ []byte) {
-		data = data[:min(len(data), bySize(3000, 150_000, len(data)))]
-		exchange(t, data, 1)
+		data = data[:min(len(data), bySize(3000, 50_000, len(data)))]
 		exchange(t, data, 9)
+		if *long {
+			exchange(t, data, 1)
+		}
 	})
 }
 
@@ -101,7 +103,9 @@ func TestPeersOnHardInputs(t *testing.T) {
 	for name, data := range inputs {
 		t.Run(name, func(t *testing.T) {
 			exchange(t, data, 1)
-			exchange(t, data, 9)
+			if *long {
+				exchange(t, data, 9)
+			}
 		})
 	}
 }

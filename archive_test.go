@@ -19,6 +19,7 @@ import (
 	"sync"
 	"testing"
 	"testing/fstest"
+	"testing/iotest"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -331,5 +332,26 @@ func TestArchiveTarDamage(t *testing.T) {
 	var structural bzip2.StructuralError
 	if files, err := untarArchive(archive); len(files) > 0 || !errors.As(err, &structural) {
 		t.Errorf("with a wrong checksum, got %d files and error %v", len(files), err)
+	}
+}
+
+func TestArchiveSurvivesAFailedAppend(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "log.bz2")
+	overABlock := strings.NewReader(strings.Repeat("ab", 500_000))
+	if err := appendStream(file, strings.NewReader("first ")); err != nil {
+		t.Fatal(err)
+	}
+	if err := appendStream(file, io.MultiReader(overABlock, iotest.ErrReader(errBroken))); !errors.Is(err, errBroken) {
+		t.Fatalf("got error %v", err)
+	}
+	if err := appendStream(file, strings.NewReader("second")); err != nil {
+		t.Fatal(err)
+	}
+	saved, err := os.ReadFile(file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if data, err := io.ReadAll(bzip2.NewReader(bytes.NewReader(saved))); string(data) != "first second" || err != nil {
+		t.Errorf("got %.40q, %v", data, err)
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"sync"
 	"testing/fstest"
@@ -40,6 +41,31 @@ func Example() {
 		log.Fatal(err)
 	}
 	// Output: Hello, bzip2!
+}
+
+// Use all cores in both directions, and spend more time for smaller output.
+func ExampleWriterConfig() {
+	src := strings.NewReader(strings.Repeat("one line of a long log\n", 1000))
+	var file bytes.Buffer
+	cores := runtime.GOMAXPROCS(0)
+	w, err := bzip2.WriterConfig{Effort: bzip2.EffortBetter, Concurrency: cores}.NewWriter(&file)
+	if err != nil {
+		log.Fatal(err)
+	}
+	if _, err := io.Copy(w, src); err != nil {
+		log.Fatal(err)
+	}
+	if err := w.Close(); err != nil {
+		log.Fatal(err)
+	}
+
+	r := bzip2.ReaderConfig{MaxOutput: 1 << 30, Concurrency: cores}.NewReader(&file)
+	n, err := io.Copy(io.Discard, r)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(n, "bytes")
+	// Output: 23000 bytes
 }
 
 // writeTarBz2 archives all files of fsys. Both Close calls write data.
@@ -125,19 +151,27 @@ func Example_readTar() {
 
 // appendStream adds a stream to a .bz2 file, which it creates if need be.
 func appendStream(path string, src io.Reader) (err error) {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, file.Close()) }()
+	end, err := file.Seek(0, io.SeekEnd)
+	if err != nil {
+		return err
+	}
 	z, err := bzip2.NewWriter(file, bzip2.DefaultCompression)
 	if err != nil {
 		return err
 	}
-	if _, err := io.Copy(z, src); err != nil {
-		return err
+	if _, err = io.Copy(z, src); err == nil {
+		err = z.Close()
 	}
-	return z.Close()
+	if err != nil {
+		// Half a stream would hide all that is appended later.
+		return errors.Join(err, file.Truncate(end))
+	}
+	return nil
 }
 
 // Append to an existing .bz2 file. A Reader returns its streams as one.

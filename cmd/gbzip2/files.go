@@ -108,7 +108,7 @@ func (c *command) stream(in input) error {
 
 // convert replaces in, whose entry in its folder is given, with its result.
 func (c *command) convert(in input, entry fs.FileInfo) error {
-	outName, err := c.outputName(in.name)
+	outName, err := outputName(c.mode, in.name)
 	if err != nil {
 		return err
 	}
@@ -126,6 +126,9 @@ func (c *command) convert(in input, entry fs.FileInfo) error {
 	}
 	if err := out.Commit(); err != nil {
 		return fatalError{err}
+	}
+	if _, suffix := plainName(in.name); c.mode == decompress && suffix == "" {
+		c.warn("%s: unknown suffix; wrote %s", in.name, outName)
 	}
 	if result.trailingGarbage {
 		c.warn("%s: trailing garbage after EOF ignored; the file is kept", in.name)
@@ -160,14 +163,13 @@ func removeInput(in input, entry fs.FileInfo) error {
 	return nil
 }
 
-func (c *command) outputName(name string) (string, error) {
-	if c.mode == compress {
+func outputName(m mode, name string) (string, error) {
+	if m == compress {
 		return name + ".bz2", nil
 	}
 	plain, suffix := plainName(name)
 	switch {
 	case suffix == "":
-		c.warn("%s: unknown suffix; writing %s.out", name, name)
 		return name + ".out", nil
 	case plain == "" || os.IsPathSeparator(plain[len(plain)-1]):
 		return "", fmt.Errorf("has no name before %s; use -c", suffix)

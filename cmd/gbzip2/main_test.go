@@ -169,6 +169,16 @@ func TestErrorsNameTheCause(t *testing.T) {
 	}
 }
 
+func TestUnknownSuffixIsReportedOnlyWithOutput(t *testing.T) {
+	dir := t.TempDir()
+	must(t, os.WriteFile(filepath.Join(dir, "good"), compressed(t, bzip2.WriterConfig{}, nil), 0o644))
+	must(t, os.WriteFile(filepath.Join(dir, "text"), []byte("text"), 0o644))
+	want := "gbzip2: good: unknown suffix; wrote good.out\ngbzip2: text: not a bzip2 file\n"
+	if got := finish(t, gbzip2(t, dir, "-d", "good", "text")).stderr; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestVectors(t *testing.T) {
 	if testing.Short() || testenv.Race {
 		t.Skip("starts a program for each vector")

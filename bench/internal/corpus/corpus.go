@@ -1,0 +1,99 @@
+// Package corpus loads and makes the inputs of the benchmark.
+package corpus
+
+import (
+	"bytes"
+	"compress/bzip2"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// A File is an input with a name.
+type File struct {
+	Name string
+	Data []byte
+}
+
+// Load reads the files directly in a folder, by name, and unpacks those that end
+// in .bz2. It leaves out hidden and empty files, and fails if none is left.
+func Load(folder string) (files []File, err error) {
+	entries, err := os.ReadDir(folder)
+	if err != nil {
+		return nil, err
+	}
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), ".") {
+			continue
+		}
+		file, err := load(filepath.Join(folder, entry.Name()))
+		if err != nil {
+			return nil, err
+		}
+		if len(file.Data) > 0 {
+			files = append(files, file)
+		}
+	}
+	if len(files) == 0 {
+		return nil, fmt.Errorf("%s holds no file with data", folder)
+	}
+	return files, nil
+}
+
+// load gives no data for what is not a regular file or a link to one.
+func load(path string) (File, error) {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return File{}, err
+	}
+	data, err := os.ReadFile(path)
+	name, packed := strings.CutSuffix(filepath.Base(path), ".bz2")
+	if err == nil && packed {
+		if data, err = io.ReadAll(bzip2.NewReader(bytes.NewReader(data))); err != nil {
+			err = fmt.Errorf("unpacking %s: %w", path, err)
+		}
+	}
+	return File{name, data}, err
+}
+
+// Sample returns up to size bytes of data, in ten evenly spaced pieces.
+func Sample(data []byte, size int) (sample []byte) {
+	const pieces = 10
+	if len(data) <= size {
+		return data
+	}
+	for i := range pieces {
+		sample = append(sample, data[len(data)/pieces*i:][:size/pieces]...)
+	}
+	return sample
+}
+
+// Pick returns up to count files of 1 kB to 2 MB from below a folder, evenly
+// spaced in the order of their paths. It passes over what it may not read.
+func Pick(folder string, count int) (files []File) {
+	paths := list(folder, func(_ string, size int64) bool { return size >= 1e3 && size <= 2e6 })
+	count = min(count, len(paths))
+	for i := range count {
+		path := paths[(2*i+1)*len(paths)/(2*count)]
+		if data, err := os.ReadFile(path); err == nil {
+			files = append(files, File{path, data})
+		}
+	}
+	return files
+}
+
+// list returns the regular files below a folder that keep accepts, in order.
+func list(folder string, keep func(path string, size int64) bool) (paths []string) {
+	// With the separator, a link to a folder is followed.
+	_ = filepath.WalkDir(folder+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.Type().IsRegular() {
+			if info, err := entry.Info(); err == nil && keep(path, info.Size()) {
+				paths = append(paths, path)
+			}
+		}
+		return nil
+	})
+	return paths
+}

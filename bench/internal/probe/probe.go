@@ -1,0 +1,90 @@
+// Package probe measures the library from inside a process, through its public
+// API. Each measurement expects the process to itself.
+package probe
+
+import (
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/bzip2/bzip2"
+)
+
+// A Kind names a measurement.
+type Kind string
+
+// KindSmall reads [Messages] in JSON. The others compress or decompress their
+// input to their output, so that it can be checked like any program's.
+const (
+	KindSmall  Kind = "small"
+	KindHeap   Kind = "heap"
+	KindSerial Kind = "serial"
+	KindStages Kind = "stages"
+)
+
+// A Request says what to measure.
+type Request struct {
+	Kind       Kind
+	Decompress bool
+	Workers    int
+	Duration   time.Duration // of CPU time, for each loop that is timed
+	Rounds     int
+	ResultFile string
+}
+
+// A Result has the field of its request's kind set.
+type Result struct {
+	Small  Small
+	Heap   Heap
+	Serial Serial
+	Stages Stages
+}
+
+// Do takes the measurement.
+func (r Request) Do(dst io.Writer, src io.Reader) (result Result, err error) {
+	switch r.Kind {
+	case KindSmall:
+		result.Small, err = r.small(src)
+	case KindHeap:
+		result.Heap, err = r.heap(dst, src)
+	case KindSerial:
+		result.Serial, err = r.serial(dst, src)
+	case KindStages:
+		result.Stages, err = r.stages(dst, src)
+	default:
+		err = fmt.Errorf("unknown measurement %q", r.Kind)
+	}
+	return result, err
+}
+
+// A filter turns one stream into another, reusing its Reader or Writer.
+type filter func(dst io.Writer, src io.Reader) error
+
+func (r Request) newFilter() (filter, error) {
+	if r.Decompress {
+		z := bzip2.ReaderConfig{Concurrency: r.Workers}.NewReader(nil)
+		return func(dst io.Writer, src io.Reader) error {
+			if err := z.Reset(src); err != nil {
+				return err
+			}
+			_, err := z.WriteTo(dst)
+			return err
+		}, nil
+	}
+	z, err := bzip2.WriterConfig{Concurrency: r.Workers}.NewWriter(nil)
+	return func(dst io.Writer, src io.Reader) error {
+		z.Reset(dst)
+		if _, err := io.Copy(z, src); err != nil {
+			return err
+		}
+		return z.Close()
+	}, err
+}
+
+type (
+	readerFunc func([]byte) (int, error)
+	writerFunc func([]byte) (int, error)
+)
+
+func (f readerFunc) Read(p []byte) (int, error)  { return f(p) }
+func (f writerFunc) Write(p []byte) (int, error) { return f(p) }

@@ -1,0 +1,137 @@
+package main
+
+import (
+	"context"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/bzip2/bzip2/bench/internal/corpus"
+	"github.com/bzip2/bzip2/bench/internal/process"
+	"github.com/bzip2/bzip2/bench/internal/report"
+	"github.com/bzip2/bzip2/internal/testenv"
+)
+
+const page = "../docs/performance.md"
+
+func TestThePageHasEveryRegion(t *testing.T) {
+	for _, section := range sections {
+		if err := report.Document(page).Check(section.name); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+func TestOptions(t *testing.T) {
+	for args, want := range map[string]string{
+		"f":                      "joined files purego level1 kinds efforts cores serial small heap scale stages",
+		"-only trip,joined f":    "joined trip",
+		"-only hard -hard dir f": "hard",
+		"-only hard f":           "the section hard needs a folder: give -hard",
+		"-only files,nope f":     `there is no section "nope": -help lists them`,
+		"f -only files":          "name one folder of files, after the flags",
+		"-rounds 0 f":            "-rounds must be at least 1, and -shrink from 1 to 1000",
+	} {
+		o, err := parseOptions(strings.Fields(args), io.Discard)
+		var got []string
+		for _, section := range o.sections {
+			got = append(got, section.name)
+		}
+		if err != nil {
+			got = append(got, err.Error())
+		}
+		if strings.Join(got, " ") != want {
+			t.Errorf("%s: got %q, want %q", args, got, want)
+		}
+	}
+}
+
+func needLinux(t *testing.T) {
+	t.Helper()
+	if runtime.GOOS != "linux" {
+		t.Skip("programs are measured on Linux only")
+	}
+}
+
+func TestWrongOutputIsCaught(t *testing.T) {
+	needLinux(t)
+	testenv.Program(t, "bzip2")
+	s := &suite{options: options{core: -1}, ctx: context.Background()}
+	err := s.chooseCores()
+	if err == nil {
+		s.filter, err = process.NewFilter()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer s.close()
+	in := newInput("logs", corpus.Logs(1000))
+	for _, test := range []struct {
+		script         string
+		decompress, ok bool
+	}{
+		{"bzip2", false, true},
+		{"cat", false, false},
+		{"tr 1 2 | bzip2", false, false},
+		{"bzip2; echo garbage", false, false},
+		{"bzip2 -d", true, true},
+		{"true", true, false},
+		{"bzip2 -d | tr 1 2", true, false},
+	} {
+		_, _, err := s.runChecked(job{process.Command{Args: []string{"sh", "-c", test.script}, Cores: s.oneCore}, task{test.decompress, 9}, in})
+		if (err == nil) != test.ok {
+			t.Errorf("%s: got %v", test.script, err)
+		}
+	}
+}
+
+func TestRoundTrip(t *testing.T) {
+	needLinux(t)
+	cores, err := process.Cores()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for script, ok := range map[string]bool{"cat": true, "tr 1 2": false, "head -c 1000": false, "cat; echo": false, "cat; exit 1": false} {
+		_, err := roundTrip(context.Background(), [2][]string{{"cat"}, {"sh", "-c", script}}, cores, corpus.Logs(777), 1<<20)
+		if (err == nil) != ok {
+			t.Errorf("%s: got %v", script, err)
+		}
+	}
+}
+
+func TestEverySection(t *testing.T) {
+	needLinux(t)
+	if testing.Short() || testenv.Race {
+		t.Skip("builds and runs all programs")
+	}
+	for _, peer := range installed {
+		testenv.Program(t, peer[0])
+	}
+	names, text := []string{}, "<!-- bench:machine --><!-- /bench:machine -->"
+	for _, section := range sections {
+		names = append(names, section.name)
+		text += "<!-- bench:" + section.name + " --><!-- /bench:" + section.name + " -->"
+	}
+	folder, document := t.TempDir(), filepath.Join(t.TempDir(), "page.md")
+	for path, data := range map[string][]byte{document: []byte(text), filepath.Join(folder, hardBaseline): corpus.Logs(5_000_000)} {
+		if err := os.WriteFile(path, data, 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	args := []string{"-only", strings.Join(names, ","), "-shrink", "1000", "-rounds", "1", "-doc", document, "-hard", folder, "-system", "internal", folder}
+	if err := run(context.Background(), args, io.Discard, io.Discard); err != nil {
+		t.Fatal(err)
+	}
+	filled, _ := os.ReadFile(document)
+	for _, region := range strings.Split(string(filled), "<!-- bench:")[1:] {
+		if !strings.Contains(region, "|\n|-") || strings.Contains(region, "NaN") || strings.Contains(region, "Inf") {
+			t.Errorf("no table, or a figure that is no number, in %s", region)
+		}
+	}
+	if images, _ := filepath.Glob(filepath.Join(filepath.Dir(document), "img", "*.svg")); len(images) != 2 {
+		t.Errorf("got the charts %v", images)
+	}
+}

@@ -15,13 +15,14 @@ import (
 //go:noinline
 func copyLoop(dst, src []byte) {
 	dst = dst[:len(src)]
-	for i, b := range src {
+	for i, b := range src { //nolint:staticcheck // copy would move many bytes at once
 		dst[i] = b
 	}
 }
 
 // BenchmarkAgainstCopy times the gamma-coded tree in units of copyLoop. The three
-// steps take turns, and each counts with its best time.
+// steps take turns, and each counts with its best time. Mind copy-ns/B: a build in
+// which the loop straddles a cache line takes twice as long, and flatters the tree.
 func BenchmarkAgainstCopy(b *testing.B) {
 	for _, name := range []string{
 		"E.coli", "bible.txt", "world192.txt", "kennedy.xls", "asyoulik.txt",

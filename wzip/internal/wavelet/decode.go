@@ -5,9 +5,9 @@ package wavelet
 // it builds from the leaves up: a run of zeros copies so many bytes from the left
 // child's string, and a run of ones from the right child's.
 
-// copyLen is how many bytes are copied for a short run, whatever its length.
-// The next run overwrites the surplus.
-const copyLen = 32
+// Runs are copied in pieces of fixed size, and the next run overwrites the surplus.
+// copyLen is the largest piece.
+const copyLen = 64
 
 // A Decoder holds scratch memory: a byte for each run of the tree, and two for
 // each byte of the column. The zero value is ready to use.

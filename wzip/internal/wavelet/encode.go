@@ -9,16 +9,15 @@ const (
 	// still in the fastest cache when it is used.
 	batchLen = 2048
 
-	// vectorLen is how far a kernel may write past the end of a list.
+	// vectorLen is how many runs a kernel takes in one step.
 	vectorLen = 8
 )
 
 // An Encoder holds scratch memory: up to 8 bytes for each run of the column.
 // The zero value is ready to use.
 type Encoder struct {
-	runs  []uint32 // each length<<8 | byte; in the end sorted by leaf
-	right []uint32
-	edges []uint32
+	runs, spare []uint32 // each length<<8 | byte
+	edges       []uint32
 
 	gamma    gammaWriter
 	fixed    rangeWriter
@@ -37,18 +36,20 @@ func (e *Encoder) Encode(dst, column []byte, code Code) (tree, alphabet []byte) 
 	if len(alphabet) == 1 {
 		return dst, alphabet
 	}
-	e.right = resize(e.right, cap(e.runs))
-	e.edges = resize(e.edges, min(len(e.runs), batchLen)+1+vectorLen)
+	e.spare = resize(e.spare, cap(e.runs))
+	e.edges = resize(e.edges, min(len(e.runs), batchLen)+1)
 
 	w := e.writer(code)
 	w.start(dst)
-	var parts [maxNodes]struct{ start, end int } // of e.runs
-	parts[root].end = len(e.runs)
+	var parts [maxNodes]struct{ runs, spare []uint32 } // of equal lengths
+	parts[root].runs, parts[root].spare = e.runs, e.spare[:len(e.runs)]
 	for node := root; node < len(alphabet); node++ {
-		part := parts[node]
-		middle := part.start + e.encodeNode(w, e.runs[part.start:part.end], leavesOf(2*node+1, alphabet))
-		parts[2*node], parts[2*node+1] = part, part
-		parts[2*node].end, parts[2*node+1].start = middle, middle
+		runs, spare := parts[node].runs, parts[node].spare
+		left := e.encodeNode(w, runs, spare, leavesOf(2*node+1, alphabet))
+		right := len(runs) - left
+		// What one child leaves unused is just enough for the other to deal into.
+		parts[2*node].runs, parts[2*node].spare = runs[:left], spare[right:]
+		parts[2*node+1].runs, parts[2*node+1].spare = spare[:right], runs[left:]
 	}
 	return w.finish(), alphabet
 }
@@ -85,10 +86,10 @@ func leavesOf(node int, alphabet []byte) interval {
 }
 
 // encodeNode writes the node that runs pass through. It moves those that go left
-// to the front, keeping the order on both sides, and returns their number.
-func (e *Encoder) encodeNode(w runWriter, runs []uint32, rightLeaves interval) int {
+// to the front and the others to right, all in order, and returns how many go left.
+func (e *Encoder) encodeNode(w runWriter, runs, right []uint32, rightLeaves interval) int {
 	w.startNode()
-	d := dealer{runs: runs, right: e.right, edges: e.edges, rightLeaves: rightLeaves, position: 1}
+	d := dealer{runs: runs, right: right, edges: e.edges, rightLeaves: rightLeaves, position: 1}
 	e.edges[0] = 0 // the dummy is at position 0
 	for d.dealt < len(runs) {
 		d.edgeCount = 1
@@ -98,7 +99,6 @@ func (e *Encoder) encodeNode(w runWriter, runs []uint32, rightLeaves interval) i
 	}
 	e.edges[1] = d.position
 	w.write(e.edges[:2])
-	copy(runs[d.leftCount:], e.right)
 	return d.leftCount
 }
 

@@ -11,7 +11,7 @@ import (
 )
 
 // The assembly sees only this package's names.
-const maxPut = bitstate.MaxPut
+const maxPut = bitstate.MaxPut //nolint:unused // putGammasAVX2 uses it
 
 type bitTail bitstate.Tail
 
@@ -108,8 +108,8 @@ func scanGammasBMI2(s *gammaScan, table *gammaLookup)
 //go:noescape
 func dealAVX2(d *dealer, vectors int, table *laneTable)
 
-// interleaveAVX2 is interleaveGo for at least one run. It reads and writes up to
-// copyLen bytes too many.
+// interleaveAVX2 is interleaveGo for whole pairs of runs, at least one. It reads
+// and writes up to copyLen bytes too many.
 //
 //go:noescape
 func interleaveAVX2(dst, first, second *byte, short []byte, long []uint32)

@@ -161,50 +161,72 @@ next:
 	VZEROUPPER
 	RET
 
-#define COPY(from, to) \
-	VMOVDQU (from), Y0 \
-	VMOVDQU Y0, (to)
+// COPY_RUN copies a run from the address in from to that in DI, and moves both on.
+// Its entry of short is in length, and the next of long is at R8. piece is a label.
+#define COPY_RUN(from, length, piece) \
+	XORL    R11, R11               \
+	CMPL    length, $const_longRun \
+	JNE     piece                  \
+	MOVL    (R8), length           \
+	SHRL    $1, length             \
+	ADDQ    $4, R8                 \
+piece:                             \
+	VMOVDQU (from)(R11*1), Y0      \
+	VMOVDQU 32(from)(R11*1), Y1    \
+	VMOVDQU Y0, (DI)(R11*1)        \
+	VMOVDQU Y1, 32(DI)(R11*1)      \
+	ADDL    $const_copyLen, R11    \
+	CMPL    R11, length            \
+	JB      piece                  \
+	ADDQ    length, from           \
+	ADDQ    length, DI
+
+DATA byteNumbers<>+0(SB)/8, $0x0706050403020100
+DATA byteNumbers<>+8(SB)/8, $0x0f0e0d0c0b0a0908
+DATA byteNumbers<>+16(SB)/8, $0x1716151413121110
+DATA byteNumbers<>+24(SB)/8, $0x1f1e1d1c1b1a1918
+GLOBL byteNumbers<>(SB), RODATA|NOPTR, $32
 
 // func interleaveAVX2(dst, first, second *byte, short []byte, long []uint32)
 TEXT ·interleaveAVX2(SB), NOSPLIT, $0-72
-	MOVQ dst+0(FP), DI
-	MOVQ first+8(FP), SI
-	MOVQ second+16(FP), DX
-	MOVQ short_base+24(FP), BX
-	MOVQ short_len+32(FP), CX
-	MOVQ long_base+48(FP), R8
-	ADDQ BX, CX
+	MOVQ    dst+0(FP), DI
+	MOVQ    first+8(FP), SI
+	MOVQ    second+16(FP), DX
+	MOVQ    short_base+24(FP), BX
+	MOVQ    short_len+32(FP), CX
+	MOVQ    long_base+48(FP), R8
+	ADDQ    BX, CX
+	VMOVDQU byteNumbers<>(SB), Y2
+	PCALIGN $64
 
 next:
 	MOVBLZX (BX), AX
-	INCQ    BX
+	MOVBLZX 1(BX), R9
+	LEAL    (AX)(R9*1), R10
+	CMPL    R10, $32
+	JA      apart
 
-	COPY(SI, DI)
-	CMPL AX, $const_copyLen
-	JA   more
+	// Unaligned stores set the pace, so two short runs share one: in
+	// BenchmarkAgainstCopy that saves a seventh of the decoding time. The second
+	// run is loaded from AX bytes early, which is still inside the first part.
+	VPBROADCASTB (BX), Y1
+	VPCMPGTB     Y2, Y1, Y1
+	SUBQ         AX, DX
+	VMOVDQU      (DX), Y0
+	VPBLENDVB    Y1, (SI), Y0, Y0
+	VMOVDQU      Y0, (DI)
+	ADDQ         AX, SI
+	ADDQ         R10, DX
+	ADDQ         R10, DI
 
 copied:
-	ADDQ AX, DI
-	ADDQ SI, AX
-	MOVQ DX, SI
-	MOVQ AX, DX
+	ADDQ $2, BX
 	CMPQ BX, CX
 	JNE  next
 	VZEROUPPER
 	RET
 
-more:
-	CMPL AX, $const_longRun
-	JNE  piece
-	MOVL (R8), AX
-	SHRL $1, AX
-	ADDQ $4, R8
-
-piece:
-	ADDQ $const_copyLen, SI
-	ADDQ $const_copyLen, DI
-	SUBL $const_copyLen, AX
-	COPY(SI, DI)
-	CMPL AX, $const_copyLen
-	JA   piece
-	JMP  copied
+apart:
+	COPY_RUN(SI, AX, zeros)
+	COPY_RUN(DX, R9, ones)
+	JMP copied

@@ -8,7 +8,7 @@ func AppendRuns(dst []uint32, column []byte) []uint32 {
 	for len(column) > 0 {
 		piece := column[:min(len(column), batchLen)]
 		column = column[len(piece):]
-		if need := len(dst) + len(piece) + vectorLen; need > cap(dst) {
+		if need := len(dst) + len(piece); need > cap(dst) {
 			dst = append(make([]uint32, 0, min(4*need, need+len(column))), dst...)
 		}
 		dst = dst[:len(dst)+findRuns(dst[len(dst):cap(dst)], piece)]
@@ -16,8 +16,8 @@ func AppendRuns(dst []uint32, column []byte) []uint32 {
 	return dst
 }
 
-// findRunsGo writes the runs of a column that is not empty to dst, and returns
-// their number.
+// findRunsGo writes the runs of a column that is not empty to dst, which is as
+// long, and returns their number.
 func findRunsGo(dst []uint32, column []byte) (n int) {
 	// Note every byte as the end of a run, but keep only the notes that are true.
 	at := 0

@@ -292,3 +292,13 @@ func TestEveryBitFlip(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryBitOfBothChecksumsCounts(t *testing.T) {
+	for bit := range 32 {
+		s := banana(func(b *bztest.Block) { b.CRC ^= 1 << bit })
+		wantEveryWay(t, s.Bytes(), nil, bzip2.StructuralError("block checksum mismatch"))
+		s = bztest.Of(blockOf("banana"))
+		s.CRCError = 1 << bit
+		wantEveryWay(t, s.Bytes(), s.Data(), bzip2.StructuralError("file checksum mismatch"))
+	}
+}

@@ -266,3 +266,29 @@ func TestSlowConsumerOfWriter(t *testing.T) {
 		}
 	})
 }
+
+// A stream that stops inside a large block has borrowed megabytes.
+func TestStoppedStreamsGiveMemoryBack(t *testing.T) {
+	countMemory(t)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // each processor has pools of its own
+	data := cheapBlocks(2)
+	file := encoded(t, level1, data)
+	read := func(r io.Reader) { _, _ = io.CopyN(io.Discard, r, 10) }
+	for name, stop := range map[string]func(){
+		"closed":         func() { z := readerOf(file, 0); read(z); z.Close() },
+		"past the limit": func() { read(bzip2.ReaderConfig{MaxOutput: 1}.NewReader(bytes.NewReader(file))) },
+		"cut off":        func() { read(readerOf(file[:500], 0)) },
+		"zip entry":      func() { z := (bzip2.ReaderConfig{}).ZipDecompressor()(bytes.NewReader(file)); read(z); z.Close() },
+		"failed Writer":  func() { _, _ = openWriter(t, level1, failingAt(t, 0, 0, errBroken)).Write(data) },
+		"reset Writer":   func() { z := openWriter(t, level1, io.Discard); writeAll(t, z, data); z.Reset(nil) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			liveHeap()
+			stop()
+			before := memoryNow().TotalAlloc
+			if stop(); memoryNow().TotalAlloc-before > 32*kB {
+				t.Errorf("the next stream allocates %d bytes", memoryNow().TotalAlloc-before)
+			}
+		})
+	}
+}

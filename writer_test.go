@@ -256,3 +256,16 @@ func TestWriterResetCarriesNothingOver(t *testing.T) {
 		})
 	}
 }
+
+func TestZipCompressorKeepsItsSettings(t *testing.T) {
+	c, data := bzip2.WriterConfig{Level: 2, Effort: bzip2.EffortBetter}, testenv.Mixed(1, 5000)
+	compressor := c.ZipCompressor()
+	for range 2 { // a new Writer, then a used one
+		var file bytes.Buffer
+		w, err := compressor(&file)
+		wantErr(t, err, nil)
+		writeAll(t, w, data)
+		wantErr(t, w.Close(), nil)
+		testenv.SameBytes(t, file.Bytes(), encoded(t, c, data))
+	}
+}

@@ -44,10 +44,10 @@ type kit struct {
 }
 
 func newKit(t testing.TB) kit {
-	// The runs are read in several pieces. The last two blocks compress to the same
-	// length, so one can stand where an index has the other.
+	// The runs are read in several pieces. The last three blocks compress to the
+	// same length, so one can stand where an index has another.
 	file := streamOf(t, []byte("a"), []byte("two\nlines\n"), testenv.Text(1, 70), longRuns(4000),
-		bytes.Repeat([]byte("a"), 10), bytes.Repeat([]byte("a"), 11))
+		bytes.Repeat([]byte("a"), 10), bytes.Repeat([]byte("a"), 11), bytes.Repeat([]byte("b"), 10))
 	return kit{file, blocksOf(t, file)}
 }
 
@@ -87,7 +87,11 @@ func (k kit) build(t testing.TB, recipe []byte) (file []byte, whole []seenBlock)
 			sum.Add(b.CRC)
 		case endStream, addFooter:
 			stream.WriteFooter(&w, sum)
-			sum = block.Checksum{}
+			if sum = (block.Checksum{}); step == endStream {
+				stream.WriteHeader(&w, 1+n%block.MaxLevel)
+			}
+		case addHeader: // less up to three bits, which the next part may make up for
+			copyBits(0, int64(8*stream.HeaderSize-n%4))
 		case addBlockStart:
 			copyBits(b.Start, cut)
 		case addBlockEnd:
@@ -101,9 +105,6 @@ func (k kit) build(t testing.TB, recipe []byte) (file []byte, whole []seenBlock)
 				w.WriteBits(0, 8)
 			}
 		}
-		if step == endStream || step == addHeader {
-			stream.WriteHeader(&w, 1+n%block.MaxLevel)
-		}
 	}
 	stream.WriteFooter(&w, sum)
 	return w.Bytes(), whole
@@ -116,6 +117,7 @@ func FuzzScannerRecovery(f *testing.F) {
 	for step := range byte(stepKinds) {
 		f.Add([]byte{addBlock, 1, step, 100, addBlock, 2, endStream, 0, addBlock, 3}, uint16(step)*20)
 	}
+	f.Add([]byte{addFooter, 0, addHeader, 0, addBlock, 1}, uint16(0))
 	f.Fuzz(func(t *testing.T, recipe []byte, offset uint16) {
 		file, whole := k.build(t, recipe[:min(len(recipe), 200)])
 		checkAgainstReader(t, file)
@@ -152,6 +154,7 @@ func onlyFraming(start, end int64) bool {
 func FuzzIndexReads(f *testing.F) {
 	k := newKit(f)
 	f.Add([]byte{addBlock, 4, addBlock, 3}, []byte{addBlock, 5, addBlock, 3}, []byte{200, 0, 9, 0, 0, 255})
+	f.Add([]byte{addBlock, 4, endStream, 0}, []byte{addBlock, 4, endStream, 0}, []byte{0, 0, 9})
 	f.Add(bytes.Repeat([]byte{addBlock, 3, addBlock, 4, endStream, 0}, 10), bytes.Repeat([]byte{addBlock, 3, addBlock, 5, endStream, 0}, 10), testenv.Random(1, 90))
 	f.Fuzz(func(t *testing.T, recipe, otherRecipe, reads []byte) {
 		recipe = slices.Clone(recipe[:min(len(recipe), 200)])

@@ -53,13 +53,18 @@ func (e *Encoder) Encode(w *bitio.Writer, packed []byte, sum uint32, options Opt
 
 // encodeBlock writes packed as one block, and leaves its transform in column.
 func (e *Encoder) encodeBlock(w *bitio.Writer, column, packed []byte, sum uint32, options Options) error {
-	h := &e.header
 	origin, err := e.transformer.Forward(column, packed)
 	if err != nil {
 		return err
 	}
+	return e.encodeSorted(w, column[:len(packed)], origin, sum, options)
+}
+
+// encodeSorted writes the block that has the given transform.
+func (e *Encoder) encodeSorted(w *bitio.Writer, column []byte, origin int, sum uint32, options Options) error {
+	h := &e.header
 	h.CRC, h.Origin = sum, origin
-	if err := e.rank(column[:len(packed)]); err != nil {
+	if err := e.rank(column); err != nil {
 		return err
 	}
 	size := h.fixedBits() + e.search.run(&h.Tables, e.symbols, h.Symbols(), options.Effort)

@@ -65,6 +65,14 @@ func (p *planner) reset(e *Encoder, packed, column []byte) {
 // release lets go of the caller's memory.
 func (p *planner) release() { p.packed = nil }
 
+// wholeColumn returns the block's transform, without sorting it again.
+func (p *planner) wholeColumn() []byte {
+	if p.state == located {
+		return keepRows(p.column, p.rows[:len(p.packed)], p.whole.span)
+	}
+	return p.column[:len(p.packed)]
+}
+
 // plan returns the pieces in order. Fewer than two mean that no cut pays.
 func (p *planner) plan(effort Effort) ([]piece, error) {
 	p.strategy, p.pieces = strategies[effort], p.pieces[:0]

@@ -49,7 +49,7 @@ func (s *splitter) encode(w *bitio.Writer, packed []byte, sum uint32, options Op
 	for effort := EffortBetter; effort <= options.Effort; effort++ {
 		pieces, err := s.planner.plan(effort)
 		if err == nil && len(pieces) > 1 {
-			err = s.try(&c, pieces, effort)
+			err = s.tryPieces(&c, pieces, effort)
 		}
 		if err != nil {
 			return Checksum{}, err
@@ -57,9 +57,11 @@ func (s *splitter) encode(w *bitio.Writer, packed []byte, sum uint32, options Op
 	}
 	// Better tables alone seldom gain a hundredth.
 	if options.Effort == EffortBest && c.size() > uncut-uncut/100 {
-		if err := s.try(&c, []piece{{span: span{0, len(packed)}}}, EffortBest); err != nil {
+		err := s.encoder.encodeSorted(c.begin(&s.trial), s.planner.wholeColumn(), s.planner.origin, sum, options)
+		if err != nil {
 			return Checksum{}, err
 		}
+		c.enter(&s.trial, Checksum{sum, 1})
 	}
 	return c.sums, nil
 }
@@ -68,25 +70,35 @@ func (s *splitter) encode(w *bitio.Writer, packed []byte, sum uint32, options Op
 // since a worker's block has none.
 func (c *contest) size() int64 { return c.w.Offset() - int64(c.bytes)*8 - int64(c.tail.Count) }
 
-// try encodes a block for each piece, and enters them in the contest.
-func (s *splitter) try(c *contest, pieces []piece, effort Effort) error {
-	trial := (*bitstate.Writer)(&s.trial)
-	trial.Set(s.trial.Bytes()[:0], c.tail)
+// begin empties trial, and puts it at the bit offset where the contest starts.
+func (c *contest) begin(trial *bitio.Writer) *bitio.Writer {
+	(*bitstate.Writer)(trial).Set(trial.Bytes()[:0], c.tail)
+	return trial
+}
+
+// enter lets trial take the lead if it is smaller.
+func (c *contest) enter(trial *bitio.Writer, sums Checksum) {
+	if trial.Offset()-int64(c.tail.Count) < c.size() {
+		bytes, tail := (*bitstate.Writer)(trial).Get()
+		(*bitstate.Writer)(c.w).Set(append(c.w.Bytes()[:c.bytes], bytes...), tail)
+		c.sums = sums
+	}
+}
+
+// tryPieces encodes a block for each piece, and enters them in the contest.
+func (s *splitter) tryPieces(c *contest, pieces []piece, effort Effort) error {
+	trial := c.begin(&s.trial)
 	var sums Checksum
 	for i, p := range pieces {
 		part := c.packed[p.start:p.end]
 		sum := unpackedCRC(part, s.column[:cap(s.column)])
 		sums.Add(sum)
 		options := Options{Effort: effort, Align: c.align && i == len(pieces)-1}
-		if err := s.encoder.encodeBlock(&s.trial, s.column, part, sum, options); err != nil {
+		if err := s.encoder.encodeBlock(trial, s.column, part, sum, options); err != nil {
 			return err
 		}
 	}
-	if s.trial.Offset()-int64(c.tail.Count) < c.size() {
-		bytes, tail := trial.Get()
-		(*bitstate.Writer)(c.w).Set(append(c.w.Bytes()[:c.bytes], bytes...), tail)
-		c.sums = sums
-	}
+	c.enter(trial, sums)
 	return nil
 }
 

@@ -9,6 +9,7 @@ import "github.com/bzip2/bzip2/internal/pool"
 const (
 	settlePasses = 6
 	shakeRounds  = 8
+	shakeStride  = 4
 	fewGroups    = 1000
 )
 
@@ -89,17 +90,17 @@ func (s *Search) explore() {
 		}
 	}
 	// Divide some tables and merge them again, into as many, one more or one fewer.
-	random := generator(1)
+	random, stride := generator(1), max(min(s.groups/fewGroups, shakeStride), 1)
 	for round := range min(shakeRounds, s.groups-1) {
 		s.restore()
 		count := s.tables.Count
 		for range min(count, maxClusters-MaxTables) {
 			s.divide(uint8(random.next()%uint32(s.tables.Count)), &random)
 		}
-		s.cluster(passesBeforeMerge, 1)
+		s.cluster(passesBeforeMerge, stride)
 		count = min(max(count+[...]int{0, 1, 0, -1}[round%4], MinTables), MaxTables)
-		s.merge(count, count, 1)
-		s.cluster(passesAfterMerge, 1)
+		s.merge(count, count, stride)
+		s.cluster(passesAfterMerge, stride)
 		s.settle(settlePasses)
 	}
 }

@@ -15,7 +15,7 @@ type piece struct {
 // A strategy says how hard to look for cuts. Its fractions are in 1/1024.
 type strategy struct {
 	depth     int  // of cuts within cuts, which bounds the time
-	step      int  // the least distance between the places that are considered
+	step      int  // about the size of the smallest piece
 	middle    bool // try the middle, as well as where the bytes change most
 	minChange int  // the fraction by which a cut must lower the entropy of the bytes
 	minGain   int  // the fraction that a plan must promise, to be worth encoding
@@ -25,8 +25,8 @@ type strategy struct {
 }
 
 var strategies = [...]strategy{
-	EffortBetter: {depth: 5, step: 256, minChange: 10, minGain: 1},
-	EffortBest:   {depth: 8, step: 128, middle: true, tolerance: 20, spareBits: 1000},
+	EffortBetter: {depth: 4, step: 256, minChange: 5, minGain: 1, tolerance: 8},
+	EffortBest:   {depth: 8, step: 128, middle: true, tolerance: 40, spareBits: 1000},
 }
 
 // A planner chooses the pieces of one block.
@@ -41,8 +41,7 @@ type planner struct {
 	rows    rows // of the whole block, with room after them for those of parts
 	locator locator
 	whole   piece
-
-	before [maxPlaces + 1][256]uint32 // see sharpestChange
+	finder  changeFinder
 
 	pieces []piece
 	err    error
@@ -187,7 +186,7 @@ func (p *planner) cuts(part span, depth int) (cuts [2]int) {
 		}
 		return part.start + at
 	}
-	at, change := p.sharpestChange(data)
+	at, change := p.finder.sharpestChange(data, p.step)
 	if change >= p.minChange {
 		cuts[0] = place(at)
 	}
@@ -207,32 +206,4 @@ func nextBorder(packed []byte, at int) int {
 		}
 	}
 	return at
-}
-
-const maxPlaces = 64
-
-// sharpestChange returns the place, of some evenly spaced ones, where a cut most
-// lowers the entropy of data's bytes, and by how much, in 1/1024.
-func (p *planner) sharpestChange(data []byte) (at, change int) {
-	steps := min(len(data)/p.step, maxPlaces)
-	before := &p.before // the counts up to each place
-	for step := range steps {
-		before[step+1] = before[step]
-		countBytes(&before[step+1], data[step*len(data)/steps:(step+1)*len(data)/steps])
-	}
-	all := &before[steps]
-	var whole, least int64
-	for step := range steps {
-		cut := step * len(data) / steps
-		entropy := weightedLog(uint32(cut)) + weightedLog(uint32(len(data)-cut))
-		for b, count := range &before[step] {
-			entropy -= weightedLog(count) + weightedLog(all[b]-count)
-		}
-		if step == 0 {
-			whole = entropy
-		} else if step == 1 || entropy < least {
-			at, least = cut, entropy
-		}
-	}
-	return at, int(max(whole-least, 0) * 1024 / max(whole, 1))
 }

@@ -43,10 +43,15 @@ func hardInputs(size int) map[string][]byte {
 // forCorpus runs test on each corpus file, with what bzip2 -9 makes of it. The
 // large files need -long.
 func forCorpus(t *testing.T, test func(t *testing.T, data, byBzip2 []byte)) {
+	forCorpusUpTo(t, bySize(15_000, 500_000, 1e9), test)
+}
+
+// forCorpusUpTo takes the files of which bzip2 -9 makes at most most bytes.
+func forCorpusUpTo(t *testing.T, most int, test func(t *testing.T, data, byBzip2 []byte)) {
 	for _, name := range append(testenv.CorpusNames(t, "canterbury"), testenv.CorpusNames(t, "silesia")...) {
 		info, err := os.Stat(testenv.Shared(t, "corpus/"+name+".bz2"))
 		wantErr(t, err, nil)
-		if info.Size() <= int64(bySize(15_000, 500_000, 1e9)) {
+		if info.Size() <= int64(most) {
 			t.Run(name, func(t *testing.T) {
 				data, byBzip2 := testenv.Corpus(t, name)
 				test(t, data, byBzip2)

@@ -1,0 +1,134 @@
+package block
+
+import (
+	"bytes"
+	"slices"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/bzip2/bzip2/bitio"
+	"github.com/bzip2/bzip2/bwt"
+	"github.com/bzip2/bzip2/internal/rle"
+	"github.com/bzip2/bzip2/internal/testenv"
+)
+
+func locatedRows(t *testing.T, l *locator, text []byte) (rows, bool) {
+	t.Helper()
+	column, all := make([]byte, len(text)), make(rows, len(text))
+	origin, err := new(bwt.Transformer).Forward(column, text)
+	must(t, err)
+	return all, l.locate(all, column, origin)
+}
+
+func TestLocateAgainstSortedRotations(t *testing.T) {
+	var l locator
+	for _, n := range []int{1, 2, trailSpacing - 1, trailSpacing, trailSpacing + 1, 3 * walkers * trailSpacing} {
+		text := append(testenv.Text(uint64(n), n-1), 'Z') // one of its kind, so there is no period
+		twice, want := slices.Concat(text, text), make(rows, n)
+		for at, b := range text {
+			want[at] = uint32(at)<<8 | uint32(b)
+		}
+		rotation := func(row uint32) []byte { return twice[row>>8+1:][:n] }
+		slices.SortFunc(want, func(a, b uint32) int { return bytes.Compare(rotation(a), rotation(b)) })
+		if got, ok := locatedRows(t, &l, text); !ok || !slices.Equal(got, want) {
+			t.Errorf("%d bytes: located %v, rows (-want +got):\n%s", n, ok, cmp.Diff(want, got))
+		}
+	}
+}
+
+func TestLocateRefusesCopies(t *testing.T) {
+	for _, period := range []int{1, 2, trailSpacing, 5000} {
+		for _, copies := range []int{2, 3, 16} {
+			if _, ok := locatedRows(t, new(locator), bytes.Repeat(testenv.Random(1, period), copies)); ok {
+				t.Errorf("%d copies of %d bytes were located", copies, period)
+			}
+		}
+	}
+}
+
+func TestKeepRows(t *testing.T) {
+	all := rows{3<<8 | 'd', 0<<8 | 'a', 2<<8 | 0xff, 1<<8 | 'b', 4<<8 | 'e'}
+	if diff := cmp.Diff([]byte{0xff, 'b'}, keepRows(make([]byte, 3), all, span{1, 3})); diff != "" {
+		t.Error(diff)
+	}
+	if diff := cmp.Diff(rows{all[0], all[4]}, rows(keepRows(make(rows, 3), all, span{3, 5}))); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestNextBorderKeepsRunsWhole(t *testing.T) {
+	r := testenv.Rand(1)
+	var data []byte
+	for range 300 { // counts and bytes have the same few values
+		data = append(data, bytes.Repeat([]byte{byte(r.IntN(3))}, 1+r.IntN(6))...)
+	}
+	packed, scratch := pack(data), make([]byte, len(data))
+	for at := 4; at < len(packed); at++ {
+		border := nextBorder(packed, at)
+		left := expand(t, packed[:border], scratch)
+		if border < at || border > at+50 || !bytes.HasPrefix(data, left) {
+			t.Fatalf("from %d: border at %d", at, border)
+		}
+		rest := data[len(left):]
+		testenv.SameBytes(t, expand(t, packed[border:], scratch), rest)
+	}
+}
+
+func expand(t *testing.T, packed, room []byte) []byte {
+	t.Helper()
+	var e rle.Expander
+	e.Reset(packed)
+	n := e.Expand(room)
+	if !e.Done() || e.MissingCount() {
+		t.Fatalf("%d packed bytes are not whole runs", len(packed))
+	}
+	return room[:n]
+}
+
+func TestSharpestChange(t *testing.T) {
+	var f changeFinder
+	for _, border := range []int{1000, 12_345, 49_000} {
+		data := slices.Concat(testenv.Text(1, border), testenv.Random(1, 50_000-border))
+		if at, change := f.sharpestChange(data, 128); max(at-border, border-at) > 100 || change == 0 {
+			t.Errorf("found a change of %d at %d, want one near %d", change, at, border)
+		}
+	}
+	if _, change := f.sharpestChange(testenv.Text(1, 50_000), 128); change >= strategies[EffortBetter].minChange {
+		t.Errorf("even text has a change of %d", change)
+	}
+}
+
+func TestPlansCoverTheBlock(t *testing.T) {
+	var (
+		e Encoder
+		p planner
+	)
+	cut := 0
+	for name, data := range samples() {
+		packed := pack(data)
+		column := make([]byte, len(packed)+1)
+		must(t, e.encodeBlock(new(bitio.Writer), column, packed, 0, Options{}))
+		want := slices.Clone(column[:len(packed)])
+		p.reset(&e, packed, column)
+		for effort := EffortBetter; effort <= EffortBest; effort++ {
+			pieces, err := p.plan(effort)
+			must(t, err)
+			end := 0
+			for _, piece := range pieces {
+				if piece.start != end || piece.len() <= 0 {
+					t.Fatalf("%s, effort %d: pieces %v", name, effort, pieces)
+				}
+				end = piece.end
+			}
+			if len(pieces) > 0 && end != len(packed) || len(pieces) > 1<<p.depth {
+				t.Errorf("%s, effort %d: pieces %v of %d bytes", name, effort, pieces, len(packed))
+			}
+			cut += max(len(pieces)-1, 0)
+			testenv.SameBytes(t, p.wholeColumn(), want)
+		}
+	}
+	if cut == 0 {
+		t.Error("no sample was cut")
+	}
+}

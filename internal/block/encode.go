@@ -67,7 +67,7 @@ func (e *Encoder) encodeSorted(w *bitio.Writer, column []byte, origin int, sum u
 	if err := e.rank(column); err != nil {
 		return err
 	}
-	size := h.fixedBits() + e.search.run(&h.Tables, e.symbols, h.Symbols(), options.Effort)
+	size := h.fixedBits() + e.search.Run(&h.Tables, e.symbols, h.Symbols(), options.Effort)
 	return e.write(w, size, options.Align)
 }
 

@@ -20,8 +20,8 @@ type solution struct {
 	counts [MaxTables][MaxSymbols]uint32
 }
 
-// run is Default at any effort.
-func (s *Search) run(t *Tables, symbols []uint16, alphabet int, effort Effort) int {
+// Run is Default at any effort.
+func (s *Search) Run(t *Tables, symbols []uint16, alphabet int, effort Effort) int {
 	size := s.Default(t, symbols, alphabet)
 	if effort == EffortDefault {
 		return size

@@ -56,7 +56,7 @@ func TestSearchReturnsTheExactSize(t *testing.T) {
 			below := math.MaxInt
 			for effort := range EffortBest + 1 {
 				var tables Tables
-				got := s.run(&tables, symbols, alphabet, effort)
+				got := s.Run(&tables, symbols, alphabet, effort)
 				if tables.Count < MinTables || tables.Count > MaxTables || int(slices.Max(tables.Selectors)) >= tables.Count {
 					t.Fatalf("effort %d: %d tables, selectors %v", effort, tables.Count, tables.Selectors)
 				}
@@ -87,7 +87,7 @@ func TestSearchGivesEachKindATable(t *testing.T) {
 			}
 		}
 		var tables Tables
-		new(Search).run(&tables, symbols, kinds*symbolsPerKind, EffortBest)
+		new(Search).Run(&tables, symbols, kinds*symbolsPerKind, EffortBest)
 		for g, table := range tables.Selectors {
 			if first := slices.Index(tables.Selectors, table); kindOfGroup[first] != kindOfGroup[g] {
 				t.Fatalf("of %d kinds, %d and %d share a table", kinds, kindOfGroup[first], kindOfGroup[g])

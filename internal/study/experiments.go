@@ -13,8 +13,10 @@ func (r *Result) experiment(symbols []uint16, alphabet []byte, search *block.Sea
 	r.WithoutZeroRuns = referenceSearch(plain, referenceTables(plain), block.GroupSize).bits()
 
 	m := message{append(symbols, uint16(len(alphabet)+1)), len(alphabet) + 2}
-	own := ownSearch(m, search)
+	own := ownSearch(m, search, block.EffortDefault)
 	r.Searches.Default, r.SelectorCodes.Default, r.LengthCodes.Default = own.bits(), own.frontSelectorBits(), own.tableBits()
+	r.Searches.BetterTables = ownSearch(m, search, block.EffortBetter).bits()
+	r.Searches.BestTables = ownSearch(m, search, block.EffortBest).bits()
 
 	r.varyPasses(m)
 	r.varyTables(m)

@@ -185,10 +185,10 @@ func fromRanks(m message, tables int) *coding {
 	return c
 }
 
-// ownSearch is this library's search at the default effort.
-func ownSearch(m message, search *block.Search) *coding {
+// ownSearch is this library's search.
+func ownSearch(m message, search *block.Search, effort block.Effort) *coding {
 	var t block.Tables
-	search.Default(&t, m.symbols, m.alphabet)
+	search.Run(&t, m.symbols, m.alphabet, effort)
 	c := newCoding(m, t.Count, block.GroupSize)
 	for table, lengths := range c.lengths {
 		copy(lengths, t.Lengths[table][:])

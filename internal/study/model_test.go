@@ -73,7 +73,7 @@ func TestModelGivesRealSizes(t *testing.T) {
 			reference, ours := frameBits, frameBits
 			eachBlock(t, data, func(m message, alphabet []byte) {
 				reference += headerBits(alphabet) + referenceSearch(m, referenceTables(m), block.GroupSize).bits()
-				ours += headerBits(alphabet) + ownSearch(m, &search).bits()
+				ours += headerBits(alphabet) + ownSearch(m, &search, block.EffortDefault).bits()
 			})
 			if got := wholeBytes(reference); got != int64(len(file)) {
 				t.Errorf("the model gives %d bytes, bzip2 %d", got, len(file))

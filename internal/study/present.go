@@ -28,25 +28,36 @@ func (p presenter) bytesRow(label string, size func(*Result) int64) Row {
 
 func (p presenter) searches() Section {
 	reference := p.bytesRow("bzip2 -9", func(r *Result) int64 { return wholeBytes(r.Searches.Bzip2) })
-	sizes := []Row{
-		own(p.bytesRow("our default", func(r *Result) int64 { return wholeBytes(r.Searches.Default) })),
-		own(p.bytesRow("our better", func(r *Result) int64 { return r.Searches.Better })),
-		own(p.bytesRow("our best", func(r *Result) int64 { return r.Searches.Best })),
-	}
+	sizes := []Row{p.bytesRow("input", func(r *Result) int64 { return r.Size }), reference}
 	var changes []Row
-	for _, row := range sizes {
+	var names []string
+	for _, search := range []struct {
+		name   string
+		listed bool // in bytes too
+		size   func(*Result) int64
+	}{
+		{"default", true, func(r *Result) int64 { return wholeBytes(r.Searches.Default) }},
+		{"better, uncut", false, func(r *Result) int64 { return wholeBytes(r.Searches.BetterTables) }},
+		{"better", true, func(r *Result) int64 { return r.Searches.Better }},
+		{"best, uncut", false, func(r *Result) int64 { return wholeBytes(r.Searches.BestTables) }},
+		{"best", true, func(r *Result) int64 { return r.Searches.Best }},
+	} {
+		row := own(p.bytesRow("our "+search.name, search.size))
+		if search.listed {
+			sizes = append(sizes, row)
+		}
 		change := Row{Label: row.Label + ", %", Format: "%+.2f", Own: true}
 		for column, size := range row.Values {
 			change.Values = append(change.Values, 100*(size/reference.Values[column]-1))
 		}
-		changes = append(changes, change)
+		changes, names = append(changes, change), append(names, search.name)
 	}
 	plot := p.bars(changeAxis, changes)
-	plot.XLabel, plot.Categories = "our effort", []string{"default", "better", "best"}
+	plot.XLabel, plot.Categories = "our effort", names
 	return Section{
 		ID: "searches", Title: "Searches",
-		About: "Sizes in bytes from bzip2's search and from this library's three efforts, then ours against bzip2's. All four write valid bzip2.",
-		Rows:  slices.Concat([]Row{p.bytesRow("input", func(r *Result) int64 { return r.Size }), reference}, sizes, changes),
+		About: "Sizes in bytes from bzip2's search and from this library's three efforts, then ours against bzip2's. All are valid bzip2. The higher efforts also cut blocks where the data changes; uncut is what their tables gain alone.",
+		Rows:  append(sizes, changes...),
 		Plot:  plot,
 	}
 }

@@ -51,7 +51,11 @@ type Searches struct {
 	Bzip2   int64 `json:"bzip2_bits"`
 	Default int64 `json:"default_bits"`
 
-	// The higher efforts also move the borders of blocks, so they are run, not modelled.
+	// The higher efforts' searches for tables, in bzip2's blocks.
+	BetterTables int64 `json:"better_tables_bits"`
+	BestTables   int64 `json:"best_tables_bits"`
+
+	// Those efforts also cut blocks short, so their whole sizes are run, not modelled.
 	Better int64 `json:"better_bytes"`
 	Best   int64 `json:"best_bytes"`
 }
@@ -113,8 +117,8 @@ func newResult(name string) *Result {
 // fileSizes lists the bit counts that are of a whole file.
 func (r *Result) fileSizes() []*int64 {
 	sizes := []*int64{
-		&r.Searches.Bzip2, &r.Searches.Default, &r.WithoutZeroRuns,
-		&r.Starts.Ranks, &r.Starts.BandsShrinking, &r.Starts.RanksShrinking,
+		&r.Searches.Bzip2, &r.Searches.Default, &r.Searches.BetterTables, &r.Searches.BestTables,
+		&r.WithoutZeroRuns, &r.Starts.Ranks, &r.Starts.BandsShrinking, &r.Starts.RanksShrinking,
 	}
 	for _, variants := range [][]Variant{r.TableCounts[:], r.Passes[:], r.GroupSizes[:]} {
 		for i := range variants {

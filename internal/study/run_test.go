@@ -52,10 +52,18 @@ func TestSizesAreThoseOfRealFiles(t *testing.T) {
 			Best:    compressedSize(t, data, bzip2.EffortBest),
 		}
 		got := r.Searches
-		got.Bzip2, got.Default = wholeBytes(got.Bzip2), wholeBytes(got.Default)
+		got.Bzip2, got.Default, got.BetterTables, got.BestTables = wholeBytes(got.Bzip2), wholeBytes(got.Default), 0, 0
 		if diff := cmp.Diff(want, got); diff != "" {
 			t.Errorf("%d bytes (-want +got):\n%s", size, diff)
 		}
+	}
+}
+
+func TestHigherEffortsWithoutCuts(t *testing.T) {
+	// Even text gives the Writer no reason to cut, so the model must match it.
+	s := run(t, testenv.Text(1, 60_000), 1).Searches
+	if wholeBytes(s.BetterTables) != s.Better || wholeBytes(s.BestTables) != s.Best || s.BestTables >= s.Default {
+		t.Errorf("got %+v", s)
 	}
 }
 

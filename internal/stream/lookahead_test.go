@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -80,6 +81,10 @@ func TestGuessingResumesAfterAFalseMagic(t *testing.T) {
 }
 
 func TestWastedGuessesAreFew(t *testing.T) {
+	// The pieces in the pool have all been good guesses.
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	decodedInline(t, bytes.NewReader(bytes.Repeat(bztest.Of(noise(100)).Bytes(), 20)))
+
 	const size = 3 * backOff
 	input := bytes.Repeat([]byte("1AY&SY and what may be a costly block"), size/37)
 	l := newLookahead(2)

@@ -1,9 +1,6 @@
 package wavelet
 
-import (
-	"encoding/binary"
-	"slices"
-)
+import "encoding/binary"
 
 // A runList holds run lengths in a byte each: noise has four runs for every byte
 // of the column. A node's first run has an even index, so odd ones are of ones.
@@ -29,7 +26,7 @@ func (l *runList) between(from, to runMark) runList {
 // several times as much garbage.
 func (l *runList) reserve(n int) {
 	if cap(l.short)-len(l.short) < n {
-		l.short = slices.Grow(l.short, len(l.short)+n)
+		l.short = append(make([]byte, 0, 2*len(l.short)+n), l.short...)
 	}
 }
 

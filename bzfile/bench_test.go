@@ -1,0 +1,92 @@
+package bzfile_test
+
+import (
+	"bytes"
+	"encoding/binary"
+	"io"
+	"math"
+	"os"
+	"testing"
+
+	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/bzfile"
+	"github.com/bzip2/bzip2/internal/testenv"
+)
+
+// largeFile returns the file that BZFILE_BENCH names, or else 1 GB of text: 99
+// copies of Silesia's dickens as bzip2 -9 wrote it, one stream after another.
+func largeFile(b *testing.B) []byte {
+	if path := os.Getenv("BZFILE_BENCH"); path != "" {
+		file, err := os.ReadFile(path)
+		check(b, err)
+		return file
+	}
+	return bytes.Repeat(testenv.ReadShared(b, "corpus/silesia/dickens.bz2"), 99)
+}
+
+// BenchmarkLargeFile indexes, decompresses, and reads 4 KB at random offsets, on
+// one goroutine. The three take short turns, so that a busy machine slows them
+// alike. Times are processor times where those can be had.
+func BenchmarkLargeFile(b *testing.B) {
+	const turnBytes, readsPerTurn = 2 << 20, 8
+	file := largeFile(b)
+	index := indexOf(b, file)
+	data := index.Open(bytes.NewReader(file))
+	random, page, buffer := testenv.Rand(1), make([]byte, min(4096, data.Size())), make([]byte, 32<<10)
+	var all, decompressing, reading, reads float64
+	b.ResetTimer()
+	for range b.N {
+		z := bzip2.NewReader(bytes.NewReader(file))
+		decompressTo := func(offset int64) {
+			for z.InputOffset() < offset {
+				_, err := z.Read(buffer)
+				if err == io.EOF {
+					return
+				}
+				check(b, err)
+			}
+		}
+		source := &interruptedReader{Reader: bytes.NewReader(file), every: turnBytes, interrupt: func(offset int64) {
+			decompressing += secondsFor(func() { decompressTo(offset) })
+			reading += secondsFor(func() {
+				for range readsPerTurn {
+					_, err := data.ReadAt(page, random.Int64N(data.Size()-int64(len(page))+1))
+					check(b, err)
+				}
+			})
+			reads += readsPerTurn
+		}}
+		all += secondsFor(func() {
+			_, err := bzfile.BuildIndex(source, bzip2.ReaderConfig{})
+			check(b, err)
+			source.interrupt(math.MaxInt64)
+		})
+	}
+	stored := saved(b, index)
+	blocks, _ := binary.Uvarint(stored[5:])
+	b.ReportMetric((all-decompressing-reading)/decompressing, "index/decompress")
+	b.ReportMetric(100*float64(len(stored))/float64(len(file)), "index-%")
+	b.ReportMetric(reading/reads/(decompressing/float64(b.N)/float64(blocks)), "read/block")
+	b.Logf("%d bytes of data, %d compressed, %d blocks, an index of %d; %.0f reads", data.Size(), len(file), blocks, len(stored), reads)
+}
+
+// An interruptedReader calls interrupt with its offset, every so many bytes.
+type interruptedReader struct {
+	io.Reader
+	every, offset int64
+	interrupt     func(offset int64)
+}
+
+func (r *interruptedReader) Read(p []byte) (int, error) {
+	n, err := r.Reader.Read(p)
+	if r.offset += int64(n); r.offset%r.every < int64(n) {
+		r.interrupt(r.offset)
+	}
+	return n, err
+}
+
+func secondsFor(work func()) float64 {
+	start := clock()
+	work()
+	return (clock() - start).Seconds()
+}

@@ -1,0 +1,187 @@
+// Package bzbeam reads and writes bzip2 text files in Apache Beam pipelines.
+//
+// Unlike gzip, bzip2 can be read from the middle. [Read] therefore shares even a
+// single file among workers, and lets the runner move work between them while
+// they run. It takes the files of any encoder, and needs no index.
+//
+// Paths go through Beam's file systems, which the program must import, as for
+// textio. Like Beam's own transforms, these panic on a mistake in their arguments
+// while the pipeline is being built.
+package bzbeam
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/sdf"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/fileio"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/rtrackers/offsetrange"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
+)
+
+func init() {
+	register.DoFn4x1[context.Context, *sdf.LockRTracker, fileio.FileMetadata, func(string), error](&readFn{})
+	register.Emitter1[string]()
+}
+
+// A ReadConfig holds the settings of a source. The zero value is the default.
+type ReadConfig struct {
+	_ [0]func() // forbids unkeyed literals and ==, so that fields can be added
+
+	// SplitSize is the number of compressed bytes in each range that a file is
+	// first cut into. A runner may cut the ranges further. 0 means 64 MiB, but at
+	// most 16 ranges if the file system cannot seek, as Beam's for gs:// and s3://
+	// cannot: each range then has to fetch all that comes before it.
+	SplitSize int64
+
+	// MaxLineSize is the most bytes in a line; 0 means 256 MiB. A longer one
+	// fails the pipeline, where it might else use up a worker's memory.
+	MaxLineSize int
+}
+
+const (
+	defaultSplitSize   = 64 << 20
+	defaultMaxLineSize = 256 << 20
+
+	// Without such a bound, the bytes fetched grow with the square of the size.
+	maxSplitsWithoutSeek = 16
+)
+
+var (
+	splitsRead = beam.NewCounter("bzbeam", "splits")
+	blocksRead = beam.NewCounter("bzbeam", "blocks")
+)
+
+// Read returns the lines of the files that match glob, as a PCollection<string>.
+// As in textio, a line loses its "\n" and keeps any "\r".
+//
+// The pipeline fails if no file matches, or if one is damaged or is not bzip2.
+func Read(s beam.Scope, glob string) beam.PCollection { return ReadConfig{}.Read(s, glob) }
+
+// Read is like the function [Read], with c's settings.
+func (c ReadConfig) Read(s beam.Scope, glob string) beam.PCollection {
+	s = s.Scope("bzbeam.Read")
+	filesystem.ValidateScheme(glob)
+	return c.ReadAll(s, beam.Create(s, glob))
+}
+
+// ReadAll is like [ReadConfig.Read] for each glob in a PCollection<string>.
+func (c ReadConfig) ReadAll(s beam.Scope, globs beam.PCollection) beam.PCollection {
+	if c.SplitSize < 0 || c.MaxLineSize < 0 {
+		panic("bzbeam: SplitSize or MaxLineSize is negative")
+	}
+	s = s.Scope("bzbeam.ReadAll")
+	fn := &readFn{SplitSize: c.SplitSize, MaxLineSize: cmp.Or(c.MaxLineSize, defaultMaxLineSize)}
+	return beam.ParDo(s, fn, fileio.MatchAll(s, globs, fileio.MatchEmptyDisallow()))
+}
+
+// A readFn is a splittable DoFn. A restriction is a range of compressed bytes,
+// and the positions that it claims are those at which blocks start.
+type readFn struct {
+	SplitSize   int64 // 0 picks one for each file
+	MaxLineSize int
+}
+
+func (*readFn) CreateInitialRestriction(file fileio.FileMetadata) offsetrange.Restriction {
+	// An empty file gets a byte too, so that some worker reports it.
+	return offsetrange.Restriction{End: max(file.Size, 1)}
+}
+
+func (fn *readFn) SplitRestriction(ctx context.Context, file fileio.FileMetadata, whole offsetrange.Restriction) ([]offsetrange.Restriction, error) {
+	ranges := whole.SizedSplits(cmp.Or(fn.SplitSize, defaultSplitSize))
+	if fn.SplitSize > 0 || len(ranges) <= maxSplitsWithoutSeek {
+		return ranges, nil
+	}
+	err := withFile(ctx, file.Path, func(r io.Reader) error {
+		switch r.(type) {
+		case io.ReaderAt, io.Seeker:
+		default:
+			ranges = whole.EvenSplits(maxSplitsWithoutSeek)
+		}
+		return nil
+	})
+	return ranges, err
+}
+
+func (*readFn) RestrictionSize(_ fileio.FileMetadata, r offsetrange.Restriction) float64 {
+	return r.Size()
+}
+
+func (*readFn) CreateTracker(r offsetrange.Restriction) *sdf.LockRTracker {
+	return sdf.NewLockRTracker(offsetrange.NewTracker(r))
+}
+
+func (fn *readFn) ProcessElement(ctx context.Context, tracker *sdf.LockRTracker, file fileio.FileMetadata, emit func(string)) error {
+	splitsRead.Inc(ctx, 1)
+	return withFile(ctx, file.Path, func(r io.Reader) error {
+		return readLines(ctx, readerAt(r), tracker, fn.MaxLineSize, emit)
+	})
+}
+
+// withFile calls use with the open file, and names the file in any error.
+func withFile(ctx context.Context, path string, use func(io.Reader) error) (err error) {
+	defer func() {
+		if err != nil {
+			err = fmt.Errorf("bzbeam: reading %q: %w", path, err)
+		}
+	}()
+	fs, err := filesystem.New(ctx, path)
+	if err != nil {
+		return err
+	}
+	defer fs.Close()
+	r, err := fs.OpenRead(ctx, path)
+	if err != nil {
+		return err
+	}
+	defer r.Close()
+	return use(r)
+}
+
+// readerAt adapts what a file system has opened. Beam promises only a Reader.
+func readerAt(r io.Reader) io.ReaderAt {
+	if at, ok := r.(io.ReaderAt); ok {
+		return at
+	}
+	return &forwardReader{r: r}
+}
+
+// A forwardReader is enough of an io.ReaderAt for a Scanner, which never goes back.
+type forwardReader struct {
+	r        io.Reader
+	position int64
+}
+
+func (f *forwardReader) ReadAt(p []byte, offset int64) (n int, err error) {
+	if err := f.skipTo(offset); err != nil {
+		return 0, err
+	}
+	// io.ReadFull would give the end of the file the error of a cut connection.
+	for n < len(p) && err == nil {
+		var read int
+		read, err = f.r.Read(p[n:])
+		n += read
+	}
+	f.position += int64(n)
+	return n, err
+}
+
+func (f *forwardReader) skipTo(offset int64) (err error) {
+	seeker, canSeek := f.r.(io.Seeker)
+	switch {
+	case offset == f.position:
+	case canSeek:
+		_, err = seeker.Seek(offset, io.SeekStart)
+	case offset > f.position:
+		_, err = io.CopyN(io.Discard, f.r, offset-f.position)
+	default:
+		err = errors.New("the file system cannot read backwards")
+	}
+	f.position = offset
+	return err
+}

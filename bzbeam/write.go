@@ -1,0 +1,138 @@
+package bzbeam
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"strings"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/graph/window"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
+
+	"github.com/bzip2/bzip2"
+)
+
+func init() {
+	register.DoFn1x2[string, int, []byte](&dealFn{})
+	register.DoFn2x0[[]byte, func(int, []byte)](&allShardsFn{})
+	register.DoFn3x2[context.Context, int, func(*[]byte) bool, string, error](&writeFn{})
+	register.Emitter2[int, []byte]()
+	register.Iter1[[]byte]()
+}
+
+// A WriteConfig holds the settings of a sink. The zero value is the default.
+type WriteConfig struct {
+	_ [0]func() // forbids unkeyed literals and ==, so that fields can be added
+
+	// Shards is the number of files, and so of workers that can compress at
+	// once; 0 means 8.
+	Shards int
+
+	// Writer holds the settings with which each file is compressed.
+	Writer bzip2.WriterConfig
+}
+
+const defaultShards = 8
+
+// Write writes a bounded PCollection<string> as lines, in no particular order, to
+// files named like prefix-00002-of-00008.bz2. It returns their names, as a
+// PCollection<string> in the global window.
+//
+// Every shard is written, even if it has no line. It is written under a hidden
+// name and then renamed, so it is either whole or absent. It replaces any file of
+// its name.
+func Write(s beam.Scope, prefix string, lines beam.PCollection) beam.PCollection {
+	return WriteConfig{}.Write(s, prefix, lines)
+}
+
+// Write is like the function [Write], with c's settings.
+func (c WriteConfig) Write(s beam.Scope, prefix string, lines beam.PCollection) beam.PCollection {
+	filesystem.ValidateScheme(prefix)
+	if c.Shards < 0 {
+		panic("bzbeam: Shards is negative")
+	}
+	if _, err := c.Writer.NewWriter(io.Discard); err != nil {
+		panic(fmt.Errorf("bzbeam: %w", err))
+	}
+	s = s.Scope("bzbeam.Write")
+	shards := cmp.Or(c.Shards, defaultShards)
+
+	// Windows would each write the same files.
+	lines = beam.WindowInto(s, window.NewGlobalWindows(), lines)
+	dealt := beam.Flatten(s, beam.ParDo(s, &dealFn{Shards: shards}, lines), beam.ParDo(s, &allShardsFn{Shards: shards}, beam.Impulse(s)))
+	fn := &writeFn{Prefix: prefix, Shards: shards, Level: c.Writer.Level, Effort: c.Writer.Effort, Concurrency: c.Writer.Concurrency}
+	return beam.ParDo(s, fn, beam.GroupByKey(s, dealt))
+}
+
+// A dealFn ends each line and gives it a shard. Lines travel as bytes, since a
+// runner may insist that strings are UTF-8.
+type dealFn struct{ Shards int }
+
+func (fn *dealFn) ProcessElement(line string) (shard int, text []byte) {
+	return rand.IntN(fn.Shards), append(append(make([]byte, 0, len(line)+1), line...), '\n')
+}
+
+// An allShardsFn gives each shard an empty text, so that none is left out.
+type allShardsFn struct{ Shards int }
+
+func (fn *allShardsFn) ProcessElement(_ []byte, emit func(int, []byte)) {
+	for shard := range fn.Shards {
+		emit(shard, []byte{})
+	}
+}
+
+// A writeFn writes one shard. It spells out the WriterConfig, whose blank field
+// Beam cannot serialise.
+type writeFn struct {
+	Prefix      string
+	Shards      int
+	Level       int
+	Effort      bzip2.Effort
+	Concurrency int
+}
+
+func (fn *writeFn) ProcessElement(ctx context.Context, shard int, texts func(*[]byte) bool) (string, error) {
+	path := fmt.Sprintf("%s-%05d-of-%05d.bz2", fn.Prefix, shard, fn.Shards)
+	fs, err := filesystem.New(ctx, path)
+	if err != nil {
+		return "", err
+	}
+	defer fs.Close()
+
+	// A runner may run two attempts at once, so each has a name of its own.
+	folder := path[:strings.LastIndexAny(path, `/\`)+1]
+	partial := fmt.Sprintf("%s.partial-%016x", folder, rand.Uint64())
+	if err = fn.writeFile(ctx, fs, partial, texts); err == nil {
+		err = filesystem.Rename(ctx, fs, partial, path)
+	}
+	if err != nil {
+		if remover, ok := fs.(filesystem.Remover); ok {
+			_ = remover.Remove(ctx, partial) // it may never have been made
+		}
+		return "", fmt.Errorf("bzbeam: writing %q: %w", path, err)
+	}
+	return path, nil
+}
+
+func (fn *writeFn) writeFile(ctx context.Context, fs filesystem.Interface, path string, texts func(*[]byte) bool) (err error) {
+	file, err := fs.OpenWrite(ctx, path)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, file.Close()) }()
+	z, err := bzip2.WriterConfig{Level: fn.Level, Effort: fn.Effort, Concurrency: fn.Concurrency}.NewWriter(file)
+	if err != nil {
+		return err
+	}
+	for text := []byte(nil); texts(&text); {
+		if _, err := z.Write(text); err != nil {
+			return err
+		}
+	}
+	return z.Close()
+}

@@ -44,10 +44,9 @@ var logFractions = func() (table [257]uint32) {
 		// Each squaring doubles the logarithm and so reveals its next bit.
 		x := uint64(256+i) * one / 256
 		for range logBits {
-			x, table[i] = x*x/one, table[i]*2
-			if x >= 2*one {
-				x, table[i] = x/2, table[i]+1
-			}
+			x = x * x / one
+			bit := x / (2 * one) // Go 1.26 for s390x compiles x >= 2*one as false
+			x, table[i] = x>>bit, table[i]*2+uint32(bit)
 		}
 	}
 	table[256] = 1 << logBits

@@ -6,7 +6,7 @@
 //
 // Memory is bounded whatever the length of the input, and follows the data seen:
 // a short message takes kilobytes, a full block at level 9 up to 12 MB to write
-// and 8 MB to read. By default no goroutine is started.
+// at the default effort, and 8 MB to read. By default no goroutine is started.
 //
 // The stages are packages of their own, each of which explains its algorithm:
 // [github.com/bzip2/bzip2/bwt], [github.com/bzip2/bzip2/mtf],

@@ -22,8 +22,8 @@ type WriterConfig struct {
 	Effort Effort
 
 	// Concurrency is the number of blocks compressed at once, up to 256, each in
-	// at most 16 MB at the default effort. Below 2, no goroutine is started. It
-	// does not change the output.
+	// at most 16 MB at the default effort and 24 MB at the others. Below 2, no
+	// goroutine is started. It does not change the output.
 	Concurrency int
 }
 

@@ -2,7 +2,6 @@ package bzbeam
 
 import (
 	"fmt"
-	"net"
 	"os"
 	"path/filepath"
 	"slices"
@@ -19,6 +18,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/prism"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/bzbeam/internal/loopback"
 	"github.com/bzip2/bzip2/internal/testenv"
 )
 
@@ -32,15 +32,9 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-// runOnPrism runs p only under scripts/loopback-only, because prism listens on
-// all interfaces and runs what it is sent.
 func runOnPrism(t *testing.T, p *beam.Pipeline) (beam.PipelineResult, error) {
 	t.Helper()
-	interfaces, err := net.Interfaces()
-	reachable := func(i net.Interface) bool { return i.Flags&(net.FlagUp|net.FlagLoopback) == net.FlagUp }
-	if os.Getenv("LOOPBACK_ONLY") != "true" || err != nil || slices.ContainsFunc(interfaces, reachable) {
-		testenv.Missing(t, "the network namespace of scripts/loopback-only")
-	}
+	loopback.Require(t)
 	return prism.Execute(t.Context(), p)
 }
 

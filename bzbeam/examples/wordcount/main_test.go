@@ -1,0 +1,48 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/bzbeam/internal/loopback"
+)
+
+func TestWordCount(t *testing.T) {
+	loopback.Require(t)
+	folder := t.TempDir()
+	*input, *output = filepath.Join(folder, "in.bz2"), filepath.Join(folder, "out")
+
+	var file bytes.Buffer
+	z, err := bzip2.NewWriter(&file, bzip2.DefaultCompression)
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, err = io.WriteString(z, "One fish, two fish.\nTwo\nFISH")
+	if err := errors.Join(err, z.Close(), os.WriteFile(*input, file.Bytes(), 0o666)); err != nil {
+		t.Fatal(err)
+	}
+
+	main()
+
+	shard, err := os.ReadFile(*output + "-00000-of-00001.bz2")
+	if err != nil {
+		t.Fatal(err)
+	}
+	counts, err := io.ReadAll(bzip2.NewReader(bytes.NewReader(shard)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := []string{"fish\t3\n", "one\t1\n", "two\t2\n"}
+	if diff := cmp.Diff(want, slices.Sorted(strings.Lines(string(counts)))); diff != "" {
+		t.Errorf("counts (-want +got):\n%s", diff)
+	}
+}

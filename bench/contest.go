@@ -2,11 +2,13 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/bzip2/bzip2/bench/internal/process"
+	"github.com/bzip2/bzip2/bench/internal/report"
 )
 
 // A contest is programs taking turns at one task on one input.
@@ -35,13 +37,14 @@ type result struct {
 type outcome struct {
 	contest
 	subjects []result
-	peers    []result // without those that were stopped
+	peers    []result // without those that were stopped or failed
 }
 
 // A referee holds contests, and remembers the peers' results between them.
 type referee struct {
 	run     func(job) (size int, usage process.Usage, err error)
 	earlier map[entry]result
+	notes   string // on the peers that failed, in Markdown
 }
 
 type entry struct {
@@ -123,6 +126,12 @@ func (r *referee) peerTurn(o *outcome, peer *result, settled map[string]bool) er
 	err := r.turn(o.contest, peer, limit)
 	if errors.Is(err, process.ErrLimit) {
 		settled[peer.name] = true
+		return nil
+	}
+	if err != nil && peer.mayFail {
+		settled[peer.name], *peer = true, result{program: peer.program}
+		r.notes += fmt.Sprintf("%s failed to %s %s, and is left out there.\n\n",
+			peer.name, strings.ToLower(o.task.String()), report.Text(o.in.name))
 		return nil
 	}
 	return err

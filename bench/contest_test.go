@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -87,6 +88,24 @@ func TestAFailedRunEndsTheContest(t *testing.T) {
 	}}
 	if _, err := r.hold(c); !errors.Is(err, errWrongOutput) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestAPeerThatMayFailIsLeftOutWithANote(t *testing.T) {
+	c, s := newContest()
+	c.peers[1].mayFail = true
+	r := referee{run: func(j job) (int, process.Usage, error) {
+		if j.Args[0] == "fast" && slices.Contains(s.log, "fast") {
+			return 0, process.Usage{}, errWrongOutput
+		}
+		return s.run(j)
+	}}
+	o, err := r.hold(c)
+	if err != nil || len(o.peers) != 3 || o.fastest().name != "close" {
+		t.Errorf("got peers %+v, %v", o.peers, err)
+	}
+	if want := "fast failed to compress data, and is left out there.\n\n"; r.notes != want {
+		t.Errorf("got notes %q, want %q", r.notes, want)
 	}
 }
 

@@ -7,6 +7,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
@@ -87,9 +88,10 @@ func run(ctx context.Context, args []string, tables, progress io.Writer) error {
 	for _, section := range todo {
 		fmt.Fprintf(progress, "bench: %v: %s\n", time.Since(start).Round(time.Second), section.name)
 		markdown, err := section.measure(s)
-		if err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return fmt.Errorf("%s: %w", section.name, err)
 		}
+		markdown, s.referee.notes = markdown+s.referee.notes, ""
 		if o.shrink > 1 {
 			markdown += fmt.Sprintf("*A trial run, with `-shrink %d`.*\n\n", o.shrink)
 		}

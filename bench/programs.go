@@ -37,6 +37,10 @@ type program struct {
 	name string
 	ours bool
 	args func(task) []string
+
+	// mayFail leaves the program out of a contest in which it fails, with a note.
+	// Any other failure ends the benchmark.
+	mayFail bool
 }
 
 // command returns a program that takes bzip2's options after args.
@@ -79,12 +83,17 @@ func (s *suite) gbzip2() program { return s.ours("gbzip2", "gbzip2", 1) }
 // peers returns the other programs, with one worker each. The likely winner is
 // first, since its time sets the limit for the rest.
 func (s *suite) peers(t task) []program {
-	gopeer := filepath.Join(s.work, "gopeer")
-	peers := []program{lbzip2(1), sevenZip("7z", 1, 5), bzip2, pbzip2(1), command(probe.Dsnet, gopeer, "dsnet")}
+	peers := []program{lbzip2(1), sevenZip("7z", 1, 5), bzip2, pbzip2(1), s.goPeer(probe.Dsnet, "dsnet")}
 	if t.decompress {
-		peers = append(peers, command(probe.Std, gopeer, "std"), command(probe.Cosnicolaou, gopeer, "cosnicolaou"))
+		cosnicolaou := s.goPeer(probe.Cosnicolaou, "cosnicolaou")
+		cosnicolaou.mayFail = true // v1.0.5 refuses some valid files
+		peers = append(peers, s.goPeer(probe.Std, "std"), cosnicolaou)
 	}
 	return peers
+}
+
+func (s *suite) goPeer(name, library string) program {
+	return command(name, filepath.Join(s.work, "gopeer"), library)
 }
 
 // installed lists the peers that are not built here, with the option that makes

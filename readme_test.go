@@ -1,0 +1,91 @@
+package bzip2_test
+
+import (
+	"bytes"
+	"io"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/bzip2/bzip2/internal/testenv"
+)
+
+// The README shows the lines from here to the end of decompress.
+
+import "github.com/bzip2/bzip2"
+
+func compress(dst io.Writer, src io.Reader) error {
+	w, err := bzip2.NewWriter(dst, bzip2.DefaultCompression)
+	if err != nil {
+		return err
+	}
+	if _, err := io.Copy(w, src); err != nil {
+		return err
+	}
+	return w.Close()
+}
+
+func decompress(dst io.Writer, src io.Reader) error {
+	_, err := io.Copy(dst, bzip2.NewReader(src))
+	return err
+}
+
+func TestReadmeExample(t *testing.T) {
+	data := testenv.Text(1, 5000)
+	var file, back bytes.Buffer
+	wantErr(t, compress(&file, bytes.NewReader(data)), nil)
+	wantErr(t, decompress(&back, &file), nil)
+	testenv.SameBytes(t, back.Bytes(), data)
+}
+
+func TestReadmeCommands(t *testing.T) {
+	if testing.Short() || testenv.Race || runtime.GOOS == "windows" {
+		t.Skip("this builds gbzip2 anew, in a POSIX shell")
+	}
+	readme, err := os.ReadFile("README.md")
+	wantErr(t, err, nil)
+	blocks := regexp.MustCompile("(?s)```sh\n(.*?)\n```").FindAllSubmatch(readme, -1)
+	if len(blocks) != 1 {
+		t.Fatalf("the README has %d blocks of commands, and this test knows one", len(blocks))
+	}
+	roundTrip, tests, _ := strings.Cut(string(blocks[0][1]), "\n")
+
+	// The second command would run this test again, so CI runs it instead.
+	if ci, err := os.ReadFile(".ci/run"); err != nil || !bytes.Contains(ci, []byte("step_test() { "+tests+"; }")) {
+		t.Errorf(".ci/run does not run %q (error: %v)", tests, err)
+	}
+
+	cmd := exec.Command(testenv.Program(t, "sh"), "-c", roundTrip)
+	cmd.Dir = copyOfSources(t)
+	if output, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("%s: %v\n%s", roundTrip, err, output)
+	}
+	file, err := os.ReadFile(filepath.Join(cmd.Dir, "README.md.bz2"))
+	wantErr(t, err, nil)
+	testenv.SameBytes(t, testenv.Run(t, file, "bzip2", "-dc"), readme)
+}
+
+// copyOfSources returns a folder with the README and all that a build reads.
+func copyOfSources(t *testing.T) string {
+	folder := t.TempDir()
+	isSource := regexp.MustCompile(`\.(go|s|mod|sum)$|^README\.md$`)
+	wantErr(t, filepath.WalkDir(".", func(path string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() || !isSource.MatchString(path) {
+			return err
+		}
+		data, err := os.ReadFile(path)
+		if err != nil {
+			return err
+		}
+		if err := os.MkdirAll(filepath.Join(folder, filepath.Dir(path)), 0o777); err != nil {
+			return err
+		}
+		return os.WriteFile(filepath.Join(folder, path), data, 0o666)
+	}), nil)
+	return folder
+}

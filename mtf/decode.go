@@ -38,8 +38,8 @@ func Decode(dst []byte, src []uint16, alphabet []byte) (n int, err error) {
 // A Decoder decodes symbols piece by piece, and leaves runs unexpanded for the
 // next stage. The zero value has an empty alphabet.
 type Decoder struct {
-	list   [256]byte
-	size   int    // of the alphabet
+	list   [256]byte // as arrange lays it out; the front comes first
+	size   int       // of the alphabet
 	weight uint32 // of the next run digit, shifted like a run's length
 }
 
@@ -57,7 +57,8 @@ func (d *Decoder) Reset(alphabet []byte) error {
 	if err := checkAlphabet(alphabet); err != nil {
 		return err
 	}
-	d.size = copy(d.list[:], alphabet)
+	d.size = len(alphabet)
+	arrange(&d.list, alphabet)
 	return nil
 }
 
@@ -76,10 +77,13 @@ func (d *Decoder) AppendRuns(dst []uint32, src []uint16) ([]uint32, error) {
 		return dst, errSymbol
 	}
 	dst = slices.Grow(dst, len(src)+1)
-	runs, used := decodeRuns(d, dst[len(dst):][:len(src)+1], src)
+	runs := dst[len(dst):][:len(src)+1]
+	runs[0] = uint32(d.list[0]) // for the digits that go on from the last call
+	last, used := parseRuns(d, runs, src)
 	switch {
 	case used == len(src):
-		return dst[:len(dst)+runs], nil
+		unrank(&d.list, runs[1:last+1])
+		return dst[:len(dst)+last+1], nil
 	case src[used] <= runB:
 		return dst, errRun
 	default:
@@ -87,48 +91,52 @@ func (d *Decoder) AppendRuns(dst []uint32, src []uint16) ([]uint32, error) {
 	}
 }
 
-// decodeRunsGo fills dst, which is longer than src, until it meets a bad symbol.
+// parseRunsGo turns each rank in src and the digits after it into a run, of the
+// form length<<8 | rank, until it meets a bad symbol. runs is longer than src, and
+// starts with the run so far. It returns the index of the last run.
 //
 // Whether a symbol is a digit or a rank cannot be predicted, so both take one
-// path: a digit moves rank 0 to the front and rewrites the last run. The head
-// of the list lives in two words.
-func decodeRunsGo(d *Decoder, dst []uint32, src []uint16) (runs, used int) {
-	low := binary.LittleEndian.Uint64(d.list[:])
-	high := binary.LittleEndian.Uint64(d.list[8:])
-	near := uint32(min(d.size, 16))
-	weight, length, last := d.weight, uint32(0), 0
-	dst[0] = uint32(d.list[0])
+// path, on which a digit rewrites the last run.
+func parseRunsGo(d *Decoder, runs []uint32, src []uint16) (last, used int) {
+	run, weight, size := runs[0], d.weight, uint32(d.size)
 	for ; used < len(src); used++ {
 		symbol := uint32(src[used])
+		isRank := uint32(int32(runB-symbol) >> 31) // all ones or none
+		weight &^= isRank
+		if symbol > size || weight >= weightLimit {
+			break
+		}
+		run = run&^isRank + (lengthOne-1+symbol)&isRank + weight*(symbol+1)
+		weight = weight*2 | lengthOne&isRank
+		last += int(isRank & 1)
+		runs[last] = run
+	}
+	d.weight = weight
+	return last, used
+}
+
+// unrankGo replaces the rank of each run by the byte that has it, and moves that
+// to the front. The head of the list lives in two words.
+func unrankGo(list *[256]byte, runs []uint32) {
+	low := binary.LittleEndian.Uint64(list[:])
+	high := binary.LittleEndian.Uint64(list[8:])
+	for i, run := range runs {
 		var front uint64
-		if symbol <= near {
-			move := &nearMoves[symbol]
-			front = (low&^move.fromHigh | high&move.fromHigh) >> (move.shift & 63) & 0xff
+		if rank := int(byte(run)); rank < len(nearMoves) {
+			move := &nearMoves[rank]
+			front = (low ^ (low^high)&move.fromHigh) >> (move.shift & 63) & 0xff
 			high ^= (high ^ (high<<8 | low>>56)) & move.high
 			low ^= (low ^ (low<<8 | front)) & move.low
 		} else {
-			if symbol > uint32(d.size) {
-				break
-			}
-			front = uint64(d.list[symbol-1])
-			copy(d.list[17:symbol], d.list[16:])
-			d.list[16] = byte(high >> 56)
+			front = uint64(list[rank])
+			copy(list[17:rank+1], list[16:])
+			list[16] = byte(high >> 56)
 			low, high = low<<8|front, high<<8|low>>56
 		}
-		isRank := uint32(int32(runB-symbol) >> 31) // all ones or none
-		weight &^= isRank
-		if weight >= weightLimit {
-			break
-		}
-		length = (length&^isRank | lengthOne&isRank) + weight*(symbol+1)
-		weight = weight*2 | lengthOne&isRank
-		last += int(isRank & 1)
-		dst[last] = length | uint32(front)
+		runs[i] = run&^0xff | uint32(front)
 	}
-	binary.LittleEndian.PutUint64(d.list[:], low)
-	binary.LittleEndian.PutUint64(d.list[8:], high)
-	d.weight = weight
-	return last + 1, used
+	binary.LittleEndian.PutUint64(list[:], low)
+	binary.LittleEndian.PutUint64(list[8:], high)
 }
 
 // A nearMove says how to bring one of the first 16 entries to the front.
@@ -138,12 +146,11 @@ type nearMove struct {
 	shift     uint64 // its place in that word
 }
 
-// nearMoves is indexed by symbol.
-var nearMoves = func() (moves [17]nearMove) {
-	for symbol := range moves {
-		rank := uint64(max(symbol-1, 0))
+// nearMoves is indexed by rank.
+var nearMoves = func() (moves [16]nearMove) {
+	for rank := range uint64(len(moves)) {
 		changed := 8 * (rank + 1)
-		moves[symbol] = nearMove{
+		moves[rank] = nearMove{
 			low:      1<<changed - 1,
 			high:     1<<(max(changed, 64)-64) - 1,
 			fromHigh: -(rank / 8),

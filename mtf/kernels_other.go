@@ -2,9 +2,13 @@
 
 package mtf
 
-func decodeRuns(d *Decoder, dst []uint32, src []uint16) (runs, used int) {
-	return decodeRunsGo(d, dst, src)
+func parseRuns(d *Decoder, runs []uint32, src []uint16) (last, used int) {
+	return parseRunsGo(d, runs, src)
 }
+
+func arrange(list *[256]byte, alphabet []byte) { copy(list[:], alphabet) }
+
+func unrank(list *[256]byte, runs []uint32) { unrankGo(list, runs) }
 
 func findChanges(changes *[chunkSize + changeSlack]uint32, chunk []byte, previous byte, start uint32) int {
 	return findChangesGo(changes, chunk, previous, start)

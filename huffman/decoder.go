@@ -35,8 +35,10 @@ const (
 	entrySymbols = 3
 	countShift   = 6
 
-	// lookups is how many entries one load of the input is good for.
-	lookups = bitstate.WindowBits / maxWidth
+	// A window that is topped up by whole bytes has this many bits for sure, which
+	// are good for so many entries.
+	windowBits = 56
+	lookups    = windowBits / maxWidth
 )
 
 func (e entry) length() uint { return uint(e & 63) }
@@ -158,26 +160,33 @@ func (d *Decoder) Decode(dst []uint16, r *bitio.Reader, count int) (int, error) 
 // lookUpGo decodes into dst from index n until it has reached count, meets an
 // empty entry or nears the end of buf. It returns the new index and position,
 // and may write entrySymbols elements past count.
+//
+// Each lookup waits for the last. So that none also waits for input, the window is
+// topped up from a place that is known a round earlier.
 func lookUpGo(dst []uint16, n, count int, buf []byte, pos int64, table []entry, width uint) (int, int64) {
+	at := int(pos >> 3)
+	if at+8 > len(buf) {
+		return n, pos
+	}
+	window := binary.BigEndian.Uint64(buf[at:at+8]) << (pos & 7)
+	held := windowBits - uint(pos&7) // the bits of window that come from before buf[at]
 	shift := (64 - width) & 63
-	for at := int(pos >> 3); at+8 <= len(buf); at = int(pos >> 3) {
-		window := binary.BigEndian.Uint64(buf[at:at+8]) << (pos & 7)
+	for at += windowBits / 8; at+8 <= len(buf); {
+		window |= binary.BigEndian.Uint64(buf[at:at+8]) >> (held & 63)
+		at += int(63-held) >> 3
+		held |= windowBits
 		for range lookups {
 			e := table[window>>shift]
-			if e == 0 {
-				return n, pos
-			}
 			window <<= e.length()
-			pos += int64(e.length())
+			held -= e.length()
 			out := dst[n : n+entrySymbols : n+entrySymbols]
 			out[0], out[1], out[2] = uint16(byte(e>>8)), uint16(byte(e>>16)), uint16(e>>24)
-			n += e.count()
-			if n >= count {
-				return n, pos
+			if n += e.count(); n >= count || e == 0 {
+				return n, int64(at)*8 - int64(held)
 			}
 		}
 	}
-	return n, pos
+	return n, int64(at)*8 - int64(held)
 }
 
 // decodeOne reads any code, using no bit past its end.

@@ -10,13 +10,13 @@ DATA rowSteps<>+16(SB)/8, $0x0000050000000400
 DATA rowSteps<>+24(SB)/8, $0x0000070000000600
 GLOBL rowSteps<>(SB), RODATA|NOPTR, $32
 
-// func appendRowsAVX2(rows []uint32, n int, counts *[256]uint32, runs []uint32) (newN, used int)
+// func appendRowsAVX2(rows []uint32, n int, next *[256]uint32, runs []uint32) (newN, used int)
 TEXT ·appendRowsAVX2(SB), NOSPLIT, $0-80
 	MOVQ         rows_base+0(FP), DI
 	MOVQ         rows_len+8(FP), R9
 	SUBQ         $const_rowSlack, R9
 	MOVQ         n+24(FP), R8
-	MOVQ         counts+32(FP), R10
+	MOVQ         next+32(FP), R10
 	MOVQ         runs_base+40(FP), SI
 	MOVQ         runs_len+48(FP), R11
 	VMOVDQU      rowSteps<>(SB), Y2
@@ -28,43 +28,48 @@ TEXT ·appendRowsAVX2(SB), NOSPLIT, $0-80
 
 	PCALIGN $32
 
-next:
-	MOVL    (SI)(CX*4), DX
-	MOVBLZX DL, BX
-	SHRL    $8, DX
-	LEAQ    (R8)(DX*1), R12
-	CMPQ    R12, R9
-	JGT     done
-	MOVL    (R10)(BX*4), AX
-	ADDL    AX, DX
-	MOVL    DX, (R10)(BX*4)
-	SHLL    $8, AX
-	ORL     BX, AX
-	VMOVD   AX, X0
-	VPBROADCASTD X0, Y0
-	VPADDD  Y2, Y0, Y0
+run:
+	MOVL         (SI)(CX*4), DX
+	MOVBLZX      DL, BX
+	VPBROADCASTD (R10)(BX*4), Y0
+	VPADDD       Y2, Y0, Y0
+	SUBL         BX, DX
+	MOVL         DX, AX
+	SHRL         $8, AX
+	LEAQ         (R8)(AX*1), R12
+	CMPQ         R12, R9
+	JGT          done
+	ADDL         DX, (R10)(BX*4)
 
 	// Writing too many is cheaper than asking how many.
-sixteen:
 	VMOVDQU Y0, (DI)(R8*4)
-	VPADDD  Y3, Y0, Y0
-	VMOVDQU Y0, 32(DI)(R8*4)
-	VPADDD  Y3, Y0, Y0
-	ADDQ    $16, R8
-	CMPQ    R8, R12
-	JLT     sixteen
-	MOVQ    R12, R8
-	INCQ    CX
+	CMPL    AX, $8
+	JHI     long
+
+written:
+	MOVQ R12, R8
+	INCQ CX
 
 test:
 	CMPQ CX, R11
-	JLT  next
+	JLT  run
 
 done:
 	MOVQ R8, newN+64(FP)
 	MOVQ CX, used+72(FP)
 	VZEROUPPER
 	RET
+
+long:
+	VPADDD  Y3, Y0, Y0
+	VMOVDQU Y0, 32(DI)(R8*4)
+	VPADDD  Y3, Y0, Y0
+	VMOVDQU Y0, 64(DI)(R8*4)
+	ADDQ    $16, R8
+	SUBL    $16, AX
+	CMPL    AX, $8
+	JGT     long
+	JMP     written
 
 #define WALKER  R8
 #define ROWS    SI

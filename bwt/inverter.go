@@ -7,9 +7,9 @@ import "errors"
 // pass over the data. The zero value is empty and takes up to 16 MiB.
 type Inverter struct {
 	// rows[i] is k<<8 | b if row i ends in b, as do k rows before it.
-	rows   []uint32
-	counts [256]uint32
-	spare  int // maxLen less the limit
+	rows  []uint32
+	next  [256]uint32 // what the next row that ends in each byte will be
+	spare int         // maxLen less the limit
 
 	trails   []byte
 	segments []segment
@@ -27,7 +27,6 @@ const rowSlack = 16
 // Memory is taken as the column grows.
 func (v *Inverter) Reset(limit int) error {
 	v.rows = v.rows[:0]
-	clear(v.counts[:])
 	if limit < 0 || limit > maxLen {
 		v.spare = maxLen
 		return errLimit
@@ -42,10 +41,13 @@ func (v *Inverter) Len() int { return len(v.rows) }
 // AppendRuns adds runs, each length<<8 | byte, to the column and returns how
 // many it took. It stops with an error before one that would pass the limit.
 func (v *Inverter) AppendRuns(runs []uint32) (int, error) {
+	if len(v.rows) == 0 {
+		v.startCounting()
+	}
 	limit := maxLen - v.spare
 	for taken := 0; ; {
 		if room := min(limit, cap(v.rows)-rowSlack); room >= len(v.rows) {
-			n, used := appendRows(v.rows[:room+rowSlack], len(v.rows), &v.counts, runs[taken:])
+			n, used := appendRows(v.rows[:room+rowSlack], len(v.rows), &v.next, runs[taken:])
 			v.rows = v.rows[:n]
 			taken += used
 		}
@@ -64,17 +66,23 @@ func (v *Inverter) AppendRuns(runs []uint32) (int, error) {
 	}
 }
 
+func (v *Inverter) startCounting() {
+	for b := range v.next {
+		v.next[b] = uint32(b)
+	}
+}
+
 // appendRowsGo writes runs to rows from index n on, until one would come within
 // rowSlack of the end. It returns the new n and the number of runs written.
-func appendRowsGo(rows []uint32, n int, counts *[256]uint32, runs []uint32) (newN, used int) {
+func appendRowsGo(rows []uint32, n int, next *[256]uint32, runs []uint32) (newN, used int) {
 	room := len(rows) - rowSlack
 	for i, run := range runs {
 		length := int(run >> 8)
 		if length > room-n {
 			return n, i
 		}
-		row := counts[byte(run)]<<8 | run&0xff
-		counts[byte(run)] += run >> 8
+		row := next[byte(run)]
+		next[byte(run)] = row + run&^0xff
 		// Writing too many is cheaper than asking how many.
 		for at := n; ; at += 8 {
 			out := rows[at : at+8 : at+8]
@@ -93,10 +101,20 @@ func appendRowsGo(rows []uint32, n int, counts *[256]uint32, runs []uint32) (new
 // setColumn takes a whole column in which runs have not been found.
 func (v *Inverter) setColumn(column []byte) {
 	v.rows = resize(v.rows, len(column))
-	clear(v.counts[:])
+	v.startCounting()
 	for i, b := range column {
-		v.rows[i] = v.counts[b]<<8 | uint32(b)
-		v.counts[b]++
+		v.rows[i] = v.next[b]
+		v.next[b] += 1 << 8
+	}
+}
+
+// findFirstRows notes where the rows that start with each byte begin. A count of
+// maxLen wraps to 0, but then there is no other byte to misplace.
+func (v *Inverter) findFirstRows(first *[256]uint32) {
+	sum := uint32(0)
+	for b, row := range v.next {
+		first[b] = sum
+		sum += row >> 8
 	}
 }
 
@@ -117,11 +135,7 @@ func (v *Inverter) Invert(dst []byte, origin int) error {
 	}
 	dst = dst[:n]
 	w := walker{rows: v.rows, origin: uint32(origin)}
-	sum := uint32(0)
-	for b, count := range v.counts {
-		w.firstRow[b] = sum
-		sum += count
-	}
+	v.findFirstRows(&w.firstRow)
 
 	var unused int
 	if n < minSplitWalk {

@@ -10,13 +10,13 @@ import (
 // Each kernel takes the arguments of its twin, whose name ends in Go.
 
 //go:noescape
-func appendRowsAVX2(rows []uint32, n int, counts *[256]uint32, runs []uint32) (newN, used int)
+func appendRowsAVX2(rows []uint32, n int, next *[256]uint32, runs []uint32) (newN, used int)
 
-func appendRows(rows []uint32, n int, counts *[256]uint32, runs []uint32) (newN, used int) {
+func appendRows(rows []uint32, n int, next *[256]uint32, runs []uint32) (newN, used int) {
 	if cpu.AVX2 {
-		return appendRowsAVX2(rows, n, counts, runs)
+		return appendRowsAVX2(rows, n, next, runs)
 	}
-	return appendRowsGo(rows, n, counts, runs)
+	return appendRowsGo(rows, n, next, runs)
 }
 
 // advanceAMD64 checks no bounds: firstRow[b] plus a count of earlier b's is a row.

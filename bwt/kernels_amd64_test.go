@@ -37,22 +37,23 @@ func pair[A, B int | uint32 | uint64](a A, b B) [2]uint64 { return [2]uint64{uin
 func checkAppendRows(t *testing.T, data []byte, r *rand.Rand) {
 	runs, start := widen(t, data, len(data), 8+r.IntN(7), r), r.IntN(20)
 	size := start + r.IntN(8*len(data)) + rowSlack
-	var gotCounts, wantCounts [256]uint32
+	wantNext := [256]uint32(widen(t, data, 256, 32, r))
+	gotNext := wantNext
 	got, want := blank[uint32](t, size), make([]uint32, size)
-	n, used := appendRowsGo(want, start, &wantCounts, runs)
-	sameResults(t, "appendRows", pair(appendRows(got, start, &gotCounts, runs)), pair(n, used))
+	n, used := appendRowsGo(want, start, &wantNext, runs)
+	sameResults(t, "appendRows", pair(appendRows(got, start, &gotNext, runs)), pair(n, used))
 	testenv.SameElements(t, "rows", got[:n], want[:n])
-	testenv.SameElements(t, "counts", gotCounts[:], wantCounts[:])
+	testenv.SameElements(t, "next rows", gotNext[:], wantNext[:])
 }
 
 func checkAdvance(t *testing.T, data []byte, r *rand.Rand) {
 	var v Inverter
 	v.setColumn(data)
 	want := walker{
-		rows: testenv.Guarded(t, v.rows), firstRow: v.counts,
+		rows: testenv.Guarded(t, v.rows),
 		origin: r.Uint32N(uint32(len(data))), spacing: 1 << r.IntN(12), stride: 1 + r.IntN(100),
 	}
-	startsFromCounts(want.firstRow[:])
+	v.findFirstRows(&want.firstRow)
 	for lane := range want.at {
 		want.at[lane] = r.Uint32N(uint32(len(data)))
 	}

@@ -2,8 +2,8 @@
 
 package bwt
 
-func appendRows(rows []uint32, n int, counts *[256]uint32, runs []uint32) (newN, used int) {
-	return appendRowsGo(rows, n, counts, runs)
+func appendRows(rows []uint32, n int, next *[256]uint32, runs []uint32) (newN, used int) {
+	return appendRowsGo(rows, n, next, runs)
 }
 
 func advance(w *walker, left int) (newLeft int, stopped uint32) {

@@ -80,6 +80,12 @@ func (d *Decoder) Reset(lengths []uint8, stop int) error {
 func (d *Decoder) fillTable() {
 	// Few long codes suggest a short message, which a large table would not repay.
 	d.width = min(d.longest+1, maxWidth)
+	// Where no entry could hold two codes, bits that only rare codes need would
+	// just crowd the cache.
+	const rare = 1 << maxLength / 256
+	for d.width > 1 && d.limit[d.width/2] == 0 && d.limit[d.width-1]+rare >= 1<<maxLength {
+		d.width--
+	}
 	d.table = slices.Grow(d.table, 1<<d.width)[:1<<d.width]
 	clear(d.table)
 	d.spread(d.table, d.width, 0)

@@ -2,6 +2,7 @@ package block
 
 import (
 	"io"
+	"slices"
 
 	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/huffman"
@@ -22,12 +23,16 @@ type Decoder struct {
 	inverter bwt.Inverter
 	packed   []byte
 
-	// Symbols pass through the first stages in chunks that stay in the cache.
-	symbols [chunkSymbols + 3]uint16
+	symbols []uint16
 	runs    [chunkSymbols + 1]uint32
 }
 
-const chunkSymbols = 40 * GroupSize
+// The code tables alone fill the first-level cache, so they get it for many groups
+// at a time. The symbols then pass through the next stages in chunks that fit it.
+const (
+	groupsAtOnce = 640
+	chunkSymbols = 2048
+)
 
 // Decoders holds the Decoders that no stream is using.
 var Decoders pool.Of[Decoder]
@@ -69,7 +74,7 @@ func (d *Decoder) readColumn(in *Input, limit int) error {
 	}
 	d.built = [MaxTables]bool{}
 	for selectors := d.Header.Selectors; len(selectors) > 0; {
-		groups := min(len(selectors), chunkSymbols/GroupSize)
+		groups := min(len(selectors), groupsAtOnce)
 		n, ended, err := d.readGroups(in, selectors[:groups])
 		d.SymbolCount += n
 		if err != nil {
@@ -89,6 +94,9 @@ func (d *Decoder) readColumn(in *Input, limit int) error {
 // readGroups fills d.symbols with a group for each selector. It returns how many
 // symbols it read, and whether the last was the end of the block.
 func (d *Decoder) readGroups(in *Input, selectors []uint8) (n int, ended bool, err error) {
+	const spare = 3 // lets huffman run at full speed to the end
+	size := len(selectors)*GroupSize + spare
+	d.symbols = pool.Grow(d.symbols[:0], size, groupsAtOnce*GroupSize+spare)[:size]
 	endSymbol := d.Header.Symbols() - 1
 	for group, table := range selectors {
 		if group+1 < len(selectors) && selectors[group+1] == table {
@@ -122,17 +130,18 @@ func (d *Decoder) readGroups(in *Input, selectors []uint8) (n int, ended bool, e
 }
 
 func (d *Decoder) appendToColumn(symbols []uint16, limit int) error {
-	runs, err := d.ranks.AppendRuns(d.runs[:0], symbols)
-	if err != nil {
-		return errHugeRun // the Huffman code has no symbol beyond the alphabet
+	for chunk := range slices.Chunk(symbols, chunkSymbols) {
+		runs, err := d.ranks.AppendRuns(d.runs[:0], chunk)
+		if err != nil {
+			return errHugeRun // the Huffman code has no symbol beyond the alphabet
+		}
+		switch taken, err := d.inverter.AppendRuns(runs); {
+		case err == nil:
+		case runs[taken]>>8 == 1 || d.inverter.Len() == limit:
+			return errOverfull
+		default:
+			return errRunPastEnd
+		}
 	}
-	taken, err := d.inverter.AppendRuns(runs)
-	switch {
-	case err == nil:
-		return nil
-	case runs[taken]>>8 == 1 || d.inverter.Len() == limit:
-		return errOverfull
-	default:
-		return errRunPastEnd
-	}
+	return nil
 }

@@ -14,6 +14,7 @@ type Decoder struct {
 	table []entry // indexed by the next width bits
 	width uint
 	stop  int
+	flat  bool // the table is as flat.go describes
 
 	// Codes that the table lacks are found by comparing numbers. Among
 	// windows of maxLength bits, those below limit[n] start with a code of at
@@ -50,7 +51,7 @@ func (e entry) count() int   { return int(e >> countShift & 3) }
 // The code need not be complete. If there are more short codes than can exist,
 // the symbols that come too late in canonical order have none.
 func (d *Decoder) Reset(lengths []uint8, stop int) error {
-	d.table, d.width, d.longest, d.stop = d.table[:0], 0, 0, stop
+	d.table, d.width, d.longest, d.stop, d.flat = d.table[:0], 0, 0, stop, false
 	count, first, err := canonical(lengths)
 	if err != nil {
 		return err
@@ -73,19 +74,17 @@ func (d *Decoder) Reset(lengths []uint8, stop int) error {
 		}
 	}
 	copy(d.lengths[:], lengths)
-	d.fillTable()
+	if d.isFlat() {
+		d.fillFlat()
+	} else {
+		d.fillTable()
+	}
 	return nil
 }
 
 func (d *Decoder) fillTable() {
 	// Few long codes suggest a short message, which a large table would not repay.
 	d.width = min(d.longest+1, maxWidth)
-	// Where no entry could hold two codes, bits that only rare codes need would
-	// just crowd the cache.
-	const rare = 1 << maxLength / 256
-	for d.width > 1 && d.limit[d.width/2] == 0 && d.limit[d.width-1]+rare >= 1<<maxLength {
-		d.width--
-	}
 	d.table = slices.Grow(d.table, 1<<d.width)[:1<<d.width]
 	clear(d.table)
 	d.spread(d.table, d.width, 0)
@@ -136,7 +135,11 @@ func (d *Decoder) Decode(dst []uint16, r *bitio.Reader, count int) (int, error) 
 	safeCount := min(count, len(dst)-entrySymbols)
 	n := 0
 	for n < count {
-		if n < safeCount && len(d.table) > 0 {
+		if d.flat {
+			if n += d.readFlat(dst[n:count], state); n == count {
+				break
+			}
+		} else if n < safeCount && len(d.table) > 0 {
 			buf, pos := state.Get()
 			var end int64
 			n, end = lookUp(dst, n, safeCount, buf, pos, d.table, d.width)

@@ -20,6 +20,9 @@ func must(t testing.TB, err error) {
 // randomCode returns the lengths of a complete code, from flat to very steep.
 func randomCode(t testing.TB, r *rand.Rand) []uint8 {
 	freq, spread := make([]uint32, 2+r.IntN(2<<r.IntN(9)-1)%(maxSymbols-1)), 1+r.IntN(30)
+	if r.IntN(6) == 0 { // as for random bytes
+		freq, spread = make([]uint32, 252+r.IntN(8)), 1
+	}
 	for i := range freq {
 		freq[i] = 1 << r.IntN(spread)
 	}

@@ -15,6 +15,9 @@ func FuzzKernels(f *testing.F) { testenv.FuzzKernels(f, cpu.AVX2, checkLookUp) }
 func checkLookUp(t *testing.T, data []byte, r *rand.Rand) {
 	var d Decoder
 	must(t, d.Reset(randomCode(t, r), r.IntN(300)))
+	if d.flat {
+		return
+	}
 	data, table := testenv.Guarded(t, data), testenv.Guarded(t, d.table)
 	for range 20 {
 		count, pos := 1+r.IntN(100), r.Int64N(8*int64(len(data))+1)

@@ -97,7 +97,7 @@ func unrank(list *[256]byte, runs []uint32) {
 		unrankGo(list, runs)
 		return
 	}
-	const stretch, manyFar = 256, 40
+	const stretch, manyFar = 128, 16
 	for far := 0; len(runs) > 0; {
 		n, shortBelow := min(len(runs), stretch), headSize
 		if far > manyFar {

@@ -6,7 +6,7 @@ import "errors"
 // runs of equal bytes. That is how a decoder has it, and taking it so saves a
 // pass over the data. The zero value is empty and takes up to 16 MiB.
 type Inverter struct {
-	// rows[i] is k<<8 | b if row i ends in b, as do k rows before it.
+	// rows[i] is b<<24 | k if row i ends in b, as do k rows before it.
 	rows  []uint32
 	next  [256]uint32 // what the next row that ends in each byte will be
 	spare int         // maxLen less the limit
@@ -68,7 +68,7 @@ func (v *Inverter) AppendRuns(runs []uint32) (int, error) {
 
 func (v *Inverter) startCounting() {
 	for b := range v.next {
-		v.next[b] = uint32(b)
+		v.next[b] = uint32(b) << 24
 	}
 }
 
@@ -82,16 +82,16 @@ func appendRowsGo(rows []uint32, n int, next *[256]uint32, runs []uint32) (newN,
 			return n, i
 		}
 		row := next[byte(run)]
-		next[byte(run)] = row + run&^0xff
+		next[byte(run)] = row + run>>8
 		// Writing too many is cheaper than asking how many.
 		for at := n; ; at += 8 {
 			out := rows[at : at+8 : at+8]
-			out[0], out[1], out[2], out[3] = row, row+1<<8, row+2<<8, row+3<<8
-			out[4], out[5], out[6], out[7] = row+4<<8, row+5<<8, row+6<<8, row+7<<8
+			out[0], out[1], out[2], out[3] = row, row+1, row+2, row+3
+			out[4], out[5], out[6], out[7] = row+4, row+5, row+6, row+7
 			if at+8 >= n+length {
 				break
 			}
-			row += 8 << 8
+			row += 8
 		}
 		n += length
 	}
@@ -104,17 +104,17 @@ func (v *Inverter) setColumn(column []byte) {
 	v.startCounting()
 	for i, b := range column {
 		v.rows[i] = v.next[b]
-		v.next[b] += 1 << 8
+		v.next[b]++
 	}
 }
 
-// findFirstRows notes where the rows that start with each byte begin. A count of
-// maxLen wraps to 0, but then there is no other byte to misplace.
-func (v *Inverter) findFirstRows(first *[256]uint32) {
-	sum := uint32(0)
+// findLeaps sets each byte's leap: the first row that starts with it, less the
+// byte itself as rows hold it.
+func (v *Inverter) findLeaps(leaps *[256]uint32) {
+	firstRow := uint32(0)
 	for b, row := range v.next {
-		first[b] = sum
-		sum += row >> 8
+		leaps[b] = firstRow - uint32(b)<<24
+		firstRow += row - uint32(b)<<24
 	}
 }
 
@@ -135,7 +135,7 @@ func (v *Inverter) Invert(dst []byte, origin int) error {
 	}
 	dst = dst[:n]
 	w := walker{rows: v.rows, origin: uint32(origin)}
-	v.findFirstRows(&w.firstRow)
+	v.findLeaps(&w.leaps)
 
 	var unused int
 	if n < minSplitWalk {

@@ -19,7 +19,7 @@ func appendRows(rows []uint32, n int, next *[256]uint32, runs []uint32) (newN, u
 	return appendRowsGo(rows, n, next, runs)
 }
 
-// advanceAMD64 checks no bounds: firstRow[b] plus a count of earlier b's is a row.
+// advanceAMD64 checks no bounds: each entry plus its leap is a row.
 //
 //go:noescape
 func advanceAMD64(w *walker, left int) (newLeft int, stopped uint32)

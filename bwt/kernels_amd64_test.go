@@ -50,10 +50,10 @@ func checkAdvance(t *testing.T, data []byte, r *rand.Rand) {
 	var v Inverter
 	v.setColumn(data)
 	want := walker{
-		rows: testenv.Guarded(t, v.rows),
+		rows:   testenv.Guarded(t, v.rows),
 		origin: r.Uint32N(uint32(len(data))), spacing: 1 << r.IntN(12), stride: 1 + r.IntN(100),
 	}
-	v.findFirstRows(&want.firstRow)
+	v.findLeaps(&want.leaps)
 	for lane := range want.at {
 		want.at[lane] = r.Uint32N(uint32(len(data)))
 	}

@@ -22,10 +22,10 @@ type segment struct {
 }
 
 type walker struct {
-	rows     []uint32
-	firstRow [256]uint32 // of those that start with each byte
-	origin   uint32
-	spacing  uint32 // of the stops, a power of two; the origin is one
+	rows    []uint32
+	leaps   [256]uint32 // by byte; added to an entry of rows, it gives the next row
+	origin  uint32
+	spacing uint32 // of the stops, a power of two; the origin is one
 
 	at       [lanes]uint32 // each lane's row
 	trails   []byte        // a part for each lane, filled backwards
@@ -41,8 +41,8 @@ func (w *walker) walkToStop(dst []byte, row uint32) (unused int, stop uint32) {
 	for unused = len(dst); ; {
 		entry := w.rows[row]
 		unused--
-		dst[unused] = byte(entry)
-		row = w.firstRow[byte(entry)] + entry>>8
+		dst[unused] = byte(entry >> 24)
+		row = entry + w.leaps[entry>>24]
 		if w.isStop(row) {
 			return unused, row
 		}
@@ -118,9 +118,9 @@ func advanceGo(w *walker, left int) (newLeft int, stopped uint32) {
 		out := left
 		for lane := range entries {
 			entry := entries[lane]
-			trails[out] = byte(entry)
+			trails[out] = byte(entry >> 24)
 			out += stride
-			row := w.firstRow[byte(entry)] + entry>>8
+			row := entry + w.leaps[entry>>24]
 			w.at[lane] = row
 			if (row^origin)&mask == 0 {
 				stopped |= 1 << lane

@@ -1,6 +1,10 @@
 package block
 
-import "github.com/bzip2/bzip2/internal/bitstate"
+import (
+	"encoding/binary"
+
+	"github.com/bzip2/bzip2/internal/bitstate"
+)
 
 // At any bit offset the magic covers five whole bytes, and so four pairs of
 // them. It is thus enough to look at every fourth pair of the input.
@@ -36,9 +40,17 @@ func FindMagic(data []byte, from int64) int64 {
 	}
 }
 
+func isMagicPair(data []byte) bool { return magicPairs[binary.LittleEndian.Uint16(data)] }
+
 func nextMagicPair(data []byte, at int) int {
+	for ; at >= 0 && at < len(data)-4*scanStride; at += 4 * scanStride {
+		four := data[at : at+4*scanStride : at+4*scanStride]
+		if isMagicPair(four) || isMagicPair(four[scanStride:]) || isMagicPair(four[2*scanStride:]) || isMagicPair(four[3*scanStride:]) {
+			break
+		}
+	}
 	for ; at >= 0 && at < len(data)-1; at += scanStride {
-		if magicPairs[uint16(data[at])|uint16(data[at+1])<<8] {
+		if isMagicPair(data[at:]) {
 			return at
 		}
 	}

@@ -216,7 +216,7 @@ func TestWriterMemory(t *testing.T) {
 		})
 	}
 	forFullBlocks(t, func(t *testing.T, workers int) {
-		write(t, workers, 2*workers+3, "Fibonacci", "text", "random", "mixed", "twice")
+		write(t, workers, 3*workers+3, "Fibonacci", "text", "random", "mixed", "twice")
 	})
 	if *long {
 		for kind := range inputs {
@@ -261,7 +261,7 @@ func TestSlowConsumerOfReader(t *testing.T) {
 func TestSlowConsumerOfWriter(t *testing.T) {
 	forWorkers(t, func(t *testing.T, workers int) {
 		z := openWriter(t, bzip2.WriterConfig{Level: 1, Concurrency: workers}, failingAt(t, 0, 0, errBroken))
-		if n, err := z.Write(cheapBlocks(2*workers + 1)); n > 2*workers*level1Fill || err != errBroken {
+		if n, err := z.Write(cheapBlocks(2*workers + 2)); n > (2*workers+1)*level1Fill || err != errBroken {
 			t.Errorf("the Writer took %d bytes before its first write, and returned %v", n, err)
 		}
 	})

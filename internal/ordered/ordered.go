@@ -30,13 +30,13 @@ type ticket[J any] struct {
 }
 
 // New returns a queue that runs up to workers jobs at once. It has room for
-// half as many again, so that a slow job or caller leaves no worker idle.
+// as many again, so that a slow job or caller leaves no worker idle.
 func New[W any, J Job[W]](workers int, from *pool.Of[W]) *Queue[W, J] {
 	workers = min(workers, MaxWorkers)
 	q := &Queue[W, J]{
 		pool:    from,
 		scratch: make(chan *pool.Lease[W], workers),
-		ring:    make([]ticket[J], workers+workers/2),
+		ring:    make([]ticket[J], 2*workers),
 	}
 	for range workers {
 		q.scratch <- new(pool.Lease[W])

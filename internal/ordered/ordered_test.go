@@ -55,7 +55,7 @@ func TestJobsComeBackInOrder(t *testing.T) {
 }
 
 func TestWorkersBoundScratchAndRoom(t *testing.T) {
-	for workers, want := range map[int]struct{ scratch, room int }{2: {2, 3}, 3: {3, 4}, math.MaxInt: {256, 384}} {
+	for workers, want := range map[int]struct{ scratch, room int }{2: {2, 4}, 3: {3, 6}, math.MaxInt: {256, 512}} {
 		q := ordered.New[scratch, job](workers, new(pool.Of[scratch]))
 		used := make(chan *scratch, 1000)
 		note := job(func(s *scratch) { used <- s })

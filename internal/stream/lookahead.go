@@ -63,6 +63,7 @@ func (p *piece) Run(d *block.Decoder) {
 type lookahead struct {
 	queue *ordered.Queue[block.Decoder, *piece]
 	open  *piece // follows the queue, and is still growing
+	spare *piece // kept from the pool, where another processor might not find it
 
 	src         io.Reader
 	err         error
@@ -80,24 +81,34 @@ func newLookahead(workers int) *lookahead {
 // reset starts on src, whose next byte lies at offset.
 func (l *lookahead) reset(src io.Reader, offset int64) {
 	*l = lookahead{queue: l.queue, stage: l.stage[:0], src: src, stageOffset: offset, scanned: offset * 8, position: offset}
-	l.openPiece(offset, noGuess)
+	l.open = l.newPiece(offset, noGuess)
 }
 
 func (l *lookahead) release() {
 	for l.queue.Len() > 0 {
 		pieces.Put(l.queue.Pop())
 	}
-	if l.open != nil {
-		pieces.Put(l.open)
-	}
+	l.recycle(l.open)
+	l.recycle(nil)
 	l.queue.Release()
 	l.open, l.src = nil, nil
 }
 
-func (l *lookahead) openPiece(offset, magic int64) {
-	p := pieces.Get()
+// recycle makes p the spare piece.
+func (l *lookahead) recycle(p *piece) {
+	if l.spare != nil {
+		pieces.Put(l.spare)
+	}
+	l.spare = p
+}
+
+func (l *lookahead) newPiece(offset, magic int64) *piece {
+	p := l.spare
+	if l.spare = nil; p == nil {
+		p = pieces.Get()
+	}
 	p.offset, p.data, p.magic, p.decoded, p.taken = offset, p.data[:0], magic, false, false
-	l.open = p
+	return p
 }
 
 // fill keeps the workers busy, as long as there is input.
@@ -119,8 +130,7 @@ func (l *lookahead) advance() {
 	}
 	if l.err != nil {
 		l.extend(stageEnd)
-		l.queue.Push(l.open)
-		l.open = nil
+		l.push()
 		return
 	}
 
@@ -148,11 +158,20 @@ func (l *lookahead) extend(end int64) {
 // cut queues the open piece and opens the next.
 func (l *lookahead) cut(offset, magic int64) {
 	if len(l.open.data) == 0 {
-		pieces.Put(l.open)
+		l.recycle(l.open)
 	} else {
-		l.queue.Push(l.open)
+		l.push()
 	}
-	l.openPiece(offset, magic)
+	l.open = l.newPiece(offset, magic)
+}
+
+// push queues the open piece, with the buffer of a block that is done with.
+func (l *lookahead) push() {
+	if l.spare != nil {
+		l.open.block, l.spare.block = l.spare.block, l.open.block
+	}
+	l.queue.Push(l.open)
+	l.open = nil
 }
 
 // Read yields the input for the Decoder's own use.
@@ -170,7 +189,7 @@ func (l *lookahead) Read(p []byte) (int, error) {
 		if passed.magic != noGuess && !passed.taken {
 			l.scanned = max(l.scanned, (l.position+backOff)*8)
 		}
-		pieces.Put(passed)
+		l.recycle(passed)
 	}
 }
 

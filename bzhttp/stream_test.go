@@ -11,6 +11,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"runtime"
 	"strconv"
 	"testing"
 	"time"
@@ -194,6 +195,9 @@ func TestWritePastContentLength(t *testing.T) {
 }
 
 func TestClientHangsUp(t *testing.T) {
+	if runtime.GOARCH == "wasm" {
+		t.Skip("the simulated network takes writes for a closed peer until its buffer is full")
+	}
 	for name, c := range map[string]struct {
 		data  []byte
 		flush bool

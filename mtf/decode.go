@@ -40,7 +40,7 @@ func Decode(dst []byte, src []uint16, alphabet []byte) (n int, err error) {
 type Decoder struct {
 	list   [256]byte // as arrange lays it out; the front comes first
 	size   int       // of the alphabet
-	weight uint32 // of the next run digit, shifted like a run's length
+	weight uint32    // of the next run digit, shifted like a run's length
 }
 
 const (

@@ -64,7 +64,7 @@ func (j *catJob) run(c console, args []string) error {
 	if err != nil {
 		return err
 	}
-	defer source.close()
+	defer source.Close()
 	out, err := source.createOutput(c, "-", false)
 	if err != nil {
 		return err

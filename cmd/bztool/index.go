@@ -59,7 +59,7 @@ func (j *indexJob) run(c console, args []string) error {
 	if err != nil {
 		return err
 	}
-	defer source.close()
+	defer source.Close()
 	out, err := source.createOutput(c, j.output, j.force)
 	if err != nil {
 		return err
@@ -86,22 +86,21 @@ func (j *indexJob) run(c console, args []string) error {
 
 // A sourceFile is the input of index, cat or recover.
 type sourceFile struct {
-	io.Reader
-	name  string
-	file  *os.File // nil if standard input is not a file
-	close func() error
+	io.ReadCloser
+	name string
+	file *os.File // nil if standard input is not a file
 }
 
 func openSourceFile(c console, path string) (*sourceFile, error) {
 	if path == "-" {
 		file, _ := c.in.(*os.File)
-		return &sourceFile{c.in, "standard input", file, func() error { return nil }}, nil
+		return &sourceFile{io.NopCloser(c.in), "standard input", file}, nil
 	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	return &sourceFile{file, path, file, file.Close}, nil
+	return &sourceFile{file, path, file}, nil
 }
 
 // size returns 0 if it is not known.

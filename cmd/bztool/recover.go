@@ -75,7 +75,7 @@ func (j *recoverJob) run(c console, args []string) error {
 	if err != nil {
 		return err
 	}
-	defer source.close()
+	defer source.Close()
 	out, err := source.createOutput(c, j.output, j.force)
 	if err != nil {
 		return err

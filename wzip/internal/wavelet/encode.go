@@ -4,14 +4,9 @@ package wavelet
 // node deals its part of that list out to its children, noting the positions at
 // which the direction changes. Those edges bound the node's own runs.
 
-const (
-	// batchLen is how much a kernel takes at once, so that what it writes is
-	// still in the fastest cache when it is used.
-	batchLen = 2048
-
-	// vectorLen is how many runs a kernel takes in one step.
-	vectorLen = 8
-)
+// batchLen is how much a kernel takes at once, so that what it writes is still in
+// the fastest cache when it is used.
+const batchLen = 2048
 
 // An Encoder holds scratch memory: up to 8 bytes for each run of the column.
 // The zero value is ready to use.

@@ -10,6 +10,9 @@ import (
 	"github.com/bzip2/bzip2/internal/cpu"
 )
 
+// vectorLen is how many runs a kernel takes in one step.
+const vectorLen = 8
+
 // The assembly sees only this package's names.
 const maxPut = bitstate.MaxPut //nolint:unused // putGammasAVX2 uses it
 

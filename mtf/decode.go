@@ -93,7 +93,8 @@ func (d *Decoder) AppendRuns(dst []uint32, src []uint16) ([]uint32, error) {
 
 // parseRunsGo turns each rank in src and the digits after it into a run, of the
 // form length<<8 | rank, until it meets a bad symbol. runs is longer than src, and
-// starts with the run so far. It returns the index of the last run.
+// starts with the run so far. It returns the index of the last run. After a bad
+// symbol, only used is valid.
 //
 // Whether a symbol is a digit or a rank cannot be predicted, so both take one
 // path, on which a digit rewrites the last run.

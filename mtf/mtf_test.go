@@ -148,6 +148,18 @@ func FuzzDecode(f *testing.F) {
 	})
 }
 
+func TestBadSymbolIsRefusedAnywhere(t *testing.T) {
+	for _, bad := range []uint16{4, 0x100, 0x7fff, 0x8000, 0xffff} {
+		for at := range 200 {
+			symbols := slices.Repeat([]uint16{2, 0, 3, 1}, 50)
+			symbols[at] = bad
+			if _, err := Decode(make([]byte, 1000), symbols, []byte("abc")); err != errSymbol {
+				t.Fatalf("symbol %#x at %d: got %v", bad, at, err)
+			}
+		}
+	}
+}
+
 func TestBadArguments(t *testing.T) {
 	ab, buf := []byte("ab"), make([]byte, 4)
 	encodeErr := func(src, alphabet []byte) error { _, err := Encode(nil, src, alphabet); return err }

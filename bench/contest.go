@@ -24,6 +24,10 @@ type contest struct {
 	// stopSlow ends a peer's run once it is no longer near the fastest, for
 	// tables that name only that one.
 	stopSlow bool
+
+	// keepSlow runs every peer in every round, so that one unlucky run cannot
+	// take the fastest out of the contest.
+	keepSlow bool
 }
 
 // A result is a program's least times and its highest peak.
@@ -115,7 +119,7 @@ func (r *referee) seat(o *outcome) (settled map[string]bool) {
 
 func (r *referee) peerTurn(o *outcome, peer *result, settled map[string]bool) error {
 	fastest := o.fastest()
-	if settled[peer.name] || o.time(*peer) > near(o.time(fastest)) {
+	if settled[peer.name] || !o.keepSlow && o.time(*peer) > near(o.time(fastest)) {
 		return nil
 	}
 	var limit time.Duration

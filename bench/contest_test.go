@@ -46,6 +46,7 @@ func TestTurns(t *testing.T) {
 		{"slow peers run once", func(*contest) {}, "ours close fast slow bzip2 ours close fast", "fast"},
 		{"stopped, but for the reference", func(c *contest) { c.stopSlow = true }, "ours close fast (slow) bzip2 ours close fast", "fast"},
 		{"stopped", func(c *contest) { c.stopSlow, c.decompress = true, true }, "ours close fast (slow) (bzip2) ours close fast", "fast"},
+		{"all rounds", func(c *contest) { c.keepSlow = true }, "ours close fast slow bzip2 ours close fast slow bzip2", "fast"},
 		{"by wall time", func(c *contest) { c.byWall = true }, "ours close fast slow bzip2 ours bzip2", "bzip2"},
 	} {
 		c, s := newContest()

@@ -20,6 +20,7 @@ type race struct {
 	ours     program
 	level    int
 	stopSlow bool
+	headline bool
 }
 
 // A heat is the outcomes of a race in one direction, by input.
@@ -32,6 +33,7 @@ func (s *suite) race(r race, inputs ...*input) (heats []heat, err error) {
 			o, err := s.referee.hold(contest{
 				task: t, in: in, subjects: []program{r.ours}, peers: s.peers(t),
 				rounds: s.rounds, cores: s.oneCore, stopSlow: r.stopSlow,
+				keepSlow: r.headline && t.decompress, // the decoders are within noise of each other
 			})
 			if err != nil {
 				return nil, err
@@ -44,7 +46,7 @@ func (s *suite) race(r race, inputs ...*input) (heats []heat, err error) {
 }
 
 func (s *suite) joinedSection() (string, error) {
-	heats, err := s.race(race{ours: s.gbzip2(), level: 9}, s.joined)
+	heats, err := s.race(race{ours: s.gbzip2(), level: 9, headline: true}, s.joined)
 	if err != nil {
 		return "", err
 	}

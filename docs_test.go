@@ -14,9 +14,14 @@ import (
 	"testing/fstest"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/bzip2/bzip2/internal/testenv"
 )
 
 func TestDocs(t *testing.T) {
+	if _, err := os.Stat("bench"); err != nil {
+		testenv.Missing(t, "the rest of the repository") // as in the module cache
+	}
 	faults, err := docFaults(os.DirFS("."))
 	if err != nil {
 		t.Fatal(err)

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/bzip2/bzip2/bitio"
+	"github.com/bzip2/bzip2/internal/bitstate"
 	"github.com/bzip2/bzip2/internal/pool"
 )
 
@@ -63,12 +64,31 @@ func (t *Tables) readSelectors(in *Input) error {
 				return err
 			}
 		default:
-			s.Skip(int64(rank) + 1)
-			order = order.toFront(rank)
-			t.Selectors = append(t.Selectors, order.at(0))
+			order = t.takeSelectors(s, order, int(count))
 		}
 	}
 	return nil
+}
+
+// takeSelectors reads the valid selectors that lie wholly in the next window, until
+// there are count. It returns the order after them.
+func (t *Tables) takeSelectors(s *bitstate.Reader, order tableOrder, count int) tableOrder {
+	// Each zero ends a selector. As the set bits of a word, lowest first, they are
+	// found without waiting for each other.
+	ends := bits.Reverse64(^s.Window()) & (1<<min(s.Len(), bitstate.WindowBits) - 1)
+	selectors, used := t.Selectors, 0
+	for ; ends != 0 && len(selectors) < count; ends &= ends - 1 {
+		rank := bits.TrailingZeros64(ends) - used
+		if rank >= t.Count {
+			break
+		}
+		used += rank + 1
+		order = order.toFront(rank)
+		selectors = append(selectors, order.at(0))
+	}
+	t.Selectors = selectors
+	s.Skip(int64(used))
+	return order
 }
 
 func (t *Tables) writeSelectors(w *bitio.Writer, surplus int) {

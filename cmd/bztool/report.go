@@ -15,18 +15,15 @@ import (
 
 // openSubject opens the file that a report is about, or standard input for "-".
 func openSubject(c console, name string) (io.ReadCloser, error) {
-	if name == "-" {
-		return io.NopCloser(c.in), nil
-	}
-	file, err := os.Open(name)
+	source, err := openSourceFile(c, name)
 	if err != nil {
 		return nil, err
 	}
-	if info, err := file.Stat(); err == nil && info.IsDir() {
-		file.Close()
+	if info, err := source.file.Stat(); name != "-" && err == nil && info.IsDir() {
+		source.Close()
 		return nil, fmt.Errorf("%s is a folder", name)
 	}
-	return file, nil
+	return source.ReadCloser, nil
 }
 
 // subjectSection gives random access to a subject. A pipe is read into memory, as

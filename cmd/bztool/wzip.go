@@ -111,24 +111,20 @@ func (j *wzipJob) convertAll(paths []string) error {
 
 // A wzipInput is a file or standard input.
 type wzipInput struct {
-	io.Reader
-	name    string
+	*sourceFile
 	size    int64    // 0 if unknown
 	regular *os.File // if it is a named, regular file
 }
 
 func (j *wzipJob) convert(path string) error {
-	in := wzipInput{Reader: j.in, name: "standard input"}
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return err
-		}
-		defer file.Close()
-		in = wzipInput{Reader: file, name: path}
+	source, err := openSourceFile(j.console, path)
+	if err != nil {
+		return err
 	}
-	if file, ok := in.Reader.(*os.File); ok {
-		if err := j.examine(&in, file, path != "-"); err != nil {
+	defer source.Close()
+	in := wzipInput{sourceFile: source}
+	if in.file != nil {
+		if err := j.examine(&in, path != "-"); err != nil {
 			return err
 		}
 	}
@@ -152,14 +148,14 @@ func (j *wzipJob) convert(path string) error {
 }
 
 // examine refuses a file that cannot be the input, and notes what is known of it.
-func (j *wzipJob) examine(in *wzipInput, file *os.File, named bool) error {
-	info, err := file.Stat()
+func (j *wzipJob) examine(in *wzipInput, named bool) error {
+	info, err := in.file.Stat()
 	switch {
 	case err != nil:
 		return err
 	case info.IsDir():
 		return fmt.Errorf("%s is a directory", in.name)
-	case j.decompress && !j.force && terminal.Is(file):
+	case j.decompress && !j.force && terminal.Is(in.file):
 		return errors.New("compressed data is not read from a terminal: name a file, or use --force")
 	case !info.Mode().IsRegular():
 		return nil
@@ -168,7 +164,7 @@ func (j *wzipJob) examine(in *wzipInput, file *os.File, named bool) error {
 		return fmt.Errorf("%s is also the output", in.name)
 	}
 	if in.size = info.Size(); named {
-		in.regular = file
+		in.regular = in.file
 	}
 	return nil
 }
@@ -189,9 +185,9 @@ func (j *wzipJob) writeFile(path string, in wzipInput) error {
 
 func (j *wzipJob) copy(out io.Writer, in wzipInput) error {
 	const bufferSize = 256 << 10
-	source := in.Reader
+	var source io.Reader = in
 	// A bar would be in the way of what is typed or shown on the terminal.
-	if file, _ := source.(*os.File); !j.quiet && !terminal.Is(out) && (file == nil || !terminal.Is(file)) {
+	if !j.quiet && !terminal.Is(out) && (in.file == nil || !terminal.Is(in.file)) {
 		progress := terminal.NewProgress(j.err, in.name, in.size)
 		defer progress.Close()
 		source = progress.Reader(source)

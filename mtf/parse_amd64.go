@@ -17,7 +17,8 @@ func parseRuns(d *Decoder, runs []uint32, src []uint16) (last, used int) {
 	if !cpu.AVX2 || len(src) < 3*parseStep {
 		return parseRunsGo(d, runs, src)
 	}
-	count, ok := parseRunsAVX2(runs[1:], src[:len(src)&^(parseStep-1)], d.size, &simd.SetBits)
+	whole := len(src) &^ (parseStep - 1)
+	count, ok := parseRunsAVX2(runs[1:], src[:whole], d.size, &simd.SetBits)
 	if !ok {
 		return parseRunsGo(d, runs, src)
 	}
@@ -26,7 +27,7 @@ func parseRuns(d *Decoder, runs []uint32, src []uint16) (last, used int) {
 	if last, used = parseRunsGo(d, runs, src[:head]); used < head {
 		return last, used
 	}
-	tail := len(src)&^(parseStep-1) - parseStep
+	tail := whole - parseStep
 	tail += slices.IndexFunc(src[tail:], isRank)
 	last, used = parseRunsGo(d, runs[count:], src[tail:])
 	return count + last, tail + used

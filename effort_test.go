@@ -10,7 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 var effortNames = [...]string{bzip2.EffortDefault: "default", bzip2.EffortBetter: "better", bzip2.EffortBest: "best"}

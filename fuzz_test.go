@@ -11,9 +11,9 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/bztest"
 	"github.com/bzip2/bzip2/internal/stream"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/bztest"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // fuzzLimit keeps a bomb from slowing the fuzzer down.

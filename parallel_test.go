@@ -14,8 +14,8 @@ import (
 	"time"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/bztest"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/bztest"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func TestWorkersWriteTheSameBytes(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 var moreFiles = flag.String("files", "", "also exchange the files that match this pattern with the peers")

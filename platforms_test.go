@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // recordedDigests holds, by level and effort, the start of the output's SHA-256.

@@ -13,8 +13,8 @@ import (
 	"testing/iotest"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/bztest"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/bztest"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // twoStreams returns a file with blocks that are larger than a first read, and

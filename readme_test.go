@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // The README shows the lines from here to the end of decompress.

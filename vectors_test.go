@@ -12,7 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func checkDigest(t *testing.T, got outcome, size, sum string) {

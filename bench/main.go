@@ -21,7 +21,6 @@ import (
 	"time"
 
 	"github.com/bzip2/bzip2/bench/internal/report"
-	"github.com/bzip2/bzip2/internal/terminal"
 )
 
 // A section is a measurement, and the region of the document that shows it.
@@ -60,7 +59,7 @@ func main() {
 	defer stop()
 	if err := run(ctx, os.Args[1:], os.Stdout, os.Stderr); err != nil && !errors.Is(err, flag.ErrHelp) {
 		for _, line := range strings.Split(strings.TrimSpace(err.Error()), "\n") {
-			fmt.Fprintln(os.Stderr, "bench:", terminal.Escape(line))
+			fmt.Fprintln(os.Stderr, "bench:", report.Escape(line))
 		}
 		os.Exit(1)
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/bzip2/bzip2/bench/internal/corpus"
 	"github.com/bzip2/bzip2/bench/internal/process"
 	"github.com/bzip2/bzip2/bench/internal/report"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 const page = "../docs/performance.md"

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2/internal/cpu"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func FuzzKernels(f *testing.F) {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/bztest"
+	"github.com/bzip2/bzip2/internal/test/bztest"
 )
 
 // numberedFile returns a file whose block i holds "block" and i in two digits, the

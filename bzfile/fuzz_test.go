@@ -10,7 +10,7 @@ import (
 	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/stream"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func addSeedFiles(f *testing.F) {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/bztest"
+	"github.com/bzip2/bzip2/internal/test/bztest"
 )
 
 func wantAllocation(t *testing.T, most int, work func()) {

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // The golden files must never change: they stand for what users have stored.

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/bztest"
+	"github.com/bzip2/bzip2/internal/test/bztest"
 )
 
 // A farFile has a stream at an offset that needs more than 32 bits, and zeros before it.

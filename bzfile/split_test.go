@@ -12,7 +12,7 @@ import (
 	"testing/iotest"
 
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // readSplits reads the ranges between cuts, which are in order. It returns each

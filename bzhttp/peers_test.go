@@ -17,7 +17,7 @@ import (
 	"time"
 
 	"github.com/bzip2/bzip2/bzhttp"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // proxies are the places that the package can take around a ReverseProxy.

@@ -14,7 +14,7 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzhttp"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // An upload is a request as the inner handler saw it.

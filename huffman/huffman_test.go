@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2/bitio"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func must(t testing.TB, err error) {

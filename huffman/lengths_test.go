@@ -7,7 +7,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // leastCost tries every shape of tree: at each depth, the heaviest symbols that

@@ -9,7 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/bzip2/bzip2/bwt"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func moveToFront(list []byte, rank int) {

@@ -8,7 +8,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 var coderNames = []string{Gamma: "gamma", Range: "range", Adaptive: "adaptive"}

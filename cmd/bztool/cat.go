@@ -15,7 +15,7 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
 
 func init() {

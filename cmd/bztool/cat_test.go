@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func TestCatRanges(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/bzip2/bzip2/internal/explain"
+	"github.com/bzip2/bzip2/cmd/bztool/internal/explain"
 )
 
 func init() {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/bzip2/bzip2/internal/explain"
+	"github.com/bzip2/bzip2/cmd/bztool/internal/explain"
 )
 
 var updateDocs = flag.Bool("update", false, "rewrite the output that the docs quote")

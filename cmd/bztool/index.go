@@ -12,8 +12,8 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/safefile"
-	"github.com/bzip2/bzip2/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/internal/safefile"
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
 
 // indexSuffix is added to a file's name to give that of its index.

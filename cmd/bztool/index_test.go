@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // A fileRun is the outcome of index, cat or recover.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/bzip2/bzip2/internal/inspect"
+	"github.com/bzip2/bzip2/cmd/bztool/internal/inspect"
 )
 
 func init() {

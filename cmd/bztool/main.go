@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/bzip2/bzip2/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
 
 // A command is a subcommand. Each adds itself to commands from its own file.

@@ -13,10 +13,10 @@ import (
 
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/bzfile"
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/internal/bitstate"
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/stream"
-	"github.com/bzip2/bzip2/internal/terminal"
 )
 
 func init() {

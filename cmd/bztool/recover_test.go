@@ -10,7 +10,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 type recoverCase struct {

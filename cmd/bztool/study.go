@@ -14,9 +14,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/bzip2/bzip2/cmd/bztool/internal/page"
-	"github.com/bzip2/bzip2/internal/safefile"
-	"github.com/bzip2/bzip2/internal/study"
-	"github.com/bzip2/bzip2/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/bztool/internal/study"
+	"github.com/bzip2/bzip2/cmd/internal/safefile"
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
 
 func init() {

@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2/cmd/bztool/internal/page"
-	"github.com/bzip2/bzip2/internal/study"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/cmd/bztool/internal/study"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func studyCorpus(t *testing.T, names ...string) []study.Section {

@@ -7,8 +7,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/bzip2/bzip2/internal/study"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/cmd/bztool/internal/study"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func TestStudyReports(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/bzip2/bzip2/internal/safefile"
-	"github.com/bzip2/bzip2/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/internal/safefile"
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/wzip"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // runWzip returns the standard output of a run that must have the given status

@@ -7,8 +7,8 @@ import (
 	"os"
 	"strings"
 
-	"github.com/bzip2/bzip2/internal/safefile"
-	"github.com/bzip2/bzip2/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/internal/safefile"
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
 
 const stdinName = "(stdin)"

@@ -20,8 +20,8 @@ import (
 	"sync/atomic"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/safefile"
-	"github.com/bzip2/bzip2/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/internal/safefile"
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
 
 // An exitStatus is one of bzip2's. The highest of a run wins.

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // With this variable set, the test binary is gbzip2.

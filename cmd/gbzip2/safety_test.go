@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // startOnPipe starts cmd, whose input is a named pipe at path, and feeds it data.

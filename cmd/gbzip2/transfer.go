@@ -11,7 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
 
 // readSize makes system calls rare, yet leaves the data in the cache for the Writer.

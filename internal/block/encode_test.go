@@ -8,7 +8,7 @@ import (
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/crc"
 	"github.com/bzip2/bzip2/internal/rle"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func must(t testing.TB, err error) {

@@ -10,7 +10,7 @@ import (
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/internal/rle"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func locatedRows(t *testing.T, l *locator, text []byte) (rows, bool) {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // naivePack codes whole runs until the block holds limit bytes.

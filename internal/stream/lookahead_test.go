@@ -8,8 +8,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/bzip2/bzip2/internal/bztest"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/bztest"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // The Decoder returns the same bytes whether or not its guesses are any good, so

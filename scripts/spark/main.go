@@ -13,7 +13,7 @@ import (
 	"slices"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // A pattern is a way to write a file.

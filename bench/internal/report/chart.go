@@ -15,8 +15,6 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
-
-	"github.com/bzip2/bzip2/internal/terminal"
 )
 
 // A Mark is one program in a chart.
@@ -174,7 +172,7 @@ func render(caption string, height vg.Length, paint func(draw.Canvas)) ([]byte, 
 	c := draw.New(svg)
 	c.SetColor(color.White)
 	c.Fill(c.Rectangle.Path())
-	c.FillText(style(10, text.XCenter), vg.Point{X: chartWidth / 2, Y: margin + 4}, terminal.Escape(caption))
+	c.FillText(style(10, text.XCenter), vg.Point{X: chartWidth / 2, Y: margin + 4}, Escape(caption))
 	paint(draw.Crop(c, margin, -margin, margin+captionHeight, -margin))
 
 	var buf bytes.Buffer

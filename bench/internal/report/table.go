@@ -9,8 +9,6 @@ import (
 	"strings"
 	"time"
 	"unicode/utf8"
-
-	"github.com/bzip2/bzip2/internal/terminal"
 )
 
 // A Table is rows of Markdown cells, of which the first is the heading.
@@ -64,7 +62,7 @@ func (t *Table) String() string {
 // Text returns Markdown that shows s as it is.
 func Text(s string) string {
 	var b strings.Builder
-	for _, r := range terminal.Escape(s) {
+	for _, r := range Escape(s) {
 		if strings.ContainsRune("\\`*_[]<>|&~$#!", r) {
 			b.WriteByte('\\')
 		}

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // Require ends the test unless it runs under scripts/loopback-only.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/bzip2/bzip2/bwt"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // copyLoop is the paper's yardstick.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/bzip2/bzip2/internal/bitstate"
 	"github.com/bzip2/bzip2/internal/cpu"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // Each check makes a kernel's arguments from any bytes, not none, and two numbers,

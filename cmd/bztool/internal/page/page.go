@@ -8,7 +8,7 @@ import (
 	"html/template"
 	"io"
 
-	"github.com/bzip2/bzip2/internal/study"
+	"github.com/bzip2/bzip2/cmd/bztool/internal/study"
 )
 
 //go:embed page.html

@@ -13,8 +13,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/bzip2/bzip2/internal/study"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/cmd/bztool/internal/study"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func result(t *testing.T, name string, data []byte) *study.Result {

@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/bzip2/bzip2/internal/study"
+	"github.com/bzip2/bzip2/cmd/bztool/internal/study"
 )
 
 const (

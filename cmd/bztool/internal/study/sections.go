@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bzip2/bzip2/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
 
 // A Section presents an experiment: as a table, with a column for each file, and

@@ -14,10 +14,10 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bitio"
+	"github.com/bzip2/bzip2/cmd/bztool/internal/inspect"
 	"github.com/bzip2/bzip2/crc"
 	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/inspect"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // walk returns file's parts, having checked that they account for all of it.

@@ -33,7 +33,7 @@ func Shared(t testing.TB, name string) string {
 	root := os.Getenv("BZIP2_TESTDATA")
 	if root == "" {
 		_, thisFile, _, _ := runtime.Caller(0)
-		root = filepath.Join(filepath.Dir(thisFile), "..", "..", "..", "shared")
+		root = filepath.Join(filepath.Dir(thisFile), "..", "..", "..", "..", "shared")
 	}
 	path := filepath.Join(root, filepath.FromSlash(name))
 	if _, err := os.Stat(path); err != nil {

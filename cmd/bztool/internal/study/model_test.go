@@ -14,7 +14,7 @@ import (
 	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/huffman"
 	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 	"github.com/bzip2/bzip2/mtf"
 )
 

@@ -11,8 +11,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/bzip2/bzip2/internal/explain"
-	"github.com/bzip2/bzip2/internal/testenv"
+	"github.com/bzip2/bzip2/cmd/bztool/internal/explain"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func TestWorkedExamples(t *testing.T) {

@@ -1,4 +1,4 @@
-package block
+package cut
 
 // The rotations of a part of a block sort almost as they do in the whole: only
 // comparisons that run past the part's end can differ. So one sort gives, nearly,

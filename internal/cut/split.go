@@ -1,4 +1,4 @@
-package block
+package cut
 
 import (
 	"github.com/bzip2/bzip2/bitio"

@@ -1,4 +1,4 @@
-package block
+package tables
 
 import "github.com/bzip2/bzip2/internal/pool"
 

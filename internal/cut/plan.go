@@ -1,4 +1,4 @@
-package block
+package cut
 
 import "slices"
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/cut"
 	"github.com/bzip2/bzip2/internal/pool"
 	"github.com/bzip2/bzip2/internal/stream"
 )
@@ -72,7 +72,7 @@ func (c WriterConfig) check() (stream.Settings, error) {
 	case c.Effort < EffortDefault || c.Effort > EffortBest:
 		return stream.Settings{}, fmt.Errorf("bzip2: invalid effort %d", c.Effort)
 	}
-	return stream.Settings{Level: max(c.Level, 0), Effort: block.Effort(c.Effort), Workers: c.Concurrency}, nil
+	return stream.Settings{Level: max(c.Level, 0), Effort: cut.Effort(c.Effort), Workers: c.Concurrency}, nil
 }
 
 func levelError(level int) error {

@@ -122,7 +122,8 @@ var stageNames = map[string]string{
 	"huffman":         "Huffman codes (`huffman`)",
 	"crc":             "Checksum (`crc`)",
 	"internal/rle":    "First run-length stage (`internal/rle`)",
-	"internal/block":  "Headers and choice of tables (`internal/block`)",
+	"internal/block":  "Block headers (`internal/block`)",
+	"internal/tables": "Choice of tables (`internal/tables`)",
 	"internal/stream": "Stream (`internal/stream`)",
 	"":                "Go runtime and the rest",
 }

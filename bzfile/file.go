@@ -88,11 +88,11 @@ type footer struct {
 
 // footers returns those that follow a block, and the file's last.
 func (x *Index) footers() (all []footer) {
-	var sum block.Checksum
+	var sum stream.Checksum
 	for i, e := range x.blocks {
 		sum.Add(e.crc)
 		if i+1 == len(x.blocks) || x.blocks[i+1].start != e.end {
-			all, sum = append(all, footer{e.end, sum.CRC}), block.Checksum{}
+			all, sum = append(all, footer{e.end, uint32(sum)}), 0
 		}
 	}
 	if x.lastFooter > 0 && (len(all) == 0 || all[len(all)-1].start != x.lastFooter) {

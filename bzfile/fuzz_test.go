@@ -69,7 +69,7 @@ const (
 // the whole blocks that were put in it.
 func (k kit) build(t testing.TB, recipe []byte) (file []byte, whole []seenBlock) {
 	var w bitio.Writer
-	var sum block.Checksum
+	var sum stream.Checksum
 	copyBits := func(start, end int64) {
 		var r bitio.Reader
 		check(t, r.Reset(k.file, start))
@@ -87,7 +87,7 @@ func (k kit) build(t testing.TB, recipe []byte) (file []byte, whole []seenBlock)
 			sum.Add(b.CRC)
 		case endStream, addFooter:
 			stream.WriteFooter(&w, sum)
-			if sum = (block.Checksum{}); step == endStream {
+			if sum = (0); step == endStream {
 				stream.WriteHeader(&w, 1+n%block.MaxLevel)
 			}
 		case addHeader: // less up to three bits, which the next part may make up for

@@ -47,7 +47,7 @@ func compress(t testing.TB, data []byte, level int) []byte {
 func streamOf(t testing.TB, chunks ...[]byte) []byte {
 	t.Helper()
 	var w bitio.Writer
-	var sum block.Checksum
+	var sum stream.Checksum
 	stream.WriteHeader(&w, block.MaxLevel)
 	for _, chunk := range chunks {
 		alone := compress(t, chunk, block.MaxLevel)

@@ -31,7 +31,7 @@ type Scanner struct {
 	fault      error // the cause of the damage that is being passed
 
 	level   int // of the open stream; 0 between streams
-	sum     block.Checksum
+	sum     stream.Checksum
 	sumFull bool // sum has all blocks of the open stream
 
 	current *block.Block // that Read yields
@@ -196,7 +196,7 @@ func (s *Scanner) readHeader() error {
 			return bzip2.ErrTrailingData
 		}
 	}
-	s.level, s.sum, s.sumFull = int(header[len(header)-1]-'0'), block.Checksum{}, true
+	s.level, s.sum, s.sumFull = int(header[len(header)-1]-'0'), 0, true
 	return nil
 }
 
@@ -226,7 +226,7 @@ func (s *Scanner) readBlockOrFooter() (isBlock bool, err error) {
 		return false, err
 	}
 	s.in.Align()
-	if s.level = 0; s.sumFull && uint32(sum) != s.sum.CRC {
+	if s.level = 0; s.sumFull && stream.Checksum(sum) != s.sum {
 		return false, stream.ErrChecksum
 	}
 	return false, nil

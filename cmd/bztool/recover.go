@@ -14,7 +14,7 @@ import (
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
-	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/stream"
 )
@@ -174,13 +174,13 @@ type recoveredStream struct {
 	out    io.Writer
 	source io.ReaderAt
 	buf    []byte
-	bits   bitio.Writer
-	sum    block.Checksum
+	bits   bitbuf.Buffer
+	sum    stream.Checksum
 }
 
 func newRecoveredStream(out io.Writer, source io.ReaderAt) *recoveredStream {
 	r := &recoveredStream{out: out, source: source}
-	stream.WriteHeader(&r.bits, block.MaxLevel)
+	stream.WriteHeader(&r.bits.Writer, block.MaxLevel)
 	return r
 }
 
@@ -202,14 +202,11 @@ func (r *recoveredStream) save(b bzfile.Block, _ io.Reader) error {
 }
 
 func (r *recoveredStream) finish() error {
-	stream.WriteFooter(&r.bits, r.sum)
+	stream.WriteFooter(&r.bits.Writer, r.sum)
 	return r.writeWholeBytes()
 }
 
 func (r *recoveredStream) writeWholeBytes() error {
-	state := (*bitstate.Writer)(&r.bits)
-	whole, tail := state.Get()
-	state.Set(whole[:0], tail)
-	_, err := r.out.Write(whole)
+	_, err := r.out.Write(r.bits.Drain())
 	return err
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/huffman"
 	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/tables"
 	"github.com/bzip2/bzip2/mtf"
 )
 
@@ -17,8 +18,8 @@ type Decoder struct {
 	Layout      Layout
 	SymbolCount int // with the one that ends the block
 
-	codes    [MaxTables]huffman.Decoder
-	built    [MaxTables]bool
+	codes    [tables.MaxTables]huffman.Decoder
+	built    [tables.MaxTables]bool
 	ranks    mtf.Decoder
 	inverter bwt.Inverter
 	packed   []byte
@@ -72,7 +73,7 @@ func (d *Decoder) readColumn(in *Input, limit int) error {
 	if err := d.inverter.Reset(limit); err != nil {
 		return err
 	}
-	d.built = [MaxTables]bool{}
+	d.built = [tables.MaxTables]bool{}
 	for selectors := d.Header.Selectors; len(selectors) > 0; {
 		groups := min(len(selectors), groupsAtOnce)
 		n, ended, err := d.readGroups(in, selectors[:groups])
@@ -95,8 +96,8 @@ func (d *Decoder) readColumn(in *Input, limit int) error {
 // symbols it read, and whether the last was the end of the block.
 func (d *Decoder) readGroups(in *Input, selectors []uint8) (n int, ended bool, err error) {
 	const spare = 3 // lets huffman run at full speed to the end
-	size := len(selectors)*GroupSize + spare
-	d.symbols = pool.Grow(d.symbols[:0], size, groupsAtOnce*GroupSize+spare)[:size]
+	size := len(selectors)*tables.GroupSize + spare
+	d.symbols = pool.Grow(d.symbols[:0], size, groupsAtOnce*tables.GroupSize+spare)[:size]
 	endSymbol := d.Header.Symbols() - 1
 	for group, table := range selectors {
 		if group+1 < len(selectors) && selectors[group+1] == table {
@@ -110,7 +111,7 @@ func (d *Decoder) readGroups(in *Input, selectors []uint8) (n int, ended bool, e
 			}
 		}
 		for {
-			read, err := code.Decode(d.symbols[n:], &in.bits, (group+1)*GroupSize-n)
+			read, err := code.Decode(d.symbols[n:], &in.bits, (group+1)*tables.GroupSize-n)
 			n += read
 			if err == nil {
 				break

@@ -1,27 +1,17 @@
 package block
 
 import (
-	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/huffman"
-	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/tables"
 	"github.com/bzip2/bzip2/mtf"
-)
-
-// Effort has the values of the root package's type of that name.
-type Effort int
-
-// The efforts. Each tries all that the one before does, and keeps the smallest.
-const (
-	EffortDefault Effort = iota
-	EffortBetter
-	EffortBest
 )
 
 // Options say how to encode.
 type Options struct {
-	Effort Effort
+	Search tables.Strategy
 	Align  bool // end on a byte border of the output
 }
 
@@ -30,45 +20,43 @@ type Encoder struct {
 	header      Header
 	transformer bwt.Transformer
 	symbols     []uint16
-	search      Search
-	codes       [MaxTables]huffman.Encoder
-	splitter    *splitter // only the higher efforts have one
+	search      tables.Search
+	codes       [tables.MaxTables]huffman.Encoder
 }
 
-// Encoders holds the Encoders that no stream is using.
-var Encoders pool.Of[Encoder]
-
-// Encode writes 1 to MaxPacked packed bytes, whose data has the CRC sum, to w:
-// as one block, or at a higher effort perhaps as several. It may overwrite them.
-// It returns the checksum of the blocks that it wrote.
-func (e *Encoder) Encode(w *bitio.Writer, packed []byte, sum uint32, options Options) (Checksum, error) {
-	if options.Effort == EffortDefault {
-		return Checksum{sum, 1}, e.encodeBlock(w, packed, packed, sum, options)
+// Encode writes a block of 1 to MaxPacked bytes of RLE1, whose data has the CRC
+// sum. It leaves their transform in column, which may be rle1 itself, and
+// returns the origin.
+func (e *Encoder) Encode(w *bitbuf.Buffer, column, packed []byte, sum uint32, options Options) (origin int, err error) {
+	if origin, err = e.transformer.Forward(column, packed); err != nil {
+		return 0, err
 	}
-	if e.splitter == nil {
-		e.splitter = &splitter{encoder: e}
-	}
-	return e.splitter.encode(w, packed, sum, options)
+	return origin, e.EncodeSorted(w, column[:len(packed)], origin, sum, options)
 }
 
-// encodeBlock writes packed as one block, and leaves its transform in column.
-func (e *Encoder) encodeBlock(w *bitio.Writer, column, packed []byte, sum uint32, options Options) error {
-	origin, err := e.transformer.Forward(column, packed)
-	if err != nil {
-		return err
-	}
-	return e.encodeSorted(w, column[:len(packed)], origin, sum, options)
-}
-
-// encodeSorted writes the block that has the given transform.
-func (e *Encoder) encodeSorted(w *bitio.Writer, column []byte, origin int, sum uint32, options Options) error {
+// EncodeSorted writes the block that has the given transform.
+func (e *Encoder) EncodeSorted(w *bitbuf.Buffer, column []byte, origin int, sum uint32, options Options) error {
 	h := &e.header
 	h.CRC, h.Origin = sum, origin
 	if err := e.rank(column); err != nil {
 		return err
 	}
-	size := h.fixedBits() + e.search.Run(&h.Tables, e.symbols, h.Symbols(), options.Effort)
+	size := h.fixedBits() + e.search.Run(&h.Set, e.symbols, h.Symbols(), options.Search)
 	return e.write(w, size, options.Align)
+}
+
+// Estimate returns about the size in bits of the block that has the given transform.
+func (e *Encoder) Estimate(column []byte) (int, error) {
+	if err := e.rank(column); err != nil {
+		return 0, err
+	}
+	return e.EstimateLast(), nil
+}
+
+// EstimateLast is Estimate for the last column that e was given.
+func (e *Encoder) EstimateLast() int {
+	h := &e.header
+	return h.fixedBits() + e.search.Estimate(&h.Set, e.symbols, h.Symbols())
 }
 
 // rank turns the last column into e.symbols, and notes its alphabet.
@@ -100,18 +88,18 @@ func AppendAlphabet(dst, data []byte) []byte {
 }
 
 // write writes e.header and e.symbols, which come to size bits.
-func (e *Encoder) write(w *bitio.Writer, size int, align bool) error {
+func (e *Encoder) write(w *bitbuf.Buffer, size int, align bool) error {
 	// One call codes the groups of a table's turn, up to so many that the room
 	// which huffman asks for stays small.
 	const maxTurn = 20
-	Reserve(w, size+min(len(e.symbols), maxTurn*GroupSize)*maxCodeLength)
+	w.Reserve(size+min(len(e.symbols), maxTurn*tables.GroupSize)*maxCodeLength, UsualMaxSize)
 
 	h := &e.header
 	padding := 0
 	if align {
 		padding = int(-(w.Offset() + int64(size)) & 7)
 	}
-	h.write(w, padding)
+	h.write(&w.Writer, padding)
 	for table := range h.Count {
 		if err := e.codes[table].Reset(h.Lengths[table][:h.Symbols()]); err != nil {
 			return err
@@ -122,20 +110,11 @@ func (e *Encoder) write(w *bitio.Writer, size int, align bool) error {
 		if group+1 < len(h.Selectors) && h.Selectors[group+1] == table && group%maxTurn != 0 {
 			continue
 		}
-		end := min((group+1)*GroupSize, len(e.symbols))
-		if err := e.codes[table].Encode(w, e.symbols[start:end]); err != nil {
+		end := min((group+1)*tables.GroupSize, len(e.symbols))
+		if err := e.codes[table].Encode(&w.Writer, e.symbols[start:end]); err != nil {
 			return err
 		}
 		start = end
 	}
 	return nil
-}
-
-// Reserve makes room in w for size more bits.
-func Reserve(w *bitio.Writer, size int) {
-	const incompressible = MaxPacked + MaxPacked/64
-	state := (*bitstate.Writer)(w)
-	buf, tail := state.Get()
-	need := len(buf) + size/8 + 32
-	state.Set(pool.Grow(buf, need, min(8*need, incompressible)), tail)
 }

@@ -1,10 +1,10 @@
 // Package block codes one bzip2 block, alone, from and to any bit offset.
 //
-// A block holds up to 900,000 bytes that have been through the first run-length
-// stage; this package calls them packed. Its fields, with their sizes in bits:
+// A block holds up to 900,000 bytes of data as RLE1, the run-length stage before
+// the sort, leaves it. Its fields, with their sizes in bits:
 //
 //	48  magic
-//	32  checksum of the unpacked data
+//	32  checksum of the data before RLE1
 //	 1  randomised flag
 //	24  origin of the Burrows–Wheeler transform
 //	    symbol map: which byte values occur
@@ -13,10 +13,7 @@
 //	    the symbols, the last of which ends the block
 package block
 
-import (
-	"compress/bzip2"
-	"math/bits"
-)
+import "compress/bzip2"
 
 // The numbers that the format fixes.
 const (
@@ -28,18 +25,14 @@ const (
 	MaxLevel  = 9
 	MaxPacked = MaxLevel * LevelSize
 
-	GroupSize  = 50 // symbols per selector
-	MinTables  = 2
-	MaxTables  = 6
-	MaxSymbols = 256 + 2 // two run digits, 255 ranks and the end
-
 	maxCodeLength = 20
 
-	originBits        = 24
-	tableCountBits    = 3
-	selectorCountBits = 15
-	startLengthBits   = 5
+	originBits = 24
 )
+
+// UsualMaxSize is the size in bytes of a full block of data that does not
+// compress, with some room to spare.
+const UsualMaxSize = MaxPacked + MaxPacked/64
 
 // The texts are those of compress/bzip2, where it has one for the fault.
 const (
@@ -58,19 +51,3 @@ const (
 	errMissingCount  = bzip2.StructuralError("block ends before a run's count")
 	errChecksum      = bzip2.StructuralError("block checksum mismatch")
 )
-
-// A Checksum is the CRC of a run of blocks, as a stream's footer holds it. The
-// zero value is that of no blocks.
-type Checksum struct {
-	CRC    uint32
-	blocks uint8 // may wrap: only its remainder by 32 matters
-}
-
-// Add appends one block, given its CRC.
-func (c *Checksum) Add(crc uint32) { c.Join(Checksum{crc, 1}) }
-
-// Join appends a run of blocks.
-func (c *Checksum) Join(next Checksum) {
-	c.CRC = bits.RotateLeft32(c.CRC, int(next.blocks)) ^ next.CRC
-	c.blocks += next.blocks
-}

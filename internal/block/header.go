@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/bzip2/bzip2/bitio"
+	"github.com/bzip2/bzip2/internal/tables"
 )
 
 // A Header is what a block holds between its magic and its symbols.
@@ -12,7 +13,7 @@ type Header struct {
 	Randomised bool
 	Origin     int
 	Alphabet   []byte // the byte values in the symbol map, ascending
-	Tables
+	tables.Set
 }
 
 // Symbols returns the size of the Huffman alphabet. Its last symbol ends the block.

@@ -1,6 +1,10 @@
 package cut
 
-import "math"
+import (
+	"math"
+
+	"github.com/bzip2/bzip2/internal/tables"
+)
 
 // Where one kind of data gives way to another, the bytes' frequencies nearly
 // always change too. Those are far cheaper to weigh than a block's size, so they
@@ -58,9 +62,9 @@ func (f *changeFinder) sharpestChange(data []byte, step int) (at, change int) {
 
 // entropy returns that of both sides of a cut in n bytes, to logBits places.
 func (f *changeFinder) entropy(before, all *[256]uint32, cut, n int) int64 {
-	entropy := weightedLog(uint32(cut)) + weightedLog(uint32(n-cut))
+	entropy := tables.WeightedLog(uint32(cut)) + tables.WeightedLog(uint32(n-cut))
 	for _, b := range f.values {
-		entropy -= weightedLog(before[b]) + weightedLog(all[b]-before[b])
+		entropy -= tables.WeightedLog(before[b]) + tables.WeightedLog(all[b]-before[b])
 	}
 	return entropy
 }

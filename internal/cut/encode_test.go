@@ -2,11 +2,13 @@ package cut
 
 import (
 	"fmt"
-	"slices"
 	"testing"
 
-	"github.com/bzip2/bzip2/bitio"
+	"github.com/google/go-cmp/cmp"
+
 	"github.com/bzip2/bzip2/crc"
+	"github.com/bzip2/bzip2/internal/bitbuf"
+	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/rle"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
@@ -20,41 +22,27 @@ func must(t testing.TB, err error) {
 
 func pack(data []byte) []byte {
 	var packer rle.Packer
-	packed, _ := packer.Pack(make([]byte, 0, rle.Growth(len(data))+rle.Overshoot), data, MaxPacked)
+	packed, _ := packer.Pack(make([]byte, 0, rle.Growth(len(data))+rle.Overshoot), data, block.MaxPacked)
 	return packed
 }
 
-// samples has blocks of one group and of many, with few byte values and with all.
-func samples() map[string][]byte {
-	return map[string][]byte{
-		"one byte":       {7},
-		"one run":        make([]byte, 1000),
-		"short text":     testenv.Text(1, 200),
-		"text":           testenv.Text(2, 40_000),
-		"noise":          testenv.Random(3, 3000),
-		"mixed":          testenv.Mixed(4, 20_000),
-		"text and noise": slices.Concat(testenv.Text(5, 5000), testenv.Random(5, 3000), testenv.Text(6, 2000)),
-		"periodic":       slices.Repeat(slices.Concat(testenv.Random(7, 600), []byte("#"), slices.Repeat([]byte("ab"), 300)), 2),
-	}
-}
-
 // encodeAt encodes data after offset bits, all ones.
-func encodeAt(t *testing.T, e *Encoder, offset int, data []byte, options Options) (*bitio.Writer, Checksum) {
+func encodeAt(t *testing.T, e *Encoder, offset int, data []byte, options Options) (*bitbuf.Buffer, []Written) {
 	t.Helper()
-	w := new(bitio.Writer)
+	w := new(bitbuf.Buffer)
 	w.WriteBits(1<<offset-1, uint8(offset))
-	sums, err := e.Encode(w, pack(data), crc.Checksum(data), options)
+	written, err := e.Encode(w, nil, Input{pack(data), int64(len(data)), crc.Checksum(data)}, options)
 	must(t, err)
-	return w, sums
+	return w, written
 }
 
 // decodeAt reverses encodeAt.
-func decodeAt(t *testing.T, w *bitio.Writer, offset int) (data []byte, sums Checksum) {
+func decodeAt(t *testing.T, w *bitbuf.Buffer, offset int) (data []byte, blocks []Written) {
 	t.Helper()
 	var (
-		in Input
-		d  Decoder
-		b  Block
+		in block.Input
+		d  block.Decoder
+		b  block.Block
 	)
 	end := w.Offset()
 	in.ResetBytes(w.Bytes(), 0)
@@ -62,23 +50,23 @@ func decodeAt(t *testing.T, w *bitio.Writer, offset int) (data []byte, sums Chec
 		t.Fatalf("the bits before the block became %b, %v", before, err)
 	}
 	for in.Offset() < end {
-		if magic, err := in.ReadBits(MagicBits); magic != Magic || err != nil {
+		if magic, err := in.ReadBits(block.MagicBits); magic != block.Magic || err != nil {
 			t.Fatalf("got magic %x, %v", magic, err)
 		}
-		must(t, d.Decode(&b, &in, MaxPacked))
-		sums.Add(b.CRC)
+		must(t, d.Decode(&b, &in, block.MaxPacked))
+		blocks = append(blocks, Written{b.End - b.Start, b.Size, b.CRC})
 		for !b.Done() {
 			piece := b.Peek()
 			data = append(data, piece...)
 			b.Skip(len(piece))
 		}
 	}
-	return data, sums
+	return data, blocks
 }
 
 func TestEncodeAtEveryOffset(t *testing.T) {
 	var used Encoder
-	for name, data := range samples() {
+	for name, data := range testenv.Blocks() {
 		data = data[:min(len(data), 10_000)]
 		for effort := range EffortBest + 1 {
 			t.Run(fmt.Sprint(name, "/", effort), func(t *testing.T) {
@@ -86,7 +74,7 @@ func TestEncodeAtEveryOffset(t *testing.T) {
 				size := fresh.Offset()
 				for offset := 1; offset <= 8; offset++ {
 					align := (offset+int(effort))%2 == 0
-					w, sums := encodeAt(t, &used, offset, data, Options{effort, align})
+					w, written := encodeAt(t, &used, offset, data, Options{effort, align})
 					want := int64(offset) + size
 					if align {
 						want += -want & 7
@@ -94,10 +82,10 @@ func TestEncodeAtEveryOffset(t *testing.T) {
 					if w.Offset() != want {
 						t.Errorf("from bit %d, align %v: ends at %d, want %d", offset, align, w.Offset(), want)
 					}
-					got, gotSums := decodeAt(t, w, offset)
+					got, blocks := decodeAt(t, w, offset)
 					testenv.SameBytes(t, got, data)
-					if gotSums != sums {
-						t.Errorf("Encode returned checksum %v, but wrote %v", sums, gotSums)
+					if diff := cmp.Diff(blocks, written); diff != "" {
+						t.Errorf("Encode's list of blocks (-wrote +returned):\n%s", diff)
 					}
 				}
 			})
@@ -105,11 +93,12 @@ func TestEncodeAtEveryOffset(t *testing.T) {
 	}
 }
 
-func TestUnpackedCRC(t *testing.T) {
-	for name, data := range samples() {
+func TestMeasure(t *testing.T) {
+	for name, data := range testenv.Blocks() {
 		for _, room := range []int{1, 7, 1 << 20} {
-			if got, want := unpackedCRC(pack(data), make([]byte, room)), crc.Checksum(data); got != want {
-				t.Errorf("%s, with room for %d: got %x, want %x", name, room, got, want)
+			size, sum := measure(pack(data), make([]byte, room))
+			if want := crc.Checksum(data); sum != want || size != int64(len(data)) {
+				t.Errorf("%s, with room for %d: got %d bytes with CRC %x, want %d with %x", name, room, size, sum, len(data), want)
 			}
 		}
 	}
@@ -121,12 +110,12 @@ func BenchmarkEncode(b *testing.B) {
 			b.Run(fmt.Sprint(name, "/effort=", effort), func(b *testing.B) {
 				var (
 					e Encoder
-					w bitio.Writer
+					w bitbuf.Buffer
 				)
 				b.SetBytes(int64(len(data)))
 				for range b.N {
 					w.Reset(w.Bytes()[:0])
-					_, err := e.Encode(&w, pack(data), 0, Options{Effort: effort})
+					_, err := e.Encode(&w, nil, Input{RLE1: pack(data)}, Options{Effort: effort})
 					must(b, err)
 				}
 			})

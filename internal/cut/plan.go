@@ -1,6 +1,11 @@
 package cut
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/tables"
+)
 
 // A plan is made from the top down: cut a span in two where that looks best, and
 // do the same to each side. A cut that loses a little is followed too, since it
@@ -14,6 +19,8 @@ type piece struct {
 
 // A strategy says how hard to look for cuts. Its fractions are in 1/1024.
 type strategy struct {
+	search tables.Strategy // for the blocks of the plan
+
 	depth     int  // of cuts within cuts, which bounds the time
 	step      int  // about the size of the smallest piece
 	middle    bool // try the middle, as well as where the bytes change most
@@ -24,15 +31,10 @@ type strategy struct {
 	tolerance, spareBits int
 }
 
-var strategies = [...]strategy{
-	EffortBetter: {depth: 4, step: 256, minChange: 5, minGain: 1, tolerance: 8},
-	EffortBest:   {depth: 8, step: 128, middle: true, tolerance: 40, spareBits: 1000},
-}
-
 // A planner chooses the pieces of one block.
 type planner struct {
 	strategy
-	encoder *Encoder // lends its memory to the estimates
+	encoder *block.Encoder // lends its memory to the estimates
 	packed  []byte
 	column  []byte // the block's transform until it is located, then scratch
 	origin  int
@@ -56,8 +58,8 @@ const (
 )
 
 // reset starts on packed, which e has just encoded by way of column.
-func (p *planner) reset(e *Encoder, packed, column []byte) {
-	p.encoder, p.packed, p.column, p.origin = e, packed, column, e.header.Origin
+func (p *planner) reset(e *block.Encoder, packed, column []byte, origin int) {
+	p.encoder, p.packed, p.column, p.origin = e, packed, column, origin
 	p.state, p.err = unlocated, nil
 }
 
@@ -73,8 +75,8 @@ func (p *planner) wholeColumn() []byte {
 }
 
 // plan returns the pieces in order. Fewer than two mean that no cut pays.
-func (p *planner) plan(effort Effort) ([]piece, error) {
-	p.strategy, p.pieces = strategies[effort], p.pieces[:0]
+func (p *planner) plan(s strategy) ([]piece, error) {
+	p.strategy, p.pieces = s, p.pieces[:0]
 	n := len(p.packed)
 	if p.state == unlocated {
 		if p.cuts(span{0, n}, p.depth) == [2]int{} {
@@ -100,10 +102,10 @@ const narrowing = 4
 func (p *planner) locate() {
 	n, e := len(p.packed), p.encoder
 	room := func(n int) int { return n + n/(narrowing-1) + 1 }
-	p.rows = growRows(p.rows, room(n), room(MaxPacked))
+	p.rows = growRows(p.rows, room(n), room(block.MaxPacked))
 	p.state = periodic
 	if p.locator.locate(p.rows[:n], p.column[:n], p.origin) {
-		p.state, p.whole = located, piece{span{0, n}, e.estimate()}
+		p.state, p.whole = located, piece{span{0, n}, e.EstimateLast()}
 	}
 }
 
@@ -161,17 +163,11 @@ func (p *planner) rejoin(border int, from rows) int {
 
 // weigh estimates the size of part as a block.
 func (p *planner) weigh(part span, from rows) piece {
-	if err := p.encoder.rank(keepRows(p.column, from, part)); err != nil {
+	size, err := p.encoder.Estimate(keepRows(p.column, from, part))
+	if err != nil {
 		p.err = err
-		return piece{span: part}
 	}
-	return piece{part, p.encoder.estimate()}
-}
-
-// estimate returns about the size of a block of e.symbols.
-func (e *Encoder) estimate() int {
-	h := &e.header
-	return h.fixedBits() + e.search.estimate(&h.Tables, e.symbols, h.Symbols())
+	return piece{part, size}
 }
 
 // cuts returns the places to try in part. A zero stands for none.

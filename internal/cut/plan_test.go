@@ -7,8 +7,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/bwt"
+	"github.com/bzip2/bzip2/internal/bitbuf"
+	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/rle"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
@@ -94,35 +95,36 @@ func TestSharpestChange(t *testing.T) {
 			t.Errorf("found a change of %d at %d, want one near %d", change, at, border)
 		}
 	}
-	if _, change := f.sharpestChange(testenv.Text(1, 50_000), 128); change >= strategies[EffortBetter].minChange {
+	if _, change := f.sharpestChange(testenv.Text(1, 50_000), 128); change >= quickPlan.minChange {
 		t.Errorf("even text has a change of %d", change)
 	}
 }
 
 func TestPlansCoverTheBlock(t *testing.T) {
 	var (
-		e Encoder
+		e block.Encoder
 		p planner
 	)
 	cut := 0
-	for name, data := range samples() {
+	for name, data := range testenv.Blocks() {
 		packed := pack(data)
 		column := make([]byte, len(packed)+1)
-		must(t, e.encodeBlock(new(bitio.Writer), column, packed, 0, Options{}))
+		origin, err := e.Encode(new(bitbuf.Buffer), column, packed, 0, block.Options{})
+		must(t, err)
 		want := slices.Clone(column[:len(packed)])
-		p.reset(&e, packed, column)
-		for effort := EffortBetter; effort <= EffortBest; effort++ {
-			pieces, err := p.plan(effort)
+		p.reset(&e, packed, column, origin)
+		for i, strategy := range efforts[EffortBest].plans {
+			pieces, err := p.plan(strategy)
 			must(t, err)
 			end := 0
 			for _, piece := range pieces {
 				if piece.start != end || piece.len() <= 0 {
-					t.Fatalf("%s, effort %d: pieces %v", name, effort, pieces)
+					t.Fatalf("%s, plan %d: pieces %v", name, i, pieces)
 				}
 				end = piece.end
 			}
 			if len(pieces) > 0 && end != len(packed) || len(pieces) > 1<<p.depth {
-				t.Errorf("%s, effort %d: pieces %v of %d bytes", name, effort, pieces, len(packed))
+				t.Errorf("%s, plan %d: pieces %v of %d bytes", name, i, pieces, len(packed))
 			}
 			cut += max(len(pieces)-1, 0)
 			testenv.SameBytes(t, p.wholeColumn(), want)

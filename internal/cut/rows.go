@@ -1,5 +1,7 @@
 package cut
 
+import "github.com/bzip2/bzip2/internal/block"
+
 // The rotations of a part of a block sort almost as they do in the whole: only
 // comparisons that run past the part's end can differ. So one sort gives, nearly,
 // the transform of every part. Keep the rows that come from it, in their order.
@@ -53,7 +55,7 @@ func (l *locator) locate(dst rows, column []byte, origin int) bool {
 	linkRows(dst, column)
 	count := (len(column) - origin%trailSpacing + trailSpacing - 1) / trailSpacing
 	if count > cap(l.trails) {
-		l.trails = make([]trail, min(4*count, MaxPacked/trailSpacing+1))
+		l.trails = make([]trail, min(4*count, block.MaxPacked/trailSpacing+1))
 	}
 	l.trails = l.trails[:count]
 	l.walk(dst, uint32(origin%trailSpacing))

@@ -28,7 +28,7 @@ type Decoder struct {
 
 	level    int // of the open stream; 0 between streams
 	finished bool
-	sum      block.Checksum
+	sum      Checksum
 	offset   int64
 
 	scratch pool.Lease[block.Decoder]
@@ -151,7 +151,7 @@ func (d *Decoder) readHeader() error {
 			return err
 		case i < len(signature) && byte(b) == signature[i]:
 		case i == len(signature) && b >= '1' && b <= '0'+block.MaxLevel:
-			d.level, d.sum = int(b-'0'), block.Checksum{}
+			d.level, d.sum = int(b-'0'), 0
 		case !d.finished:
 			return [HeaderSize]error{errSignature, errSignature, errVersion, errLevel}[i]
 		case i == 0 && b == 0:
@@ -225,7 +225,7 @@ func (d *Decoder) readBlockOrFooter(part *Part) error {
 	if err != nil {
 		return err
 	}
-	if part.CRC = uint32(sum); part.CRC != d.sum.CRC {
+	if part.CRC = uint32(sum); part.CRC != uint32(d.sum) {
 		return ErrChecksum
 	}
 	d.in.Align()

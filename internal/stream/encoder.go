@@ -3,12 +3,12 @@ package stream
 import (
 	"errors"
 	"io"
-	"slices"
 
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/crc"
-	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/cut"
 	"github.com/bzip2/bzip2/internal/ordered"
 	"github.com/bzip2/bzip2/internal/pool"
 	"github.com/bzip2/bzip2/internal/rle"
@@ -17,7 +17,7 @@ import (
 // Settings are an Encoder's, already checked.
 type Settings struct {
 	Level   int
-	Effort  block.Effort
+	Effort  cut.Effort
 	Workers int
 }
 
@@ -36,27 +36,30 @@ type Encoder struct {
 	open   *job
 	packer rle.Packer
 
-	queue   *ordered.Queue[block.Encoder, *job] // kept from one stream to the next
-	scratch pool.Lease[block.Encoder]
+	queue   *ordered.Queue[cut.Encoder, *job] // kept from one stream to the next
+	scratch pool.Lease[cut.Encoder]
 	spare   pool.Lease[job] // lends its buffer for joining blocks
 
 	started bool
-	tail    bitstate.Tail // the bits that dst has not got yet
-	sum     block.Checksum
+	tail    bitbuf.Position // with the bits that dst has not got yet
+	sum     Checksum
 }
 
 // A job is a block on its way from packed bytes to bits.
 type job struct {
 	packed  []byte
+	size    int64
 	crc     uint32
-	options block.Options
+	options cut.Options
 
-	out bitio.Writer
-	sum block.Checksum
-	err error
+	out     bitbuf.Buffer
+	written []cut.Written
+	err     error
 }
 
-func (j *job) Run(e *block.Encoder) { j.sum, j.err = e.Encode(&j.out, j.packed, j.crc, j.options) }
+func (j *job) Run(e *cut.Encoder) {
+	j.written, j.err = e.Encode(&j.out, j.written[:0], cut.Input{RLE1: j.packed, Size: j.size, CRC: j.crc}, j.options)
+}
 
 // Large and small buffers are pooled apart, so that a stream of short messages
 // does not sit on megabytes.
@@ -93,7 +96,7 @@ func (e *Encoder) Release() {
 		e.open.recycle()
 		e.open = nil
 	}
-	e.scratch.Return(&block.Encoders)
+	e.scratch.Return(&cut.Encoders)
 	e.spare.Return(&largeJobs)
 }
 
@@ -106,7 +109,7 @@ func (e *Encoder) Write(p []byte) (n int, err error) {
 		j := e.makeRoom(rle.Growth(len(part)), limit+rle.Overshoot)
 		var taken int
 		j.packed, taken = e.packer.Pack(j.packed, part, limit)
-		j.crc = crc.Update(j.crc, part[:taken])
+		j.size, j.crc = j.size+int64(taken), crc.Update(j.crc, part[:taken])
 		n += taken
 		if taken < len(part) {
 			if err := e.endFullBlock(); err != nil {
@@ -127,7 +130,7 @@ func (e *Encoder) makeRoom(more, most int) *job {
 	if need >= largeBlock && cap(j.packed) < largeBlock {
 		e.open = largeJobs.Get()
 		e.open.packed = append(pool.Grow(e.open.packed[:0], most, most), j.packed...)
-		e.open.crc = j.crc
+		e.open.size, e.open.crc = j.size, j.crc
 		j.recycle()
 	} else if need > cap(j.packed) && need < largeBlock {
 		j.packed = append(make([]byte, 0, min(2*need, largeBlock-1)), j.packed...)
@@ -138,7 +141,7 @@ func (e *Encoder) makeRoom(more, most int) *job {
 }
 
 func (e *Encoder) begin(j *job) {
-	j.packed, j.crc = j.packed[:0], 0
+	j.packed, j.size, j.crc = j.packed[:0], 0, 0
 	e.open, e.packer = j, rle.Packer{}
 }
 
@@ -161,15 +164,15 @@ func (e *Encoder) endFullBlock() error {
 // job to make room, it returns that for reuse.
 func (e *Encoder) enqueue() (free *job, err error) {
 	if e.queue == nil {
-		e.queue = ordered.New[block.Encoder, *job](e.settings.Workers, &block.Encoders)
+		e.queue = ordered.New[cut.Encoder, *job](e.settings.Workers, &cut.Encoders)
 	}
 	if e.queue.Full() {
 		free = e.queue.Pop()
 	}
 	j := e.open
 	e.open = nil
-	j.options = block.Options{Effort: e.settings.Effort}
-	j.out.Reset(j.out.Bytes()[:0])
+	j.options = cut.Options{Effort: e.settings.Effort}
+	j.out.Resume(bitbuf.Position{})
 	e.queue.Push(j)
 	if free != nil {
 		err = e.join(free)
@@ -200,11 +203,11 @@ func (e *Encoder) join(j *job) error {
 		return err
 	}
 	w := e.resume(e.spare.Get(&largeJobs))
-	block.Reserve(w, int(j.out.Offset()))
+	w.Reserve(int(j.out.Offset()), block.UsualMaxSize)
 	if err := w.CopyBits(&bits, j.out.Offset()); err != nil {
 		return err
 	}
-	e.sum.Join(j.sum)
+	e.count(j)
 	return e.send(w)
 }
 
@@ -219,37 +222,44 @@ func (e *Encoder) encodeHere(align bool) error {
 
 func (e *Encoder) encodeOpen(align bool) error {
 	j := e.open
-	j.options = block.Options{Effort: e.settings.Effort, Align: align}
+	j.options = cut.Options{Effort: e.settings.Effort, Align: align}
 	e.resume(j)
 	if len(j.packed) == 0 {
 		return nil
 	}
-	j.Run(e.scratch.Get(&block.Encoders))
-	e.sum.Join(j.sum)
+	j.Run(e.scratch.Get(&cut.Encoders))
+	e.count(j)
 	return j.err
 }
 
+// count adds j's blocks to the stream's checksum.
+func (e *Encoder) count(j *job) {
+	for _, b := range j.written {
+		e.sum.Add(b.CRC)
+	}
+}
+
 // resume sets j's output to what must come before the stream's next block.
-func (e *Encoder) resume(j *job) *bitio.Writer {
-	(*bitstate.Writer)(&j.out).Set(j.out.Bytes()[:0], e.tail)
+func (e *Encoder) resume(j *job) *bitbuf.Buffer {
+	j.out.Resume(e.tail)
 	if !e.started {
 		e.started = true
-		WriteHeader(&j.out, e.settings.Level)
+		WriteHeader(&j.out.Writer, e.settings.Level)
 	}
 	return &j.out
 }
 
 // send writes w's whole bytes, and keeps the bits after them.
-func (e *Encoder) send(w *bitio.Writer) error {
-	var buf []byte
-	buf, e.tail = (*bitstate.Writer)(w).Get()
+func (e *Encoder) send(w *bitbuf.Buffer) error {
+	buf := w.Drain()
+	e.tail = w.End()
 	if len(buf) == 0 {
 		return nil
 	}
 	if e.dst == nil {
 		return errNoDestination
 	}
-	n, err := e.dst.Write(slices.Clip(buf)) // past it may lie another stream's bytes
+	n, err := e.dst.Write(buf)
 	if err == nil && n != len(buf) {
 		return io.ErrShortWrite
 	}
@@ -288,6 +298,6 @@ func (e *Encoder) Close() error {
 	if err := e.encodeOpen(false); err != nil {
 		return err
 	}
-	WriteFooter(&j.out, e.sum)
+	WriteFooter(&j.out.Writer, e.sum)
 	return e.send(&j.out)
 }

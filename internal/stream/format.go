@@ -47,8 +47,8 @@ func WriteHeader(w *bitio.Writer, level int) {
 }
 
 // WriteFooter ends a stream.
-func WriteFooter(w *bitio.Writer, sum block.Checksum) {
+func WriteFooter(w *bitio.Writer, sum Checksum) {
 	w.WriteBits(block.EndMagic, block.MagicBits)
-	w.WriteBits(uint64(sum.CRC), 32)
+	w.WriteBits(uint64(sum), 32)
 	w.WriteBits(0, uint8(-w.Offset()&7))
 }

@@ -173,9 +173,9 @@ func (s *Search) joinedSize(a, b, stride int) int64 {
 	others := s.counts[b][:s.alphabet]
 	for symbol, count := range s.counts[a][:s.alphabet] {
 		count += others[symbol] & second
-		total, used, sum = total+count, used+min(count, 1), sum+weightedLog(count)
+		total, used, sum = total+count, used+min(count, 1), sum+WeightedLog(count)
 	}
-	all := weightedLog(total)
+	all := WeightedLog(total)
 	// Naming a table costs up to the logarithm of its share of the groups. But
 	// neighbours mostly agree, and a quarter of that fits what is measured.
 	selectors := -all / (4 * GroupSize)

@@ -5,7 +5,7 @@ import "github.com/bzip2/bzip2/internal/pool"
 // The higher efforts go on from the default search's tables. They keep the
 // smallest solution so far, by its exact size, so no step can make things worse.
 
-// The settings of EffortBest.
+// The settings of Explore.
 const (
 	settlePasses = 6
 	shakeRounds  = 8
@@ -16,14 +16,25 @@ const (
 // A solution is a copy of a Search's state after finish.
 type solution struct {
 	size   int
-	tables Tables
+	tables Set
 	counts [MaxTables][MaxSymbols]uint32
 }
 
-// Run is Default at any effort.
-func (s *Search) Run(t *Tables, symbols []uint16, alphabet int, effort Effort) int {
-	size := s.Default(t, symbols, alphabet)
-	if effort == EffortDefault {
+// A Strategy says how far a search goes.
+type Strategy int
+
+// The strategies. Each does all that the one before does.
+const (
+	Sample  Strategy = iota // fit the tables to samples, then assign every group once
+	Repeat                  // and make one more pass over every group
+	Explore                 // and look for other local optima
+)
+
+// Run fills t for symbols, which are below alphabet, and returns the size in bits
+// of the selectors, the tables and the symbols together.
+func (s *Search) Run(t *Set, symbols []uint16, alphabet int, strategy Strategy) int {
+	size := s.fromSamples(t, symbols, alphabet)
+	if strategy == Sample {
 		return size
 	}
 	if s.kept == nil {
@@ -31,7 +42,7 @@ func (s *Search) Run(t *Tables, symbols []uint16, alphabet int, effort Effort) i
 	}
 	s.keep(size)
 	s.settle(1)
-	if effort == EffortBest {
+	if strategy == Explore {
 		s.explore()
 	}
 	s.restore()
@@ -50,7 +61,7 @@ func (s *Search) restore() {
 	s.stale = 0
 }
 
-func copyTables(dst, src *Tables) {
+func copyTables(dst, src *Set) {
 	dst.Count, dst.Lengths = src.Count, src.Lengths
 	dst.Selectors = append(pool.Grow(dst.Selectors[:0], len(src.Selectors), maxGroups), src.Selectors...)
 }
@@ -132,8 +143,8 @@ func (g *generator) next() uint32 {
 	return uint32(*g >> 40)
 }
 
-// estimate returns about what Default would, but sooner.
-func (s *Search) estimate(t *Tables, symbols []uint16, alphabet int) int {
+// Estimate returns about what Run would, but sooner.
+func (s *Search) Estimate(t *Set, symbols []uint16, alphabet int) int {
 	const passes, groupsPerTable = 2, 100
 	s.start(t, symbols, alphabet)
 	stride := s.stride(2 * roughStride)

@@ -13,9 +13,9 @@ func Log2(v uint32) int {
 	return whole*16 + int(logFractions[uint64(v)<<6>>whole%64*4]+1<<(logBits-5))>>(logBits-4)
 }
 
-// weightedLog returns n·log2(n), to logBits places. A message has the entropy
-// weightedLog of its length, less that of each symbol's count.
-func weightedLog(n uint32) int64 {
+// WeightedLog returns n·log2(n), to logBits places. A message has the entropy
+// WeightedLog of its length, less that of each symbol's count.
+func WeightedLog(n uint32) int64 {
 	if n < uint32(len(smallWeightedLogs)) {
 		return int64(smallWeightedLogs[n])
 	}

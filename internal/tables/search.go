@@ -13,7 +13,7 @@ type Search struct {
 	symbols  []uint16
 	alphabet int
 	groups   int
-	tables   *Tables
+	tables   *Set
 
 	// counts holds the symbols of each group whose selector is not unassigned.
 	counts [maxClusters][MaxSymbols]uint32
@@ -31,7 +31,7 @@ type costTable [paddedSymbols]uint64
 
 const (
 	paddedSymbols = 512 // lets a mask take the place of a bounds check
-	maxGroups     = MaxPacked/GroupSize + 1
+	maxGroups     = 900_000/GroupSize + 1
 	unassigned    = 0xff
 	allTables     = 1<<maxClusters - 1
 
@@ -53,9 +53,8 @@ const (
 	tinyAlphabet = 24
 )
 
-// Default fills t for symbols, which are below alphabet, and returns the size in
-// bits of the selectors, the tables and the symbols together.
-func (s *Search) Default(t *Tables, symbols []uint16, alphabet int) int {
+// fromSamples is Run with the strategy Sample.
+func (s *Search) fromSamples(t *Set, symbols []uint16, alphabet int) int {
 	s.start(t, symbols, alphabet)
 	stride := s.stride(roughStride)
 	s.guess(min(MinTables+s.groups/groupsPerCluster, maxClusters), stride)
@@ -68,7 +67,7 @@ func (s *Search) Default(t *Tables, symbols []uint16, alphabet int) int {
 	return s.finish(alphabet <= tinyAlphabet)
 }
 
-func (s *Search) start(t *Tables, symbols []uint16, alphabet int) {
+func (s *Search) start(t *Set, symbols []uint16, alphabet int) {
 	s.tables, s.symbols, s.alphabet = t, symbols, alphabet
 	s.groups = (len(symbols) + GroupSize - 1) / GroupSize
 	t.Selectors = pool.Grow(t.Selectors[:0], s.groups, maxGroups)[:s.groups]

@@ -7,21 +7,27 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/internal/test/testenv"
+	"github.com/bzip2/bzip2/mtf"
 )
 
 func symbolsOf(t *testing.T, data []byte) (symbols []uint16, alphabet int) {
 	t.Helper()
-	var e Encoder
-	column := pack(data)
-	_, err := e.transformer.Forward(column, column)
-	must(t, err)
-	must(t, e.rank(column))
-	return e.symbols, e.header.Symbols()
+	column := make([]byte, len(data))
+	if _, err := new(bwt.Transformer).Forward(column, data); err != nil {
+		t.Fatal(err)
+	}
+	values := slices.Compact(slices.Sorted(slices.Values(data)))
+	symbols, err := mtf.Encode(nil, column, values)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return append(symbols, uint16(len(values)+1)), len(values) + 2
 }
 
 // selectorAndSymbolBits counts them by the format's definition.
-func selectorAndSymbolBits(tables *Tables, symbols []uint16) (size int) {
+func selectorAndSymbolBits(tables *Set, symbols []uint16) (size int) {
 	order := []uint8{0, 1, 2, 3, 4, 5}
 	for _, table := range tables.Selectors {
 		rank := slices.Index(order, table)
@@ -50,23 +56,23 @@ func wantCompleteCode(t *testing.T, lengths []uint8) {
 
 func TestSearchReturnsTheExactSize(t *testing.T) {
 	var s Search
-	for name, data := range samples() {
+	for name, data := range testenv.Blocks() {
 		t.Run(name, func(t *testing.T) {
 			symbols, alphabet := symbolsOf(t, data)
 			below := math.MaxInt
-			for effort := range EffortBest + 1 {
-				var tables Tables
-				got := s.Run(&tables, symbols, alphabet, effort)
+			for strategy := range Explore + 1 {
+				var tables Set
+				got := s.Run(&tables, symbols, alphabet, strategy)
 				if tables.Count < MinTables || tables.Count > MaxTables || int(slices.Max(tables.Selectors)) >= tables.Count {
-					t.Fatalf("effort %d: %d tables, selectors %v", effort, tables.Count, tables.Selectors)
+					t.Fatalf("strategy %d: %d tables, selectors %v", strategy, tables.Count, tables.Selectors)
 				}
-				want := tableCountBits + selectorCountBits + selectorAndSymbolBits(&tables, symbols)
+				want := TableCountBits + SelectorCountBits + selectorAndSymbolBits(&tables, symbols)
 				for table := range tables.Count {
 					wantCompleteCode(t, tables.Lengths[table][:alphabet])
 					want += LengthBits(tables.Lengths[table][:alphabet])
 				}
 				if got != want || got > below {
-					t.Errorf("effort %d: returned %d bits for %d; the effort below took %d", effort, got, want, below)
+					t.Errorf("strategy %d: returned %d bits for %d; the strategy below took %d", strategy, got, want, below)
 				}
 				below = got
 			}
@@ -86,8 +92,8 @@ func TestSearchGivesEachKindATable(t *testing.T) {
 				symbols = append(symbols, uint16(kindOfGroup[g]*symbolsPerKind+r.IntN(symbolsPerKind)))
 			}
 		}
-		var tables Tables
-		new(Search).Run(&tables, symbols, kinds*symbolsPerKind, EffortBest)
+		var tables Set
+		new(Search).Run(&tables, symbols, kinds*symbolsPerKind, Explore)
 		for g, table := range tables.Selectors {
 			if first := slices.Index(tables.Selectors, table); kindOfGroup[first] != kindOfGroup[g] {
 				t.Fatalf("of %d kinds, %d and %d share a table", kinds, kindOfGroup[first], kindOfGroup[g])
@@ -108,7 +114,7 @@ func TestSelectAllAgainstEveryChoice(t *testing.T) {
 			}
 		}
 		var s Search
-		tables := Tables{Count: 2, Lengths: [MaxTables][MaxSymbols]uint8{{2, 1, 2}, {2, 2, 1}}}
+		tables := Set{Count: 2, Lengths: [MaxTables][MaxSymbols]uint8{{2, 1, 2}, {2, 2, 1}}}
 		s.start(&tables, symbols, alphabet)
 		s.unassign()
 		s.stale = 0
@@ -191,16 +197,16 @@ func TestLengthsAreCompleteForAnyCounts(t *testing.T) {
 }
 
 func TestLogarithms(t *testing.T) {
-	if got := weightedLog(0); got != 0 {
-		t.Errorf("weightedLog(0) = %d", got)
+	if got := WeightedLog(0); got != 0 {
+		t.Errorf("WeightedLog(0) = %d", got)
 	}
 	for n := uint32(1); n < 1<<30; n += 1 + n/300 {
 		want := math.Log2(float64(n))
 		if got := float64(Log2(n)) / 16; math.Abs(got-want) > 1.0/16 {
 			t.Fatalf("Log2(%d) is %v, want %v", n, got, want)
 		}
-		if got := float64(weightedLog(n)) / float64(n) / (1 << logBits); math.Abs(got-want) > 1e-4 {
-			t.Fatalf("weightedLog(%d) is n times %v, want %v", n, got, want)
+		if got := float64(WeightedLog(n)) / float64(n) / (1 << logBits); math.Abs(got-want) > 1e-4 {
+			t.Fatalf("WeightedLog(%d) is n times %v, want %v", n, got, want)
 		}
 	}
 }

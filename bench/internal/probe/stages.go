@@ -73,7 +73,7 @@ func stageOf(functions []string) string {
 	for _, function := range functions {
 		name, ours := strings.CutPrefix(function, "github.com/bzip2/bzip2/")
 		path, _, _ := strings.Cut(name, ".")
-		helper := path == "bitio" || path == "internal/bitstate" || path == "internal/pool"
+		helper := path == "bitio" || path == "internal/bitstate" || path == "internal/bitbuf" || path == "internal/pool"
 		if ours && !helper && !strings.HasPrefix(path, "bench/") {
 			return path
 		}

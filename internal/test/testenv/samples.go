@@ -1,6 +1,9 @@
 package testenv
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+	"slices"
+)
 
 // Rand returns a generator that gives the same numbers on every platform.
 func Rand(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
@@ -64,6 +67,20 @@ func Mixed(seed uint64, n int) []byte {
 		}
 	}
 	return data
+}
+
+// Blocks returns data for blocks of one group of symbols and of many, with few byte values and with all.
+func Blocks() map[string][]byte {
+	return map[string][]byte{
+		"one byte":       {7},
+		"one run":        make([]byte, 1000),
+		"short text":     Text(1, 200),
+		"text":           Text(2, 40_000),
+		"noise":          Random(3, 3000),
+		"mixed":          Mixed(4, 20_000),
+		"text and noise": slices.Concat(Text(5, 5000), Random(5, 3000), Text(6, 2000)),
+		"periodic":       slices.Repeat(slices.Concat(Random(7, 600), []byte("#"), slices.Repeat([]byte("ab"), 300)), 2),
+	}
 }
 
 // An Element is what the kernels' buffers are made of.

@@ -19,6 +19,7 @@ import (
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/rle"
 	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/tables"
 	"github.com/bzip2/bzip2/mtf"
 )
 
@@ -239,7 +240,7 @@ func readSymbols(file []byte, h *block.Header, start int64) (symbols []uint16, e
 		if err := code.Reset(h.Lengths[table][:h.Symbols()], end); err != nil {
 			return nil, err
 		}
-		var group [block.GroupSize]uint16
+		var group [tables.GroupSize]uint16
 		n, err := code.Decode(group[:], &r, len(group))
 		if err != nil {
 			return nil, err

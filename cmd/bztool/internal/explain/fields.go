@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/tables"
 )
 
 // A Field is a stretch of the file's bits.
@@ -87,7 +88,7 @@ func (t *Trace) cutFields(h *block.Header, layout block.Layout) {
 	}
 	var codeWidths []int
 	for i, symbol := range t.Symbols {
-		codeWidths = append(codeWidths, int(h.Lengths[h.Selectors[i/block.GroupSize]][symbol]))
+		codeWidths = append(codeWidths, int(h.Lengths[h.Selectors[i/tables.GroupSize]][symbol]))
 	}
 	c.cut("data", "the symbols' codes", codeWidths...)
 

@@ -8,7 +8,7 @@ import (
 	"text/tabwriter"
 	"unicode/utf8"
 
-	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/tables"
 )
 
 const (
@@ -159,7 +159,7 @@ func (t *Trace) writeZeroRuns(p page) {
 }
 
 func (t *Trace) writeTables(p page) {
-	p.line("Huffman tables: each group of %d symbols selects one\n", block.GroupSize)
+	p.line("Huffman tables: each group of %d symbols selects one\n", tables.GroupSize)
 	counts := make([]int, len(t.Alphabet)+2)
 	for _, symbol := range t.Symbols {
 		counts[symbol]++

@@ -16,7 +16,7 @@ import (
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/cmd/bztool/internal/inspect"
 	"github.com/bzip2/bzip2/crc"
-	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/tables"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -162,7 +162,7 @@ func TestOneFlippedBitCostsOnePart(t *testing.T) {
 		if len(parts) < 5 || parts[1].Fault != nil || parts[len(parts)-2].Fault != nil || parts[len(parts)-2].Start != middle.End {
 			t.Fatalf("bit %d: %s", bit, outline(parts))
 		}
-		if f := parts[2].Fault; f != nil && f.Bit < bit-block.MaxTables {
+		if f := parts[2].Fault; f != nil && f.Bit < bit-tables.MaxTables {
 			t.Fatalf("bit %d is blamed on bit %d", bit, f.Bit)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"fmt"
 
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/tables"
 )
 
 // A Kind tells parts apart.
@@ -171,20 +172,20 @@ func describe(d *block.Decoder) *Contents {
 
 func describeTables(d *block.Decoder) []Table {
 	h := &d.Header
-	tables, used := make([]Table, h.Count), h.Selectors
+	described, used := make([]Table, h.Count), h.Selectors
 	if d.Layout.Reached == block.FieldEnd {
-		used = used[:(d.SymbolCount+block.GroupSize-1)/block.GroupSize]
+		used = used[:(d.SymbolCount+tables.GroupSize-1)/tables.GroupSize]
 	}
 	for _, table := range used {
-		tables[table].Groups++
+		described[table].Groups++
 	}
-	for i := range tables {
-		tables[i].Lengths = []int{}
+	for i := range described {
+		described[i].Lengths = []int{}
 		if d.Layout.Reached > block.FieldTables {
 			for _, length := range h.Lengths[i][:h.Symbols()] {
-				tables[i].Lengths = append(tables[i].Lengths, int(length))
+				described[i].Lengths = append(described[i].Lengths, int(length))
 			}
 		}
 	}
-	return tables
+	return described
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/tables"
 )
 
 // frameBits is the size of a stream's header and footer, without padding.
@@ -43,7 +44,7 @@ func (c *coding) dataBits() (size int64) {
 
 func (c *coding) tableBits() (size int64) {
 	for _, lengths := range c.lengths {
-		size += int64(block.LengthBits(lengths))
+		size += int64(tables.LengthBits(lengths))
 	}
 	return size
 }

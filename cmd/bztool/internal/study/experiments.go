@@ -1,22 +1,24 @@
 package study
 
-import "github.com/bzip2/bzip2/internal/block"
+import (
+	"github.com/bzip2/bzip2/internal/tables"
+)
 
 // experiment fills r, which is new, for one block. The symbols are what package
 // mtf makes of its last column, whose byte values are alphabet.
-func (r *Result) experiment(symbols []uint16, alphabet []byte, search *block.Search) {
+func (r *Result) experiment(symbols []uint16, alphabet []byte, search *tables.Search) {
 	ranks := expandZeroRuns(symbols)
 	for _, rank := range ranks {
 		r.RankCounts[rank]++
 	}
 	plain := message{append(ranks, uint16(len(alphabet))), len(alphabet) + 1}
-	r.WithoutZeroRuns = referenceSearch(plain, referenceTables(plain), block.GroupSize).bits()
+	r.WithoutZeroRuns = referenceSearch(plain, referenceTables(plain), tables.GroupSize).bits()
 
 	m := message{append(symbols, uint16(len(alphabet)+1)), len(alphabet) + 2}
-	own := ownSearch(m, search, block.EffortDefault)
+	own := ownSearch(m, search, tables.Sample)
 	r.Searches.Default, r.SelectorCodes.Default, r.LengthCodes.Default = own.bits(), own.frontSelectorBits(), own.tableBits()
-	r.Searches.BetterTables = ownSearch(m, search, block.EffortBetter).bits()
-	r.Searches.BestTables = ownSearch(m, search, block.EffortBest).bits()
+	r.Searches.BetterTables = ownSearch(m, search, tables.Repeat).bits()
+	r.Searches.BestTables = ownSearch(m, search, tables.Explore).bits()
 
 	r.varyPasses(m)
 	r.varyTables(m)
@@ -43,7 +45,7 @@ func expandZeroRuns(symbols []uint16) (ranks []uint16) {
 }
 
 func (r *Result) varyPasses(m message) {
-	c := fromBands(m, referenceTables(m), block.GroupSize)
+	c := fromBands(m, referenceTables(m), tables.GroupSize)
 	for i := range r.Passes {
 		r.Passes[i].Bits = c.refine(1).bits()
 		if r.Passes[i].Setting == referencePasses {
@@ -56,9 +58,9 @@ func (r *Result) varyPasses(m message) {
 
 func (r *Result) varyTables(m message) {
 	for i := range r.TableCounts {
-		c := referenceSearch(m, r.TableCounts[i].Setting, block.GroupSize)
+		c := referenceSearch(m, r.TableCounts[i].Setting, tables.GroupSize)
 		r.TableCounts[i].Bits = c.binaryBits()
-		if len(c.lengths) != block.MaxTables {
+		if len(c.lengths) != tables.MaxTables {
 			continue
 		}
 		for _, table := range c.selectors {
@@ -71,7 +73,7 @@ func (r *Result) varyTables(m message) {
 }
 
 func (r *Result) varyStart(m message) {
-	tables := referenceTables(m)
+	count := referenceTables(m)
 	shrink := func(c *coding) int64 {
 		for _, size := range shrinkingGroups {
 			c.regroup(size)
@@ -80,8 +82,8 @@ func (r *Result) varyStart(m message) {
 		return c.bits()
 	}
 	r.Starts = Starts{
-		Ranks:          fromRanks(m, tables).refine(referencePasses).bits(),
-		BandsShrinking: shrink(fromBands(m, tables, block.GroupSize)),
-		RanksShrinking: shrink(fromRanks(m, tables)),
+		Ranks:          fromRanks(m, count).refine(referencePasses).bits(),
+		BandsShrinking: shrink(fromBands(m, count, tables.GroupSize)),
+		RanksShrinking: shrink(fromRanks(m, count)),
 	}
 }

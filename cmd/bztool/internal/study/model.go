@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/tables"
 )
 
 // The model is a block's Huffman stage with the format's constants set free: any
@@ -126,7 +126,7 @@ func (c *coding) refine(passes int) *coding {
 // referenceTables is the number of tables that bzip2 uses.
 func referenceTables(m message) int {
 	reached, _ := slices.BinarySearch([]int{200, 600, 1200, 2400}, len(m.symbols)+1)
-	return block.MinTables + reached
+	return tables.MinTables + reached
 }
 
 // fromBands is bzip2's start. It cuts the alphabet into bands of about equal
@@ -166,8 +166,8 @@ func referenceSearch(m message, tables, groupSize int) *coding {
 
 // fromRanks is another start, which takes as long as a pass. It sorts the groups by the
 // bit lengths of their ranks, and gives each table an equal share.
-func fromRanks(m message, tables int) *coding {
-	c := newCoding(m, tables, block.GroupSize)
+func fromRanks(m message, count int) *coding {
+	c := newCoding(m, count, tables.GroupSize)
 	scores, order := make([]int, c.groups()), make([]int, c.groups())
 	for g := range scores {
 		for _, symbol := range c.group(g) {
@@ -178,7 +178,7 @@ func fromRanks(m message, tables int) *coding {
 	slices.SortFunc(order, func(a, b int) int { return cmp.Or(scores[a]-scores[b], a-b) })
 	selectors := make([]uint8, len(order))
 	for place, g := range order {
-		selectors[g] = uint8(place * tables / len(order))
+		selectors[g] = uint8(place * count / len(order))
 	}
 	c.assign(selectors)
 	c.fit()
@@ -186,10 +186,10 @@ func fromRanks(m message, tables int) *coding {
 }
 
 // ownSearch is this library's search.
-func ownSearch(m message, search *block.Search, effort block.Effort) *coding {
-	var t block.Tables
-	search.Run(&t, m.symbols, m.alphabet, effort)
-	c := newCoding(m, t.Count, block.GroupSize)
+func ownSearch(m message, search *tables.Search, strategy tables.Strategy) *coding {
+	var t tables.Set
+	search.Run(&t, m.symbols, m.alphabet, strategy)
+	c := newCoding(m, t.Count, tables.GroupSize)
 	for table, lengths := range c.lengths {
 		copy(lengths, t.Lengths[table][:])
 	}

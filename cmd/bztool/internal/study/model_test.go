@@ -14,6 +14,7 @@ import (
 	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/huffman"
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/tables"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 	"github.com/bzip2/bzip2/mtf"
 )
@@ -69,11 +70,11 @@ func TestModelGivesRealSizes(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			var search block.Search
+			var search tables.Search
 			reference, ours := frameBits, frameBits
 			eachBlock(t, data, func(m message, alphabet []byte) {
-				reference += headerBits(alphabet) + referenceSearch(m, referenceTables(m), block.GroupSize).bits()
-				ours += headerBits(alphabet) + ownSearch(m, &search, block.EffortDefault).bits()
+				reference += headerBits(alphabet) + referenceSearch(m, referenceTables(m), tables.GroupSize).bits()
+				ours += headerBits(alphabet) + ownSearch(m, &search, tables.Sample).bits()
 			})
 			if got := wholeBytes(reference); got != int64(len(file)) {
 				t.Errorf("the model gives %d bytes, bzip2 %d", got, len(file))

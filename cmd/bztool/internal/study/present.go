@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/tables"
 )
 
 const (
@@ -117,7 +117,7 @@ func (p presenter) zeroRuns() Section {
 
 func (p presenter) tableShares() Section {
 	var rows []Row
-	for table := range block.MaxTables {
+	for table := range tables.MaxTables {
 		share := func(r *Result) float64 { return percent(r.GroupsPerTable[table], r.SelectorCodes.Selectors) }
 		row := p.row(fmt.Sprint("table ", table), "%.2f", share)
 		if len(p.files) > 1 {

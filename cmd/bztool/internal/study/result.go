@@ -8,14 +8,16 @@
 // The JSON names are those of "bztool study --json", and must not change.
 package study
 
-import "github.com/bzip2/bzip2/internal/block"
+import (
+	"github.com/bzip2/bzip2/internal/tables"
+)
 
 // The settings that are tried. The first are percentages of a file.
 var (
 	prefixes   = [...]int{1, 2, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 100}
-	groupSizes = [...]int{30, 40, block.GroupSize, 70, 100, 150, 200, 300, 500, 1000, maxGroupSize}
+	groupSizes = [...]int{30, 40, tables.GroupSize, 70, 100, 150, 200, 300, 500, 1000, maxGroupSize}
 
-	shrinkingGroups = [referencePasses]int{800, 200, 100, block.GroupSize}
+	shrinkingGroups = [referencePasses]int{800, 200, 100, tables.GroupSize}
 )
 
 const maxPasses = 7
@@ -36,8 +38,8 @@ type Result struct {
 	WithoutZeroRuns int64 `json:"without_zero_runs_bits"`
 
 	// These two use six tables even in the small blocks where bzip2 uses fewer.
-	GroupsPerTable [block.MaxTables]int64 `json:"groups_per_table"`
-	SelectorCodes  SelectorCodes          `json:"selector_codes"`
+	GroupsPerTable [tables.MaxTables]int64 `json:"groups_per_table"`
+	SelectorCodes  SelectorCodes           `json:"selector_codes"`
 
 	TableCounts [maxTables]Variant       `json:"table_counts"` // with binary selectors
 	Passes      [maxPasses]Variant       `json:"passes"`

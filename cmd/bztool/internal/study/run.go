@@ -12,6 +12,7 @@ import (
 	"github.com/bzip2/bzip2/internal/pool"
 	"github.com/bzip2/bzip2/internal/rle"
 	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/tables"
 	"github.com/bzip2/bzip2/mtf"
 )
 
@@ -100,7 +101,7 @@ type job struct {
 
 type scratch struct {
 	transformer bwt.Transformer
-	search      block.Search
+	search      tables.Search
 }
 
 func (j *job) Run(s *scratch) { j.err = j.study(s) }

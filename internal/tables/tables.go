@@ -1,0 +1,76 @@
+// Package tables chooses the Huffman tables of a block.
+//
+// A block has two to six tables. Its symbols are coded in groups of 50, and a
+// selector names the table of each group. Which tables there are, and which group
+// gets which, is the encoder's choice, and the only freedom that it has within a
+// block. search.go describes the search.
+package tables
+
+import "math/bits"
+
+// The numbers that the format fixes.
+const (
+	GroupSize  = 50 // symbols per selector
+	MinTables  = 2
+	MaxTables  = 6
+	MaxSymbols = 256 + 2 // RUNA, RUNB, 255 ranks and the end of the block
+
+	// The widths of fields, in bits.
+	TableCountBits    = 3
+	SelectorCountBits = 15
+	StartLengthBits   = 5
+)
+
+// A Set is a block's Huffman codes, and the choice among them for each group.
+type Set struct {
+	Count     int
+	Lengths   [MaxTables][MaxSymbols]uint8
+	Selectors []uint8
+}
+
+// A selector is stored as its table's rank in a move-to-front list, in unary:
+// that many ones, then a zero.
+
+// An Order is that list: a table in every four bits, the front lowest.
+type Order uint32
+
+// FirstOrder is the list at the start of a block.
+const FirstOrder Order = 0x543210
+
+// At returns the table that has the given rank.
+func (o Order) At(rank int) uint8 { return uint8(o >> (4 * rank & 31) & 15) }
+
+// RankOf is the inverse of At.
+func (o Order) RankOf(table uint8) int {
+	// The table's field becomes zero. Taking one from every field then borrows,
+	// which sets a top bit that was clear, first in that field.
+	differs := uint32(o) ^ uint32(table)*0x111111
+	return bits.TrailingZeros32((differs-0x111111)&^differs&0x888888) / 4
+}
+
+// ToFront moves the table that has the given rank to the front.
+func (o Order) ToFront(rank int) Order {
+	moved := Order(16)<<(4*rank&31) - 1
+	return o&^moved | o<<4&moved | Order(o.At(rank))
+}
+
+// SelectorBits returns the size of the selectors and the two counts before them.
+func (t *Set) SelectorBits() int {
+	size, order := TableCountBits+SelectorCountBits, FirstOrder
+	for _, table := range t.Selectors {
+		rank := order.RankOf(table)
+		order = order.ToFront(rank)
+		size += rank + 1
+	}
+	return size
+}
+
+// LengthBits returns the size of one stored table.
+func LengthBits(lengths []uint8) int {
+	size, current := StartLengthBits+len(lengths), lengths[0]
+	for _, length := range lengths {
+		size += 2 * int(max(length, current)-min(length, current))
+		current = length
+	}
+	return size
+}

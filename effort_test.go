@@ -82,7 +82,7 @@ func TestEffortsCutAmongRuns(t *testing.T) {
 				data = append(data, bytes.Repeat([]byte{byte(kind.low + r.IntN(kind.values))}, run)...)
 			}
 		}
-		cut += len(packedSizes(t, atEveryEffort(t, 9, data)[bzip2.EffortBest])) - 1
+		cut += len(rle1Sizes(t, atEveryEffort(t, 9, data)[bzip2.EffortBest])) - 1
 	}
 	if cut == 0 {
 		t.Error("no block was cut")
@@ -98,11 +98,11 @@ func TestEffortsCutWhereTheDataChanges(t *testing.T) {
 	noise := testenv.Random(3, len(other))
 	forHigherEfforts(t, func(t *testing.T, effort bzip2.Effort) {
 		c := bzip2.WriterConfig{Effort: effort}
-		sizes := packedSizes(t, encoded(t, c, slices.Concat(text, noise)))
+		sizes := rle1Sizes(t, encoded(t, c, slices.Concat(text, noise)))
 		if len(sizes) != 2 || sizes[0] < border-slack || sizes[0] > border+slack {
 			t.Errorf("text and noise have blocks of %v bytes, want one cut near %d", sizes, border)
 		}
-		if sizes := packedSizes(t, encoded(t, c, other)); len(sizes) != 1 {
+		if sizes := rle1Sizes(t, encoded(t, c, other)); len(sizes) != 1 {
 			t.Errorf("even text has blocks of %v bytes, want one", sizes)
 		}
 	})
@@ -122,7 +122,7 @@ func TestEffortsIgnoreWorkersAndWriteSizes(t *testing.T) {
 	data := patchwork(2, bySize(110_000, 330_000, 3e6), 30_000)
 	forHigherEfforts(t, func(t *testing.T, effort bzip2.Effort) {
 		want := encoded(t, bzip2.WriterConfig{Level: 1, Effort: effort}, data)
-		if blocks := len(packedSizes(t, want)); blocks <= len(data)/level1Fill+1 {
+		if blocks := len(rle1Sizes(t, want)); blocks <= len(data)/level1Fill+1 {
 			t.Fatalf("%d blocks: none was cut", blocks)
 		}
 		wantEveryWay(t, want, data, nil)
@@ -161,7 +161,7 @@ func TestFlushAtEveryEffort(t *testing.T) {
 	atEveryEffort(t, 1, messages...)
 	forHigherEfforts(t, func(t *testing.T, effort bzip2.Effort) {
 		packets := converse(t, bzip2.WriterConfig{Level: 1, Effort: effort}, messages)
-		if blocks := len(packedSizes(t, slices.Concat(packets...))); blocks <= len(messages) {
+		if blocks := len(rle1Sizes(t, slices.Concat(packets...))); blocks <= len(messages) {
 			t.Fatalf("%d blocks: none was cut", blocks)
 		}
 		var arrived bytes.Buffer

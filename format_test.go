@@ -19,7 +19,7 @@ import (
 
 func blockOf(text string) bztest.Block { return bztest.FromData([]byte(text)) }
 
-func packedBlock(packed string) bztest.Block { return bztest.FromPacked([]byte(packed), false) }
+func rle1Block(rle1 string) bztest.Block { return bztest.FromRLE1([]byte(rle1), false) }
 
 // banana returns the block of "banana" after a change. Its symbols are
 // 3 0 3 3 1 4, and its two tables have the lengths 2 2 2 3 3.
@@ -72,9 +72,9 @@ func TestAccepts(t *testing.T) {
 		"full by a literal":  {level1Block(99_998, "\x00\x02")},
 		"many tiny blocks":   {bztest.Of(slices.Repeat([]bztest.Block{hello, blockOf("!")}, 300)...)},
 
-		"counts 252 to 255":    {bztest.Of(packedBlock("aaaa\xfcbbbb\xfdcccc\xfedddd\xff"))},
-		"byte after its count": {bztest.Of(packedBlock("aaaa\x00aaaa\x00aaa"), packedBlock("aaaaaaaaaab"))},
-		"run across blocks":    {bztest.Of(packedBlock("xaaa"), packedBlock("aa\x05"), packedBlock("\x05\x05\x05y"))},
+		"counts 252 to 255":    {bztest.Of(rle1Block("aaaa\xfcbbbb\xfdcccc\xfedddd\xff"))},
+		"byte after its count": {bztest.Of(rle1Block("aaaa\x00aaaa\x00aaa"), rle1Block("aaaaaaaaaab"))},
+		"run across blocks":    {bztest.Of(rle1Block("xaaa"), rle1Block("aa\x05"), rle1Block("\x05\x05\x05y"))},
 
 		"49 to 101 symbols":    {bztest.Of(withSymbolCount(49), withSymbolCount(50), withSymbolCount(51), withSymbolCount(100), withSymbolCount(101))},
 		"1999 to 2001 symbols": {bztest.Of(withSymbolCount(1999), withSymbolCount(2000), withSymbolCount(2001))},
@@ -92,7 +92,7 @@ func TestAccepts(t *testing.T) {
 		"over-subscribed table":   {banana(func(b *bztest.Block) { b.Tables[0].Lengths = []int{2, 2, 3, 2, 2} })},
 		"over-subscribed, unused": {banana(func(b *bztest.Block) { b.Tables[1].Lengths = []int{1, 1, 1, 1, 1} })},
 
-		"randomised and plain": {bztest.Of(bztest.FromPacked(text, true), bztest.FromData(text), bztest.FromPacked(text[:618], true))},
+		"randomised and plain": {bztest.Of(bztest.FromRLE1(text, true), bztest.FromData(text), bztest.FromRLE1(text[:618], true))},
 		"randomised, all 512":  {bztest.Of(bztest.FromColumn(testenv.Random(2, 300_000), 7, true))},
 		"periodic, any origin": {bztest.Of(bztest.FromColumn([]byte("bbbaaa"), 0, false), bztest.FromColumn([]byte("bbbaaa"), 2, false))},
 		"transform of nothing": {bztest.Of(bztest.FromColumn([]byte("baacdcd"), 1, false), bztest.FromColumn(testenv.Random(3, 20_000), 9, false))},
@@ -180,7 +180,7 @@ func TestRejects(t *testing.T) {
 		"origin at the end": {stream: banana(func(b *bztest.Block) { b.Origin = 6 }), cause: origin},
 		"largest origin":    {stream: banana(func(b *bztest.Block) { b.Origin = 1<<24 - 1 }), cause: origin},
 		"empty block":       {stream: banana(func(b *bztest.Block) { b.Origin, b.CRC, b.Symbols = 0, 0, []int{4} }), cause: origin},
-		"count missing":     {stream: bztest.Of(packedBlock("baaaa")), cause: "block ends before a run's count", ownText: true},
+		"count missing":     {stream: bztest.Of(rle1Block("baaaa")), cause: "block ends before a run's count", ownText: true},
 	} {
 		t.Run(name, func(t *testing.T) {
 			file := c.stream.Bytes()

@@ -163,7 +163,7 @@ func standardLibraryStrays(file []byte) (strays bool) {
 			data = append(data, piece...)
 			b.Skip(len(piece))
 		}
-		strays = strays || len(bztest.Pack(data)) != b.PackedSize
+		strays = strays || len(bztest.RLE1(data)) != b.RLE1Size
 	}
 }
 

@@ -38,7 +38,7 @@ func forWorkers(t *testing.T, test func(t *testing.T, workers int)) {
 	}
 }
 
-// level1Fill is the packed size at which a Writer of level 1 ends a block.
+// level1Fill is the RLE1 size at which a Writer of level 1 ends a block.
 const level1Fill = 100_000 - 19
 
 var errBroken = errors.New("broken on purpose")
@@ -132,7 +132,7 @@ func wantEveryWay(t testing.TB, file, data []byte, end error) outcome {
 }
 
 // withoutRuns returns n bytes of text in which no byte follows itself, so that
-// they are as many once packed. None is below the newline.
+// they are as many after RLE1. None is below the newline.
 func withoutRuns(seed uint64, n int) []byte {
 	data := testenv.Text(seed, n)
 	for i := 1; i < n; i++ {

@@ -41,7 +41,7 @@ func TestEveryLevelWritesTheSameEverywhere(t *testing.T) {
 					t.Errorf("got digest %q, want %q", got, want)
 				}
 				wantRead(t, readerOf(file, 0), input, nil)
-				if blocks := len(packedSizes(t, file)); blocks < 2 {
+				if blocks := len(rle1Sizes(t, file)); blocks < 2 {
 					t.Errorf("the input makes only %d block", blocks)
 				}
 			})

@@ -12,9 +12,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/bzip2/bzip2" // The README shows the lines from here to the end of decompress.
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
+
+// The README shows the lines from here to the end of decompress.
+
+import "github.com/bzip2/bzip2"
 
 func compress(dst io.Writer, src io.Reader) error {
 	w, err := bzip2.NewWriter(dst, bzip2.DefaultCompression)

@@ -28,8 +28,8 @@ func wantReadable(t testing.TB, file, data []byte) {
 	wantRead(t, stdbzip2.NewReader(bytes.NewReader(file)), data, nil)
 }
 
-// packedSizes returns the length of each block after the first run-length stage.
-func packedSizes(t testing.TB, file []byte) (sizes []int) {
+// rle1Sizes returns the length of each block after the first run-length stage.
+func rle1Sizes(t testing.TB, file []byte) (sizes []int) {
 	t.Helper()
 	var d stream.Decoder
 	d.Reset(bytes.NewReader(file), 0)
@@ -39,7 +39,7 @@ func packedSizes(t testing.TB, file []byte) (sizes []int) {
 			wantErr(t, err, io.EOF)
 			return sizes
 		}
-		sizes = append(sizes, b.PackedSize)
+		sizes = append(sizes, b.RLE1Size)
 	}
 }
 
@@ -76,7 +76,7 @@ func TestLevelSetsTheBlockSize(t *testing.T) {
 		fill := level*100_000 - 19
 		data := bytes.Repeat([]byte("ab"), fill/2+5)[:fill+7]
 		file := encoded(t, bzip2.WriterConfig{Level: level}, data)
-		if diff := cmp.Diff([]int{fill, 7}, packedSizes(t, file)); diff != "" {
+		if diff := cmp.Diff([]int{fill, 7}, rle1Sizes(t, file)); diff != "" {
 			t.Errorf("level %d (-want +got):\n%s", level, diff)
 		}
 		wantRead(t, readerOf(file, 0), data, nil)
@@ -124,7 +124,7 @@ func TestRunsAtABlocksEnd(t *testing.T) {
 				data := slices.Concat(lead[:before], bytes.Repeat([]byte("z"), run), []byte("end")[:before%2*3])
 				file := encoded(t, level1, data)
 				wantReadable(t, file, data)
-				if first := packedSizes(t, file)[0]; first < min(level1Fill, before+3) || first > level1Fill+4 {
+				if first := rle1Sizes(t, file)[0]; first < min(level1Fill, before+3) || first > level1Fill+4 {
 					t.Errorf("after %d bytes: the first block holds %d", before, first)
 				}
 			}

@@ -66,7 +66,7 @@ func (f *file) decode(b *block.Block, e *entry) error {
 	}
 	d := block.Decoders.Get()
 	defer block.Decoders.Put(d)
-	if err := d.Decode(b, &in, block.MaxPacked); err != nil {
+	if err := d.Decode(b, &in, block.MaxRLE1Size); err != nil {
 		return &DamageError{Start: e.start, End: e.end, Err: err}
 	}
 	if b.End != e.end || b.Size != e.size || b.CRC != e.crc {

@@ -76,7 +76,7 @@ func TestBuildIndexObeysMaxOutput(t *testing.T) {
 	}
 }
 
-// longRuns returns data that is many times its packed size.
+// longRuns returns data that is many times its RLE1 size.
 func longRuns(n int) (data []byte) {
 	for r := testenv.Rand(1); len(data) < n; {
 		data = append(data, bytes.Repeat([]byte{byte(r.Uint32())}, r.IntN(300))...)

@@ -20,8 +20,8 @@ const (
 	// The decoder takes at most 16 MiB of tables, and symbols need under 3 MB.
 	maxBlockBits = 8 * 20 << 20
 
-	// Five packed bytes stand for up to 259.
-	maxBlockSize = block.MaxPacked / 5 * 259
+	// Five RLE1 bytes stand for up to 259.
+	maxBlockSize = block.MaxRLE1Size / 5 * 259
 )
 
 var (

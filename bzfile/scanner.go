@@ -278,7 +278,7 @@ func (s *Scanner) search(start int64) error {
 func (s *Scanner) workSince(magic int64) int64 {
 	work := (s.in.Offset()-magic)/8 + s.held.Get(&block.Blocks).Size
 	if s.scratch.Get(&block.Decoders).Layout.Reached >= block.FieldSymbols {
-		work += block.MaxPacked
+		work += block.MaxRLE1Size
 	}
 	return work
 }

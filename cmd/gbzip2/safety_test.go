@@ -44,12 +44,12 @@ func catchSignals(t *testing.T) {
 func TestSignalLeavesOldFiles(t *testing.T) {
 	catchSignals(t)
 	plain := testenv.Random(1, 300_000)
-	packed := compressed(t, bzip2.WriterConfig{Level: 1}, plain)
+	rle1 := compressed(t, bzip2.WriterConfig{Level: 1}, plain)
 	for _, s := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP} {
 		for _, run := range []struct {
 			flags, in, out string
 			data           []byte
-		}{{"-f1n1", "x", "x.bz2", plain}, {"-fdn1", "x.bz2", "x", packed}} {
+		}{{"-f1n1", "x", "x.bz2", plain}, {"-fdn1", "x.bz2", "x", rle1}} {
 			t.Run(s.String()+run.flags, func(t *testing.T) {
 				dir := t.TempDir()
 				must(t, os.WriteFile(filepath.Join(dir, run.out), []byte("old"), 0o644))

@@ -22,7 +22,7 @@ type Decoder struct {
 	built    [tables.MaxTables]bool
 	ranks    mtf.Decoder
 	inverter bwt.Inverter
-	packed   []byte
+	rle1     []byte
 
 	symbols []uint16
 	runs    [chunkSymbols + 1]uint32
@@ -39,7 +39,7 @@ const (
 var Decoders pool.Of[Decoder]
 
 // Decode reads into b the block whose magic was last read from in. The block may
-// hold limit packed bytes. Unless it fails, b's checksum has been verified, and
+// hold limit RLE1 bytes. Unless it fails, b's checksum has been verified, and
 // in is at the bit after the block.
 func (d *Decoder) Decode(b *Block, in *Input, limit int) error {
 	*b = Block{buf: b.buf}
@@ -54,15 +54,15 @@ func (d *Decoder) Decode(b *Block, in *Input, limit int) error {
 	d.Layout.begin(FieldEnd, in.Offset())
 
 	n := d.inverter.Len()
-	d.packed = pool.Grow(d.packed[:0], n, limit)[:n]
-	if n == 0 || d.inverter.Invert(d.packed, d.Header.Origin) != nil {
+	d.rle1 = pool.Grow(d.rle1[:0], n, limit)[:n]
+	if n == 0 || d.inverter.Invert(d.rle1, d.Header.Origin) != nil {
 		return errOrigin
 	}
 	if d.Header.Randomised {
-		derandomise(d.packed)
+		derandomise(d.rle1)
 	}
 	b.Start, b.End = d.Layout.Starts[FieldMagic], in.Offset()
-	return b.unpack(d.packed, d.Header.CRC, limit)
+	return b.expand(d.rle1, d.Header.CRC, limit)
 }
 
 // readColumn decodes the symbols into the last column of the transform.

@@ -24,14 +24,14 @@ type Encoder struct {
 	codes       [tables.MaxTables]huffman.Encoder
 }
 
-// Encode writes a block of 1 to MaxPacked bytes of RLE1, whose data has the CRC
+// Encode writes a block of 1 to MaxRLE1Size bytes of RLE1, whose data has the CRC
 // sum. It leaves their transform in column, which may be rle1 itself, and
 // returns the origin.
-func (e *Encoder) Encode(w *bitbuf.Buffer, column, packed []byte, sum uint32, options Options) (origin int, err error) {
-	if origin, err = e.transformer.Forward(column, packed); err != nil {
+func (e *Encoder) Encode(w *bitbuf.Buffer, column, rle1 []byte, sum uint32, options Options) (origin int, err error) {
+	if origin, err = e.transformer.Forward(column, rle1); err != nil {
 		return 0, err
 	}
-	return origin, e.EncodeSorted(w, column[:len(packed)], origin, sum, options)
+	return origin, e.EncodeSorted(w, column[:len(rle1)], origin, sum, options)
 }
 
 // EncodeSorted writes the block that has the given transform.
@@ -64,7 +64,7 @@ func (e *Encoder) rank(column []byte) (err error) {
 	const slack = 64 // for the end symbol, and mtf's wide stores
 	h := &e.header
 	h.Alphabet = AppendAlphabet(h.Alphabet[:0], column)
-	e.symbols = pool.Grow(e.symbols[:0], len(column)+slack, min(len(column)*9/8, MaxPacked)+slack)
+	e.symbols = pool.Grow(e.symbols[:0], len(column)+slack, min(len(column)*9/8, MaxRLE1Size)+slack)
 	e.symbols, err = mtf.Encode(e.symbols, column, h.Alphabet)
 	e.symbols = append(e.symbols, uint16(h.Symbols()-1))
 	return err

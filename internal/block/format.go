@@ -21,9 +21,9 @@ const (
 	EndMagic  = 0x177245385090 // starts a stream's footer
 	MagicBits = 48
 
-	LevelSize = 100_000 // packed bytes per level
-	MaxLevel  = 9
-	MaxPacked = MaxLevel * LevelSize
+	LevelSize   = 100_000 // rle1 bytes per level
+	MaxLevel    = 9
+	MaxRLE1Size = MaxLevel * LevelSize
 
 	maxCodeLength = 20
 
@@ -32,7 +32,7 @@ const (
 
 // UsualMaxSize is the size in bytes of a full block of data that does not
 // compress, with some room to spare.
-const UsualMaxSize = MaxPacked + MaxPacked/64
+const UsualMaxSize = MaxRLE1Size + MaxRLE1Size/64
 
 // The texts are those of compress/bzip2, where it has one for the fault.
 const (

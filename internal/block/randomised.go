@@ -2,9 +2,9 @@ package block
 
 // derandomise undoes the scrambling by which bzip2 0.9.0 protected its sorter
 // from repetitive input. No later encoder writes such blocks.
-func derandomise(packed []byte) {
-	for at, i := int(FlipDistances[0])-2, 1; at < len(packed); i++ {
-		packed[at] ^= 1
+func derandomise(rle1 []byte) {
+	for at, i := int(FlipDistances[0])-2, 1; at < len(rle1); i++ {
+		rle1[at] ^= 1
 		at += int(FlipDistances[i%len(FlipDistances)])
 	}
 }

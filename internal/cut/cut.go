@@ -50,7 +50,7 @@ type Options struct {
 
 // An Input is data that has been through RLE1.
 type Input struct {
-	RLE1 []byte // 1 to block.MaxPacked bytes
+	RLE1 []byte // 1 to block.MaxRLE1Size bytes
 	Size int64  // of the data
 	CRC  uint32 // of the data
 }
@@ -82,7 +82,7 @@ func (e *Encoder) Encode(w *bitbuf.Buffer, written []Written, in Input, options 
 	effort, start, first := efforts[options.Effort], w.End(), len(written)
 	column := in.RLE1
 	if len(effort.plans) > 0 {
-		e.column = pool.Grow(e.column[:0], len(in.RLE1)+1, block.MaxPacked+1)[:len(in.RLE1)+1]
+		e.column = pool.Grow(e.column[:0], len(in.RLE1)+1, block.MaxRLE1Size+1)[:len(in.RLE1)+1]
 		column = e.column
 	}
 	origin, err := e.block.Encode(w, column, in.RLE1, in.CRC, block.Options{Search: effort.search, Align: options.Align})
@@ -127,12 +127,12 @@ func (e *Encoder) Encode(w *bitbuf.Buffer, written []Written, in Input, options 
 }
 
 // encodePieces makes a candidate that has a block for each piece.
-func (e *Encoder) encodePieces(start bitbuf.Position, packed []byte, pieces []piece, options block.Options) error {
+func (e *Encoder) encodePieces(start bitbuf.Position, rle1 []byte, pieces []piece, options block.Options) error {
 	e.candidate.Resume(start)
 	e.candidateBlocks = e.candidateBlocks[:0]
 	align := options.Align
 	for i, p := range pieces {
-		part, before := packed[p.start:p.end], e.candidate.Offset()
+		part, before := rle1[p.start:p.end], e.candidate.Offset()
 		size, sum := measure(part, e.column[:cap(e.column)])
 		options.Align = align && i == len(pieces)-1
 		if _, err := e.block.Encode(&e.candidate, e.column, part, sum, options); err != nil {
@@ -143,13 +143,13 @@ func (e *Encoder) encodePieces(start bitbuf.Position, packed []byte, pieces []pi
 	return nil
 }
 
-// measure returns the size and the CRC of the data that packed stands for.
-func measure(packed, scratch []byte) (size int64, sum uint32) {
+// measure returns the size and the CRC of the data that rle1 stands for.
+func measure(rle1, scratch []byte) (size int64, sum uint32) {
 	const pieceSize = 128 << 10 // still in the cache when the CRC reads it
 	scratch = scratch[:min(len(scratch), pieceSize)]
-	var expander rle.Expander
-	for expander.Reset(packed); !expander.Done(); {
-		n := expander.Expand(scratch)
+	var runs rle.Decoder
+	for runs.Reset(rle1); !runs.Done(); {
+		n := runs.Decode(scratch)
 		size, sum = size+int64(n), crc.Update(sum, scratch[:n])
 	}
 	return size, sum

@@ -20,10 +20,10 @@ func must(t testing.TB, err error) {
 	}
 }
 
-func pack(data []byte) []byte {
-	var packer rle.Packer
-	packed, _ := packer.Pack(make([]byte, 0, rle.Growth(len(data))+rle.Overshoot), data, block.MaxPacked)
-	return packed
+func toRLE1(data []byte) []byte {
+	var runs rle.Encoder
+	rle1, _ := runs.Encode(make([]byte, 0, rle.Growth(len(data))+rle.Overshoot), data, block.MaxRLE1Size)
+	return rle1
 }
 
 // encodeAt encodes data after offset bits, all ones.
@@ -31,7 +31,7 @@ func encodeAt(t *testing.T, e *Encoder, offset int, data []byte, options Options
 	t.Helper()
 	w := new(bitbuf.Buffer)
 	w.WriteBits(1<<offset-1, uint8(offset))
-	written, err := e.Encode(w, nil, Input{pack(data), int64(len(data)), crc.Checksum(data)}, options)
+	written, err := e.Encode(w, nil, Input{toRLE1(data), int64(len(data)), crc.Checksum(data)}, options)
 	must(t, err)
 	return w, written
 }
@@ -53,7 +53,7 @@ func decodeAt(t *testing.T, w *bitbuf.Buffer, offset int) (data []byte, blocks [
 		if magic, err := in.ReadBits(block.MagicBits); magic != block.Magic || err != nil {
 			t.Fatalf("got magic %x, %v", magic, err)
 		}
-		must(t, d.Decode(&b, &in, block.MaxPacked))
+		must(t, d.Decode(&b, &in, block.MaxRLE1Size))
 		blocks = append(blocks, Written{b.End - b.Start, b.Size, b.CRC})
 		for !b.Done() {
 			piece := b.Peek()
@@ -96,7 +96,7 @@ func TestEncodeAtEveryOffset(t *testing.T) {
 func TestMeasure(t *testing.T) {
 	for name, data := range testenv.Blocks() {
 		for _, room := range []int{1, 7, 1 << 20} {
-			size, sum := measure(pack(data), make([]byte, room))
+			size, sum := measure(toRLE1(data), make([]byte, room))
 			if want := crc.Checksum(data); sum != want || size != int64(len(data)) {
 				t.Errorf("%s, with room for %d: got %d bytes with CRC %x, want %d with %x", name, room, size, sum, len(data), want)
 			}
@@ -115,7 +115,7 @@ func BenchmarkEncode(b *testing.B) {
 				b.SetBytes(int64(len(data)))
 				for range b.N {
 					w.Reset(w.Bytes()[:0])
-					_, err := e.Encode(&w, nil, Input{RLE1: pack(data)}, Options{Effort: effort})
+					_, err := e.Encode(&w, nil, Input{RLE1: toRLE1(data)}, Options{Effort: effort})
 					must(b, err)
 				}
 			})

@@ -35,7 +35,7 @@ type strategy struct {
 type planner struct {
 	strategy
 	encoder *block.Encoder // lends its memory to the estimates
-	packed  []byte
+	rle1    []byte
 	column  []byte // the block's transform until it is located, then scratch
 	origin  int
 
@@ -57,27 +57,27 @@ const (
 	periodic // the block is copies of a shorter text, and is left whole
 )
 
-// reset starts on packed, which e has just encoded by way of column.
-func (p *planner) reset(e *block.Encoder, packed, column []byte, origin int) {
-	p.encoder, p.packed, p.column, p.origin = e, packed, column, origin
+// reset starts on rle1, which e has just encoded by way of column.
+func (p *planner) reset(e *block.Encoder, rle1, column []byte, origin int) {
+	p.encoder, p.rle1, p.column, p.origin = e, rle1, column, origin
 	p.state, p.err = unlocated, nil
 }
 
 // release lets go of the caller's memory.
-func (p *planner) release() { p.packed = nil }
+func (p *planner) release() { p.rle1 = nil }
 
 // wholeColumn returns the block's transform, without sorting it again.
 func (p *planner) wholeColumn() []byte {
 	if p.state == located {
-		return keepRows(p.column, p.rows[:len(p.packed)], p.whole.span)
+		return keepRows(p.column, p.rows[:len(p.rle1)], p.whole.span)
 	}
-	return p.column[:len(p.packed)]
+	return p.column[:len(p.rle1)]
 }
 
 // plan returns the pieces in order. Fewer than two mean that no cut pays.
 func (p *planner) plan(s strategy) ([]piece, error) {
 	p.strategy, p.pieces = s, p.pieces[:0]
-	n := len(p.packed)
+	n := len(p.rle1)
 	if p.state == unlocated {
 		if p.cuts(span{0, n}, p.depth) == [2]int{} {
 			return nil, nil
@@ -100,9 +100,9 @@ const narrowing = 4
 
 // locate finds the rows. The encoder must still hold the whole block's symbols.
 func (p *planner) locate() {
-	n, e := len(p.packed), p.encoder
+	n, e := len(p.rle1), p.encoder
 	room := func(n int) int { return n + n/(narrowing-1) + 1 }
-	p.rows = growRows(p.rows, room(n), room(block.MaxPacked))
+	p.rows = growRows(p.rows, room(n), room(block.MaxRLE1Size))
 	p.state = periodic
 	if p.locator.locate(p.rows[:n], p.column[:n], p.origin) {
 		p.state, p.whole = located, piece{span{0, n}, e.EstimateLast()}
@@ -175,7 +175,7 @@ func (p *planner) cuts(part span, depth int) (cuts [2]int) {
 	if depth == 0 || part.len() < 2*p.step {
 		return cuts
 	}
-	data := p.packed[part.start:part.end]
+	data := p.rle1[part.start:part.end]
 	place := func(at int) int {
 		if at = nextBorder(data, at); at > len(data)-p.step/2 {
 			return 0
@@ -194,10 +194,10 @@ func (p *planner) cuts(part span, depth int) (cuts [2]int) {
 
 // nextBorder returns a place from at ≥ 4 on that is not inside a run and its
 // count, or else the end. Inside those, a byte follows its equal or four equals.
-func nextBorder(packed []byte, at int) int {
-	for ; at < len(packed); at++ {
-		last := packed[at-1]
-		if packed[at] != last && (packed[at-2] != last || packed[at-3] != last || packed[at-4] != last) {
+func nextBorder(rle1 []byte, at int) int {
+	for ; at < len(rle1); at++ {
+		last := rle1[at-1]
+		if rle1[at] != last && (rle1[at-2] != last || rle1[at-3] != last || rle1[at-4] != last) {
 			break
 		}
 	}

@@ -64,25 +64,25 @@ func TestNextBorderKeepsRunsWhole(t *testing.T) {
 	for range 300 { // counts and bytes have the same few values
 		data = append(data, bytes.Repeat([]byte{byte(r.IntN(3))}, 1+r.IntN(6))...)
 	}
-	packed, scratch := pack(data), make([]byte, len(data))
-	for at := 4; at < len(packed); at++ {
-		border := nextBorder(packed, at)
-		left := expand(t, packed[:border], scratch)
+	rle1, scratch := toRLE1(data), make([]byte, len(data))
+	for at := 4; at < len(rle1); at++ {
+		border := nextBorder(rle1, at)
+		left := expand(t, rle1[:border], scratch)
 		if border < at || border > at+50 || !bytes.HasPrefix(data, left) {
 			t.Fatalf("from %d: border at %d", at, border)
 		}
 		rest := data[len(left):]
-		testenv.SameBytes(t, expand(t, packed[border:], scratch), rest)
+		testenv.SameBytes(t, expand(t, rle1[border:], scratch), rest)
 	}
 }
 
-func expand(t *testing.T, packed, room []byte) []byte {
+func expand(t *testing.T, rle1, room []byte) []byte {
 	t.Helper()
-	var e rle.Expander
-	e.Reset(packed)
-	n := e.Expand(room)
+	var e rle.Decoder
+	e.Reset(rle1)
+	n := e.Decode(room)
 	if !e.Done() || e.MissingCount() {
-		t.Fatalf("%d packed bytes are not whole runs", len(packed))
+		t.Fatalf("%d RLE1 bytes are not whole runs", len(rle1))
 	}
 	return room[:n]
 }
@@ -107,12 +107,12 @@ func TestPlansCoverTheBlock(t *testing.T) {
 	)
 	cut := 0
 	for name, data := range testenv.Blocks() {
-		packed := pack(data)
-		column := make([]byte, len(packed)+1)
-		origin, err := e.Encode(new(bitbuf.Buffer), column, packed, 0, block.Options{})
+		rle1 := toRLE1(data)
+		column := make([]byte, len(rle1)+1)
+		origin, err := e.Encode(new(bitbuf.Buffer), column, rle1, 0, block.Options{})
 		must(t, err)
-		want := slices.Clone(column[:len(packed)])
-		p.reset(&e, packed, column, origin)
+		want := slices.Clone(column[:len(rle1)])
+		p.reset(&e, rle1, column, origin)
 		for i, strategy := range efforts[EffortBest].plans {
 			pieces, err := p.plan(strategy)
 			must(t, err)
@@ -123,8 +123,8 @@ func TestPlansCoverTheBlock(t *testing.T) {
 				}
 				end = piece.end
 			}
-			if len(pieces) > 0 && end != len(packed) || len(pieces) > 1<<p.depth {
-				t.Errorf("%s, plan %d: pieces %v of %d bytes", name, i, pieces, len(packed))
+			if len(pieces) > 0 && end != len(rle1) || len(pieces) > 1<<p.depth {
+				t.Errorf("%s, plan %d: pieces %v of %d bytes", name, i, pieces, len(rle1))
 			}
 			cut += max(len(pieces)-1, 0)
 			testenv.SameBytes(t, p.wholeColumn(), want)

@@ -55,7 +55,7 @@ func (l *locator) locate(dst rows, column []byte, origin int) bool {
 	linkRows(dst, column)
 	count := (len(column) - origin%trailSpacing + trailSpacing - 1) / trailSpacing
 	if count > cap(l.trails) {
-		l.trails = make([]trail, min(4*count, block.MaxPacked/trailSpacing+1))
+		l.trails = make([]trail, min(4*count, block.MaxRLE1Size/trailSpacing+1))
 	}
 	l.trails = l.trails[:count]
 	l.walk(dst, uint32(origin%trailSpacing))

@@ -2,8 +2,8 @@ package rle
 
 import "encoding/binary"
 
-// An Expander decodes one block, in pieces of any size.
-type Expander struct {
+// An Decoder decodes one block, in pieces of any size.
+type Decoder struct {
 	src     []byte
 	last    byte
 	pending int  // copies of last still owed
@@ -11,17 +11,17 @@ type Expander struct {
 }
 
 // Reset starts on block.
-func (e *Expander) Reset(block []byte) { *e = Expander{src: block} }
+func (e *Decoder) Reset(block []byte) { *e = Decoder{src: block} }
 
 // Done reports whether all of the block has been expanded.
-func (e *Expander) Done() bool { return len(e.src) == 0 && e.pending == 0 }
+func (e *Decoder) Done() bool { return len(e.src) == 0 && e.pending == 0 }
 
-// MissingCount reports whether Expand has met four equal bytes at the very end.
-func (e *Expander) MissingCount() bool { return e.cut }
+// MissingCount reports whether Decode has met four equal bytes at the very end.
+func (e *Decoder) MissingCount() bool { return e.cut }
 
-// Expand fills dst, or as much as the block has left, and returns the length.
+// Decode fills dst, or as much as the block has left, and returns the length.
 // It may overwrite the rest of dst.
-func (e *Expander) Expand(dst []byte) (n int) {
+func (e *Decoder) Decode(dst []byte) (n int) {
 	src := e.src
 	for {
 		for ; e.pending > 0 && n < len(dst); e.pending-- {
@@ -33,7 +33,7 @@ func (e *Expander) Expand(dst []byte) (n int) {
 			return n
 		}
 		if len(dst)-n > margin && len(src) > margin {
-			written, read := expandRuns(dst[n:], src)
+			written, read := decodeRuns(dst[n:], src)
 			n, src = n+written, src[read:]
 			continue
 		}
@@ -50,8 +50,8 @@ func (e *Expander) Expand(dst []byte) (n int) {
 	}
 }
 
-// expandRunsGo decodes src into dst until either is within margin of its end.
-func expandRunsGo(dst, src []byte) (written, read int) {
+// decodeRunsGo decodes src into dst until either is within margin of its end.
+func decodeRunsGo(dst, src []byte) (written, read int) {
 	for written < len(dst)-margin && read < len(src)-margin {
 		literals, found := copyToRun(dst[written:], src[read:])
 		written, read = written+literals, read+literals

@@ -11,7 +11,7 @@ const (
 	minRun = 4   // the copies that come before a count
 	maxRun = 255 // that we write, as bzip2 does; 259 can be read
 
-	// Overshoot is how far past its limit a Packer may fill a block.
+	// Overshoot is how far past its limit a Encoder may fill a block.
 	Overshoot = minRun + 1
 
 	// The kernels stop this far from the end of a buffer, so that they can
@@ -19,26 +19,26 @@ const (
 	margin = 32 + minRun + 255 + 32
 )
 
-// A Packer codes one block. The zero value is at the start of a block.
-type Packer struct {
+// A Encoder codes one block. The zero value is at the start of a block.
+type Encoder struct {
 	last byte
 	run  int // how many copies of last the block ends in
 }
 
-// Pack appends src to block, and returns the block and how much of src it took.
+// Encode appends src to block, and returns the block and how much of src it took.
 // It takes less than all only if the block is full: when that holds limit bytes
 // or more and a new run would begin. Borders thus do not depend on how the
 // input is cut, and are those of bzip2.
 //
 // block needs the capacity for all that is appended: see Growth and Overshoot.
-func (p *Packer) Pack(block, src []byte, limit int) ([]byte, int) {
+func (p *Encoder) Encode(block, src []byte, limit int) ([]byte, int) {
 	for i := 0; i < len(src); i++ {
 		if src[i] != p.last || p.run == 0 || p.run == maxRun {
 			if len(block) >= limit {
 				return block, i
 			}
 			if room := block[len(block):min(limit, cap(block))]; len(room) > margin && len(src)-i > margin {
-				written, read := packRuns(room, src[i:])
+				written, read := encodeRuns(room, src[i:])
 				block, i = block[:len(block)+written], i+read
 			}
 			p.last, p.run = src[i], 0
@@ -58,9 +58,9 @@ func (p *Packer) Pack(block, src []byte, limit int) ([]byte, int) {
 // Growth returns the most that n bytes can add to a block.
 func Growth(n int) int { return n + n/minRun + 1 }
 
-// packRunsGo codes src into dst until either is within margin of its end. It
+// encodeRunsGo codes src into dst until either is within margin of its end. It
 // stops after a whole run or inside one too short for a count.
-func packRunsGo(dst, src []byte) (written, read int) {
+func encodeRunsGo(dst, src []byte) (written, read int) {
 	for written < len(dst)-margin && read < len(src)-margin {
 		literals, found := copyToRun(dst[written:], src[read:])
 		written, read = written+literals, read+literals

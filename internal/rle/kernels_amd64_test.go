@@ -11,7 +11,7 @@ import (
 )
 
 func FuzzKernels(f *testing.F) {
-	testenv.FuzzKernels(f, cpu.AVX2, check(packRuns, packRunsGo), check(expandRuns, expandRunsGo))
+	testenv.FuzzKernels(f, cpu.AVX2, check(encodeRuns, encodeRunsGo), check(decodeRuns, decodeRunsGo))
 }
 
 func check(kernel, twin func(dst, src []byte) (written, read int)) testenv.KernelCheck {

@@ -2,6 +2,6 @@
 
 package rle
 
-func packRuns(dst, src []byte) (written, read int) { return packRunsGo(dst, src) }
+func encodeRuns(dst, src []byte) (written, read int) { return encodeRunsGo(dst, src) }
 
-func expandRuns(dst, src []byte) (written, read int) { return expandRunsGo(dst, src) }
+func decodeRuns(dst, src []byte) (written, read int) { return decodeRunsGo(dst, src) }

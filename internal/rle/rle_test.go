@@ -41,12 +41,12 @@ func naiveExpand(block []byte) (text []byte, missingCount bool) {
 
 func checkPack(t *testing.T, src []byte, limit, piece int) {
 	t.Helper()
-	var p Packer
+	var p Encoder
 	block, taken := testenv.Guarded(t, make([]byte, min(limit+Overshoot, Growth(len(src)))))[:0], 0
 	room := cap(block)
 	for part := range slices.Chunk(testenv.Guarded(t, src), piece) {
 		var n int
-		block, n = p.Pack(block, part, limit)
+		block, n = p.Encode(block, part, limit)
 		if taken += n; n < len(part) {
 			break
 		}
@@ -84,12 +84,12 @@ func FuzzExpand(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, block []byte, piece uint16) {
 		var (
-			e   Expander
+			e   Decoder
 			got []byte
 		)
 		buf := testenv.Guarded(t, make([]byte, 1+int(piece)))
 		for e.Reset(testenv.Guarded(t, block)); !e.Done(); {
-			got = append(got, buf[:e.Expand(buf)]...)
+			got = append(got, buf[:e.Decode(buf)]...)
 		}
 		if want, missing := naiveExpand(block); missing != e.MissingCount() {
 			t.Fatalf("MissingCount = %v", e.MissingCount())
@@ -102,19 +102,19 @@ func FuzzExpand(f *testing.F) {
 func BenchmarkStage(b *testing.B) {
 	src := testenv.Mixed(1, 900_000)
 	block, _ := naivePack(src, 2*len(src))
-	b.Run("Pack", func(b *testing.B) {
+	b.Run("Encode", func(b *testing.B) {
 		buf := make([]byte, 0, Growth(len(src)))
 		b.SetBytes(int64(len(src)))
 		for range b.N {
-			new(Packer).Pack(buf, src, cap(buf))
+			new(Encoder).Encode(buf, src, cap(buf))
 		}
 	})
-	b.Run("Expand", func(b *testing.B) {
-		var e Expander
+	b.Run("Decode", func(b *testing.B) {
+		var e Decoder
 		b.SetBytes(int64(len(src)))
 		for range b.N {
 			e.Reset(block)
-			e.Expand(src)
+			e.Decode(src)
 		}
 	})
 }

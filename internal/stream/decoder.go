@@ -85,7 +85,7 @@ func (d *Decoder) Release() {
 // DropBlock says that the last block is no longer needed. A small one may sit in
 // a large buffer from the pool, which an idle stream should not hold.
 func (d *Decoder) DropBlock() {
-	if d.current != nil && d.current.PackedSize < largeBlock {
+	if d.current != nil && d.current.RLE1Size < largeBlock {
 		d.own.Return(&block.Blocks)
 	}
 	d.current, d.inline = nil, inlineJob{}
@@ -258,7 +258,7 @@ func (d *Decoder) readBlock(start int64) error {
 	if d.Observe != nil {
 		d.Observe(scratch)
 	}
-	if d.current.PackedSize < largeBlock {
+	if d.current.RLE1Size < largeBlock {
 		d.scratch.Return(&block.Decoders)
 	}
 	return d.inline.err

@@ -21,7 +21,7 @@ type Settings struct {
 	Workers int
 }
 
-// FillLimit returns the packed size at which a block is closed. The margin is
+// FillLimit returns the RLE1 size at which a block is closed. The margin is
 // bzip2's: with it, our blocks have the same borders.
 func FillLimit(level int) int { return level*block.LevelSize - 19 }
 
@@ -33,8 +33,8 @@ type Encoder struct {
 
 	// The open block is encoded only once more data arrives, so that a Flush
 	// always has a block in which to put its padding.
-	open   *job
-	packer rle.Packer
+	open *job
+	runs rle.Encoder
 
 	queue   *ordered.Queue[cut.Encoder, *job] // kept from one stream to the next
 	scratch pool.Lease[cut.Encoder]
@@ -45,9 +45,9 @@ type Encoder struct {
 	sum     Checksum
 }
 
-// A job is a block on its way from packed bytes to bits.
+// A job is a block on its way from RLE1 bytes to bits.
 type job struct {
-	packed  []byte
+	rle1    []byte
 	size    int64
 	crc     uint32
 	options cut.Options
@@ -58,7 +58,7 @@ type job struct {
 }
 
 func (j *job) Run(e *cut.Encoder) {
-	j.written, j.err = e.Encode(&j.out, j.written[:0], cut.Input{RLE1: j.packed, Size: j.size, CRC: j.crc}, j.options)
+	j.written, j.err = e.Encode(&j.out, j.written[:0], cut.Input{RLE1: j.rle1, Size: j.size, CRC: j.crc}, j.options)
 }
 
 // Large and small buffers are pooled apart, so that a stream of short messages
@@ -66,7 +66,7 @@ func (j *job) Run(e *cut.Encoder) {
 var smallJobs, largeJobs pool.Of[job]
 
 func (j *job) recycle() {
-	if cap(j.packed) < largeBlock {
+	if cap(j.rle1) < largeBlock {
 		smallJobs.Put(j)
 	} else {
 		largeJobs.Put(j)
@@ -108,7 +108,7 @@ func (e *Encoder) Write(p []byte) (n int, err error) {
 		part := p[n:min(n+step, len(p))]
 		j := e.makeRoom(rle.Growth(len(part)), limit+rle.Overshoot)
 		var taken int
-		j.packed, taken = e.packer.Pack(j.packed, part, limit)
+		j.rle1, taken = e.runs.Encode(j.rle1, part, limit)
 		j.size, j.crc = j.size+int64(taken), crc.Update(j.crc, part[:taken])
 		n += taken
 		if taken < len(part) {
@@ -126,23 +126,23 @@ func (e *Encoder) makeRoom(more, most int) *job {
 		e.begin(smallJobs.Get())
 	}
 	j := e.open
-	need := min(len(j.packed)+more, most)
-	if need >= largeBlock && cap(j.packed) < largeBlock {
+	need := min(len(j.rle1)+more, most)
+	if need >= largeBlock && cap(j.rle1) < largeBlock {
 		e.open = largeJobs.Get()
-		e.open.packed = append(pool.Grow(e.open.packed[:0], most, most), j.packed...)
+		e.open.rle1 = append(pool.Grow(e.open.rle1[:0], most, most), j.rle1...)
 		e.open.size, e.open.crc = j.size, j.crc
 		j.recycle()
-	} else if need > cap(j.packed) && need < largeBlock {
-		j.packed = append(make([]byte, 0, min(2*need, largeBlock-1)), j.packed...)
+	} else if need > cap(j.rle1) && need < largeBlock {
+		j.rle1 = append(make([]byte, 0, min(2*need, largeBlock-1)), j.rle1...)
 	} else {
-		j.packed = pool.Grow(j.packed, need, most)
+		j.rle1 = pool.Grow(j.rle1, need, most)
 	}
 	return e.open
 }
 
 func (e *Encoder) begin(j *job) {
-	j.packed, j.size, j.crc = j.packed[:0], 0, 0
-	e.open, e.packer = j, rle.Packer{}
+	j.rle1, j.size, j.crc = j.rle1[:0], 0, 0
+	e.open, e.runs = j, rle.Encoder{}
 }
 
 // endFullBlock encodes or queues the open block, and opens the next.
@@ -224,7 +224,7 @@ func (e *Encoder) encodeOpen(align bool) error {
 	j := e.open
 	j.options = cut.Options{Effort: e.settings.Effort, Align: align}
 	e.resume(j)
-	if len(j.packed) == 0 {
+	if len(j.rle1) == 0 {
 		return nil
 	}
 	j.Run(e.scratch.Get(&cut.Encoders))

@@ -24,7 +24,7 @@ const (
 	// FooterBits is the length of a footer before its padding.
 	FooterBits = block.MagicBits + 32
 
-	// largeBlock is the packed size from which a stream keeps its scratch
+	// largeBlock is the RLE1 size from which a stream keeps its scratch
 	// memory for the next block. Smaller ones suggest a live stream, which
 	// should not hold megabytes while it waits.
 	largeBlock = 64 << 10

@@ -56,7 +56,7 @@ func (p *piece) Run(d *block.Decoder) {
 	}
 	p.in.ResetBytes(p.data, p.magic)
 	if _, err := p.in.ReadBits(block.MagicBits); err == nil {
-		p.decoded = d.Decode(&p.block, &p.in, block.MaxPacked) == nil
+		p.decoded = d.Decode(&p.block, &p.in, block.MaxRLE1Size) == nil
 	}
 }
 
@@ -201,7 +201,7 @@ func (l *lookahead) take(start int64, limit int) *block.Block {
 		return nil
 	}
 	p := l.queue.Wait()
-	if !p.decoded || p.block.PackedSize > limit {
+	if !p.decoded || p.block.RLE1Size > limit {
 		return nil
 	}
 	p.taken, l.position = true, p.block.End/8

@@ -180,7 +180,7 @@ func TestLengthsAreCompleteForAnyCounts(t *testing.T) {
 	r := testenv.Rand(1)
 	for range 500 {
 		counts := make([]uint32, 3+r.IntN(MaxSymbols-2))
-		for left := uint32(MaxPacked+1) >> r.IntN(20); left > 0; {
+		for left := uint32(900_000+1) >> r.IntN(20); left > 0; {
 			n := 1 + r.Uint32N(left)>>r.IntN(4)
 			counts[r.IntN(len(counts))] += n
 			left -= n

@@ -79,25 +79,25 @@ func (t Table) codes() []uint64 {
 }
 
 // FromData returns an ordinary block of data. Long repeats make it slow.
-func FromData(data []byte) Block { return FromPacked(Pack(data), false) }
+func FromData(data []byte) Block { return FromRLE1(RLE1(data), false) }
 
-// FromPacked returns a block whose first run-length stage has given packed.
-func FromPacked(packed []byte, randomised bool) Block {
+// FromRLE1 returns a block whose first run-length stage has given rle1.
+func FromRLE1(rle1 []byte, randomised bool) Block {
 	if randomised {
-		packed = randomise(packed)
+		rle1 = randomise(rle1)
 	}
-	column, origin := transform(packed)
+	column, origin := transform(rle1)
 	return FromColumn(column, origin, randomised)
 }
 
 // FromColumn returns a block with any last column, and any of its rows as origin.
 func FromColumn(column []byte, origin int, randomised bool) Block {
 	b := Block{Magic: BlockMagic, Randomised: randomised, Origin: origin}
-	packed := invert(column, origin)
+	rle1 := invert(column, origin)
 	if randomised {
-		packed = randomise(packed)
+		rle1 = randomise(rle1)
 	}
-	data, whole := unpack(packed)
+	data, whole := expand(rle1)
 	b.Data, b.MissingCount, b.CRC = data, !whole, CRC(data)
 	b.SetColumn(column, alphabetOf(column))
 	return b

@@ -202,7 +202,7 @@ func Mutate(r *rand.Rand, f File) []byte {
 	case 7:
 		b.Symbols[r.IntN(len(b.Symbols))] = NoCode + r.IntN(size+1)
 	case 8: // perhaps a run without its count
-		*b = FromPacked(append(column[:min(len(column), 100)], bytes.Repeat(b.Alphabet[:1], 3+r.IntN(3))...), b.Randomised)
+		*b = FromRLE1(append(column[:min(len(column), 100)], bytes.Repeat(b.Alphabet[:1], 3+r.IntN(3))...), b.Randomised)
 	case 9: // about as much as a block holds
 		f[0].Level = 1
 		*b = FromColumn(append(column, bytes.Repeat([]byte{1}, 100_002)...)[:99_999+r.IntN(3)], b.Origin%99_999, b.Randomised)

@@ -27,31 +27,31 @@ func CRC(data []byte) uint32 {
 	return ^sum
 }
 
-// Pack is the first run-length stage.
-func Pack(data []byte) (packed []byte) {
+// RLE1 is the first run-length stage.
+func RLE1(data []byte) (rle1 []byte) {
 	for len(data) > 0 {
 		run := 1
 		for run < min(len(data), 255) && data[run] == data[0] {
 			run++
 		}
-		packed = append(packed, data[:min(run, 4)]...)
+		rle1 = append(rle1, data[:min(run, 4)]...)
 		if run >= 4 {
-			packed = append(packed, byte(run-4))
+			rle1 = append(rle1, byte(run-4))
 		}
 		data = data[run:]
 	}
-	return packed
+	return rle1
 }
 
-// unpack reverses Pack. whole is false if the last run lacks its count.
-func unpack(packed []byte) (data []byte, whole bool) {
+// expand reverses RLE1. whole is false if the last run lacks its count.
+func expand(rle1 []byte) (data []byte, whole bool) {
 	run := 0
-	for i, b := range packed {
+	for i, b := range rle1 {
 		if run == 4 {
-			data, run = append(data, bytes.Repeat(packed[i-1:i], int(b))...), 0
+			data, run = append(data, bytes.Repeat(rle1[i-1:i], int(b))...), 0
 			continue
 		}
-		if run > 0 && b != packed[i-1] {
+		if run > 0 && b != rle1[i-1] {
 			run = 0
 		}
 		data, run = append(data, b), run+1
@@ -60,13 +60,13 @@ func unpack(packed []byte) (data []byte, whole bool) {
 }
 
 // randomise is its own inverse.
-func randomise(packed []byte) []byte {
-	packed = slices.Clone(packed)
+func randomise(rle1 []byte) []byte {
+	rle1 = slices.Clone(rle1)
 	for at, i := -2, 0; ; i++ {
-		if at += int(block.FlipDistances[i%512]); at >= len(packed) {
-			return packed
+		if at += int(block.FlipDistances[i%512]); at >= len(rle1) {
+			return rle1
 		}
-		packed[at] ^= 1
+		rle1[at] ^= 1
 	}
 }
 

@@ -46,8 +46,8 @@ func (b Bytes) MarshalJSON() ([]byte, error) {
 // A Trace holds the output of each stage.
 type Trace struct {
 	Input     Bytes    `json:"input"`
-	Packed    Bytes    `json:"packed"`    // after the first run-length stage
-	Rotations []int    `json:"rotations"` // where in Packed each sorted row starts
+	RLE1      Bytes    `json:"packed"`    // after the first run-length stage
+	Rotations []int    `json:"rotations"` // where in RLE1 each sorted row starts
 	Column    Bytes    `json:"column"`
 	Origin    int      `json:"origin"`
 	Alphabet  Bytes    `json:"alphabet"`
@@ -69,7 +69,7 @@ type Table struct {
 type Back struct {
 	Symbols []uint16 `json:"symbols"`
 	Column  Bytes    `json:"column"`
-	Packed  Bytes    `json:"packed"`
+	RLE1    Bytes    `json:"packed"`
 	Output  Bytes    `json:"output"`
 	CRC     string   `json:"crc"` // of Output
 }
@@ -100,15 +100,15 @@ func Run(input []byte) (*Trace, error) {
 
 // transform runs the stages before the Huffman code.
 func (t *Trace) transform() (err error) {
-	var packer rle.Packer
-	t.Packed, _ = packer.Pack(make([]byte, 0, rle.Growth(len(t.Input))), t.Input, block.MaxPacked)
+	var runs rle.Encoder
+	t.RLE1, _ = runs.Encode(make([]byte, 0, rle.Growth(len(t.Input))), t.Input, block.MaxRLE1Size)
 
 	var transformer bwt.Transformer
-	t.Column = make([]byte, len(t.Packed))
-	if t.Origin, err = transformer.Forward(t.Column, t.Packed); err != nil {
+	t.Column = make([]byte, len(t.RLE1))
+	if t.Origin, err = transformer.Forward(t.Column, t.RLE1); err != nil {
 		return err
 	}
-	t.Rotations = sortedRotations(t.Packed)
+	t.Rotations = sortedRotations(t.RLE1)
 
 	t.Alphabet = block.AppendAlphabet(nil, t.Column)
 	if t.Symbols, err = mtf.Encode(nil, t.Column, t.Alphabet); err != nil {
@@ -214,17 +214,17 @@ func (t *Trace) goBack(h *block.Header, layout block.Layout) (err error) {
 	if err != nil {
 		return err
 	}
-	back.Column, back.Packed = back.Column[:n], make([]byte, n)
+	back.Column, back.RLE1 = back.Column[:n], make([]byte, n)
 
 	var transformer bwt.Transformer
-	if err := transformer.Inverse(back.Packed, back.Column, h.Origin); err != nil {
+	if err := transformer.Inverse(back.RLE1, back.Column, h.Origin); err != nil {
 		return err
 	}
 
-	var expander rle.Expander
-	expander.Reset(back.Packed)
+	var expander rle.Decoder
+	expander.Reset(back.RLE1)
 	back.Output = make([]byte, MaxInput)
-	back.Output = back.Output[:expander.Expand(back.Output)]
+	back.Output = back.Output[:expander.Decode(back.Output)]
 	back.CRC = fmt.Sprintf("%08x", crc.Checksum(back.Output))
 	return nil
 }

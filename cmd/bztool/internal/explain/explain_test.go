@@ -17,10 +17,10 @@ import (
 
 func TestWorkedExamples(t *testing.T) {
 	type stages struct {
-		Packed, Column string
-		Origin         int
-		Ranks          explain.Bytes
-		Symbols        []uint16
+		RLE1, Column string
+		Origin       int
+		Ranks        explain.Bytes
+		Symbols      []uint16
 	}
 	for input, want := range map[string]stages{
 		"abracadabra": {"abracadabra", "rdarcaaaabb", 2, []byte{4, 4, 2, 2, 4, 2, 0, 0, 0, 4, 0}, []uint16{5, 5, 3, 3, 5, 3, 0, 0, 5, 0, 6}},
@@ -31,7 +31,7 @@ func TestWorkedExamples(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got := stages{string(trace.Packed), string(trace.Column), trace.Origin, trace.Ranks, trace.Symbols}
+		got := stages{string(trace.RLE1), string(trace.Column), trace.Origin, trace.Ranks, trace.Symbols}
 		if diff := cmp.Diff(want, got); diff != "" {
 			t.Errorf("%s (-want +got):\n%s", input, diff)
 		}
@@ -75,13 +75,13 @@ func FuzzRun(f *testing.F) {
 
 func checkStages(t *testing.T, trace *explain.Trace) {
 	t.Helper()
-	want := explain.Back{Symbols: trace.Symbols, Column: trace.Column, Packed: trace.Packed, Output: trace.Input, CRC: fmt.Sprintf("%x", []byte(trace.File[10:14]))}
+	want := explain.Back{Symbols: trace.Symbols, Column: trace.Column, RLE1: trace.RLE1, Output: trace.Input, CRC: fmt.Sprintf("%x", []byte(trace.File[10:14]))}
 	if diff := cmp.Diff(want, trace.Back); diff != "" {
 		t.Errorf("the way back (-want +got):\n%s", diff)
 	}
-	n := len(trace.Packed)
+	n := len(trace.RLE1)
 	for row, start := range trace.Rotations {
-		if trace.Packed[(start+n-1)%n] != trace.Column[row] || (start == 0) != (row == trace.Origin) {
+		if trace.RLE1[(start+n-1)%n] != trace.Column[row] || (start == 0) != (row == trace.Origin) {
 			t.Fatalf("row %d, which starts at %d, does not fit the transform", row, start)
 		}
 	}

@@ -102,20 +102,20 @@ func (t *Trace) names(symbols ...uint16) (words []string) {
 func (t *Trace) writeRuns(p page) {
 	p.line("Run lengths: four equal bytes are followed by a count of further copies\n")
 	p.wrap("input", "", spell(t.Input...))
-	p.wrap("packed", "", spell(t.Packed...))
-	p.line("\n  Length: %d before, %d after.", len(t.Input), len(t.Packed))
+	p.wrap("packed", "", spell(t.RLE1...))
+	p.line("\n  Length: %d before, %d after.", len(t.Input), len(t.RLE1))
 }
 
 func (t *Trace) writeRotations(p page) {
 	p.line("Burrows–Wheeler transform: sort the rotations and keep their last bytes\n")
 	p.line("  row\trotation\tlast")
-	twice := slices.Concat(t.Packed, t.Packed)
+	twice := slices.Concat(t.RLE1, t.RLE1)
 	for row, start := range t.Rotations {
 		mark := ""
 		if row == t.Origin {
 			mark = "  <- origin"
 		}
-		p.line("  %3d\t%s\t%s%s", row, spellStart(twice[start:start+len(t.Packed)]), spell(t.Column[row])[0], mark)
+		p.line("  %3d\t%s\t%s%s", row, spellStart(twice[start:start+len(t.RLE1)]), spell(t.Column[row])[0], mark)
 	}
 	p.line("")
 	p.wrap("column", "", spell(t.Column...))
@@ -215,7 +215,7 @@ func (t *Trace) writeBack(p page) {
 	}
 	p.line("\n  From the origin on, the rows' first bytes spell the packed text.\n")
 	p.wrap("rows", " ", numbers(path))
-	p.wrap("packed", "", spell(back.Packed...))
+	p.wrap("packed", "", spell(back.RLE1...))
 	p.wrap("output", "", spell(back.Output...))
 	p.wrap("CRC", "", []string{back.CRC})
 }

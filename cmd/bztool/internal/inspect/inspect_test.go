@@ -114,7 +114,7 @@ func TestSizesAndChecksums(t *testing.T) {
 			t.Errorf("piece %d is described as\n%s", i, p.Text(false))
 		}
 	}
-	if parts[3].Block.PackedSize != 5 || summary.Size != 39_255 || summary.Blocks != 3 || summary.Streams != 1 {
+	if parts[3].Block.RLE1Size != 5 || summary.Size != 39_255 || summary.Blocks != 3 || summary.Streams != 1 {
 		t.Errorf("got\n%s%s", parts[3].Text(false), summary.Text())
 	}
 }

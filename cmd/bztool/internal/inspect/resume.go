@@ -54,7 +54,7 @@ func (w *walker) readLoneBlock() error {
 	if w.decoder == nil {
 		w.decoder = new(block.Decoder)
 	}
-	err := w.decoder.Decode(&w.block, &w.in, block.MaxPacked)
+	err := w.decoder.Decode(&w.block, &w.in, block.MaxRLE1Size)
 	return w.emitBlock(sight(w.decoder, 0), &w.block, w.in.Offset(), err)
 }
 

@@ -158,6 +158,6 @@ func (w *walker) emitBlock(seen sighting, b *block.Block, bit int64, err error) 
 	if err != nil {
 		return w.fail(p, blockFields[p.Block.reached], seen.fieldStart, bit, err)
 	}
-	p.Block.Size, p.Block.PackedSize = b.Size, b.PackedSize
+	p.Block.Size, p.Block.RLE1Size = b.Size, b.RLE1Size
 	return w.emit(p)
 }

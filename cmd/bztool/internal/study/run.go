@@ -47,7 +47,7 @@ func (r *Result) addBlocks(file *io.SectionReader, also io.Writer, workers int, 
 	source := bufio.NewReaderSize(io.TeeReader(io.NewSectionReader(file, 0, file.Size()), also), readSize)
 	for at := int64(0); at < file.Size() && err == nil; {
 		j := &job{file: file, start: at, result: newResult("")}
-		if j.packed, j.result.Size, err = packBlock(source); err != nil {
+		if j.rle1, j.result.Size, err = packBlock(source); err != nil {
 			break
 		}
 		at += j.result.Size
@@ -69,22 +69,22 @@ var errShrunk = errors.New("the file has become shorter")
 
 // packBlock fills a block of level 9 from source, which should not be at its end.
 // It also returns how many bytes that took.
-func packBlock(source *bufio.Reader) (packed []byte, size int64, err error) {
+func packBlock(source *bufio.Reader) (rle1 []byte, size int64, err error) {
 	limit := stream.FillLimit(block.MaxLevel)
-	var packer rle.Packer
+	var runs rle.Encoder
 	for {
 		data, err := source.Peek(readSize)
 		if err != nil && err != io.EOF {
 			return nil, 0, err
 		}
 		most, taken := limit+rle.Overshoot, 0
-		packed = pool.Grow(packed, min(len(packed)+rle.Growth(len(data)), most), most)
-		packed, taken = packer.Pack(packed, data, limit)
+		rle1 = pool.Grow(rle1, min(len(rle1)+rle.Growth(len(data)), most), most)
+		rle1, taken = runs.Encode(rle1, data, limit)
 		if size += int64(taken); size == 0 {
 			return nil, 0, errShrunk
 		}
 		if _, err := source.Discard(taken); err != nil || taken < readSize {
-			return packed, size, err
+			return rle1, size, err
 		}
 	}
 }
@@ -93,7 +93,7 @@ func packBlock(source *bufio.Reader) (packed []byte, size int64, err error) {
 type job struct {
 	file       *io.SectionReader
 	start, end int64 // of the block's data
-	packed     []byte
+	rle1       []byte
 
 	result *Result
 	err    error
@@ -107,8 +107,8 @@ type scratch struct {
 func (j *job) Run(s *scratch) { j.err = j.study(s) }
 
 func (j *job) study(s *scratch) error {
-	column := j.packed
-	if _, err := s.transformer.Forward(column, j.packed); err != nil {
+	column := j.rle1
+	if _, err := s.transformer.Forward(column, j.rle1); err != nil {
 		return err
 	}
 	for _, b := range column {

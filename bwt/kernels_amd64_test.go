@@ -7,12 +7,11 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/bzip2/bzip2/internal/cpu"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func FuzzKernels(f *testing.F) {
-	testenv.FuzzKernels(f, cpu.AVX2, checkAppendRows, checkAdvance, checkSortFew, checkDistribute,
+	testenv.FuzzKernels(f, checkAppendRows, checkAdvance, checkSortFew, checkDistribute,
 		checkCompare, checkListBits, checkNumberShort, checkRanks, checkPickRows, checkPlaceRows, checkLowBytes)
 }
 

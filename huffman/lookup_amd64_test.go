@@ -6,11 +6,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/bzip2/bzip2/internal/cpu"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-func FuzzKernels(f *testing.F) { testenv.FuzzKernels(f, cpu.AVX2, checkLookUp) }
+func FuzzKernels(f *testing.F) { testenv.FuzzKernels(f, checkLookUp) }
 
 func checkLookUp(t *testing.T, data []byte, r *rand.Rand) {
 	var d Decoder

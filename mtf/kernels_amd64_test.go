@@ -7,12 +7,11 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/bzip2/bzip2/internal/cpu"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func FuzzKernels(f *testing.F) {
-	testenv.FuzzKernels(f, cpu.AVX2, checkEncodeKernels, checkParseRuns, checkUnrank)
+	testenv.FuzzKernels(f, checkEncodeKernels, checkParseRuns, checkUnrank)
 }
 
 func checkEncodeKernels(t *testing.T, data []byte, r *rand.Rand) {

@@ -33,7 +33,7 @@ func (e *Decoder) Decode(dst []byte) (n int) {
 			return n
 		}
 		if len(dst)-n > margin && len(src) > margin {
-			written, read := decodeRuns(dst[n:], src)
+			written, read := kernel.decodeRuns(dst[n:], src)
 			n, src = n+written, src[read:]
 			continue
 		}
@@ -50,8 +50,8 @@ func (e *Decoder) Decode(dst []byte) (n int) {
 	}
 }
 
-// decodeRunsGo decodes src into dst until either is within margin of its end.
-func decodeRunsGo(dst, src []byte) (written, read int) {
+// decodeRuns decodes src into dst until either is within margin of its end.
+func (goKernels) decodeRuns(dst, src []byte) (written, read int) {
 	for written < len(dst)-margin && read < len(src)-margin {
 		literals, found := copyToRun(dst[written:], src[read:])
 		written, read = written+literals, read+literals

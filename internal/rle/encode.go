@@ -38,7 +38,7 @@ func (p *Encoder) Encode(block, src []byte, limit int) ([]byte, int) {
 				return block, i
 			}
 			if room := block[len(block):min(limit, cap(block))]; len(room) > margin && len(src)-i > margin {
-				written, read := encodeRuns(room, src[i:])
+				written, read := kernel.encodeRuns(room, src[i:])
 				block, i = block[:len(block)+written], i+read
 			}
 			p.last, p.run = src[i], 0
@@ -58,9 +58,9 @@ func (p *Encoder) Encode(block, src []byte, limit int) ([]byte, int) {
 // Growth returns the most that n bytes can add to a block.
 func Growth(n int) int { return n + n/minRun + 1 }
 
-// encodeRunsGo codes src into dst until either is within margin of its end. It
+// encodeRuns codes src into dst until either is within margin of its end. It
 // stops after a whole run or inside one too short for a count.
-func encodeRunsGo(dst, src []byte) (written, read int) {
+func (goKernels) encodeRuns(dst, src []byte) (written, read int) {
 	for written < len(dst)-margin && read < len(src)-margin {
 		literals, found := copyToRun(dst[written:], src[read:])
 		written, read = written+literals, read+literals

@@ -2,6 +2,4 @@
 
 package rle
 
-func encodeRuns(dst, src []byte) (written, read int) { return encodeRunsGo(dst, src) }
-
-func decodeRuns(dst, src []byte) (written, read int) { return decodeRunsGo(dst, src) }
+type cpuKernels struct{ goKernels }

@@ -13,11 +13,9 @@ import (
 type KernelCheck func(t *testing.T, data []byte, r *rand.Rand)
 
 // FuzzKernels runs the checks on the fuzzer's data. Its seeds are many enough to
-// make a property test of a plain "go test".
-func FuzzKernels(f *testing.F, supported bool, checks ...KernelCheck) {
-	if !supported {
-		f.Skip("this processor cannot run the kernels")
-	}
+// make a property test of a plain "go test". Where a kernel has no assembly, the
+// check compares its twin with itself, which still tests its bounds.
+func FuzzKernels(f *testing.F, checks ...KernelCheck) {
 	for seed := range uint64(120) {
 		f.Add(Mixed(seed, 1+int(seed*seed)/3))
 	}

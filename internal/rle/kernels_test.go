@@ -1,17 +1,15 @@
-//go:build !purego
-
 package rle
 
 import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/bzip2/bzip2/internal/cpu"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 func FuzzKernels(f *testing.F) {
-	testenv.FuzzKernels(f, cpu.AVX2, check(encodeRuns, encodeRunsGo), check(decodeRuns, decodeRunsGo))
+	twin := kernel.goKernels
+	testenv.FuzzKernels(f, check(kernel.encodeRuns, twin.encodeRuns), check(kernel.decodeRuns, twin.decodeRuns))
 }
 
 func check(kernel, twin func(dst, src []byte) (written, read int)) testenv.KernelCheck {

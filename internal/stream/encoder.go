@@ -30,6 +30,8 @@ func FillLimit(level int) int { return level*block.LevelSize - 19 }
 type Encoder struct {
 	settings Settings
 	dst      io.Writer
+	observer Observer // dst, if it is one
+	observed int64    // the bit offset after the last part reported
 
 	// The open block is encoded only once more data arrives, so that a Flush
 	// always has a block in which to put its padding.
@@ -81,7 +83,8 @@ func (e *Encoder) Reset(dst io.Writer, settings Settings) {
 	if settings.Workers != e.settings.Workers {
 		e.queue = nil
 	}
-	*e = Encoder{settings: settings, dst: dst, queue: e.queue}
+	*e = Encoder{settings: settings, dst: dst, queue: e.queue, observed: 8 * int64(HeaderSize)}
+	e.observer, _ = dst.(Observer)
 }
 
 // Release waits for the workers and gives back the memory that e has borrowed.
@@ -208,7 +211,7 @@ func (e *Encoder) join(j *job) error {
 		return err
 	}
 	e.count(j)
-	return e.send(w)
+	return e.deliver(w, j.written)
 }
 
 // encodeHere encodes the open block in this goroutine, right at the stream's bit
@@ -217,13 +220,14 @@ func (e *Encoder) encodeHere(align bool) error {
 	if err := e.encodeOpen(align); err != nil {
 		return err
 	}
-	return e.send(&e.open.out)
+	return e.deliver(&e.open.out, e.open.written)
 }
 
 func (e *Encoder) encodeOpen(align bool) error {
 	j := e.open
 	j.options = cut.Options{Effort: e.settings.Effort, Align: align}
 	e.resume(j)
+	j.written = j.written[:0]
 	if len(j.rle1) == 0 {
 		return nil
 	}
@@ -247,6 +251,19 @@ func (e *Encoder) resume(j *job) *bitbuf.Buffer {
 		WriteHeader(&j.out.Writer, e.settings.Level)
 	}
 	return &j.out
+}
+
+// deliver sends w, which holds the given blocks, and reports them.
+func (e *Encoder) deliver(w *bitbuf.Buffer, blocks []cut.Written) error {
+	if err := e.send(w); err != nil || e.observer == nil {
+		return err
+	}
+	for _, b := range blocks {
+		start := e.observed
+		e.observed += b.Bits
+		e.observer.WroteBlock(WrittenBlock{Start: start, End: e.observed, Size: b.Size, CRC: b.CRC})
+	}
+	return nil
 }
 
 // send writes w's whole bytes, and keeps the bits after them.
@@ -299,5 +316,11 @@ func (e *Encoder) Close() error {
 		return err
 	}
 	WriteFooter(&j.out.Writer, e.sum)
-	return e.send(&j.out)
+	if err := e.deliver(&j.out, j.written); err != nil {
+		return err
+	}
+	if e.observer != nil {
+		e.observer.WroteFooter(e.observed)
+	}
+	return nil
 }

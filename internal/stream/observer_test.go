@@ -1,0 +1,74 @@
+package stream
+
+import (
+	"bytes"
+	"io"
+	"slices"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/bzip2/bzip2/internal/cut"
+	"github.com/bzip2/bzip2/internal/test/testenv"
+)
+
+// A layout is where the parts of one stream lie.
+type layout struct {
+	Blocks []WrittenBlock
+	Footer int64
+}
+
+type observedBuffer struct {
+	bytes.Buffer
+	layout layout
+}
+
+func (o *observedBuffer) WroteBlock(b WrittenBlock) { o.layout.Blocks = append(o.layout.Blocks, b) }
+func (o *observedBuffer) WroteFooter(start int64)   { o.layout.Footer = start }
+
+func decodedLayout(t *testing.T, file []byte) (l layout) {
+	t.Helper()
+	var d Decoder
+	for d.Reset(bytes.NewReader(file), 0); ; {
+		switch part, err := d.Step(); {
+		case err == io.EOF:
+			return l
+		case err != nil:
+			t.Fatal(err)
+		case part.Kind == KindBlock:
+			l.Blocks = append(l.Blocks, WrittenBlock{part.Start, part.End, part.Block.Size, part.Block.CRC})
+		case part.Kind == KindFooter:
+			l.Footer = part.Start
+		}
+	}
+}
+
+func TestObserverSeesWhatADecoderFinds(t *testing.T) {
+	varied := slices.Concat(testenv.Text(1, 50_000), testenv.Random(2, 30_000), testenv.Text(3, 150_000))
+	for name, messages := range map[string][][]byte{
+		"empty":   nil,
+		"blocks":  {varied},
+		"flushes": {nil, []byte("a"), nil, varied[:110_000], nil},
+	} {
+		for _, settings := range []Settings{{Level: 1}, {Level: 1, Workers: 2}, {Level: 1, Effort: cut.EffortBetter}} {
+			var e Encoder
+			var dst observedBuffer
+			e.Reset(&dst, settings)
+			for i, message := range messages {
+				_, err := e.Write(message)
+				if err == nil && i < len(messages)-1 {
+					err = e.Flush()
+				}
+				if err != nil {
+					t.Fatal(err)
+				}
+			}
+			if err := e.Close(); err != nil {
+				t.Fatal(err)
+			}
+			if diff := cmp.Diff(decodedLayout(t, dst.Bytes()), dst.layout); diff != "" {
+				t.Errorf("%s with %+v (-decoded +observed):\n%s", name, settings, diff)
+			}
+		}
+	}
+}

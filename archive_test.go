@@ -2,7 +2,6 @@ package bzip2_test
 
 import (
 	"archive/tar"
-	"archive/zip"
 	"bytes"
 	"crypto/sha256"
 	"errors"
@@ -11,12 +10,10 @@ import (
 	"io/fs"
 	"maps"
 	"os"
-	"os/exec"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 	"testing/fstest"
 	"testing/iotest"
@@ -24,144 +21,19 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-// archiveTree has a file of several blocks at level 1, and the awkward small ones.
-var archiveTree = sync.OnceValue(func() fstest.MapFS {
-	return fstest.MapFS{
-		"empty":             {Mode: 0o644},
-		"one byte":          {Mode: 0o644, Data: []byte("x")},
-		"docs/text.txt":     {Mode: 0o644, Data: testenv.Text(1, 250_000)},
-		"docs/deep/noise":   {Mode: 0o644, Data: testenv.Random(2, 20_000)},
-		"docs/deep/mixed":   {Mode: 0o644, Data: testenv.Mixed(3, 50_000)},
-		"docs/deep/nothing": {Mode: 0o644, Data: make([]byte, 300_000)},
-	}
-})
-
-// checkArchiveTree compares the files of fsys with archiveTree's.
-func checkArchiveTree(t *testing.T, fsys fs.FS) {
-	t.Helper()
-	digests := func(fsys fs.FS) map[string]string {
-		found := map[string]string{}
-		err := fs.WalkDir(fsys, ".", func(name string, entry fs.DirEntry, err error) error {
-			if err != nil || entry.IsDir() {
-				return err
-			}
-			data, err := fs.ReadFile(fsys, name)
-			found[name] = fmt.Sprintf("%d bytes, %x", len(data), sha256.Sum256(data))
-			return err
-		})
-		if err != nil {
-			t.Fatal(err)
-		}
-		return found
-	}
-	if diff := cmp.Diff(digests(archiveTree()), digests(fsys)); diff != "" {
-		t.Errorf("files (-want +got):\n%s", diff)
-	}
-}
-
-// An archiver is a peer's command line. The argument ARCHIVE stands for a file;
-// without it, the archive goes through a pipe.
-type archiver []string
-
-// run runs a in dir, with input as the archive if there is any, and returns the
-// archive that it leaves.
-func (a archiver) run(t *testing.T, dir, suffix string, input []byte) []byte {
-	t.Helper()
-	var stderr bytes.Buffer
-	cmd := exec.Command(testenv.Program(t, a[0]), a[1:]...)
-	cmd.Dir, cmd.Stderr = dir, &stderr
-	cmd.Env = append(os.Environ(), "COPYFILE_DISABLE=1") // or macOS adds "._" files
-	file := filepath.Join(t.TempDir(), "archive"+suffix)
-	at := slices.Index(cmd.Args, "ARCHIVE")
-	if at < 0 {
-		cmd.Stdin = bytes.NewReader(input)
-	} else if cmd.Args[at] = file; input != nil {
-		if err := os.WriteFile(file, input, 0o666); err != nil {
-			t.Fatal(err)
-		}
-	}
-	output, err := cmd.Output()
-	if err != nil || stderr.Len() > 0 {
-		t.Fatalf("%q: %v\n%s", a, err, &stderr)
-	}
-	if at >= 0 {
-		if output, err = os.ReadFile(file); err != nil {
-			t.Fatal(err)
-		}
-	}
-	return output
-}
-
-func (a archiver) pack(t *testing.T, suffix string) []byte {
-	t.Helper()
-	dir := t.TempDir()
-	if err := os.CopyFS(dir, archiveTree()); err != nil {
-		t.Fatal(err)
-	}
-	return a.run(t, dir, suffix, nil)
-}
-
-func (a archiver) checkUnpacks(t *testing.T, suffix string, archive []byte) {
-	t.Helper()
-	dir := t.TempDir()
-	a.run(t, dir, suffix, archive)
-	checkArchiveTree(t, os.DirFS(dir))
-}
-
-func zipArchiveTree(compressor zip.Compressor) ([]byte, error) {
-	var file bytes.Buffer
-	w := zip.NewWriter(&file)
-	w.RegisterCompressor(bzip2.ZipMethod, compressor)
-	for _, name := range slices.Sorted(maps.Keys(archiveTree())) {
-		header := &zip.FileHeader{Name: name, Method: bzip2.ZipMethod}
-		header.SetMode(0o644)
-		entry, err := w.CreateHeader(header)
-		if err != nil {
-			return nil, err
-		}
-		if _, err := entry.Write(archiveTree()[name].Data); err != nil {
-			return nil, err
-		}
-	}
-	err := w.Close()
-	return file.Bytes(), err
-}
-
-func ourZipArchive(t *testing.T) []byte {
-	t.Helper()
-	archive, err := zipArchiveTree(bzip2.WriterConfig{Level: 1}.ZipCompressor())
-	if err != nil {
-		t.Fatal(err)
-	}
-	return archive
-}
-
-// openZipArchive insists on an entry in bzip2, since peers may store files instead.
-func openZipArchive(t *testing.T, archive []byte, config bzip2.ReaderConfig) *zip.Reader {
-	t.Helper()
-	r, err := zip.NewReader(bytes.NewReader(archive), int64(len(archive)))
-	if err != nil {
-		t.Fatal(err)
-	}
-	if !slices.ContainsFunc(r.File, func(f *zip.File) bool { return f.Method == bzip2.ZipMethod }) {
-		t.Fatal("no entry is compressed with bzip2")
-	}
-	r.RegisterDecompressor(bzip2.ZipMethod, config.ZipDecompressor())
-	return r
-}
-
 func TestArchiveZipReadByPeers(t *testing.T) {
-	archive := ourZipArchive(t)
-	for _, peer := range []archiver{
+	archive := libtest.OurZipArchive(t)
+	for _, peer := range []libtest.Archiver{
 		{"python3", "-m", "zipfile", "-e", "ARCHIVE", "."},
 		{"7z", "x", "ARCHIVE"},
 		{"unzip", "ARCHIVE"},
 		{"bsdtar", "-xf", "ARCHIVE"},
 	} {
-		t.Run(peer[0], func(t *testing.T) { peer.checkUnpacks(t, ".zip", archive) })
+		t.Run(peer[0], func(t *testing.T) { peer.CheckUnpacks(t, ".zip", archive) })
 	}
 }
 
@@ -172,14 +44,14 @@ with zipfile.ZipFile(sys.argv[1] if sys.argv[1:] else sys.stdout.buffer, "w", zi
     for path in pathlib.Path().rglob("*"):
         archive.write(path)
 `
-	for name, peer := range map[string]archiver{
+	for name, peer := range map[string]libtest.Archiver{
 		"python to a file": {"python3", "-c", python, "ARCHIVE"},
 		"python to a pipe": {"python3", "-c", python},
 		"7z":               {"7z", "a", "-tzip", "-mm=BZip2", "-md=100k", "ARCHIVE", "."},
 		"zip":              {"zip", "-q", "-r", "-Z", "bzip2", "ARCHIVE", "."},
 	} {
 		t.Run(name, func(t *testing.T) {
-			checkArchiveTree(t, openZipArchive(t, peer.pack(t, ".zip"), bzip2.ReaderConfig{}))
+			libtest.CheckArchiveTree(t, libtest.OpenZipArchive(t, peer.Pack(t, ".zip"), bzip2.ReaderConfig{}))
 		})
 	}
 }
@@ -191,7 +63,7 @@ func TestArchiveZipsOfOtherProjects(t *testing.T) {
 		if !strings.HasSuffix(name, ".zip") {
 			continue
 		}
-		r := openZipArchive(t, testenv.ReadShared(t, "wild/"+name), bzip2.ReaderConfig{})
+		r := libtest.OpenZipArchive(t, testenv.ReadShared(t, "wild/"+name), bzip2.ReaderConfig{})
 		data, err := fs.ReadFile(r, r.File[0].Name)
 		if got := fmt.Sprintf("%d %x", len(data), sha256.Sum256(data)); err != nil || got != size+" "+sum {
 			t.Errorf("%s: got %s, error %v", name, got, err)
@@ -204,26 +76,26 @@ func TestArchiveZipsOfOtherProjects(t *testing.T) {
 }
 
 func TestArchiveZipSharedByGoroutines(t *testing.T) {
-	want := ourZipArchive(t)
+	want := libtest.OurZipArchive(t)
 	compressor := bzip2.WriterConfig{Level: 1, Concurrency: 2}.ZipCompressor()
-	r := openZipArchive(t, want, bzip2.ReaderConfig{Concurrency: 2})
+	r := libtest.OpenZipArchive(t, want, bzip2.ReaderConfig{Concurrency: 2})
 	for i := range 3 {
 		t.Run(fmt.Sprint(i), func(t *testing.T) {
 			t.Parallel()
-			got, err := zipArchiveTree(compressor)
+			got, err := libtest.ZipArchiveTree(compressor)
 			if err != nil {
 				t.Fatal(err)
 			}
 			testenv.SameBytes(t, got, want)
-			checkArchiveTree(t, r)
+			libtest.CheckArchiveTree(t, r)
 		})
 	}
 }
 
 func TestArchiveZipLimitIsPerEntry(t *testing.T) {
 	const limit = 250_000
-	r := openZipArchive(t, ourZipArchive(t), bzip2.ReaderConfig{MaxOutput: limit})
-	for name, file := range archiveTree() {
+	r := libtest.OpenZipArchive(t, libtest.OurZipArchive(t), bzip2.ReaderConfig{MaxOutput: limit})
+	for name, file := range libtest.ArchiveTree() {
 		var want error
 		if len(file.Data) > limit {
 			want = bzip2.ErrTooLarge
@@ -237,7 +109,7 @@ func TestArchiveZipLimitIsPerEntry(t *testing.T) {
 }
 
 func TestArchiveZipInvalidConfig(t *testing.T) {
-	if _, err := zipArchiveTree(bzip2.WriterConfig{Level: 10}.ZipCompressor()); err == nil || !strings.Contains(err.Error(), "level 10") {
+	if _, err := libtest.ZipArchiveTree(bzip2.WriterConfig{Level: 10}.ZipCompressor()); err == nil || !strings.Contains(err.Error(), "level 10") {
 		t.Errorf("got error %v", err)
 	}
 }
@@ -274,7 +146,7 @@ func TestArchiveZipEntryAfterClose(t *testing.T) {
 func ourTarArchive(t *testing.T) []byte {
 	t.Helper()
 	var archive bytes.Buffer
-	if err := writeTarBz2(&archive, archiveTree()); err != nil {
+	if err := writeTarBz2(&archive, libtest.ArchiveTree()); err != nil {
 		t.Fatal(err)
 	}
 	return archive.Bytes()
@@ -299,13 +171,13 @@ func TestArchiveTarWithPeers(t *testing.T) {
 			t.Run(program+" and a "+way, func(t *testing.T) {
 				testenv.Program(t, "bzip2") // which GNU tar runs
 				// -m, because the files have no valid times.
-				archiver{program, "-xmjf", file}.checkUnpacks(t, ".tar.bz2", ours)
+				libtest.Archiver{program, "-xmjf", file}.CheckUnpacks(t, ".tar.bz2", ours)
 
-				files, err := untarArchive(archiver{program, "-cjf", file, "."}.pack(t, ".tar.bz2"))
+				files, err := untarArchive(libtest.Archiver{program, "-cjf", file, "."}.Pack(t, ".tar.bz2"))
 				if err != nil {
 					t.Fatal(err)
 				}
-				checkArchiveTree(t, files)
+				libtest.CheckArchiveTree(t, files)
 			})
 		}
 	}
@@ -341,7 +213,7 @@ func TestArchiveSurvivesAFailedAppend(t *testing.T) {
 	if err := appendStream(file, strings.NewReader("first ")); err != nil {
 		t.Fatal(err)
 	}
-	if err := appendStream(file, io.MultiReader(overABlock, iotest.ErrReader(errBroken))); !errors.Is(err, errBroken) {
+	if err := appendStream(file, io.MultiReader(overABlock, iotest.ErrReader(testenv.ErrBroken))); !errors.Is(err, testenv.ErrBroken) {
 		t.Fatalf("got error %v", err)
 	}
 	if err := appendStream(file, strings.NewReader("second")); err != nil {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/test/bztest"
+	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -29,39 +30,17 @@ func (p *openPipe) Read(b []byte) (int, error) {
 	return p.buf.Read(b)
 }
 
-// flushedMessages returns conversations, each a list of messages.
-func flushedMessages() map[string][][]byte {
-	conversations := map[string][][]byte{
-		"empty flushes": {nil, nil, []byte("a"), nil, nil, []byte("b"), nil},
-		"one long run":  {make([]byte, 3), make([]byte, 1), make([]byte, 4), make([]byte, 255), make([]byte, 256)},
-		"many blocks":   {cheapBlocks(bySize(1, 4, 30)), []byte("more")},
-	}
-	for size := range bySize(30, 200, 2000) {
-		conversations["short"] = append(conversations["short"], testenv.Mixed(uint64(size), size+1))
-	}
-	// From just below where a block ends to just above where one has to.
-	data := cheapBlocks(1)
-	for size := level1Fill - 2; size <= level1Fill+21; size += bySize(10, 1, 1) {
-		conversations["a block's end"] = append(conversations["a block's end"], data[:size])
-	}
-	for run := 3; run <= 6; run++ {
-		conversations["a run at a block's end"] = append(conversations["a run at a block's end"],
-			slices.Concat(data[:level1Fill-4], make([]byte, run)))
-	}
-	return conversations
-}
-
 // converse writes and flushes each message, and returns what each Flush, and
 // then Close, gave the destination.
 func converse(t *testing.T, c bzip2.WriterConfig, messages [][]byte) (packets [][]byte) {
 	var sent bytes.Buffer
-	z := openWriter(t, c, &sent)
+	z := libtest.OpenWriter(t, c, &sent)
 	for _, message := range messages {
-		writeAll(t, z, message)
-		wantErr(t, z.Flush(), nil)
+		testenv.WriteAll(t, z, message)
+		testenv.WantErr(t, z.Flush(), nil)
 		packets = append(packets, slices.Clone(sent.Next(sent.Len())))
 	}
-	wantErr(t, z.Close(), nil)
+	testenv.WantErr(t, z.Close(), nil)
 	return append(packets, sent.Bytes())
 }
 
@@ -80,9 +59,9 @@ assert d.eof and not d.unused_data
 `
 
 func TestFlushDeliversEverything(t *testing.T) {
-	for name, messages := range flushedMessages() {
+	for name, messages := range libtest.FlushedMessages() {
 		t.Run(name, func(t *testing.T) {
-			packets := converse(t, level1, messages)
+			packets := converse(t, libtest.Level1, messages)
 			for name, open := range map[string]func(io.Reader) io.Reader{
 				"Reader":         func(r io.Reader) io.Reader { return bzip2.NewReader(r) },
 				"compress/bzip2": stdbzip2.NewReader,
@@ -97,11 +76,11 @@ func TestFlushDeliversEverything(t *testing.T) {
 					z := open(pipe)
 					for i, message := range messages {
 						pipe.buf.Write(packets[i])
-						wantRead(t, io.LimitReader(z, int64(len(message))), message, nil)
+						testenv.WantRead(t, io.LimitReader(z, int64(len(message))), message, nil)
 					}
 					pipe.buf.Write(packets[len(messages)])
 					pipe.closed = true
-					wantRead(t, z, nil, nil)
+					testenv.WantRead(t, z, nil, nil)
 				})
 			}
 			t.Run("Python", func(t *testing.T) {
@@ -112,7 +91,7 @@ func TestFlushDeliversEverything(t *testing.T) {
 				testenv.SameBytes(t, testenv.Run(t, slices.Concat(packets...), "python3", args...), []byte(want))
 			})
 			t.Run("workers", func(t *testing.T) {
-				for _, workers := range workerCounts[1:] {
+				for _, workers := range libtest.WorkerCounts[1:] {
 					got := converse(t, bzip2.WriterConfig{Level: 1, Concurrency: workers}, messages)
 					if !slices.EqualFunc(got, packets, bytes.Equal) {
 						t.Errorf("%d workers send other packets", workers)
@@ -124,14 +103,14 @@ func TestFlushDeliversEverything(t *testing.T) {
 }
 
 func TestEmptyFlushCostsNothing(t *testing.T) {
-	testenv.SameBytes(t, encoded(t, level1, nil, nil, nil), bztest.Stream{Level: 1}.Bytes())
+	testenv.SameBytes(t, libtest.Encoded(t, libtest.Level1, nil, nil, nil), bztest.Stream{Level: 1}.Bytes())
 	a, b := []byte("first"), []byte("second")
-	testenv.SameBytes(t, encoded(t, level1, nil, a, nil, nil, b), encoded(t, level1, a, b))
+	testenv.SameBytes(t, libtest.Encoded(t, libtest.Level1, nil, a, nil, nil, b), libtest.Encoded(t, libtest.Level1, a, b))
 }
 
 func TestConversationOverAPipe(t *testing.T) {
 	r, w := io.Pipe()
-	z, heard := openWriter(t, bzip2.WriterConfig{}, w), make(chan string)
+	z, heard := libtest.OpenWriter(t, bzip2.WriterConfig{}, w), make(chan string)
 	go func() {
 		defer close(heard)
 		lines := bufio.NewScanner(bzip2.NewReader(r))
@@ -144,13 +123,13 @@ func TestConversationOverAPipe(t *testing.T) {
 	}()
 	for i := range 50 {
 		line := strings.Repeat("event ", i)
-		writeAll(t, z, []byte(line+"\n"))
-		wantErr(t, z.Flush(), nil)
+		testenv.WriteAll(t, z, []byte(line+"\n"))
+		testenv.WantErr(t, z.Flush(), nil)
 		if got := <-heard; got != line {
 			t.Fatalf("got %q, want %q", got, line)
 		}
 	}
-	wantErr(t, z.Close(), nil)
+	testenv.WantErr(t, z.Close(), nil)
 	w.Close()
 	if line, ok := <-heard; ok {
 		t.Errorf("got %q after the end", line)

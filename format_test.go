@@ -12,22 +12,13 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/test/bztest"
+	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // These tests spell streams out field by field, and need nothing from outside.
 
-func blockOf(text string) bztest.Block { return bztest.FromData([]byte(text)) }
-
 func rle1Block(rle1 string) bztest.Block { return bztest.FromRLE1([]byte(rle1), false) }
-
-// banana returns the block of "banana" after a change. Its symbols are
-// 3 0 3 3 1 4, and its two tables have the lengths 2 2 2 3 3.
-func banana(change func(b *bztest.Block)) bztest.Stream {
-	b := blockOf("banana")
-	change(&b)
-	return bztest.Of(b)
-}
 
 // level1Block returns a stream whose column is a run of bytes, then literals.
 func level1Block(run int, literals string) bztest.Stream {
@@ -35,73 +26,48 @@ func level1Block(run int, literals string) bztest.Stream {
 	return bztest.Stream{Level: 1, Blocks: []bztest.Block{bztest.FromColumn(column, len(column)-1, false)}}
 }
 
-// withSymbolCount returns a block of n symbols, the last of which ends it.
-func withSymbolCount(n int) bztest.Block {
-	return bztest.FromColumn(bytes.Repeat([]byte("cba"), n)[:n-1], 0, false)
-}
-
-func allTablesBlock() bztest.Block {
-	b := bztest.FromData(testenv.Random(1, 4000))
-	b.Tables = slices.Repeat(b.Tables[:1], 6)
-	for i := range b.Tables {
-		b.Tables[i].Lengths = slices.Concat(b.Tables[0].Lengths[2*i:], b.Tables[0].Lengths[:2*i])
-	}
-	for i := range b.Selectors {
-		b.Selectors[i] = i * i / 3 % 6
-	}
-	return b
-}
-
-func allLengthsBlock() bztest.Block {
-	b := blockOf(strings.Repeat("abcdefghijklmnopqrs", 2) + "srqponmlkjihgfedcba")
-	for symbol := range b.Tables[0].Lengths {
-		b.Tables[0].Lengths[symbol] = min(symbol+1, 20)
-	}
-	return b
-}
-
 func TestAccepts(t *testing.T) {
-	hello, text := blockOf("hello"), testenv.Text(1, 3000)
+	hello, text := bztest.BlockOf("hello"), testenv.Text(1, 3000)
 	for name, file := range map[string]bztest.File{
 		"no block":           {bztest.Of()},
-		"one byte":           {bztest.Of(blockOf("x"))},
+		"one byte":           {bztest.Of(bztest.BlockOf("x"))},
 		"empty streams":      {bztest.Of(), bztest.Of(hello), bztest.Of(), bztest.Of(), bztest.Of(hello), bztest.Of()},
 		"a limit per stream": {level1Block(100_000, ""), {Level: 2, Blocks: level1Block(200_000, "").Blocks}},
 		"padding of ones":    {{Level: 9, Blocks: []bztest.Block{hello}, Padding: 0xff}, bztest.Of(hello)},
 		"full by a run":      {level1Block(100_000, "")},
 		"full by a literal":  {level1Block(99_998, "\x00\x02")},
-		"many tiny blocks":   {bztest.Of(slices.Repeat([]bztest.Block{hello, blockOf("!")}, 300)...)},
+		"many tiny blocks":   {bztest.Of(slices.Repeat([]bztest.Block{hello, bztest.BlockOf("!")}, 300)...)},
 
 		"counts 252 to 255":    {bztest.Of(rle1Block("aaaa\xfcbbbb\xfdcccc\xfedddd\xff"))},
 		"byte after its count": {bztest.Of(rle1Block("aaaa\x00aaaa\x00aaa"), rle1Block("aaaaaaaaaab"))},
 		"run across blocks":    {bztest.Of(rle1Block("xaaa"), rle1Block("aa\x05"), rle1Block("\x05\x05\x05y"))},
 
-		"49 to 101 symbols":    {bztest.Of(withSymbolCount(49), withSymbolCount(50), withSymbolCount(51), withSymbolCount(100), withSymbolCount(101))},
-		"1999 to 2001 symbols": {bztest.Of(withSymbolCount(1999), withSymbolCount(2000), withSymbolCount(2001))},
-		"all bytes and tables": {bztest.Of(allTablesBlock())},
-		"lengths 1 to 20":      {bztest.Of(allLengthsBlock())},
-		"18002 selectors":      {banana(func(b *bztest.Block) { b.Selectors = make([]int, 18002) })},
-		"32767 selectors":      {banana(func(b *bztest.Block) { b.Selectors = slices.Repeat([]int{1}, 32767) })},
-		"detours":              {banana(func(b *bztest.Block) { b.Tables[0].Detours = map[int][]int{0: {20, 1}, 4: {1, 20, 1}} })},
-		"slack in the map": {banana(func(b *bztest.Block) {
+		"49 to 101 symbols":    {bztest.Of(bztest.WithSymbolCount(49), bztest.WithSymbolCount(50), bztest.WithSymbolCount(51), bztest.WithSymbolCount(100), bztest.WithSymbolCount(101))},
+		"1999 to 2001 symbols": {bztest.Of(bztest.WithSymbolCount(1999), bztest.WithSymbolCount(2000), bztest.WithSymbolCount(2001))},
+		"all bytes and tables": {bztest.Of(bztest.AllTablesBlock())},
+		"lengths 1 to 20":      {bztest.Of(bztest.AllLengthsBlock())},
+		"18002 selectors":      {bztest.Banana(func(b *bztest.Block) { b.Selectors = make([]int, 18002) })},
+		"32767 selectors":      {bztest.Banana(func(b *bztest.Block) { b.Selectors = slices.Repeat([]int{1}, 32767) })},
+		"detours":              {bztest.Banana(func(b *bztest.Block) { b.Tables[0].Detours = map[int][]int{0: {20, 1}, 4: {1, 20, 1}} })},
+		"slack in the map": {bztest.Banana(func(b *bztest.Block) {
 			b.SetColumn([]byte("nnbaaa"), []byte("\x00abcn\xff"))
 			b.ExtraRows = 0xffff
 		})},
-		"incomplete table":        {banana(func(b *bztest.Block) { b.Tables[0].Lengths = []int{3, 9, 3, 20, 3} })},
-		"incomplete spare table":  {banana(func(b *bztest.Block) { b.Tables[1].Lengths = []int{9, 9, 9, 9, 9} })},
-		"over-subscribed table":   {banana(func(b *bztest.Block) { b.Tables[0].Lengths = []int{2, 2, 3, 2, 2} })},
-		"over-subscribed, unused": {banana(func(b *bztest.Block) { b.Tables[1].Lengths = []int{1, 1, 1, 1, 1} })},
+		"incomplete table":        {bztest.Banana(func(b *bztest.Block) { b.Tables[0].Lengths = []int{3, 9, 3, 20, 3} })},
+		"incomplete spare table":  {bztest.Banana(func(b *bztest.Block) { b.Tables[1].Lengths = []int{9, 9, 9, 9, 9} })},
+		"over-subscribed table":   {bztest.Banana(func(b *bztest.Block) { b.Tables[0].Lengths = []int{2, 2, 3, 2, 2} })},
+		"over-subscribed, unused": {bztest.Banana(func(b *bztest.Block) { b.Tables[1].Lengths = []int{1, 1, 1, 1, 1} })},
 
 		"randomised and plain": {bztest.Of(bztest.FromRLE1(text, true), bztest.FromData(text), bztest.FromRLE1(text[:618], true))},
 		"randomised, all 512":  {bztest.Of(bztest.FromColumn(testenv.Random(2, 300_000), 7, true))},
 		"periodic, any origin": {bztest.Of(bztest.FromColumn([]byte("bbbaaa"), 0, false), bztest.FromColumn([]byte("bbbaaa"), 2, false))},
 		"transform of nothing": {bztest.Of(bztest.FromColumn([]byte("baacdcd"), 1, false), bztest.FromColumn(testenv.Random(3, 20_000), 9, false))},
 
-		"magic in the map": {bztest.Of(blockOf("\x02\x03\x07\x09\x0f\x11\x13\x14\x17\x1a\x1d\x1e!#&')+,/"), hello)},
+		"magic in the map": {bztest.Of(bztest.BlockOf("\x02\x03\x07\x09\x0f\x11\x13\x14\x17\x1a\x1d\x1e!#&')+,/"), hello)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			stored := file.Bytes()
-			if got := wantEveryWay(t, stored, file.Data(), nil); got.InputOffset != int64(len(stored)) {
+			if got := libtest.WantEveryWay(t, stored, file.Data(), nil); got.InputOffset != int64(len(stored)) {
 				t.Errorf("InputOffset is %d, want %d", got.InputOffset, len(stored))
 			}
 		})
@@ -109,7 +75,7 @@ func TestAccepts(t *testing.T) {
 }
 
 func TestAcceptsMagicsInsideABlock(t *testing.T) {
-	inner := bztest.Of(blockOf("not data")).Bytes()
+	inner := bztest.Of(bztest.BlockOf("not data")).Bytes()
 	for name, payload := range map[string][]byte{
 		"block magic":  []byte("x1AY&SYx"),
 		"end magic":    []byte("x\x17rE8P\x90x"),
@@ -120,9 +86,9 @@ func TestAcceptsMagicsInsideABlock(t *testing.T) {
 			for shift := range 8 {
 				b := bztest.Hiding(payload)
 				b.Selectors = append(b.Selectors, make([]int, shift)...)
-				s := bztest.Of(b, blockOf("after"))
+				s := bztest.Of(b, bztest.BlockOf("after"))
 				visible += bytes.Count(s.Bytes(), payload)
-				wantEveryWay(t, s.Bytes(), s.Data(), nil)
+				libtest.WantEveryWay(t, s.Bytes(), s.Data(), nil)
 			}
 			if visible != 1 {
 				t.Errorf("the payload lies on a byte border at %d of 8 shifts, want 1", visible)
@@ -137,11 +103,11 @@ func TestRejects(t *testing.T) {
 		length     = "Huffman length out of range"
 		origin     = "origPtr out of bounds"
 	)
-	symbols := func(s ...int) bztest.Stream { return banana(func(b *bztest.Block) { b.SetSymbols(s) }) }
+	symbols := func(s ...int) bztest.Stream { return bztest.Banana(func(b *bztest.Block) { b.SetSymbols(s) }) }
 	detour := func(table, symbol, to int) bztest.Stream {
-		return banana(func(b *bztest.Block) { b.Tables[table].Detours = map[int][]int{symbol: {to}} })
+		return bztest.Banana(func(b *bztest.Block) { b.Tables[table].Detours = map[int][]int{symbol: {to}} })
 	}
-	fewSelectors := withSymbolCount(51)
+	fewSelectors := bztest.WithSymbolCount(51)
 	fewSelectors.Selectors = []int{0}
 
 	for name, c := range map[string]struct {
@@ -149,25 +115,25 @@ func TestRejects(t *testing.T) {
 		cause   bzip2.StructuralError
 		ownText bool // compress/bzip2 does not see this fault
 	}{
-		"block magic": {stream: banana(func(b *bztest.Block) { b.Magic++ }), cause: "bad magic value found"},
-		"block CRC":   {stream: banana(func(b *bztest.Block) { b.CRC ^= 1 << 31 }), cause: "block checksum mismatch"},
+		"block magic": {stream: bztest.Banana(func(b *bztest.Block) { b.Magic++ }), cause: "bad magic value found"},
+		"block CRC":   {stream: bztest.Banana(func(b *bztest.Block) { b.CRC ^= 1 << 31 }), cause: "block checksum mismatch"},
 		"stream CRC":  {stream: bztest.Stream{Level: 9, CRCError: 1}, cause: "file checksum mismatch"},
-		"empty map":   {stream: banana(func(b *bztest.Block) { b.Alphabet, b.ExtraRows = nil, 1 }), cause: "no symbols in input"},
+		"empty map":   {stream: bztest.Banana(func(b *bztest.Block) { b.Alphabet, b.ExtraRows = nil, 1 }), cause: "no symbols in input"},
 
-		"0 tables": {stream: banana(func(b *bztest.Block) { b.Tables, b.Symbols = nil, nil }), cause: tableCount},
-		"1 table":  {stream: banana(func(b *bztest.Block) { b.Tables = b.Tables[:1] }), cause: tableCount},
-		"7 tables": {stream: banana(func(b *bztest.Block) { b.Tables = slices.Repeat(b.Tables[:1], 7) }), cause: tableCount},
+		"0 tables": {stream: bztest.Banana(func(b *bztest.Block) { b.Tables, b.Symbols = nil, nil }), cause: tableCount},
+		"1 table":  {stream: bztest.Banana(func(b *bztest.Block) { b.Tables = b.Tables[:1] }), cause: tableCount},
+		"7 tables": {stream: bztest.Banana(func(b *bztest.Block) { b.Tables = slices.Repeat(b.Tables[:1], 7) }), cause: tableCount},
 
-		"no selector":          {stream: banana(func(b *bztest.Block) { b.Selectors = nil }), cause: "no tree selectors given"},
-		"bad selector":         {stream: banana(func(b *bztest.Block) { b.Selectors = []int{2} }), cause: "tree index too large"},
-		"bad surplus selector": {stream: banana(func(b *bztest.Block) { b.Selectors = append(make([]int, 20_000), 2) }), cause: "tree index too large"},
+		"no selector":          {stream: bztest.Banana(func(b *bztest.Block) { b.Selectors = nil }), cause: "no tree selectors given"},
+		"bad selector":         {stream: bztest.Banana(func(b *bztest.Block) { b.Selectors = []int{2} }), cause: "tree index too large"},
+		"bad surplus selector": {stream: bztest.Banana(func(b *bztest.Block) { b.Selectors = append(make([]int, 20_000), 2) }), cause: "tree index too large"},
 		"too few selectors":    {stream: bztest.Of(fewSelectors), cause: "insufficient selector indices for number of symbols"},
 
 		"start length 0":        {stream: detour(0, 0, 0), cause: length},
 		"start length 21":       {stream: detour(0, 0, 21), cause: length},
 		"length passes 0":       {stream: detour(0, 2, 0), cause: length},
 		"spare table passes 21": {stream: detour(1, 4, 21), cause: length},
-		"no such code": {stream: banana(func(b *bztest.Block) {
+		"no such code": {stream: bztest.Banana(func(b *bztest.Block) {
 			b.Tables[0].Lengths[4], b.Symbols[2] = 4, bztest.NoCode
 		}), cause: "bits match no Huffman code", ownText: true},
 
@@ -177,17 +143,17 @@ func TestRejects(t *testing.T) {
 		"run wraps 32 bits":     {stream: symbols(append(make([]int, 32), 3, 4)...), cause: "repeat count too large"},
 		"run wraps 64 bits":     {stream: symbols(append(make([]int, 64), 3, 4)...), cause: "repeat count too large"},
 
-		"origin at the end": {stream: banana(func(b *bztest.Block) { b.Origin = 6 }), cause: origin},
-		"largest origin":    {stream: banana(func(b *bztest.Block) { b.Origin = 1<<24 - 1 }), cause: origin},
-		"empty block":       {stream: banana(func(b *bztest.Block) { b.Origin, b.CRC, b.Symbols = 0, 0, []int{4} }), cause: origin},
+		"origin at the end": {stream: bztest.Banana(func(b *bztest.Block) { b.Origin = 6 }), cause: origin},
+		"largest origin":    {stream: bztest.Banana(func(b *bztest.Block) { b.Origin = 1<<24 - 1 }), cause: origin},
+		"empty block":       {stream: bztest.Banana(func(b *bztest.Block) { b.Origin, b.CRC, b.Symbols = 0, 0, []int{4} }), cause: origin},
 		"count missing":     {stream: bztest.Of(rle1Block("baaaa")), cause: "block ends before a run's count", ownText: true},
 	} {
 		t.Run(name, func(t *testing.T) {
 			file := c.stream.Bytes()
-			wantEveryWay(t, file, nil, c.cause)
+			libtest.WantEveryWay(t, file, nil, c.cause)
 
-			good := bztest.Of(blockOf("good"))
-			wantEveryWay(t, append(good.Bytes(), file...), good.Data(), c.cause)
+			good := bztest.Of(bztest.BlockOf("good"))
+			libtest.WantEveryWay(t, append(good.Bytes(), file...), good.Data(), c.cause)
 
 			if _, err := io.ReadAll(stdbzip2.NewReader(bytes.NewReader(file))); (err != c.cause) != c.ownText {
 				t.Errorf("compress/bzip2 returns %v", err)
@@ -197,7 +163,7 @@ func TestRejects(t *testing.T) {
 }
 
 func TestRejectsHeaders(t *testing.T) {
-	rest := bztest.Of(blockOf("x")).Bytes()[4:]
+	rest := bztest.Of(bztest.BlockOf("x")).Bytes()[4:]
 	for header, cause := range map[string]bzip2.StructuralError{
 		"AZh9":             "bad magic value",
 		"Bzh9":             "bad magic value",
@@ -206,12 +172,12 @@ func TestRejectsHeaders(t *testing.T) {
 		"BZh0":             "invalid compression level",
 		"BZh:":             "invalid compression level",
 	} {
-		wantEveryWay(t, append([]byte(header), rest...), nil, cause)
+		libtest.WantEveryWay(t, append([]byte(header), rest...), nil, cause)
 	}
 }
 
 func TestWhatFollowsAStream(t *testing.T) {
-	s := bztest.Of(blockOf("data"))
+	s := bztest.Of(bztest.BlockOf("data"))
 	file := s.Bytes()
 	for _, c := range []struct {
 		tail string
@@ -231,27 +197,17 @@ func TestWhatFollowsAStream(t *testing.T) {
 		{"BZh", io.ErrUnexpectedEOF},
 	} {
 		t.Run(fmt.Sprintf("%.8q", c.tail), func(t *testing.T) {
-			got := wantEveryWay(t, slices.Concat(file, []byte(c.tail)), s.Data(), c.end)
+			got := libtest.WantEveryWay(t, slices.Concat(file, []byte(c.tail)), s.Data(), c.end)
 			if got.InputOffset != int64(len(file)) {
 				t.Errorf("InputOffset is %d, want %d", got.InputOffset, len(file))
 			}
 		})
 	}
-	wantEveryWay(t, append(file, "BZh9 and then junk"...), s.Data(), bzip2.StructuralError("bad magic value found"))
+	libtest.WantEveryWay(t, append(file, "BZh9 and then junk"...), s.Data(), bzip2.StructuralError("bad magic value found"))
 
 	if !errors.As(bzip2.ErrTrailingData, new(stdbzip2.StructuralError)) {
 		t.Error("ErrTrailingData is no StructuralError")
 	}
-}
-
-// smallStream has blocks of several kinds, one of them with a false magic.
-func smallStream() bztest.Stream {
-	return bztest.Of(
-		bztest.FromData(testenv.Text(1, 130)),
-		blockOf("\x02\x03\x07\x09\x0f\x11\x13\x14\x17\x1a\x1d\x1e!#&')+,/"),
-		allLengthsBlock(),
-		blockOf("zzzzzzzzzz"),
-	)
 }
 
 // wholeBlocks returns the data of the blocks of s that end within size bytes.
@@ -262,26 +218,26 @@ func wholeBlocks(s bztest.Stream, size int) []byte {
 }
 
 func TestEveryTruncation(t *testing.T) {
-	s := smallStream()
+	s := bztest.SmallStream()
 	file := s.Bytes()
 	for size := range len(file) {
-		wantEveryWay(t, file[:size], wholeBlocks(s, size), io.ErrUnexpectedEOF)
+		libtest.WantEveryWay(t, file[:size], wholeBlocks(s, size), io.ErrUnexpectedEOF)
 		if size > 0 {
-			wantEveryWay(t, slices.Concat(file, file[:size]), append(s.Data(), wholeBlocks(s, size)...), io.ErrUnexpectedEOF)
+			libtest.WantEveryWay(t, slices.Concat(file, file[:size]), append(s.Data(), wholeBlocks(s, size)...), io.ErrUnexpectedEOF)
 		}
 	}
 }
 
 func TestEveryBitFlip(t *testing.T) {
-	s := smallStream()
-	file := append(s.Bytes(), bztest.Of(blockOf("second")).Bytes()...)
+	s := bztest.SmallStream()
+	file := append(s.Bytes(), bztest.Of(bztest.BlockOf("second")).Bytes()...)
 	data := append(s.Data(), "second"...)
-	for bit := 0; bit < 8*len(file); bit += bySize(7, 1, 1) {
+	for bit := 0; bit < 8*len(file); bit += testenv.BySize(7, 1, 1) {
 		flipped := slices.Clone(file)
 		flipped[bit/8] ^= 0x80 >> (bit % 8)
-		got, err := readEveryWay(t, flipped)
+		got, err := libtest.ReadEveryWay(t, flipped)
 		switch size := int(got.Size); {
-		case size > len(data) || got.SHA256 != digestOf(data[:size]):
+		case size > len(data) || got.SHA256 != testenv.Digest(data[:size]):
 			t.Fatalf("bit %d: got %d wrong bytes", bit, size)
 		case size < len(wholeBlocks(s, bit/8)):
 			t.Fatalf("bit %d: got %d bytes, fewer than lie before it", bit, size)
@@ -295,10 +251,10 @@ func TestEveryBitFlip(t *testing.T) {
 
 func TestEveryBitOfBothChecksumsCounts(t *testing.T) {
 	for bit := range 32 {
-		s := banana(func(b *bztest.Block) { b.CRC ^= 1 << bit })
-		wantEveryWay(t, s.Bytes(), nil, bzip2.StructuralError("block checksum mismatch"))
-		s = bztest.Of(blockOf("banana"))
+		s := bztest.Banana(func(b *bztest.Block) { b.CRC ^= 1 << bit })
+		libtest.WantEveryWay(t, s.Bytes(), nil, bzip2.StructuralError("block checksum mismatch"))
+		s = bztest.Of(bztest.BlockOf("banana"))
 		s.CRCError = 1 << bit
-		wantEveryWay(t, s.Bytes(), s.Data(), bzip2.StructuralError("file checksum mismatch"))
+		libtest.WantEveryWay(t, s.Bytes(), s.Data(), bzip2.StructuralError("file checksum mismatch"))
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/stream"
 	"github.com/bzip2/bzip2/internal/test/bztest"
+	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -40,7 +41,7 @@ func FuzzAcrossBlocks(f *testing.F) {
 		if len(unit) == 0 {
 			t.Skip()
 		}
-		roundTrip(t, level1, int(workers%5), bytes.Repeat(unit, 130_000/len(unit)+1), plan)
+		roundTrip(t, libtest.Level1, int(workers%5), bytes.Repeat(unit, 130_000/len(unit)+1), plan)
 	})
 }
 
@@ -50,37 +51,37 @@ func roundTrip(t *testing.T, c bzip2.WriterConfig, workers int, data, plan []byt
 	var file bytes.Buffer
 	parallel := c
 	parallel.Concurrency = workers
-	z := openWriter(t, parallel, &file)
+	z := libtest.OpenWriter(t, parallel, &file)
 	var parts [][]byte
 	start, at := 0, 0
 	for _, step := range plan[:min(len(plan), 32)] {
 		end := min(at+int(step)*int(step), len(data))
-		writeAll(t, z, data[at:end])
+		testenv.WriteAll(t, z, data[at:end])
 		if at = end; step == 0 {
-			wantErr(t, z.Flush(), nil)
+			testenv.WantErr(t, z.Flush(), nil)
 			parts, start = append(parts, data[start:at]), at
 			if len(parts) < 3 {
-				wantRead(t, readerOf(file.Bytes(), 0), data[:at], io.ErrUnexpectedEOF)
+				testenv.WantRead(t, libtest.ReaderOf(file.Bytes(), 0), data[:at], io.ErrUnexpectedEOF)
 			}
 		}
 	}
-	writeAll(t, z, data[at:])
-	wantErr(t, z.Close(), nil)
+	testenv.WriteAll(t, z, data[at:])
+	testenv.WantErr(t, z.Close(), nil)
 
-	testenv.SameBytes(t, file.Bytes(), encoded(t, c, append(parts, data[start:])...))
-	wantRead(t, readerOf(file.Bytes(), workers), data, nil)
+	testenv.SameBytes(t, file.Bytes(), libtest.Encoded(t, c, append(parts, data[start:])...))
+	testenv.WantRead(t, libtest.ReaderOf(file.Bytes(), workers), data, nil)
 
 	// compress/bzip2 takes 400 kB for each level, so it gets the lowest that will do.
 	file.Bytes()[3] = min(file.Bytes()[3], byte('1'+min(len(data)/80_000, 8)))
-	wantRead(t, stdbzip2.NewReader(&file), data, nil)
+	testenv.WantRead(t, stdbzip2.NewReader(&file), data, nil)
 }
 
 func addFiles(f *testing.F, add func(file []byte)) {
 	add(nil)
 	add(bztest.Of().Bytes())
-	add(append(smallStream().Bytes(), bztest.Of(blockOf("second")).Bytes()...))
-	add(append(encoded(f, level1, testenv.Mixed(1, 500), testenv.Text(2, 5000)), 0, 0))
-	add(bztest.Of(bztest.Hiding(bztest.Of(blockOf("not data")).Bytes())).Bytes())
+	add(append(bztest.SmallStream().Bytes(), bztest.Of(bztest.BlockOf("second")).Bytes()...))
+	add(append(libtest.Encoded(f, libtest.Level1, testenv.Mixed(1, 500), testenv.Text(2, 5000)), 0, 0))
+	add(bztest.Of(bztest.Hiding(bztest.Of(bztest.BlockOf("not data")).Bytes())).Bytes())
 	for seed := range uint64(20) {
 		if file := bztest.Odd(testenv.Rand(seed)).Bytes(); len(file) < 1000 {
 			add(file)
@@ -94,17 +95,17 @@ func FuzzAnyInput(f *testing.F) {
 	addFiles(f, func(file []byte) { f.Add(file, uint8(len(file)), uint8(len(file)/4)) })
 	f.Fuzz(func(t *testing.T, file []byte, workers, pieceSize uint8) {
 		c := bzip2.ReaderConfig{MaxOutput: fuzzLimit}
-		want, err := outcomeOf(c.NewReader(bytes.NewReader(file)))
+		want, err := libtest.OutcomeOf(c.NewReader(bytes.NewReader(file)))
 		if err != nil && err != io.ErrUnexpectedEOF && err != bzip2.ErrTooLarge && !errors.As(err, new(bzip2.StructuralError)) {
 			t.Fatalf("got error %v", err)
 		}
-		if err == nil && !onlyZeros(file[want.InputOffset:]) {
+		if err == nil && !libtest.OnlyZeros(file[want.InputOffset:]) {
 			t.Fatalf("the bytes from %d on were ignored", want.InputOffset)
 		}
 		c.Concurrency = 1 + int(workers%4)
 		src := bytes.NewReader(file)
-		pieces := readFunc(func(p []byte) (int, error) { return src.Read(p[:min(len(p), 1<<(pieceSize%12))]) })
-		if got, _ := outcomeOf(c.NewReader(pieces)); got != want {
+		pieces := testenv.ReadFunc(func(p []byte) (int, error) { return src.Read(p[:min(len(p), 1<<(pieceSize%12))]) })
+		if got, _ := libtest.OutcomeOf(c.NewReader(pieces)); got != want {
 			t.Fatalf("%d workers: got %+v, want %+v", c.Concurrency, got, want)
 		}
 	})
@@ -184,7 +185,7 @@ func FuzzColumn(f *testing.F) {
 		if b.MissingCount {
 			data, end = nil, bzip2.StructuralError("block ends before a run's count")
 		}
-		wantRead(t, readerOf(file, int(origin%3)), data, end)
+		testenv.WantRead(t, libtest.ReaderOf(file, int(origin%3)), data, end)
 	})
 }
 
@@ -197,12 +198,12 @@ func FuzzOddStreams(f *testing.F) {
 	f.Fuzz(func(t *testing.T, choices []byte, seed uint64) {
 		file := bztest.SmallOdd(rand.New(&steered{choices, testenv.Rand(seed)}))
 		stored, data := file.Bytes(), file.Data()
-		wantRead(t, readerOf(stored, 0), data, nil)
-		wantRead(t, readerOf(stored, 2), data, nil)
+		testenv.WantRead(t, libtest.ReaderOf(stored, 0), data, nil)
+		testenv.WantRead(t, libtest.ReaderOf(stored, 2), data, nil)
 
 		mutant := bztest.Mutate(testenv.Rand(seed), file)
-		want, _ := outcomeOf(readerOf(mutant, 0))
-		if got, _ := outcomeOf(readerOf(mutant, 2)); got != want {
+		want, _ := libtest.OutcomeOf(libtest.ReaderOf(mutant, 0))
+		if got, _ := libtest.OutcomeOf(libtest.ReaderOf(mutant, 2)); got != want {
 			t.Fatalf("with workers: got %+v, want %+v", got, want)
 		}
 	})

@@ -15,15 +15,16 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/test/bztest"
+	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 var oddFiles = flag.Int("odd", 0, "compare this many odd files, and two mutations of each, with bzip2")
 
 func TestOddStreams(t *testing.T) {
-	for seed := range uint64(bySize(30, 300, 3000)) {
+	for seed := range uint64(testenv.BySize(30, 300, 3000)) {
 		file := bztest.Odd(testenv.Rand(seed))
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { wantEveryWay(t, file.Bytes(), file.Data(), nil) })
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { libtest.WantEveryWay(t, file.Bytes(), file.Data(), nil) })
 	}
 }
 
@@ -31,12 +32,12 @@ func TestOddStreams(t *testing.T) {
 type trial struct {
 	name    string
 	verdict string // accept, trailing or reject
-	got     outcome
+	got     libtest.Outcome
 }
 
 func newTrial(t *testing.T, dir, name string, file []byte) trial {
-	wantErr(t, os.WriteFile(filepath.Join(dir, name), file, 0o600), nil)
-	got, err := readEveryWay(t, file)
+	testenv.WantErr(t, os.WriteFile(filepath.Join(dir, name), file, 0o600), nil)
+	got, err := libtest.ReadEveryWay(t, file)
 	switch {
 	case err == nil && got.InputOffset == int64(len(file)):
 		return trial{name, "accept", got}
@@ -48,7 +49,7 @@ func newTrial(t *testing.T, dir, name string, file []byte) trial {
 
 func TestOddStreamsAgainstBzip2(t *testing.T) {
 	const batch = 100
-	program, count := testenv.Program(t, "bzip2"), bySize(20, 300, 20_000)
+	program, count := testenv.Program(t, "bzip2"), testenv.BySize(20, 300, 20_000)
 	if *oddFiles > 0 {
 		count = *oddFiles
 	}
@@ -60,7 +61,7 @@ func TestOddStreamsAgainstBzip2(t *testing.T) {
 			r := testenv.Rand(1<<32 + uint64(seed))
 			file := bztest.Odd(r)
 			valid := newTrial(t, dir, fmt.Sprint(seed), file.Bytes())
-			if valid.verdict != "accept" || valid.got.SHA256 != digestOf(file.Data()) {
+			if valid.verdict != "accept" || valid.got.SHA256 != testenv.Digest(file.Data()) {
 				t.Fatalf("seed %d: got %+v", seed, valid)
 			}
 			trials = append(trials, valid)
@@ -72,7 +73,7 @@ func TestOddStreamsAgainstBzip2(t *testing.T) {
 		}
 		compareVerdicts(t, program, dir, trials)
 		compareData(t, program, dir, trials)
-		wantErr(t, os.RemoveAll(dir), nil)
+		testenv.WantErr(t, os.RemoveAll(dir), nil)
 	}
 	t.Logf("%d odd files; their mutations: %v", count, counts)
 	if counts["accept"] == 0 || counts["reject"] == 0 {
@@ -119,7 +120,7 @@ func compareData(t *testing.T, program, dir string, trials []trial) {
 	}
 	cmd.Dir = dir
 	output, err := cmd.Output()
-	wantErr(t, err, nil)
+	testenv.WantErr(t, err, nil)
 	rest := bytes.NewReader(output)
 	for _, trial := range trials {
 		if trial.verdict == "reject" {

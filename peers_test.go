@@ -4,53 +4,29 @@ import (
 	"bytes"
 	"flag"
 	"fmt"
-	"math/bits"
 	"os"
 	"path/filepath"
 	"slices"
 	"testing"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 var moreFiles = flag.String("files", "", "also exchange the files that match this pattern with the peers")
 
-// hardInputs returns size bytes of each kind that makes block sorters slow.
-func hardInputs(size int) map[string][]byte {
-	repeat := func(unit []byte) []byte { return bytes.Repeat(unit, size/len(unit)+1)[:size] }
-	fibonacci, thueMorse := []byte("ab"), make([]byte, size)
-	for older := 1; len(fibonacci) < size; {
-		older, fibonacci = len(fibonacci), append(fibonacci, fibonacci[:older]...)
-	}
-	for i := range thueMorse {
-		thueMorse[i] = 'a' + byte(bits.OnesCount(uint(i))%2)
-	}
-	return map[string][]byte{
-		"zeros":         make([]byte, size),
-		"period 2":      repeat([]byte("ab")),
-		"period 3":      repeat([]byte("abc")),
-		"period 1000":   repeat(testenv.Random(1, 1000)),
-		"twice":         repeat(testenv.Random(2, size/2+9)),
-		"repeated text": repeat(testenv.Text(3, size/9)),
-		"Fibonacci":     fibonacci[:size],
-		"Thue-Morse":    thueMorse,
-		"random":        testenv.Random(4, size),
-		"mixed":         testenv.Mixed(5, size),
-	}
-}
-
 // forCorpus runs test on each corpus file, with what bzip2 -9 makes of it. The
 // large files need -long.
 func forCorpus(t *testing.T, test func(t *testing.T, data, byBzip2 []byte)) {
-	forCorpusUpTo(t, bySize(15_000, 500_000, 1e9), test)
+	forCorpusUpTo(t, testenv.BySize(15_000, 500_000, 1e9), test)
 }
 
 // forCorpusUpTo takes the files of which bzip2 -9 makes at most most bytes.
 func forCorpusUpTo(t *testing.T, most int, test func(t *testing.T, data, byBzip2 []byte)) {
 	for _, name := range append(testenv.CorpusNames(t, "canterbury"), testenv.CorpusNames(t, "silesia")...) {
 		info, err := os.Stat(testenv.Shared(t, "corpus/"+name+".bz2"))
-		wantErr(t, err, nil)
+		testenv.WantErr(t, err, nil)
 		if info.Size() <= int64(most) {
 			t.Run(name, func(t *testing.T) {
 				data, byBzip2 := testenv.Corpus(t, name)
@@ -62,8 +38,8 @@ func forCorpusUpTo(t *testing.T, most int, test func(t *testing.T, data, byBzip2
 
 // exchange has every peer read what we write, and reads what every peer writes.
 func exchange(t *testing.T, data []byte, level int) {
-	ours := encoded(t, bzip2.WriterConfig{Level: level}, data)
-	wantReadable(t, ours, data)
+	ours := libtest.Encoded(t, bzip2.WriterConfig{Level: level}, data)
+	libtest.WantReadable(t, ours, data)
 	for _, peer := range [][]string{
 		{"bzip2", "-dc"},
 		{"lbzip2", "-dc", "-n1"},
@@ -85,17 +61,17 @@ func exchange(t *testing.T, data []byte, level int) {
 			if want := fmt.Sprint("BZh", level); !bytes.HasPrefix(theirs, []byte(want)) {
 				t.Errorf("the peer wrote %.4q, want %s", theirs, want)
 			}
-			wantRead(t, readerOf(theirs, 0), data, nil)
-			wantRead(t, readerOf(theirs, 3), data, nil)
+			testenv.WantRead(t, libtest.ReaderOf(theirs, 0), data, nil)
+			testenv.WantRead(t, libtest.ReaderOf(theirs, 3), data, nil)
 		})
 	}
 }
 
 func TestPeersOnCorpus(t *testing.T) {
 	forCorpus(t, func(t *testing.T, data, _ []byte) {
-		data = data[:min(len(data), bySize(3000, 50_000, len(data)))]
+		data = data[:min(len(data), testenv.BySize(3000, 50_000, len(data)))]
 		exchange(t, data, 9)
-		if *long {
+		if testenv.Long() {
 			exchange(t, data, 1)
 		}
 	})
@@ -103,12 +79,12 @@ func TestPeersOnCorpus(t *testing.T) {
 
 func TestPeersOnHardInputs(t *testing.T) {
 	testenv.Program(t, "bzip2")
-	inputs := hardInputs(bySize(3000, 120_000, 1e6))
+	inputs := testenv.HardInputs(testenv.BySize(3000, 120_000, 1e6))
 	inputs["empty"] = nil
 	for name, data := range inputs {
 		t.Run(name, func(t *testing.T) {
 			exchange(t, data, 1)
-			if *long {
+			if testenv.Long() {
 				exchange(t, data, 9)
 			}
 		})
@@ -125,7 +101,7 @@ func TestPeersOnMoreFiles(t *testing.T) {
 	for _, path := range paths {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			data, err := os.ReadFile(path)
-			wantErr(t, err, nil)
+			testenv.WantErr(t, err, nil)
 			exchange(t, data, 1)
 			exchange(t, data, 9)
 		})
@@ -133,8 +109,8 @@ func TestPeersOnMoreFiles(t *testing.T) {
 }
 
 func TestPeersReadFlushedStreams(t *testing.T) {
-	messages := flushedMessages()["short"]
-	file := encoded(t, level1, messages...)
+	messages := libtest.FlushedMessages()["short"]
+	file := libtest.Encoded(t, libtest.Level1, messages...)
 	testenv.SameBytes(t, testenv.Run(t, file, "bzip2", "-dc"), slices.Concat(messages...))
 	testenv.SameBytes(t, testenv.Run(t, file, "lbzip2", "-dc", "-n1"), slices.Concat(messages...))
 	testenv.SameBytes(t, testenv.Run(t, file, "7z", "x", "-tbzip2", "-si", "-so"), slices.Concat(messages...))
@@ -143,9 +119,9 @@ func TestPeersReadFlushedStreams(t *testing.T) {
 func TestSmallerThanBzip2(t *testing.T) {
 	var ours, theirs int
 	forCorpus(t, func(t *testing.T, data, byBzip2 []byte) {
-		file := encoded(t, bzip2.WriterConfig{}, data)
-		wantRead(t, readerOf(file, 0), data, nil)
-		wantRead(t, readerOf(byBzip2, 2), data, nil)
+		file := libtest.Encoded(t, bzip2.WriterConfig{}, data)
+		testenv.WantRead(t, libtest.ReaderOf(file, 0), data, nil)
+		testenv.WantRead(t, libtest.ReaderOf(byBzip2, 2), data, nil)
 		if len(file) > len(byBzip2) {
 			t.Errorf("we write %d bytes, and bzip2 %d", len(file), len(byBzip2))
 		}
@@ -153,7 +129,7 @@ func TestSmallerThanBzip2(t *testing.T) {
 
 		for _, size := range []int{300, 3000, 50_000} {
 			start := data[:min(size, len(data))]
-			if got, want := len(encoded(t, bzip2.WriterConfig{}, start)), len(testenv.Run(t, start, "bzip2", "-9")); got > want {
+			if got, want := len(libtest.Encoded(t, bzip2.WriterConfig{}, start)), len(testenv.Run(t, start, "bzip2", "-9")); got > want {
 				t.Errorf("of the first %d bytes we make %d, and bzip2 %d", size, got, want)
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -27,21 +28,21 @@ var recordedDigests = [...][3]string{
 // Run on each platform, with and without assembly, this shows that all write the
 // same bytes. Each input fills a block and starts another.
 func TestEveryLevelWritesTheSameEverywhere(t *testing.T) {
-	data := slices.Concat(patchwork(1, 150_000, 20_000), testenv.Text(2, 300_000), testenv.Mixed(3, 300_000),
-		hardInputs(100_000)["Fibonacci"], testenv.Random(4, 100_000), testenv.Text(2, 150_000))
+	data := slices.Concat(testenv.Patchwork(1, 150_000, 20_000), testenv.Text(2, 300_000), testenv.Mixed(3, 300_000),
+		testenv.HardInputs(100_000)["fibonacci"], testenv.Random(4, 100_000), testenv.Text(2, 150_000))
 	for level := bzip2.BestSpeed; level <= bzip2.BestCompression; level++ {
 		for effort, want := range recordedDigests[level] {
-			if effort > 0 && level > bySize(1, 2, 9) {
+			if effort > 0 && level > testenv.BySize(1, 2, 9) {
 				continue
 			}
-			t.Run(fmt.Sprint(level, "/", effortNames[effort]), func(t *testing.T) {
+			t.Run(fmt.Sprint(level, "/", libtest.EffortNames[effort]), func(t *testing.T) {
 				input := data[:level*110_000+20_000]
-				file := encoded(t, bzip2.WriterConfig{Level: level, Effort: bzip2.Effort(effort)}, input)
-				if got := digestOf(file)[:16]; got != want {
+				file := libtest.Encoded(t, bzip2.WriterConfig{Level: level, Effort: bzip2.Effort(effort)}, input)
+				if got := testenv.Digest(file)[:16]; got != want {
 					t.Errorf("got digest %q, want %q", got, want)
 				}
-				wantRead(t, readerOf(file, 0), input, nil)
-				if blocks := len(rle1Sizes(t, file)); blocks < 2 {
+				testenv.WantRead(t, libtest.ReaderOf(file, 0), input, nil)
+				if blocks := len(libtest.RLE1Sizes(t, file)); blocks < 2 {
 					t.Errorf("the input makes only %d block", blocks)
 				}
 			})

@@ -14,6 +14,7 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/test/bztest"
+	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -21,8 +22,8 @@ import (
 // one that is expanded piece by piece.
 func twoStreams() bztest.File {
 	return bztest.File{
-		bztest.Of(allTablesBlock(), bztest.FromColumn(bytes.Repeat([]byte{200}, 500), 0, false)),
-		smallStream(),
+		bztest.Of(bztest.AllTablesBlock(), bztest.FromColumn(bytes.Repeat([]byte{200}, 500), 0, false)),
+		bztest.SmallStream(),
 	}
 }
 
@@ -30,7 +31,7 @@ func twoStreams() bztest.File {
 // before each read of r.
 func stuttering(r io.Reader) io.Reader {
 	calls := 0
-	return readFunc(func(p []byte) (int, error) {
+	return testenv.ReadFunc(func(p []byte) (int, error) {
 		if calls++; calls%100 != 0 {
 			return 0, nil
 		}
@@ -40,7 +41,7 @@ func stuttering(r io.Reader) io.Reader {
 
 // scribbling returns a source that uses all of p as scratch space, as it may.
 func scribbling(r io.Reader) io.Reader {
-	return readFunc(func(p []byte) (int, error) {
+	return testenv.ReadFunc(func(p []byte) (int, error) {
 		for i := range p {
 			p[i] = 0xff
 		}
@@ -59,9 +60,9 @@ func TestAwkwardSources(t *testing.T) {
 		"scribbling":       scribbling,
 	} {
 		t.Run(name, func(t *testing.T) {
-			forWorkers(t, func(t *testing.T, workers int) {
+			libtest.ForWorkers(t, func(t *testing.T, workers int) {
 				z := bzip2.ReaderConfig{Concurrency: workers}.NewReader(wrap(bytes.NewReader(file.Bytes())))
-				wantRead(t, z, file.Data(), nil)
+				testenv.WantRead(t, z, file.Data(), nil)
 			})
 		})
 	}
@@ -69,36 +70,36 @@ func TestAwkwardSources(t *testing.T) {
 
 func TestReaderObeysIOReader(t *testing.T) {
 	file := twoStreams()
-	forWorkers(t, func(t *testing.T, workers int) {
-		wantErr(t, iotest.TestReader(readerOf(file.Bytes(), workers), file.Data()), nil)
+	libtest.ForWorkers(t, func(t *testing.T, workers int) {
+		testenv.WantErr(t, iotest.TestReader(libtest.ReaderOf(file.Bytes(), workers), file.Data()), nil)
 	})
 }
 
 func TestSourceFailsAtEveryByte(t *testing.T) {
-	s := smallStream()
+	s := bztest.SmallStream()
 	file := s.Bytes()
-	forWorkers(t, func(t *testing.T, workers int) {
+	libtest.ForWorkers(t, func(t *testing.T, workers int) {
 		for size := range len(file) + 1 {
-			src := io.MultiReader(bytes.NewReader(file[:size]), iotest.ErrReader(errBroken))
+			src := io.MultiReader(bytes.NewReader(file[:size]), iotest.ErrReader(testenv.ErrBroken))
 			if size%2 == 0 {
 				src = iotest.DataErrReader(src)
 			}
 			z := bzip2.ReaderConfig{Concurrency: workers}.NewReader(src)
-			wantRead(t, z, wholeBlocks(s, size), errBroken)
-			wantRead(t, z, nil, errBroken)
+			testenv.WantRead(t, z, wholeBlocks(s, size), testenv.ErrBroken)
+			testenv.WantRead(t, z, nil, testenv.ErrBroken)
 		}
 	})
 }
 
 func TestSourceThatBreaksTheRules(t *testing.T) {
-	file := smallStream().Bytes()
-	forWorkers(t, func(t *testing.T, workers int) {
-		read := func(then readFunc) error {
+	file := bztest.SmallStream().Bytes()
+	libtest.ForWorkers(t, func(t *testing.T, workers int) {
+		read := func(then testenv.ReadFunc) error {
 			src := io.MultiReader(bytes.NewReader(file[:20]), then)
 			_, err := io.ReadAll(bzip2.ReaderConfig{Concurrency: workers}.NewReader(src))
 			return err
 		}
-		wantErr(t, read(func([]byte) (int, error) { return 0, nil }), io.ErrNoProgress)
+		testenv.WantErr(t, read(func([]byte) (int, error) { return 0, nil }), io.ErrNoProgress)
 		for _, count := range []int{-1, math.MaxInt} {
 			if err := read(func([]byte) (int, error) { return count, nil }); err == nil {
 				t.Errorf("a count of %d passes", count)
@@ -109,9 +110,9 @@ func TestSourceThatBreaksTheRules(t *testing.T) {
 
 func TestSourceIsNotReadAfterItsEnd(t *testing.T) {
 	file := twoStreams()
-	forWorkers(t, func(t *testing.T, workers int) {
+	libtest.ForWorkers(t, func(t *testing.T, workers int) {
 		src, ended := bytes.NewReader(file.Bytes()), false
-		z := bzip2.ReaderConfig{Concurrency: workers}.NewReader(readFunc(func(p []byte) (int, error) {
+		z := bzip2.ReaderConfig{Concurrency: workers}.NewReader(testenv.ReadFunc(func(p []byte) (int, error) {
 			if ended {
 				t.Error("a terminal would wait here for more")
 			}
@@ -119,8 +120,8 @@ func TestSourceIsNotReadAfterItsEnd(t *testing.T) {
 			ended = err != nil
 			return n, err
 		}))
-		wantRead(t, z, file.Data(), nil)
-		wantRead(t, z, nil, nil)
+		testenv.WantRead(t, z, file.Data(), nil)
+		testenv.WantRead(t, z, nil, nil)
 	})
 }
 
@@ -137,7 +138,7 @@ func TestEmptyReadDoesNothing(t *testing.T) {
 		var p [1000]byte
 		var n int
 		if n, err = z.Read(p[:]); n == 0 {
-			wantErr(t, err, io.EOF)
+			testenv.WantErr(t, err, io.EOF)
 		}
 		got = append(got, p[:n]...)
 	}
@@ -148,9 +149,9 @@ func TestWriteToGoesOnFromRead(t *testing.T) {
 	file := twoStreams()
 	data := file.Data()
 	for _, start := range []int{0, 1, 4000, 4001, len(data)} {
-		z := readerOf(file.Bytes(), 0)
+		z := libtest.ReaderOf(file.Bytes(), 0)
 		_, err := io.ReadFull(z, make([]byte, start))
-		wantErr(t, err, nil)
+		testenv.WantErr(t, err, nil)
 		var rest bytes.Buffer
 		if n, err := z.WriteTo(&rest); n != int64(len(data)-start) || err != nil {
 			t.Fatalf("WriteTo from byte %d returned %d, %v", start, n, err)
@@ -167,15 +168,15 @@ func TestWriteToFailingDestination(t *testing.T) {
 		written int64
 		want    error // nil for any
 	}{
-		"error":          {3, errBroken, 3, errBroken},
+		"error":          {3, testenv.ErrBroken, 3, testenv.ErrBroken},
 		"io.EOF":         {3, io.EOF, 3, io.EOF},
 		"short":          {3, nil, 3, io.ErrShortWrite},
 		"negative count": {-1, nil, 0, nil},
 		"large count":    {math.MaxInt, nil, 0, nil},
 	} {
 		t.Run(name, func(t *testing.T) {
-			z := readerOf(file, 2)
-			written, err := z.WriteTo(writeFunc(func([]byte) (int, error) { return c.n, c.err }))
+			z := libtest.ReaderOf(file, 2)
+			written, err := z.WriteTo(testenv.WriteFunc(func([]byte) (int, error) { return c.n, c.err }))
 			if written != c.written || err == nil || c.want != nil && err != c.want {
 				t.Fatalf("got %d, %v", written, err)
 			}
@@ -192,41 +193,41 @@ func TestWriteToFailingDestination(t *testing.T) {
 func TestMaxOutput(t *testing.T) {
 	file := twoStreams()
 	stored, data := file.Bytes(), file.Data()
-	forWorkers(t, func(t *testing.T, workers int) {
+	libtest.ForWorkers(t, func(t *testing.T, workers int) {
 		for _, limit := range []int{1, 3999, 4000, 4001, 10_000, len(data) - 1, len(data), len(data) + 1, math.MaxInt} {
 			want, end := data, error(nil)
 			if limit < len(data) {
 				want, end = data[:limit], bzip2.ErrTooLarge
 			}
 			z := bzip2.ReaderConfig{MaxOutput: int64(limit), Concurrency: workers}.NewReader(bytes.NewReader(stored))
-			wantRead(t, z, want, end)
-			wantRead(t, z, nil, end)
+			testenv.WantRead(t, z, want, end)
+			testenv.WantRead(t, z, nil, end)
 
-			wantErr(t, z.Reset(bytes.NewReader(stored)), nil)
+			testenv.WantErr(t, z.Reset(bytes.NewReader(stored)), nil)
 			var got bytes.Buffer
 			_, err := z.WriteTo(&got)
-			wantErr(t, err, end)
+			testenv.WantErr(t, err, end)
 			testenv.SameBytes(t, got.Bytes(), want)
 		}
 	})
 }
 
 func TestExactFitStillChecksTheEnd(t *testing.T) {
-	s, c := bztest.Of(blockOf("four")), bzip2.ReaderConfig{MaxOutput: 4}
-	wantRead(t, c.NewReader(bytes.NewReader(append(s.Bytes(), bztest.Of().Bytes()...))), s.Data(), nil)
-	wantRead(t, c.NewReader(bytes.NewReader(append(s.Bytes(), '!'))), s.Data(), bzip2.ErrTrailingData)
+	s, c := bztest.Of(bztest.BlockOf("four")), bzip2.ReaderConfig{MaxOutput: 4}
+	testenv.WantRead(t, c.NewReader(bytes.NewReader(append(s.Bytes(), bztest.Of().Bytes()...))), s.Data(), nil)
+	testenv.WantRead(t, c.NewReader(bytes.NewReader(append(s.Bytes(), '!'))), s.Data(), bzip2.ErrTrailingData)
 	s.CRCError = 1
-	wantRead(t, c.NewReader(bytes.NewReader(s.Bytes())), s.Data(), bzip2.StructuralError("file checksum mismatch"))
+	testenv.WantRead(t, c.NewReader(bytes.NewReader(s.Bytes())), s.Data(), bzip2.StructuralError("file checksum mismatch"))
 }
 
 func TestUnusableReaders(t *testing.T) {
-	negative := bzip2.ReaderConfig{MaxOutput: -1}.NewReader(bytes.NewReader(smallStream().Bytes()))
+	negative := bzip2.ReaderConfig{MaxOutput: -1}.NewReader(bytes.NewReader(bztest.SmallStream().Bytes()))
 	for name, z := range map[string]*bzip2.Reader{"zero": {}, "no source": bzip2.NewReader(nil), "negative limit": negative} {
 		if got, err := io.ReadAll(z); len(got) > 0 || err == nil {
 			t.Errorf("%s: got %d bytes, %v", name, len(got), err)
 		}
 	}
-	if negative.Reset(bytes.NewReader(smallStream().Bytes())) == nil {
+	if negative.Reset(bytes.NewReader(bztest.SmallStream().Bytes())) == nil {
 		t.Error("Reset passes a negative limit")
 	}
 }
@@ -252,7 +253,7 @@ type bareByteReader struct{ byteReader }
 
 type unseekable struct{ byteReader }
 
-func (unseekable) Seek(int64, int) (int64, error) { return 0, errBroken }
+func (unseekable) Seek(int64, int) (int64, error) { return 0, testenv.ErrBroken }
 
 func TestSingleStreamsInsideAnotherFormat(t *testing.T) {
 	streams := append(twoStreams(), bztest.Of())
@@ -270,77 +271,77 @@ func TestSingleStreamsInsideAnotherFormat(t *testing.T) {
 			z := bzip2.ReaderConfig{Concurrency: 2}.NewReader(src)
 			for i, s := range streams {
 				if i > 0 {
-					wantErr(t, z.Reset(src), nil)
+					testenv.WantErr(t, z.Reset(src), nil)
 				}
 				z.Multistream(false)
-				wantRead(t, z, s.Data(), nil)
-				wantRead(t, z, nil, nil)
+				testenv.WantRead(t, z, s.Data(), nil)
+				testenv.WantRead(t, z, nil, nil)
 				if want := int64(len(s.Bytes())); z.InputOffset() != want {
 					t.Fatalf("stream %d: InputOffset is %d, want %d", i, z.InputOffset(), want)
 				}
-				wantRead(t, io.LimitReader(src, int64(len(gap(i)))), gap(i), nil)
+				testenv.WantRead(t, io.LimitReader(src, int64(len(gap(i)))), gap(i), nil)
 			}
-			wantErr(t, z.Reset(src), io.EOF)
+			testenv.WantErr(t, z.Reset(src), io.EOF)
 		})
 	}
 }
 
 func TestSingleStreamThatIsCutOff(t *testing.T) {
-	s := smallStream()
+	s := bztest.SmallStream()
 	file := s.Bytes()
 	for name, open := range byteReaders {
 		t.Run(name, func(t *testing.T) {
 			for size := range len(file) {
 				z := bzip2.NewReader(open(file[:size]))
 				z.Multistream(false)
-				wantRead(t, z, wholeBlocks(s, size), io.ErrUnexpectedEOF)
+				testenv.WantRead(t, z, wholeBlocks(s, size), io.ErrUnexpectedEOF)
 			}
 		})
 	}
 }
 
 func TestSingleStreamDoesNotWaitForMore(t *testing.T) {
-	s := smallStream()
+	s := bztest.SmallStream()
 	for name, wrap := range map[string]func(io.Reader) io.Reader{
 		"plain": func(r io.Reader) io.Reader { return r },
 		"bufio": func(r io.Reader) io.Reader { return bufio.NewReader(r) },
 	} {
 		z := bzip2.ReaderConfig{Concurrency: 2}.NewReader(wrap(io.MultiReader(bytes.NewReader(s.Bytes()),
-			readFunc(func([]byte) (int, error) {
+			testenv.ReadFunc(func([]byte) (int, error) {
 				t.Errorf("%s: read past the stream", name)
 				return 0, io.EOF
 			}))))
 		z.Multistream(false)
-		wantRead(t, z, s.Data(), nil)
+		testenv.WantRead(t, z, s.Data(), nil)
 	}
 }
 
 func TestStreamEndsWhereAReadEnds(t *testing.T) {
-	second := bztest.Of(blockOf("second"))
+	second := bztest.Of(bztest.BlockOf("second"))
 	// Reads of 1 KiB and 4 KiB follow the header. Detours stretch the stream.
 	for _, border := range []int{1 << 10, 4 << 10, 5 << 10} {
 		for size := border - 2; size < border+12; size++ {
-			first := banana(func(b *bztest.Block) {
+			first := bztest.Banana(func(b *bztest.Block) {
 				b.Tables[0].Detours = map[int][]int{1: slices.Repeat([]int{3, 2}, 2*(size-len(bztest.Of(*b).Bytes())))}
 			})
 			file := bztest.File{first, second}
 			if len(first.Bytes()) != size {
 				t.Fatalf("the first stream has %d bytes, want %d", len(first.Bytes()), size)
 			}
-			wantEveryWay(t, file.Bytes(), file.Data(), nil)
+			libtest.WantEveryWay(t, file.Bytes(), file.Data(), nil)
 			apart := io.MultiReader(bytes.NewReader(first.Bytes()), bytes.NewReader(second.Bytes()))
-			wantRead(t, bzip2.NewReader(apart), file.Data(), nil)
+			testenv.WantRead(t, bzip2.NewReader(apart), file.Data(), nil)
 		}
 	}
 }
 
 func TestInputOffsetFollowsBlocks(t *testing.T) {
-	s := smallStream()
+	s := bztest.SmallStream()
 	file, ends := s.Layout()
-	forWorkers(t, func(t *testing.T, workers int) {
-		z := readerOf(file, workers)
+	libtest.ForWorkers(t, func(t *testing.T, workers int) {
+		z := libtest.ReaderOf(file, workers)
 		for i, b := range s.Blocks {
-			wantRead(t, io.LimitReader(z, int64(len(b.Data))), b.Data, nil)
+			testenv.WantRead(t, io.LimitReader(z, int64(len(b.Data))), b.Data, nil)
 			if want := int64(ends[i]+7) / 8; z.InputOffset() != want {
 				t.Errorf("after block %d, InputOffset is %d, want %d", i, z.InputOffset(), want)
 			}
@@ -364,14 +365,14 @@ func TestReaderResetReadsTheHeader(t *testing.T) {
 			t.Errorf("%q: Read then returns %v", header, err)
 		}
 	}
-	wantErr(t, new(bzip2.Reader).Reset(iotest.ErrReader(errBroken)), errBroken)
+	testenv.WantErr(t, new(bzip2.Reader).Reset(iotest.ErrReader(testenv.ErrBroken)), testenv.ErrBroken)
 }
 
 func TestReaderResetCarriesNothingOver(t *testing.T) {
 	old := twoStreams().Bytes()
 	damaged := slices.Clone(old)
 	damaged[2000] ^= 1
-	file := bztest.File{bztest.Of(blockOf("new")), bztest.Of(allTablesBlock())}
+	file := bztest.File{bztest.Of(bztest.BlockOf("new")), bztest.Of(bztest.AllTablesBlock())}
 	skip := func(z *bzip2.Reader, n int64) { _, _ = io.CopyN(io.Discard, z, n) }
 
 	for name, c := range map[string]struct {
@@ -389,13 +390,13 @@ func TestReaderResetCarriesNothingOver(t *testing.T) {
 		"closed":         {old, func(z *bzip2.Reader) { skip(z, 10); z.Close() }},
 	} {
 		t.Run(name, func(t *testing.T) {
-			forWorkers(t, func(t *testing.T, workers int) {
+			libtest.ForWorkers(t, func(t *testing.T, workers int) {
 				config := bzip2.ReaderConfig{MaxOutput: 5000, Concurrency: workers}
 				z := config.NewReader(bufio.NewReader(bytes.NewReader(c.old)))
 				c.use(z)
-				wantErr(t, z.Reset(bytes.NewReader(file.Bytes())), nil)
-				want := outcome{int64(len(file.Data())), digestOf(file.Data()), fmt.Sprint(nil), int64(len(file.Bytes()))}
-				if got, _ := outcomeOf(z); got != want {
+				testenv.WantErr(t, z.Reset(bytes.NewReader(file.Bytes())), nil)
+				want := libtest.Outcome{Size: int64(len(file.Data())), SHA256: testenv.Digest(file.Data()), Err: fmt.Sprint(nil), InputOffset: int64(len(file.Bytes()))}
+				if got, _ := libtest.OutcomeOf(z); got != want {
 					t.Errorf("got %+v, want %+v", got, want)
 				}
 			})
@@ -404,12 +405,12 @@ func TestReaderResetCarriesNothingOver(t *testing.T) {
 }
 
 func TestReaderAfterClose(t *testing.T) {
-	forWorkers(t, func(t *testing.T, workers int) {
-		z := readerOf(twoStreams().Bytes(), workers)
+	libtest.ForWorkers(t, func(t *testing.T, workers int) {
+		z := libtest.ReaderOf(twoStreams().Bytes(), workers)
 		_, err := z.Read(make([]byte, 1))
-		wantErr(t, err, nil)
-		wantErr(t, z.Close(), nil)
-		wantErr(t, z.Close(), nil)
+		testenv.WantErr(t, err, nil)
+		testenv.WantErr(t, z.Close(), nil)
+		testenv.WantErr(t, z.Close(), nil)
 		if n, err := z.Read(make([]byte, 1)); n > 0 || !errors.Is(err, fs.ErrClosed) {
 			t.Errorf("Read returned %d, %v", n, err)
 		}
@@ -421,14 +422,14 @@ func TestReaderAfterClose(t *testing.T) {
 
 func BenchmarkSingleStream(b *testing.B) {
 	data := testenv.Text(1, 900_000)
-	file := encoded(b, bzip2.WriterConfig{}, data)
+	file := libtest.Encoded(b, bzip2.WriterConfig{}, data)
 	for name, open := range byteReaders {
 		b.Run(name, func(b *testing.B) {
 			b.SetBytes(int64(len(data)))
 			for range b.N {
 				z := bzip2.NewReader(open(file))
 				z.Multistream(false)
-				discardAll(b, z)
+				libtest.DiscardAll(b, z)
 			}
 		})
 	}

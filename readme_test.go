@@ -38,8 +38,8 @@ func decompress(dst io.Writer, src io.Reader) error {
 func TestReadmeExample(t *testing.T) {
 	data := testenv.Text(1, 5000)
 	var file, back bytes.Buffer
-	wantErr(t, compress(&file, bytes.NewReader(data)), nil)
-	wantErr(t, decompress(&back, &file), nil)
+	testenv.WantErr(t, compress(&file, bytes.NewReader(data)), nil)
+	testenv.WantErr(t, decompress(&back, &file), nil)
 	testenv.SameBytes(t, back.Bytes(), data)
 }
 
@@ -48,7 +48,7 @@ func TestReadmeCommands(t *testing.T) {
 		t.Skip("this builds gbzip2 anew, in a POSIX shell")
 	}
 	readme, err := os.ReadFile("README.md")
-	wantErr(t, err, nil)
+	testenv.WantErr(t, err, nil)
 	blocks := regexp.MustCompile("(?s)```sh\n(.*?)\n```").FindAllSubmatch(readme, -1)
 	if len(blocks) != 1 {
 		t.Fatalf("the README has %d blocks of commands, and this test knows one", len(blocks))
@@ -66,7 +66,7 @@ func TestReadmeCommands(t *testing.T) {
 		t.Fatalf("%s: %v\n%s", roundTrip, err, output)
 	}
 	file, err := os.ReadFile(filepath.Join(cmd.Dir, "README.md.bz2"))
-	wantErr(t, err, nil)
+	testenv.WantErr(t, err, nil)
 	testenv.SameBytes(t, testenv.Run(t, file, "bzip2", "-dc"), readme)
 }
 
@@ -74,7 +74,7 @@ func TestReadmeCommands(t *testing.T) {
 func copyOfSources(t *testing.T) string {
 	folder := t.TempDir()
 	isSource := regexp.MustCompile(`\.(go|s|mod|sum)$|^README\.md$`)
-	wantErr(t, filepath.WalkDir(".", func(path string, entry fs.DirEntry, err error) error {
+	testenv.WantErr(t, filepath.WalkDir(".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() || !isSource.MatchString(path) {
 			return err
 		}

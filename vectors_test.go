@@ -1,7 +1,6 @@
 package bzip2_test
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -12,21 +11,20 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-func checkDigest(t *testing.T, got outcome, size, sum string) {
+func checkDigest(t *testing.T, got libtest.Outcome, size, sum string) {
 	t.Helper()
 	if diff := cmp.Diff([]string{size, sum}, []string{strconv.FormatInt(got.Size, 10), got.SHA256}); diff != "" {
 		t.Errorf("size and digest (-want +got):\n%s", diff)
 	}
 }
 
-func onlyZeros(data []byte) bool { return len(bytes.TrimLeft(data, "\x00")) == 0 }
-
 // wantAfter returns the error for the bytes that follow the last stream.
 func wantAfter(rest []byte) error {
-	if onlyZeros(rest) {
+	if libtest.OnlyZeros(rest) {
 		return nil
 	}
 	return bzip2.ErrTrailingData
@@ -37,7 +35,7 @@ func TestVectors(t *testing.T) {
 		name, verdict, size, sum := row[0], row[1], row[2], row[3]
 		t.Run(name, func(t *testing.T) {
 			file := testenv.ReadShared(t, "vectors/"+name)
-			got, err := readEveryWay(t, file)
+			got, err := libtest.ReadEveryWay(t, file)
 			if verdict == "reject" {
 				cut := strings.Contains(name, "-cut-") || strings.Contains(name, "empty-file") || strings.Contains(name, "partial-header")
 				var structural bzip2.StructuralError
@@ -71,7 +69,7 @@ func TestFilesOfOtherEncoders(t *testing.T) {
 				}
 				file = joined
 			}
-			got, err := readEveryWay(t, file)
+			got, err := libtest.ReadEveryWay(t, file)
 			checkDigest(t, got, size, sum)
 			rest := file[got.InputOffset:]
 			if strconv.Itoa(len(rest)) != trailing || err != wantAfter(rest) {

@@ -87,3 +87,32 @@ func Blocks() map[string][]byte {
 type Element interface {
 	~byte | ~uint16 | ~uint32 | ~uint64
 }
+
+// WithoutRuns returns n bytes of text in which no byte follows itself, so that
+// they are as many after RLE1. None is below the newline.
+func WithoutRuns(seed uint64, n int) []byte {
+	data := Text(seed, n)
+	for i := 1; i < n; i++ {
+		if data[i] == data[i-1] {
+			data[i] = '_'
+		}
+	}
+	return data
+}
+
+// Patchwork returns n bytes in stretches of up to longest, which have so little
+// in common that it pays to give them blocks of their own.
+func Patchwork(seed uint64, n, longest int) []byte {
+	r, data := Rand(seed), make([]byte, 0, n)
+	for len(data) < n {
+		stretch := Mixed(r.Uint64(), min(1+r.IntN(longest), n-len(data)))
+		if r.IntN(2) == 0 {
+			stretch = Text(r.Uint64(), len(stretch))
+		}
+		shift := byte(r.Uint32())
+		for _, b := range stretch {
+			data = append(data, b+shift)
+		}
+	}
+	return data
+}

@@ -114,17 +114,3 @@ func Run(t testing.TB, input []byte, name string, args ...string) []byte {
 	}
 	return output
 }
-
-// SameBytes fails the test if got is not want. Unlike a diff, it stays quick and
-// short for megabytes.
-func SameBytes(t testing.TB, got, want []byte) {
-	t.Helper()
-	if bytes.Equal(got, want) {
-		return
-	}
-	at := 0
-	for at < min(len(got), len(want)) && got[at] == want[at] {
-		at++
-	}
-	t.Fatalf("got %d bytes, want %d; from byte %d on, got %.24q, want %.24q", len(got), len(want), at, got[at:], want[at:])
-}

@@ -85,7 +85,7 @@ func TestSourceFailsAtEveryByte(t *testing.T) {
 				src = iotest.DataErrReader(src)
 			}
 			z := bzip2.ReaderConfig{Concurrency: workers}.NewReader(src)
-			testenv.WantRead(t, z, wholeBlocks(s, size), testenv.ErrBroken)
+			testenv.WantRead(t, z, bztest.WholeBlocks(s, size), testenv.ErrBroken)
 			testenv.WantRead(t, z, nil, testenv.ErrBroken)
 		}
 	})
@@ -294,7 +294,7 @@ func TestSingleStreamThatIsCutOff(t *testing.T) {
 			for size := range len(file) {
 				z := bzip2.NewReader(open(file[:size]))
 				z.Multistream(false)
-				testenv.WantRead(t, z, wholeBlocks(s, size), io.ErrUnexpectedEOF)
+				testenv.WantRead(t, z, bztest.WholeBlocks(s, size), io.ErrUnexpectedEOF)
 			}
 		})
 	}

@@ -69,3 +69,10 @@ var LargestBomb = sync.OnceValue(func() Block { return Bomb(9) })
 
 // BombFile is the file of LargestBomb.
 var BombFile = sync.OnceValue(func() []byte { return Of(LargestBomb()).Bytes() })
+
+// WholeBlocks returns the data of the blocks of s that end within size bytes.
+func WholeBlocks(s Stream, size int) []byte {
+	_, ends := s.Layout()
+	whole, _ := slices.BinarySearch(ends, 8*size+1)
+	return Of(s.Blocks[:whole]...).Data()
+}

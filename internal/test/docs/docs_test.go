@@ -1,3 +1,4 @@
+// Package docs checks the manual's snippets, links and commands.
 package docs
 
 import (
@@ -18,11 +19,13 @@ import (
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
+var repository = os.DirFS(testenv.Root())
+
 func TestDocs(t *testing.T) {
-	if _, err := os.Stat("bench"); err != nil {
+	if _, err := fs.Stat(repository, "bench"); err != nil {
 		testenv.Missing(t, "the rest of the repository") // as in the module cache
 	}
-	faults, err := docFaults(os.DirFS("."))
+	faults, err := docFaults(repository)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -47,7 +47,7 @@ func TestReadmeCommands(t *testing.T) {
 	if testing.Short() || testenv.Race || runtime.GOOS == "windows" {
 		t.Skip("this builds gbzip2 anew, in a POSIX shell")
 	}
-	readme, err := os.ReadFile("README.md")
+	readme, err := fs.ReadFile(repository, "README.md")
 	testenv.WantErr(t, err, nil)
 	blocks := regexp.MustCompile("(?s)```sh\n(.*?)\n```").FindAllSubmatch(readme, -1)
 	if len(blocks) != 1 {
@@ -56,7 +56,7 @@ func TestReadmeCommands(t *testing.T) {
 	roundTrip, tests, _ := strings.Cut(string(blocks[0][1]), "\n")
 
 	// The second command would run this test again, so CI runs it instead.
-	if ci, err := os.ReadFile(".ci/run"); err != nil || !bytes.Contains(ci, []byte("step_test() { "+tests+"; }")) {
+	if ci, err := fs.ReadFile(repository, ".ci/run"); err != nil || !bytes.Contains(ci, []byte("step_test() { "+tests+"; }")) {
 		t.Errorf(".ci/run does not run %q (error: %v)", tests, err)
 	}
 
@@ -74,11 +74,11 @@ func TestReadmeCommands(t *testing.T) {
 func copyOfSources(t *testing.T) string {
 	folder := t.TempDir()
 	isSource := regexp.MustCompile(`\.(go|s|mod|sum)$|^README\.md$`)
-	testenv.WantErr(t, filepath.WalkDir(".", func(path string, entry fs.DirEntry, err error) error {
+	testenv.WantErr(t, fs.WalkDir(repository, ".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() || !isSource.MatchString(path) {
 			return err
 		}
-		data, err := os.ReadFile(path)
+		data, err := fs.ReadFile(repository, path)
 		if err != nil {
 			return err
 		}

@@ -1,3 +1,5 @@
+// Package format checks what the Reader accepts and rejects, on streams that are
+// spelled out field by field, crafted, or written by other encoders.
 package format
 
 import (
@@ -15,8 +17,6 @@ import (
 	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
-
-// These tests spell streams out field by field, and need nothing from outside.
 
 func rle1Block(rle1 string) bztest.Block { return bztest.FromRLE1([]byte(rle1), false) }
 
@@ -210,20 +210,13 @@ func TestWhatFollowsAStream(t *testing.T) {
 	}
 }
 
-// wholeBlocks returns the data of the blocks of s that end within size bytes.
-func wholeBlocks(s bztest.Stream, size int) []byte {
-	_, ends := s.Layout()
-	whole, _ := slices.BinarySearch(ends, 8*size+1)
-	return bztest.Of(s.Blocks[:whole]...).Data()
-}
-
 func TestEveryTruncation(t *testing.T) {
 	s := bztest.SmallStream()
 	file := s.Bytes()
 	for size := range len(file) {
-		libtest.WantEveryWay(t, file[:size], wholeBlocks(s, size), io.ErrUnexpectedEOF)
+		libtest.WantEveryWay(t, file[:size], bztest.WholeBlocks(s, size), io.ErrUnexpectedEOF)
 		if size > 0 {
-			libtest.WantEveryWay(t, slices.Concat(file, file[:size]), append(s.Data(), wholeBlocks(s, size)...), io.ErrUnexpectedEOF)
+			libtest.WantEveryWay(t, slices.Concat(file, file[:size]), append(s.Data(), bztest.WholeBlocks(s, size)...), io.ErrUnexpectedEOF)
 		}
 	}
 }
@@ -239,7 +232,7 @@ func TestEveryBitFlip(t *testing.T) {
 		switch size := int(got.Size); {
 		case size > len(data) || got.SHA256 != testenv.Digest(data[:size]):
 			t.Fatalf("bit %d: got %d wrong bytes", bit, size)
-		case size < len(wholeBlocks(s, bit/8)):
+		case size < len(bztest.WholeBlocks(s, bit/8)):
 			t.Fatalf("bit %d: got %d bytes, fewer than lie before it", bit, size)
 		case err == nil && size < len(data):
 			t.Fatalf("bit %d: the data ends after %d bytes without an error", bit, size)
@@ -256,5 +249,12 @@ func TestEveryBitOfBothChecksumsCounts(t *testing.T) {
 		s = bztest.Of(bztest.BlockOf("banana"))
 		s.CRCError = 1 << bit
 		libtest.WantEveryWay(t, s.Bytes(), s.Data(), bzip2.StructuralError("file checksum mismatch"))
+	}
+}
+
+func TestOddStreams(t *testing.T) {
+	for seed := range uint64(testenv.BySize(30, 300, 3000)) {
+		file := bztest.Odd(testenv.Rand(seed))
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { libtest.WantEveryWay(t, file.Bytes(), file.Data(), nil) })
 	}
 }

@@ -1,3 +1,4 @@
+// Package limits feeds the Reader what costs it most, and passes 32-bit counts.
 package limits
 
 import (

@@ -1,3 +1,4 @@
+// Package memory checks the documented bounds on memory, by counting allocations.
 package memory
 
 import (
@@ -218,4 +219,41 @@ func TestStoppedStreamsGiveMemoryBack(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestEffortMemory(t *testing.T) {
+	testenv.CountMemory(t)
+	libtest.ForHigherEfforts(t, func(t *testing.T, effort bzip2.Effort) {
+		write := func(z *bzip2.Writer, parts ...[]byte) {
+			z.Reset(io.Discard)
+			for _, part := range parts {
+				testenv.WriteAll(t, z, part)
+			}
+			testenv.WantErr(t, z.Close(), nil)
+		}
+		t.Run("short message", func(t *testing.T) {
+			data := testenv.Text(1, 200)
+			testenv.WantAllocation(t, 80*testenv.KB, func() { write(libtest.OpenWriter(t, bzip2.WriterConfig{Effort: effort}, nil), data) })
+		})
+		t.Run("reuse", func(t *testing.T) {
+			z, data := libtest.OpenWriter(t, bzip2.WriterConfig{Effort: effort}, nil), testenv.Patchwork(1, 10_000, 3000)
+			testenv.WantNoAllocation(t, func() { write(z, data) })
+		})
+		t.Run("full blocks", func(t *testing.T) {
+			if testing.Short() {
+				t.Skip("takes seconds")
+			}
+			blocks := [][]byte{testenv.Patchwork(1, 950_000, 200_000)}
+			if testenv.Long() {
+				for _, data := range testenv.HardInputs(900_000) {
+					blocks = append(blocks, data)
+				}
+			}
+			for _, workers := range libtest.WorkerCounts[:testenv.BySize(1, 1, 3)] {
+				testenv.WantAllocation(t, libtest.MemoryFor(workers, 20*testenv.MB, 24*testenv.MB), func() {
+					write(libtest.OpenWriter(t, bzip2.WriterConfig{Effort: effort, Concurrency: workers}, nil), blocks...)
+				})
+			}
+		})
+	})
 }

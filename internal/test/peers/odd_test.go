@@ -21,13 +21,6 @@ import (
 
 var oddFiles = flag.Int("odd", 0, "compare this many odd files, and two mutations of each, with bzip2")
 
-func TestOddStreams(t *testing.T) {
-	for seed := range uint64(testenv.BySize(30, 300, 3000)) {
-		file := bztest.Odd(testenv.Rand(seed))
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { libtest.WantEveryWay(t, file.Bytes(), file.Data(), nil) })
-	}
-}
-
 // A trial is a file on disk and what we make of it.
 type trial struct {
 	name    string

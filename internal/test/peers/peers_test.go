@@ -1,3 +1,4 @@
+// Package peers exchanges files with other bzip2 programs, and compares sizes.
 package peers
 
 import (

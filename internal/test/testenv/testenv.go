@@ -1,13 +1,15 @@
-// Package testenv finds what some tests need from outside the repository, and
-// makes seeded sample data for the others.
+// Package testenv is what all tests share: seeded inputs, small checks, and access
+// to test data and peer programs. It does not import the codec, whose own tests
+// use it.
 //
-// Outside data is looked for in the folder that BZIP2_TESTDATA names, or else in
-// "shared" beside the checkout. A test that lacks data or a program is skipped,
-// unless CI=true: then it fails.
+// Data that is not in the repository is looked for in the folder that
+// BZIP2_TESTDATA names, or else in "shared" beside the checkout. A test that lacks
+// data or a program is skipped, unless BZIP2_REQUIRE_ALL=true: then it fails.
 package testenv
 
 import (
 	"bytes"
+	"cmp"
 	"compress/bzip2"
 	"io"
 	"os"
@@ -18,31 +20,50 @@ import (
 	"testing"
 )
 
-// Missing skips the test, or fails it in CI.
+// Missing skips the test, or fails it where everything is required.
 func Missing(t testing.TB, what string) {
 	t.Helper()
-	if os.Getenv("CI") == "true" {
+	if os.Getenv("BZIP2_REQUIRE_ALL") == "true" {
 		t.Fatalf("%s is missing", what)
 	}
 	t.Skipf("%s is missing", what)
 }
 
-// Shared returns the path of a file or folder of outside data.
+// Root returns the folder of the main module.
+func Root() string { return root }
+
+var root = func() string {
+	if _, thisFile, _, _ := runtime.Caller(0); filepath.IsAbs(thisFile) {
+		return filepath.Join(filepath.Dir(thisFile), "..", "..", "..")
+	}
+	// Built with -trimpath. A test starts in its package's folder.
+	dir, _ := os.Getwd()
+	for !exists(filepath.Join(dir, "bzip2.go")) && dir != filepath.Dir(dir) {
+		dir = filepath.Dir(dir)
+	}
+	return dir
+}()
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+// Shared returns the path of a file or folder of test data: under "vectors",
+// which is in the repository, or under "corpus" or "wild", which are not.
 func Shared(t testing.TB, name string) string {
 	t.Helper()
-	root := os.Getenv("BZIP2_TESTDATA")
-	if root == "" {
-		_, thisFile, _, _ := runtime.Caller(0)
-		root = filepath.Join(filepath.Dir(thisFile), "..", "..", "..", "..", "shared")
+	if strings.HasPrefix(name, "vectors") {
+		return filepath.Join(root, "testdata", name)
 	}
-	path := filepath.Join(root, filepath.FromSlash(name))
-	if _, err := os.Stat(path); err != nil {
+	path := filepath.Join(cmp.Or(os.Getenv("BZIP2_TESTDATA"), filepath.Join(root, "..", "shared")), name)
+	if !exists(path) {
 		Missing(t, "test data "+name)
 	}
 	return path
 }
 
-// ReadShared returns the contents of a file of outside data.
+// ReadShared returns the contents of a file of test data.
 func ReadShared(t testing.TB, name string) []byte {
 	t.Helper()
 	data, err := os.ReadFile(Shared(t, name))

@@ -17,19 +17,22 @@
 // Nothing is lost. Move a row's last byte to its front and you have another
 // row, and rows that end in the same byte keep their order when so moved. The
 // k-th 'a' of the last column thus leads to the k-th row that starts with 'a'.
-// Following such steps from the origin spells the text backwards.
+// That is the LF mapping, and following it from the origin spells the text
+// backwards.
 //
 // The text is a cycle, as in bzip2: there is no end marker. Sorting takes time
-// linear in its length whatever it holds; sort.go explains how.
+// linear in its length whatever it holds; internal/sais explains how, and
+// internal/lf how the inverse is made fast.
 package bwt
 
 import (
-	"bytes"
 	"errors"
+
+	"github.com/bzip2/bzip2/internal/lf"
+	"github.com/bzip2/bzip2/internal/sais"
 )
 
-// maxLen lets a row number and a byte share 32 bits.
-const maxLen = 1 << 24
+const maxLen = lf.MaxLen
 
 var (
 	errTooLong     = errors.New("bwt: input is longer than 16 MiB")
@@ -40,7 +43,7 @@ var (
 // A Transformer holds scratch memory from call to call: about 8 bytes per byte
 // of input for Forward, and 5 for Inverse. The zero value is ready to use.
 type Transformer struct {
-	sorter   sorter
+	sorter   sais.Sorter
 	inverter Inverter
 }
 
@@ -61,19 +64,7 @@ func (t *Transformer) Forward(dst, src []byte) (origin int, err error) {
 	if err := checkSizes(dst, src); err != nil || len(src) == 0 {
 		return 0, err
 	}
-	// A text that repeats a shorter one has the same rows, each several times.
-	// Sorting only that root means that no two rotations are equal.
-	root := rootLen(src)
-	origin = t.sorter.transform(dst[:root], src[:root])
-	copies := len(src) / root
-	if copies > 1 {
-		for row := root - 1; row >= 0; row-- {
-			rows := dst[row*copies:][:copies]
-			rows[0] = dst[row]
-			repeat(rows, 1)
-		}
-	}
-	return origin * copies, nil
+	return t.sorter.Transform(dst, src), nil
 }
 
 // Inverse reverses Forward, writing to dst[:len(src)], which may be src itself.
@@ -82,46 +73,6 @@ func (t *Transformer) Inverse(dst, src []byte, origin int) error {
 	if err := checkSizes(dst, src); err != nil {
 		return err
 	}
-	t.inverter.setColumn(src)
+	t.inverter.table.SetColumn(src)
 	return t.inverter.Invert(dst, origin)
-}
-
-// rootLen returns the length of the shortest text of which s is whole copies.
-func rootLen(s []byte) int {
-	root := len(s)
-	for rest, factor := root, 2; rest > 1; factor++ {
-		if factor*factor > rest {
-			factor = rest
-		}
-		for ; rest%factor == 0; rest /= factor {
-			if part := root / factor; bytes.Equal(s[:root-part], s[part:root]) {
-				root = part
-			}
-		}
-	}
-	return root
-}
-
-// repeat fills s with copies of its first period elements.
-func repeat[T symbol](s []T, period int) {
-	for period < len(s) {
-		period += copy(s[period:], s[:period])
-	}
-}
-
-// resize returns a slice of length n with any contents, reusing s if it can.
-// It leaves a little slack, because successive blocks differ by a few bytes.
-func resize[T byte | uint32 | uint64 | segment | slot](s []T, n int) []T {
-	if n > cap(s) {
-		return make([]T, n, n+n/1024)
-	}
-	return s[:n]
-}
-
-// bit turns a condition into a number without a branch.
-func bit(condition bool) uint32 {
-	if condition {
-		return 1
-	}
-	return 0
 }

@@ -200,7 +200,7 @@ var shapes = map[string]func(seed uint64, n int) []byte{
 }
 
 func TestShapes(t *testing.T) {
-	sizes := []int{63, 64, 65, 500, minSplitWalk - 1, minSplitWalk, 20_000, 70_001, 900_000}
+	sizes := []int{63, 64, 65, 500, 1023, 1024, 4096, 20_000, 70_001, 900_000}
 	if testing.Short() {
 		sizes = sizes[:len(sizes)-1]
 	}
@@ -248,7 +248,7 @@ func TestInPlace(t *testing.T) {
 func TestInverseOfAnyColumn(t *testing.T) {
 	var tr Transformer
 	for _, shape := range shapes {
-		for seed, n := range []int{1, 9, 300, minSplitWalk, 50_000} {
+		for seed, n := range []int{1, 9, 300, 1024, 50_000} {
 			column := shape(uint64(seed), n)
 			for _, origin := range []int{0, n / 3, n - 1} {
 				testenv.SameBytes(t, inverse(t, &tr, column, origin), naiveInverse(column, origin))

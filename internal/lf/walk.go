@@ -1,152 +1,213 @@
-package bwt
+package lf
 
 import "math/bits"
 
-// Each step of the inverse transform needs the result of the last, and lands
-// on a random row, so a single walk spends its time waiting for memory. But a
-// walk can start anywhere. We make evenly spaced rows into stops, walk many
-// segments from stop to stop side by side, so that their waits overlap, and
-// then join the segments in the order in which they lead to each other.
+// Each step of the LF mapping needs the result of the last, and lands on a random
+// row, so a single walk spends its time waiting for memory. But a walk can start
+// anywhere. We make evenly spaced rows into stops, the origin among them, and call
+// the text from one stop to the next a segment. Several lanes walk segments side
+// by side, so that their cache misses overlap, and each writes the bytes that it
+// passes to its own trail. The segments are then joined in the order in which they
+// lead to each other.
+//
+// Kärkkäinen, Kempa and Puglisi describe such overlapping in "Slashing the Time
+// for BWT Inversion", with starting points that the encoder stores.
 
 const (
-	lanes = 16 // walks in flight
+	lanes = 24 // about as many cache misses as a core can have under way
 
-	// minSplitWalk is the length from which that beats a single walk.
-	minSplitWalk = 4096
+	// minLaneWalk is the length from which lanes beat a single walk.
+	minLaneWalk = 1024
+
+	// maxRounds keeps calls of assembly short, since they cannot be preempted.
+	maxRounds = 4096
 )
 
-// A segment is a stretch of text that a lane has left in its trail.
+// stopSpacing returns the distance between stops in n rows, a power of two. Each
+// segment costs a little, but so do the lanes that idle while the last ones end.
+func stopSpacing(n int) int { return 1 << max(bits.Len(uint(n))/2-1, 1) }
+
+// A walker numbers the rows from a base of its own, which makes the stops the
+// multiples of the spacing: one instruction then tests for a stop.
+type walker struct {
+	entries []entry
+	offsets [256]uint32 // by byte: added to an entry, it gives the next row
+	n       int
+	origin  uint32
+	mask    uint32 // the spacing, less one
+
+	rows     [lanes]uint32 // where each lane is
+	trails   []byte        // stride bytes for each lane, filled backwards
+	stride   int
+	arrivals []arrival // in the order in which they happen
+	segments []segment // by their first row / spacing
+}
+
+// An arrival is the end of a segment, and the start of that lane's next.
+type arrival struct {
+	restart uint32 // the row at which the lane goes on; known beforehand
+	row     uint32 // the stop that it reached
+	lane    uint32
+	left    uint32 // the free bytes in its trail
+}
+
 type segment struct {
 	start, end uint32 // in the trails
 	next       uint32 // the row reached: a stop, unless the trail ran out
 }
 
-type walker struct {
-	rows    []uint32
-	leaps   [256]uint32 // by byte; added to an entry of rows, it gives the next row
-	origin  uint32
-	spacing uint32 // of the stops, a power of two; the origin is one
-
-	at       [lanes]uint32 // each lane's row
-	trails   []byte        // a part for each lane, filled backwards
-	stride   int           // the length of a part
-	segments []segment     // one for each stop
+func (t *Table) startWalker(origin int) *walker {
+	w, spacing := &t.walker, stopSpacing(t.n)
+	base := spacing - origin&(spacing-1)
+	w.entries, w.n = t.buf[t.front-base:][:base+t.n+runSlack], t.n
+	w.origin, w.mask = uint32(base+origin), uint32(spacing-1)
+	first := uint32(base) // the first row that starts with b
+	for b, next := range &t.next {
+		w.offsets[b] = first - firstEntries[b]
+		first += next - firstEntries[b]
+	}
+	return w
 }
 
-func (w *walker) isStop(row uint32) bool { return (row^w.origin)&(w.spacing-1) == 0 }
+// end returns the row after the last.
+func (w *walker) end() uint32 { return uint32(len(w.entries) - runSlack) }
 
-// walkToStop walks from row to the next stop, filling dst from its end. It
-// returns how much of dst is left, and that stop.
-func (w *walker) walkToStop(dst []byte, row uint32) (unused int, stop uint32) {
-	for unused = len(dst); ; {
-		entry := w.rows[row]
-		unused--
-		dst[unused] = byte(entry >> 24)
-		row = entry + w.leaps[entry>>24]
-		if w.isStop(row) {
-			return unused, row
-		}
+// follow calls visit with the pieces of the origin's cycle, the last one first,
+// and with the row of the rotation that starts just after each.
+func (w *walker) follow(visit func(text []byte, row uint32)) {
+	if w.n < minLaneWalk {
+		w.trails = resize(w.trails, w.n)
+		text, _ := w.walkAlone(w.trails, w.origin, w.origin, ^uint32(0))
+		visit(text, w.origin)
+		return
 	}
-}
-
-// plan chooses the stops and borrows v's memory. Each segment costs a little,
-// but so do the lanes that idle while the last long segments end.
-func (w *walker) plan(v *Inverter) {
-	n := len(w.rows)
-	w.spacing = 1 << (bits.Len(uint(n))/2 - 1)
-	// An odd number of cache lines keeps the lanes out of each other's sets.
-	w.stride = (n/lanes+4*int(w.spacing))&^63 | 64
-	v.trails = resize(v.trails, lanes*w.stride)
-	v.segments = resize(v.segments, (n-1-int(w.origin%w.spacing))/int(w.spacing)+1)
-	w.trails, w.segments = v.trails, v.segments
-}
-
-// walkSegments walks from every stop. The lanes move in step, and together
-// visit no row twice, so none runs out of trail while stops are left to start.
-func (w *walker) walkSegments() {
-	var current [lanes]int // each lane's segment
-	started, left := 0, w.stride
-	start := func(lane int) {
-		current[lane] = started
-		w.at[lane] = uint32(started)*w.spacing + w.origin&(w.spacing-1)
-		w.segments[started].end = uint32(lane*w.stride + left)
-		started++
-	}
-	finish := func(lane int) {
-		s := &w.segments[current[lane]]
-		s.start, s.next = uint32(lane*w.stride+left), w.at[lane]
-	}
-	for lane := range lanes {
-		start(lane)
-	}
-
-	for busy := uint32(1<<lanes - 1); busy != 0; {
-		var stopped uint32
-		left, stopped = advance(w, left)
-		if left == 0 {
-			stopped = busy
-		}
-		for stopped &= busy; stopped != 0; stopped &= stopped - 1 {
-			lane := bits.TrailingZeros32(stopped)
-			finish(lane)
-			if started < len(w.segments) {
-				start(lane)
-			} else {
-				busy &^= 1 << lane
-			}
-		}
-		// Idle lanes shadow a busy one, which costs no further cache misses.
-		for rest := ^busy & (1<<lanes - 1); rest != 0 && busy != 0; rest &= rest - 1 {
-			w.at[bits.TrailingZeros32(rest)] = w.at[bits.TrailingZeros32(busy)]
-		}
-	}
-}
-
-// advanceGo moves all lanes until some reach a stop or the trails, with left
-// bytes free, are full. It returns what is then free, and a bit for each lane
-// at a stop.
-func advanceGo(w *walker, left int) (newLeft int, stopped uint32) {
-	var entries [lanes]uint32
-	rows, trails, stride := w.rows, w.trails, w.stride
-	origin, mask := w.origin, w.spacing-1
-	for left > 0 {
-		left--
-		// In a loop of their own, all these loads are under way at once.
-		for lane := range entries {
-			entries[lane] = rows[w.at[lane]]
-		}
-		out := left
-		for lane := range entries {
-			entry := entries[lane]
-			trails[out] = byte(entry >> 24)
-			out += stride
-			row := entry + w.leaps[entry>>24]
-			w.at[lane] = row
-			if (row^origin)&mask == 0 {
-				stopped |= 1 << lane
-			}
-		}
-		if stopped != 0 {
-			break
-		}
-	}
-	return left, stopped
-}
-
-// join follows the segments from the origin until it is reached again, filling
-// dst from its end. It returns how much of dst is left.
-func (w *walker) join(dst []byte) (unused int) {
-	unused = len(dst)
-	shift := bits.TrailingZeros32(w.spacing)
+	w.walkSegments()
+	shift := bits.OnesCount32(w.mask)
 	for row := w.origin; ; {
 		s := w.segments[row>>shift]
-		unused -= int(s.end - s.start)
-		copy(dst[unused:], w.trails[s.start:s.end])
-		if row = s.next; !w.isStop(row) {
-			unused, row = w.walkToStop(dst[:unused], row)
+		visit(w.trails[s.start:s.end], row)
+		// An unfinished segment's trail is full, and its bytes have been visited.
+		for row = s.next; row&w.mask != 0; {
+			text, next := w.walkAlone(w.trails[s.start:s.end], row, 0, w.mask)
+			visit(text, row)
+			row = next
 		}
 		if row == w.origin {
-			return unused
+			return
 		}
 	}
+}
+
+// walkAlone walks from row until row&mask is stop or buf is full. It returns the
+// text, which is the end of buf, and the row reached.
+func (w *walker) walkAlone(buf []byte, row, stop, mask uint32) (text []byte, reached uint32) {
+	entries := w.entries
+	for i := len(buf) - 1; i >= 0; i-- {
+		e := entries[row]
+		buf[i] = byte(e >> 24)
+		if row = e + w.offsets[e>>24]; row&mask == stop {
+			return buf[i:], row
+		}
+	}
+	return buf, row
+}
+
+// walkSegments walks from every stop. The lanes move in step, and together visit
+// no row twice, so none runs out of trail while stops are left to start.
+func (w *walker) walkSegments() {
+	spacing, shift := w.mask+1, bits.OnesCount32(w.mask)
+	first := (w.end() - uint32(w.n) + w.mask) >> shift
+	w.segments = resize(w.segments, int((w.end()+w.mask)>>shift))
+	w.arrivals = resize(w.arrivals, len(w.segments)-int(first))
+	// An odd number of cache lines keeps the trails out of each other's cache sets.
+	w.stride = (w.n/lanes+5*int(spacing))&^63 | 64
+	w.trails = resize(w.trails, lanes*w.stride)
+
+	next, idle := first*spacing, w.idleRow()
+	start := func() (row uint32) {
+		if next >= w.end() {
+			return idle
+		}
+		next += spacing
+		return next - spacing
+	}
+	for lane := range w.rows {
+		w.rows[lane] = start()
+	}
+	for i := range w.arrivals {
+		w.arrivals[i].restart = start()
+	}
+	from := w.rows // where each lane's segment began
+
+	left, arrived := w.stride, 0
+	for left > 0 && arrived < len(w.arrivals) {
+		left, arrived = kernel.advance(w, left, max(left-maxRounds, 0), arrived)
+	}
+
+	var used [lanes]uint32 // of each trail, before that segment
+	finish := func(lane, row, left uint32) {
+		trail, stride := lane*uint32(w.stride), uint32(w.stride)
+		w.segments[from[lane]>>shift] = segment{trail + left, trail + stride - used[lane], row}
+		used[lane] = stride - left
+	}
+	for _, a := range w.arrivals[:arrived] {
+		finish(a.lane, a.row, a.left)
+		from[a.lane] = a.restart
+	}
+	for lane, row := range &w.rows {
+		if from[lane] != idle {
+			finish(uint32(lane), row, 0)
+		}
+	}
+}
+
+// idleRow returns a row past the last that leads to itself and is no stop, for
+// the lanes that have no segment left.
+func (w *walker) idleRow() uint32 {
+	row := w.end() | 1
+	// Any byte will do whose rows start less than 1<<24 before this one. The
+	// highest fails only if nearly all rows are its own: then 0 or 1 is unused.
+	b := uint32(255)
+	if (row-w.offsets[b])>>24 != b {
+		if b = 0; w.offsets[1]+firstEntries[1] != w.offsets[0] {
+			b = 1
+		}
+		w.offsets[b] = row - firstEntries[b]
+	}
+	w.entries[row] = row - w.offsets[b]
+	return row
+}
+
+// advance moves all lanes in rounds of one step, until left, the free bytes in
+// each trail, has fallen to until or all arrivals have happened. It returns the
+// new left and the new number of arrivals.
+func (goKernels) advance(w *walker, left, until, arrived int) (newLeft, newArrived int) {
+	entries, trails, stride, mask := w.entries, w.trails, w.stride, w.mask
+	for left > until && arrived < len(w.arrivals) {
+		left--
+		out := left
+		for lane := range w.rows {
+			e := entries[w.rows[lane]]
+			trails[out] = byte(e >> 24)
+			out += stride
+			row := e + w.offsets[e>>24]
+			if row&mask == 0 {
+				a := &w.arrivals[arrived]
+				a.row, a.lane, a.left = row, uint32(lane), uint32(left)
+				row = a.restart
+				arrived++
+			}
+			w.rows[lane] = row
+		}
+	}
+	return left, arrived
+}
+
+// resize returns a slice of length n with any contents, reusing s if it can. It
+// leaves a little room, because successive blocks differ by a few bytes.
+func resize[T byte | arrival | segment](s []T, n int) []T {
+	if n > cap(s) {
+		return make([]T, n, n+n/512+1)
+	}
+	return s[:n]
 }

@@ -1,4 +1,4 @@
-package bwt
+package sais
 
 import "math/bits"
 

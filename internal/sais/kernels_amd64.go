@@ -1,6 +1,6 @@
 //go:build !purego
 
-package bwt
+package sais
 
 import (
 	"github.com/bzip2/bzip2/internal/cpu"
@@ -8,28 +8,6 @@ import (
 )
 
 // Each kernel takes the arguments of its twin, whose name ends in Go.
-
-//go:noescape
-func appendRowsAVX2(rows []uint32, n int, next *[256]uint32, runs []uint32) (newN, used int)
-
-func appendRows(rows []uint32, n int, next *[256]uint32, runs []uint32) (newN, used int) {
-	if cpu.AVX2 {
-		return appendRowsAVX2(rows, n, next, runs)
-	}
-	return appendRowsGo(rows, n, next, runs)
-}
-
-// advanceAMD64 checks no bounds: each entry plus its leap is a row.
-//
-//go:noescape
-func advanceAMD64(w *walker, left int) (newLeft int, stopped uint32)
-
-func advance(w *walker, left int) (newLeft int, stopped uint32) {
-	if cpu.AVX2 {
-		return advanceAMD64(w, left)
-	}
-	return advanceGo(w, left)
-}
 
 //go:noescape
 func sortFewAVX2(items, keys []uint32)

@@ -1,14 +1,6 @@
 //go:build !amd64 || purego
 
-package bwt
-
-func appendRows(rows []uint32, n int, next *[256]uint32, runs []uint32) (newN, used int) {
-	return appendRowsGo(rows, n, next, runs)
-}
-
-func advance(w *walker, left int) (newLeft int, stopped uint32) {
-	return advanceGo(w, left)
-}
+package sais
 
 func sortFew(items, keys []uint32) {
 	sortFewGo(items, keys)

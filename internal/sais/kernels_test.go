@@ -1,6 +1,6 @@
 //go:build !purego
 
-package bwt
+package sais
 
 import (
 	"math/rand/v2"
@@ -11,7 +11,7 @@ import (
 )
 
 func FuzzKernels(f *testing.F) {
-	testenv.FuzzKernels(f, checkAppendRows, checkAdvance, checkSortFew, checkDistribute,
+	testenv.FuzzKernels(f, checkSortFew, checkDistribute,
 		checkCompare, checkListBits, checkNumberShort, checkRanks, checkPickRows, checkPlaceRows, checkLowBytes)
 }
 
@@ -32,40 +32,6 @@ func sameResults(t *testing.T, kernel string, got, want [2]uint64) {
 }
 
 func pair[A, B int | uint32 | uint64](a A, b B) [2]uint64 { return [2]uint64{uint64(a), uint64(b)} }
-
-func checkAppendRows(t *testing.T, data []byte, r *rand.Rand) {
-	runs, start := widen(t, data, len(data), 8+r.IntN(7), r), r.IntN(20)
-	size := start + r.IntN(8*len(data)) + rowSlack
-	wantNext := [256]uint32(widen(t, data, 256, 32, r))
-	gotNext := wantNext
-	got, want := blank[uint32](t, size), make([]uint32, size)
-	n, used := appendRowsGo(want, start, &wantNext, runs)
-	sameResults(t, "appendRows", pair(appendRows(got, start, &gotNext, runs)), pair(n, used))
-	testenv.SameElements(t, "rows", got[:n], want[:n])
-	testenv.SameElements(t, "next rows", gotNext[:], wantNext[:])
-}
-
-func checkAdvance(t *testing.T, data []byte, r *rand.Rand) {
-	var v Inverter
-	v.setColumn(data)
-	want := walker{
-		rows:   testenv.Guarded(t, v.rows),
-		origin: r.Uint32N(uint32(len(data))), spacing: 1 << r.IntN(12), stride: 1 + r.IntN(100),
-	}
-	v.findLeaps(&want.leaps)
-	for lane := range want.at {
-		want.at[lane] = r.Uint32N(uint32(len(data)))
-	}
-	got := want
-	got.trails, want.trails = blank[byte](t, lanes*got.stride), make([]byte, lanes*got.stride)
-	for left := got.stride; left > 0; {
-		newLeft, stopped := advanceGo(&want, left)
-		sameResults(t, "advance", pair(advance(&got, left)), pair(newLeft, stopped))
-		testenv.SameElements(t, "lanes", got.at[:], want.at[:])
-		left = newLeft
-	}
-	testenv.SameBytes(t, got.trails, want.trails)
-}
 
 func checkSortFew(t *testing.T, data []byte, r *rand.Rand) {
 	n := 1 + len(data)%maxFew
@@ -90,7 +56,7 @@ func checkDistribute(t *testing.T, data []byte, r *rand.Rand) {
 
 func checkCompare(t *testing.T, data []byte, r *rand.Rand) {
 	data = data[r.IntN(len(data)):]
-	text, names := (*[65]byte)(testenv.Guarded(t, tile(data, 65))), (*[65]uint32)(widen(t, data, 65, 8+r.IntN(2)*17, r))
+	text, names := (*[65]byte)(testenv.Guarded(t, slices.Repeat(data, 65/len(data)+1)[:65])), (*[65]uint32)(widen(t, data, 65, 8+r.IntN(2)*17, r))
 	sameResults(t, "compareBytes", pair(compareBytes(text)), pair(compareBytesGo(text)))
 	sameResults(t, "compareNames", pair(compareNames(names)), pair(compareNamesGo(names)))
 }

@@ -1,4 +1,4 @@
-package bwt
+package sais
 
 import (
 	"encoding/binary"
@@ -8,7 +8,7 @@ import (
 // reduce sorts the rotations of names that repeat a lot, which splitting would take
 // long to tell apart. It applies the whole method of sort.go once more, to names
 // in place of bytes, and so shrinks the problem to a half or less in linear time.
-func (s *sorter) reduce(order, names, sizes []uint32, memory arena) {
+func (s *Sorter) reduce(order, names, sizes []uint32, memory arena) {
 	n := len(names)
 	padded := names[:1+n+cycleSlack]
 	copy(order, names)

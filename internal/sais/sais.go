@@ -1,4 +1,4 @@
-package bwt
+package sais
 
 // The sorter compares only about a third of the rotations, and lets the rest
 // fall into place. It follows the induced sorting of Nong, Zhang and Chan, on a
@@ -20,7 +20,8 @@ package bwt
 //     (refine.go), or else by these four steps again (reduce.go).
 //  4. Derive the order of all other rotations from the valleys' (induce.go).
 
-type sorter struct {
+// A Sorter is scratch memory.
+type Sorter struct {
 	padded  []byte
 	marks   []uint64 // of the valleys; each level appends its own
 	words   []uint32
@@ -46,7 +47,7 @@ func (a *arena) take(n int) []uint32 {
 }
 
 // transform is Forward for a text whose rotations all differ.
-func (s *sorter) transform(dst, src []byte) (origin int) {
+func (s *Sorter) transform(dst, src []byte) (origin int) {
 	n := len(src)
 	if n == 1 {
 		dst[0] = src[0]
@@ -88,7 +89,7 @@ const maxRepeats = 6
 // last offset is that of the first valley again. It overwrites the offsets.
 //
 // It fills sorted with the valleys' indexes, some of which carry lastInGroup.
-func (s *sorter) sortValleys(sorted, offsets []uint32, memory arena) {
+func (s *Sorter) sortValleys(sorted, offsets []uint32, memory arena) {
 	names := offsets[:len(sorted)]
 	sizes := s.book.name(offsets, sorted, &memory)
 	if len(names) < 64 || len(sizes)*maxRepeats > len(names) {
@@ -109,14 +110,14 @@ func lookUp(sorted, values []uint32) {
 }
 
 // valleyMarks returns room for the marks of a cycle of length n.
-func (s *sorter) valleyMarks(n int) []uint64 {
+func (s *Sorter) valleyMarks(n int) []uint64 {
 	start := len(s.marks)
 	s.marks = s.marks[:start+n/64+1]
 	return s.marks[start:]
 }
 
 // spareBytes returns n bytes of scratch memory, the same at each call.
-func (s *sorter) spareBytes(n int) []byte {
+func (s *Sorter) spareBytes(n int) []byte {
 	if n > len(s.spare) {
 		s.extra = resize(s.extra, n)
 		return s.extra

@@ -1,0 +1,58 @@
+package bwt
+
+import (
+	"errors"
+
+	"github.com/bzip2/bzip2/internal/lf"
+)
+
+// An Inverter undoes the transform of a column that arrives piece by piece, as
+// runs of equal bytes. That is how a decoder has it, and taking it so saves a
+// pass over the data. The zero value is empty and takes up to 16 MiB.
+type Inverter struct{ table lf.Table }
+
+var (
+	errLimit     = errors.New("bwt: limit is outside 0 to 16 MiB")
+	errPastLimit = errors.New("bwt: column is longer than the limit")
+)
+
+// Reset empties v and lets its column grow to limit bytes, at most 16 MiB.
+// Memory is taken as the column grows.
+func (v *Inverter) Reset(limit int) error {
+	if limit < 0 || limit > maxLen {
+		v.table.Reset(0)
+		return errLimit
+	}
+	v.table.Reset(limit)
+	return nil
+}
+
+// Len returns the length of the column so far.
+func (v *Inverter) Len() int { return v.table.Len() }
+
+// AppendRuns adds runs, each length<<8 | byte, to the column and returns how
+// many it took. It stops with an error before one that would pass the limit.
+func (v *Inverter) AppendRuns(runs []uint32) (int, error) {
+	if taken := v.table.AppendRuns(runs); taken < len(runs) {
+		return taken, errPastLimit
+	}
+	return len(runs), nil
+}
+
+// Invert writes the text whose transform is the column to dst[:v.Len()].
+//
+// A column may be the transform of no text, in which case the LF mapping comes
+// back to the origin early. The result is then, as in bzip2, that cycle repeated
+// to the column's length.
+func (v *Inverter) Invert(dst []byte, origin int) error {
+	n := v.Len()
+	switch {
+	case len(dst) < n:
+		return errShortBuffer
+	case origin < 0 || origin >= max(n, 1):
+		return errOrigin
+	case n > 0:
+		v.table.Invert(dst, origin)
+	}
+	return nil
+}

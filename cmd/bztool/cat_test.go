@@ -38,8 +38,8 @@ func TestCatWithIndexPassesOverDamage(t *testing.T) {
 	clear(file[1000:2000])
 	path := storeSourceFile(t, file)
 	testenv.SameBytes(t, runOnFile(nil, "cat", "-i", index, "--offset=200000", path).expect(t, 0, ""), data[200_000:])
-	runOnFile(nil, "cat", "-i", index, path).expect(t, exitFailure, "damage from byte 4 to")
-	runOnFile(nil, "cat", "--offset=200000", path).expect(t, exitFailure, "bzip2 data invalid")
+	runOnFile(nil, "cat", "-i", index, path).expect(t, exitFailure, "damaged after byte 4: ")
+	runOnFile(nil, "cat", "--offset=200000", path).expect(t, exitFailure, "damaged after byte 4: ")
 }
 
 func TestCatRefusals(t *testing.T) {
@@ -52,7 +52,7 @@ func TestCatRefusals(t *testing.T) {
 	runOnFile(nil, "cat", "-i", grown, grown).expect(t, exitFailure, "not a bzip2 index")
 	runOnFile(nil, "cat", "-i", index+"-missing", grown).expect(t, exitFailure, "-missing")
 	for option, message := range map[string]string{
-		"--length=-1": "negative", "--offset=1.5M": "whole number", "--offset=K": "whole number", "--offset=8388608T": "too large",
+		"--length=-1": "negative", "--offset=1.5": "number of bytes", "--offset=K": "number of bytes", "--offset=8388608T": "too large",
 	} {
 		runOnFile(nil, "cat", option, grown).expect(t, exitUsage, message)
 	}

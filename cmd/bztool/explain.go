@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/bzip2/bzip2/cmd/bztool/internal/explain"
+	"github.com/bzip2/bzip2/cmd/internal/files"
 )
 
 func init() {
@@ -32,7 +33,11 @@ Examples:
 				if err != nil {
 					return err
 				}
-				return runExplain(c, input, *asJSON)
+				err = runExplain(c, input, *asJSON)
+				if *file != "" && *file != "-" {
+					return files.About(*file, err)
+				}
+				return err
 			}
 		},
 	}
@@ -42,18 +47,19 @@ func explainInput(c console, file string, args []string) ([]byte, error) {
 	switch {
 	case file == "" && len(args) == 1:
 		if info, err := os.Stat(args[0]); err == nil && info.Mode().IsRegular() {
-			fmt.Fprintln(c.err, "bztool explain: the text is also a file's name; --file explains that file's contents")
+			c.say("explain", "the text is also a file's name; --file explains that file's contents")
 		}
 		return []byte(args[0]), nil
 	case file == "" || len(args) > 0:
 		return nil, usageError("give one text, in quotes if it has spaces, or else --file")
 	}
-	subject, err := openSubject(c, file)
+	in, err := c.open(file)
 	if err != nil {
 		return nil, err
 	}
-	defer subject.Close()
-	return io.ReadAll(io.LimitReader(subject, explain.MaxInput+1))
+	defer in.Close()
+	input, err := io.ReadAll(io.LimitReader(in, explain.MaxInput+1))
+	return input, files.About(in.Name, err)
 }
 
 func runExplain(c console, input []byte, asJSON bool) error {

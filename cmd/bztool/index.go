@@ -1,19 +1,13 @@
 package main
 
 import (
-	"errors"
-	"fmt"
-	"io"
-	"io/fs"
-	"os"
-	"runtime"
-
 	"github.com/spf13/pflag"
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/cmd/internal/safefile"
+	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/internal/workers"
 )
 
 // indexSuffix is added to a file's name to give that of its index.
@@ -29,10 +23,9 @@ If FILE is -, standard input is read, and --output is needed.
   bztool index dump.xml.bz2
   bztool cat --offset 20G --length 4K dump.xml.bz2`,
 		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
-			var job indexJob
+			job := indexJob{workers: workersFlags(flags)}
 			flags.StringVarP(&job.output, "output", "o", "", "save the index as `PATH`; - is standard output")
 			flags.BoolVarP(&job.force, "force", "f", false, "replace an existing index")
-			flags.IntVarP(&job.threads, "threads", "j", runtime.GOMAXPROCS(0), "decode `N` blocks at once")
 			return job.run
 		},
 	}
@@ -41,38 +34,36 @@ If FILE is -, standard input is read, and --output is needed.
 type indexJob struct {
 	output  string
 	force   bool
-	threads int
+	workers *workers.Count
 }
 
 func (j *indexJob) run(c console, args []string) error {
 	switch {
 	case len(args) != 1:
 		return usageError("name one file")
-	case j.threads < 1:
-		return usageError("--threads must be at least 1")
 	case j.output == "" && args[0] == "-":
 		return usageError("--output is needed with standard input")
 	case j.output == "":
 		j.output = args[0] + indexSuffix
 	}
-	source, err := openSourceFile(c, args[0])
+	in, err := c.open(args[0])
 	if err != nil {
 		return err
 	}
-	defer source.Close()
-	out, err := source.createOutput(c, j.output, j.force)
+	defer in.Close()
+	out, err := c.create(j.output, files.CreateOptions{Force: j.force}, in)
 	if err != nil {
 		return err
 	}
 	defer out.Discard()
 
-	progress := terminal.NewProgress(c.err, source.name, source.size())
-	index, err := bzfile.BuildIndex(progress.Reader(source), bzip2.ReaderConfig{Concurrency: j.threads})
+	progress := terminal.NewProgress(c.err, in.Name, in.Size())
+	index, err := bzfile.BuildIndex(progress.Reader(in), bzip2.ReaderConfig{Concurrency: j.workers.For(workers.Decoding)})
 	progress.Close()
 	if err == bzip2.ErrTrailingData {
-		fmt.Fprintf(c.err, "bztool index: %s: ignoring other data after the last stream\n", terminal.Escape(source.name))
+		c.warnOfTrailingData("index", in)
 	} else if err != nil {
-		return source.blame(err)
+		return in.Explain(err)
 	}
 	saved, err := index.MarshalBinary()
 	if err != nil {
@@ -82,37 +73,4 @@ func (j *indexJob) run(c console, args []string) error {
 		return err
 	}
 	return out.Commit()
-}
-
-// A pendingOutput is a file that appears only on Commit, or standard output.
-type pendingOutput interface {
-	io.Writer
-	Commit() error
-	Discard()
-}
-
-type directOutput struct{ io.Writer }
-
-func (directOutput) Commit() error { return nil }
-func (directOutput) Discard()      {}
-
-// createOutput starts the output at path, which must not be s under any name.
-func (s *sourceFile) createOutput(c console, path string, force bool) (pendingOutput, error) {
-	var target fs.FileInfo // nil if there is none; Create reports other errors
-	if path != "-" {
-		target, _ = os.Stat(path)
-	} else if file, ok := c.out.(*os.File); ok {
-		target, _ = file.Stat()
-	}
-	if own, err := s.file.Stat(); err == nil && own.Mode().IsRegular() && os.SameFile(own, target) {
-		return nil, fmt.Errorf("%s: the output would overwrite the input", s.name)
-	}
-	if path == "-" {
-		return directOutput{c.out}, nil
-	}
-	out, err := safefile.Create(path, safefile.Options{Replace: force})
-	if errors.Is(err, fs.ErrExist) {
-		return nil, fmt.Errorf("%s exists; --force replaces it", path)
-	}
-	return out, err
 }

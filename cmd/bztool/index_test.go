@@ -81,7 +81,7 @@ func TestIndexCommand(t *testing.T) {
 	testenv.SameBytes(t, runOnFile(file, "index", "-o-", "-").expect(t, 0, ""), saved)
 	testenv.SameBytes(t, runOnFile(slices.Concat(file, []byte("junk")), "index", "-o-", "-").expect(t, 0, "ignoring other data"), saved)
 
-	runOnFile(nil, "index", "-f", "-o", path, path).expect(t, exitFailure, "would overwrite the input")
+	runOnFile(nil, "index", "-f", "-o", path, path).expect(t, exitFailure, "is also the output")
 	testenv.SameBytes(t, storedBytes(t, path), file)
 	runOnFile(nil, "index").expect(t, exitUsage, "name one file")
 	runOnFile(nil, "index", "-").expect(t, exitUsage, "--output is needed")
@@ -91,7 +91,7 @@ func TestIndexCommand(t *testing.T) {
 func TestIndexOfDamagedFileIsNotSaved(t *testing.T) {
 	_, file := sixBlockFile(t)
 	path := storeSourceFile(t, file[:len(file)/2])
-	runOnFile(nil, "index", path).expect(t, exitFailure, "in.bz2: unexpected EOF")
+	runOnFile(nil, "index", path).expect(t, exitFailure, "in.bz2: cut off")
 	if entries, err := os.ReadDir(filepath.Dir(path)); err != nil || len(entries) != 1 {
 		t.Errorf("the folder holds %v; error %v", entries, err)
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/bzip2/bzip2/cmd/bztool/internal/inspect"
+	"github.com/bzip2/bzip2/cmd/internal/files"
 )
 
 func init() {
@@ -36,12 +37,12 @@ Examples:
 }
 
 func runInspect(c console, name string, asJSON, lengths bool) error {
-	subject, err := openSubject(c, name)
+	in, err := c.open(name)
 	if err != nil {
 		return err
 	}
-	defer subject.Close()
-	file, err := subjectSection(subject)
+	defer in.Close()
+	file, err := in.Section()
 	if err != nil {
 		return err
 	}
@@ -52,15 +53,14 @@ func runInspect(c console, name string, asJSON, lengths bool) error {
 	} else {
 		summary, err = inspectAsText(c.out, file, lengths)
 	}
-	switch {
-	case err != nil || summary.Faults == 0:
-		return err
-	case summary.Streams == 0 && summary.Blocks == 0:
-		return fmt.Errorf("%s is not a bzip2 file", name)
-	default:
-		first := summary.FirstFault
-		return fmt.Errorf("%s: fault 1 of %d, at byte %d: %s", name, summary.Faults, first.Bit/8, first.Cause)
+	if err != nil || summary.Faults == 0 {
+		return files.About(in.Name, err)
 	}
+	if err := in.CheckBzip2(); err != nil && summary.Blocks == 0 {
+		return err
+	}
+	first := summary.FirstFault
+	return fmt.Errorf("%s: fault 1 of %d, at byte %d: %s; %s", in.Name, summary.Faults, first.Bit/8, first.Cause, files.Salvage)
 }
 
 func inspectAsText(w io.Writer, file *io.SectionReader, lengths bool) (inspect.Summary, error) {

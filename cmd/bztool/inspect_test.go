@@ -23,7 +23,7 @@ func TestInspectFaults(t *testing.T) {
 	mustMention(t, stdout, "origin 3", "at bit 200 (byte 25), in the tables from bit 188: the file ends here")
 	mustMention(t, stderr, "fault 1 of 1, at byte 25: the file ends here")
 	_, stderr = bztool(t, "plain text", exitFailure, "inspect", "-")
-	mustMention(t, stderr, "is not a bzip2 file")
+	mustMention(t, stderr, "standard input: not a bzip2 file")
 }
 
 func TestInspectJSON(t *testing.T) {

@@ -11,8 +11,6 @@ import (
 	"slices"
 
 	"github.com/spf13/pflag"
-
-	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
 
 // A command is a subcommand. Each adds itself to commands from its own file.
@@ -26,12 +24,6 @@ type command struct {
 }
 
 var commands = map[string]command{}
-
-// A console is the standard streams, which tests replace.
-type console struct {
-	in       io.Reader
-	out, err io.Writer
-}
 
 // A usageError is a mistake on the command line.
 type usageError string
@@ -80,7 +72,7 @@ func run(c console, args []string) int {
 	if err == nil {
 		return 0
 	}
-	fmt.Fprintf(c.err, "bztool %s: %s\n", name, terminal.Escape(err.Error()))
+	c.say(name, "%v", err)
 	if errors.As(err, new(usageError)) {
 		fmt.Fprintf(c.err, "Usage: bztool %s %s\nRun \"bztool help %[1]s\" for more.\n", name, cmd.usage)
 		return exitUsage

@@ -66,14 +66,14 @@ func TestCommandLineMistakes(t *testing.T) {
 		{[]string{"nothing\x1b"}, exitUsage, `unknown command "nothing\x1b"`},
 		{[]string{"inspect", "--what"}, exitUsage, "unknown flag: --what"},
 		{[]string{"inspect"}, exitUsage, "name one file"},
-		{[]string{"inspect", folder}, exitFailure, "is a folder"},
+		{[]string{"inspect", folder}, exitFailure, "is a directory"},
 		{[]string{"inspect", "no\x1b[2Jfile"}, exitFailure, `no\x1b[2Jfile`},
 		{[]string{"explain"}, exitUsage, "give one text"},
 		{[]string{"explain", "two", "words"}, exitUsage, "in quotes"},
 		{[]string{"explain", "-f", "file", "text"}, exitUsage, "give one text"},
 		{[]string{"explain", ""}, exitFailure, "empty"},
 		{[]string{"study"}, exitUsage, "name one or more files"},
-		{[]string{"study", folder}, exitFailure, "is a folder"},
+		{[]string{"study", folder}, exitFailure, "is a directory"},
 		{[]string{"study", "-", "missing"}, exitFailure, "missing"},
 	} {
 		stdout, stderr := bztool(t, "", test.status, test.args...)

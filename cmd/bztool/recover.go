@@ -5,14 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/bzfile"
+	"github.com/bzip2/bzip2/cmd/internal/files"
+	"github.com/bzip2/bzip2/cmd/internal/flagvalue"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/block"
@@ -30,9 +30,9 @@ status 1; the output is complete all the same. FILE is never changed.
   bztool recover -o saved.tar.bz2 damaged.tar.bz2
   bztool recover damaged.log.bz2 | grep ERROR`,
 		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
-			var job recoverJob
+			job := recoverJob{format: flagvalue.Choice{Words: []string{"data", "bz2"}}}
 			flags.StringVarP(&job.output, "output", "o", "-", "write to `PATH`; - is standard output")
-			flags.StringVar(&job.format, "format", "", "write `KIND`: data or bz2 (default bz2 if PATH ends like .bz2, else data)")
+			flags.Var(&job.format, "format", "write `KIND`: data or bz2 (default bz2 if PATH ends like .bz2, else data)")
 			flags.BoolVarP(&job.force, "force", "f", false, "replace an existing output file")
 			return job.run
 		},
@@ -40,17 +40,17 @@ status 1; the output is complete all the same. FILE is never changed.
 }
 
 type recoverJob struct {
-	output, format string
-	force          bool
+	output string
+	format flagvalue.Choice
+	force  bool
 
 	blocks, dataBytes int64 // saved
 	damagedParts      int64
 }
 
 func (j *recoverJob) checkOptions(c console, args []string) error {
-	extension := strings.ToLower(filepath.Ext(j.output))
-	if j.format == "" && slices.Contains([]string{".bz2", ".bz", ".tbz2", ".tbz"}, extension) {
-		j.format = "bz2"
+	if j.format.Value == "" && files.HasBzip2Suffix(j.output) {
+		j.format.Value = "bz2"
 	}
 	switch {
 	case len(args) != 1:
@@ -59,9 +59,7 @@ func (j *recoverJob) checkOptions(c console, args []string) error {
 		return usageError("standard input cannot be recovered: save it to a file first")
 	case j.output == "":
 		return usageError("--output is empty")
-	case j.format != "" && j.format != "data" && j.format != "bz2":
-		return usageError("--format must be data or bz2")
-	case j.format == "bz2" && j.output == "-" && terminal.Is(c.out):
+	case j.format.Value == "bz2" && j.output == "-" && terminal.Is(c.out):
 		return usageError("compressed data is not written to a terminal: use --output")
 	}
 	return nil
@@ -71,12 +69,12 @@ func (j *recoverJob) run(c console, args []string) error {
 	if err := j.checkOptions(c, args); err != nil {
 		return err
 	}
-	source, err := openSourceFile(c, args[0])
+	in, err := c.open(args[0])
 	if err != nil {
 		return err
 	}
-	defer source.Close()
-	out, err := source.createOutput(c, j.output, j.force)
+	defer in.Close()
+	out, err := c.create(j.output, files.CreateOptions{Force: j.force}, in)
 	if err != nil {
 		return err
 	}
@@ -84,14 +82,18 @@ func (j *recoverJob) run(c console, args []string) error {
 
 	buffered := bufio.NewWriter(out)
 	var saver recoverSaver = recoveredData{buffered}
-	if j.format == "bz2" {
-		saver = newRecoveredStream(buffered, source.file)
+	if j.format.Value == "bz2" {
+		saver = newRecoveredStream(buffered, in.File)
 	}
-	if err := j.saveBlocks(c, source, saver); err != nil {
-		return err
+	if err := j.saveBlocks(c, in, saver); err != nil {
+		return files.About(in.Name, err)
 	}
 	if j.blocks == 0 && j.damagedParts > 0 {
-		return fmt.Errorf("%s: no intact bzip2 block was found, so nothing was written", source.name)
+		const verdict = "no intact bzip2 block was found, so nothing was written"
+		if err := in.CheckBzip2(); err != nil {
+			return fmt.Errorf("%w (%s)", err, verdict)
+		}
+		return fmt.Errorf("%s: %s", in.Name, verdict)
 	}
 	if err := saver.finish(); err != nil {
 		return err
@@ -105,22 +107,22 @@ func (j *recoverJob) run(c console, args []string) error {
 
 	saved := fmt.Sprintf("blocks saved: %d, with %d bytes of data", j.blocks, j.dataBytes)
 	if j.damagedParts > 0 {
-		return fmt.Errorf("%s: damaged parts: %d; %s", source.name, j.damagedParts, saved)
+		return fmt.Errorf("%s: damaged parts: %d; %s", in.Name, j.damagedParts, saved)
 	}
-	fmt.Fprintf(c.err, "bztool recover: %s: no damage; %s\n", terminal.Escape(source.name), saved)
+	c.say("recover", "%s: no damage; %s", in.Name, saved)
 	return nil
 }
 
-func (j *recoverJob) saveBlocks(c console, source *sourceFile, saver recoverSaver) error {
+func (j *recoverJob) saveBlocks(c console, in *files.Input, saver recoverSaver) error {
 	var progress *terminal.Progress
 	var shown int64
 	defer func() { progress.Close() }()
 	dataOnScreen := j.output == "-" && terminal.Is(c.out)
 
-	scanner := bzfile.NewScanner(source.file, 0)
+	scanner := bzfile.NewScanner(in.File, 0)
 	for {
 		if progress == nil && !dataOnScreen {
-			progress, shown = terminal.NewProgress(c.err, source.name, source.size()), 0
+			progress, shown = terminal.NewProgress(c.err, in.Name, in.Size()), 0
 		}
 		b, err := scanner.Next()
 		var damage *bzfile.DamageError

@@ -122,8 +122,8 @@ func TestRecoverNeverOverwritesItsInput(t *testing.T) {
 		}
 	}
 	for _, name := range names {
-		runOnFile(nil, "recover", "-f", "-o", name, path).expect(t, exitFailure, "would overwrite the input")
-		runOnFile(nil, "recover", "-f", "-o", path, name).expect(t, exitFailure, "would overwrite the input")
+		runOnFile(nil, "recover", "-f", "-o", name, path).expect(t, exitFailure, "is also the output")
+		runOnFile(nil, "recover", "-f", "-o", path, name).expect(t, exitFailure, "is also the output")
 	}
 	appended, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
 	if err != nil {

@@ -2,21 +2,20 @@ package main
 
 import (
 	"bufio"
-	"errors"
-	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/bzip2/bzip2/cmd/bztool/internal/page"
 	"github.com/bzip2/bzip2/cmd/bztool/internal/study"
+	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/safefile"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/internal/workers"
 )
 
 func init() {
@@ -33,7 +32,7 @@ Examples:
   bztool study --html study.html corpus/*
   bzip2 -dc logs.bz2 | bztool study --json - | jq .total.group_sizes`,
 		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
-			var o studyOptions
+			o := studyOptions{workers: workersFlags(flags)}
 			flags.BoolVar(&o.asJSON, "json", false, "write JSON, with exact counts")
 			flags.StringVar(&o.page, "html", "", "also write a self-contained page of plots to `FILE`")
 			flags.BoolVarP(&o.force, "force", "f", false, "replace the page if it exists")
@@ -45,31 +44,33 @@ Examples:
 type studyOptions struct {
 	asJSON, force bool
 	page          string
+	workers       *workers.Count
 }
 
-// studyWorkers bounds the memory: each worker takes some 100 MB.
-const studyWorkers = 8
+// studyJob is one worker of a study. By default there are at most maxStudyWorkers,
+// since each takes much memory.
+var studyJob = workers.Job{Memory: 100e6}
+
+const maxStudyWorkers = 8
 
 func (o *studyOptions) run(c console, paths []string) error {
 	if len(paths) == 0 {
 		return usageError("name one or more files")
 	}
 	// Mistakes should show before the long work.
-	size, err := o.checkFiles(paths)
+	inputs, err := checkInputs(c, paths)
 	if err != nil {
 		return err
 	}
 	var out *safefile.File
 	if o.page != "" {
-		if out, err = safefile.Create(o.page, safefile.Options{Replace: o.force}); errors.Is(err, fs.ErrExist) {
-			return fmt.Errorf("%s exists; --force replaces it", o.page)
-		} else if err != nil {
+		if out, err = files.Create(o.page, files.CreateOptions{Force: o.force}, inputs...); err != nil {
 			return err
 		}
 		defer out.Discard()
 	}
 
-	results, err := studyFiles(c, paths, size)
+	results, err := o.studyAll(c, paths, inputs)
 	if err != nil {
 		return err
 	}
@@ -81,37 +82,34 @@ func (o *studyOptions) run(c console, paths []string) error {
 	return o.report(c.out, results)
 }
 
-// checkFiles returns the size of all the files, or 0 if one's is unknown.
-func (o *studyOptions) checkFiles(paths []string) (size int64, err error) {
-	pageInfo, _ := os.Stat(o.page)
-	known := true
+// checkInputs returns the inputs at paths, closed: there may be more than can be open
+// at once. It leaves out named pipes and devices, which cannot be opened twice.
+func checkInputs(c console, paths []string) (inputs []*files.Input, err error) {
 	for _, path := range paths {
-		if path == "-" {
-			known = false
+		if info, err := os.Stat(path); path != "-" && err == nil && !info.Mode().IsRegular() && !info.IsDir() {
 			continue
 		}
-		info, err := os.Stat(path)
-		switch {
-		case err != nil:
-			return 0, err
-		case info.IsDir():
-			return 0, fmt.Errorf("%s is a folder", path)
-		case os.SameFile(info, pageInfo):
-			return 0, fmt.Errorf("the page would replace %s, which is to be studied", path)
+		in, err := c.open(path)
+		if err != nil {
+			return nil, err
 		}
-		size, known = size+info.Size(), known && info.Mode().IsRegular()
+		in.Close()
+		inputs = append(inputs, in)
 	}
-	if !known {
-		return 0, nil
-	}
-	return size, nil
+	return inputs, nil
 }
 
-func studyFiles(c console, paths []string, size int64) (results []*study.Result, err error) {
+func (o *studyOptions) studyAll(c console, paths []string, inputs []*files.Input) (results []*study.Result, err error) {
+	var size int64 // stays 0 if any file's is unknown
+	if len(inputs) == len(paths) && !slices.ContainsFunc(inputs, func(in *files.Input) bool { return !in.IsRegular() }) {
+		for _, in := range inputs {
+			size += in.Size()
+		}
+	}
 	progress := terminal.NewProgress(c.err, "study", size)
 	defer progress.Close()
 	for _, path := range paths {
-		result, err := studyFile(c, path, progress)
+		result, err := o.studyFile(c, path, progress)
 		if err != nil {
 			return nil, err
 		}
@@ -120,21 +118,22 @@ func studyFiles(c console, paths []string, size int64) (results []*study.Result,
 	return results, nil
 }
 
-func studyFile(c console, path string, progress *terminal.Progress) (*study.Result, error) {
-	subject, err := openSubject(c, path)
+func (o *studyOptions) studyFile(c console, path string, progress *terminal.Progress) (*study.Result, error) {
+	in, err := c.open(path)
 	if err != nil {
 		return nil, err
 	}
-	defer subject.Close()
-	file, err := subjectSection(subject)
+	defer in.Close()
+	file, err := in.Section()
 	if err != nil {
 		return nil, err
 	}
-	result, err := study.Run(path, file, min(runtime.GOMAXPROCS(0), studyWorkers), progress.Add)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	count := o.workers.For(studyJob)
+	if *o.workers == workers.Default {
+		count = min(count, maxStudyWorkers)
 	}
-	return result, nil
+	result, err := study.Run(path, file, count, progress.Add)
+	return result, files.About(in.Name, err)
 }
 
 // studySections names the files without their folders, where that is enough.

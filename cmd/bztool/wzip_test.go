@@ -85,8 +85,8 @@ func TestWzipBadFileLeavesNothingAndStopsNoOther(t *testing.T) {
 	good := putWzipFile(t, filepath.Join(dir, "good.wz"), stream)
 	plain := putWzipFile(t, filepath.Join(dir, "plain.wz"), data)
 
-	runWzip(t, nil, exitFailure, "cut.wz: compressed data is empty or cut off", "-t", cut)
-	runWzip(t, nil, exitFailure, "plain.wz: wzip: invalid data: not a wzip stream", "-t", plain)
+	runWzip(t, nil, exitFailure, "cut.wz: cut off at byte", "-t", cut)
+	runWzip(t, nil, exitFailure, "plain.wz: not a wzip file", "-t", plain)
 	runWzip(t, nil, exitFailure, "2 of 3 files failed", "-d", cut, good, plain)
 	wantWzipFile(t, filepath.Join(dir, "good"), data)
 	if entries, err := os.ReadDir(dir); len(entries) != 4 || err != nil {
@@ -98,7 +98,7 @@ func TestWzipUsage(t *testing.T) {
 	for _, size := range []string{"", "0", "-1", "17M", "16777217", "1G", "M", "1MM", "99999999999999999999"} {
 		runWzip(t, nil, exitUsage, "invalid block size", "--block-size="+size)
 	}
-	runWzip(t, nil, exitUsage, "unknown coder", "--coder", "huffman")
+	runWzip(t, nil, exitUsage, "want gamma, range or adaptive", "--coder", "huffman")
 	runWzip(t, nil, exitUsage, "only one input", "-o", "x", "a", "b")
 	runWzip(t, nil, exitUsage, "does not go with", "-c", "-o", "x")
 	runWzip(t, nil, exitUsage, "needs a file name", "--output=")

@@ -20,6 +20,7 @@ import (
 	"sync/atomic"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/safefile"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
@@ -79,11 +80,11 @@ func (c *command) processAll() {
 		c.warn("'-' is ignored beside file names")
 	}
 	if len(c.files) == 0 {
-		c.report(about(stdinName, c.processStdin()))
+		c.report(files.About(stdinName, c.processStdin()))
 	}
 	for i, name := range c.files {
 		err := c.processFile(name)
-		c.report(about(name, err))
+		c.report(files.About(name, err))
 		if rest := c.files[i+1:]; len(rest) > 0 && c.mode != test && errors.As(err, new(fatalError)) {
 			c.warn("%d of %d files were left as they are, from %s on", len(rest), len(c.files), rest[0])
 			break
@@ -100,7 +101,7 @@ func (c *command) report(err error) {
 		return
 	}
 	c.status = max(c.status, trouble)
-	if errors.As(err, new(dataError)) {
+	if errors.As(err, new(files.DataError)) {
 		c.status = badData
 	}
 	if !c.quiet || !errors.As(err, new(unsuitableError)) {

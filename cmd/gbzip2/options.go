@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/cmd/internal/workers"
 )
 
 const usage = `Usage: %s [flags] [files]
@@ -29,7 +29,7 @@ Without files, reads standard input and writes standard output.
   -1 ... -9          blocks of 100 to 900 kB; --fast is -1, --best is -9,
                      the default
       --effort E     default, better or best: more time, smaller output
-  -n N, -pN          use N workers (default: one per core)
+  -T, --threads N    use N workers; 0 is all cores (also -n N, -pN)
   -s, --small        use less memory: at most -2, and one worker by default
   -q, --quiet        show no warnings and no progress bar
   -v, --verbose      show a line for each file
@@ -53,7 +53,7 @@ type options struct {
 	mode    mode
 	level   int
 	effort  bzip2.Effort
-	workers int
+	workers workers.Count
 
 	toStdout, keep, force, small bool
 	quiet, verbose               bool
@@ -82,10 +82,10 @@ func parseOptions(program string, args []string) (options, error) {
 		return o, errors.New("-c and -t cannot be used together")
 	}
 	if o.small {
-		o.level, o.workers = min(o.level, 2), max(o.workers, 1)
-	}
-	if o.workers == 0 {
-		o.workers = runtime.GOMAXPROCS(0)
+		o.level = min(o.level, 2)
+		if o.workers == workers.Default {
+			o.workers = 1
+		}
 	}
 	return o, nil
 }
@@ -112,8 +112,9 @@ func (o *options) flags() []flag {
 		{short: "h", long: "help", set: on(&o.help)},
 		{short: "V", long: "version", set: on(&o.version)},
 		{short: "L", long: "license", set: on(&o.version)},
-		{short: "n", setValue: o.setWorkers},
-		{short: "p", setValue: o.setWorkers},
+		{short: "T", long: "threads", setValue: o.workers.Set},
+		{short: "n", setValue: o.workers.SetPositive},
+		{short: "p", setValue: o.workers.SetPositive},
 		{long: "effort", setValue: o.setEffort},
 		{long: "fast", set: func() { o.level = bzip2.BestSpeed }},
 		{long: "best", set: func() { o.level = bzip2.BestCompression }},
@@ -129,13 +130,6 @@ func (o *options) flags() []flag {
 	return flags
 }
 
-func (o *options) setWorkers(value string) (err error) {
-	if o.workers, err = strconv.Atoi(value); err != nil || o.workers < 1 {
-		return fmt.Errorf("invalid number of workers '%s': want 1 or more", value)
-	}
-	return nil
-}
-
 func (o *options) setEffort(value string) error {
 	switch value {
 	case "default":
@@ -145,7 +139,7 @@ func (o *options) setEffort(value string) error {
 	case "best":
 		o.effort = bzip2.EffortBest
 	default:
-		return fmt.Errorf("invalid effort '%s': want default, better or best", value)
+		return errors.New("want default, better or best")
 	}
 	return nil
 }
@@ -182,11 +176,11 @@ func (o *options) parse(args []string) error {
 	err := parser.ParseAll(args, func(given *pflag.Flag, value string) error {
 		switch f := byName[given.Name]; {
 		case f.setValue != nil:
-			return f.setValue(value)
-		case value != noValue && given.Shorthand != "":
-			return fmt.Errorf("%s takes no value", given.Name)
+			if err := f.setValue(value); err != nil {
+				return fmt.Errorf("invalid value '%s' for %s: %w", value, spelling(given), err)
+			}
 		case value != noValue:
-			return fmt.Errorf("--%s takes no value", given.Name)
+			return fmt.Errorf("%s takes no value", spelling(given))
 		case given.Shorthand != "":
 			f.set()
 		default:
@@ -199,6 +193,13 @@ func (o *options) parse(args []string) error {
 	}
 	o.setFiles(parser.Args(), parser.ArgsLenAtDash())
 	return err
+}
+
+func spelling(f *pflag.Flag) string {
+	if f.Shorthand != "" {
+		return f.Name
+	}
+	return "--" + f.Name
 }
 
 // refuseGoTestFlags catches an argument such as -test.txt, which pflag would drop

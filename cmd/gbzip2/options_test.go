@@ -1,7 +1,6 @@
 package main
 
 import (
-	"runtime"
 	"strings"
 	"testing"
 
@@ -9,6 +8,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/cmd/internal/workers"
 )
 
 func parseLine(line string) (options, error) {
@@ -17,21 +17,23 @@ func parseLine(line string) (options, error) {
 }
 
 func TestParseOptions(t *testing.T) {
-	cores := runtime.GOMAXPROCS(0)
 	for line, want := range map[string]options{
-		"gbzip2":                  {level: 9, workers: cores},
+		"gbzip2":                  {level: 9},
 		"gbzip2 -n 3":             {level: 9, workers: 3},
 		"gbzip2 -k5n12":           {level: 5, workers: 12, keep: true},
 		"gbzip2 -p4 -n2 -p7":      {level: 9, workers: 7},
+		"gbzip2 -T0":              {level: 9, workers: workers.AllCores},
+		"gbzip2 -sT0":             {level: 2, workers: workers.AllCores, small: true},
+		"gbzip2 --threads=08":     {level: 9, workers: 8},
 		"gbzip2 -s":               {level: 2, workers: 1, small: true},
 		"gbzip2 -s1n4":            {level: 1, workers: 4, small: true},
-		"gbzip2 --fast -9":        {level: 1, workers: cores},
-		"gbzip2 --effort better":  {level: 9, workers: cores, effort: bzip2.EffortBetter},
-		"gbzip2 --effort=best":    {level: 9, workers: cores, effort: bzip2.EffortBest},
-		"gbzip2 --effort=default": {level: 9, workers: cores},
-		"GBUNZIP2":                {level: 9, workers: cores, mode: decompress},
-		"gbzcat a":                {level: 9, workers: cores, mode: decompress, toStdout: true, files: []string{"a"}},
-		"gbzip2 - a -- - -test.x": {level: 9, workers: cores, files: []string{"a", "-", "-test.x"}, strayDash: true},
+		"gbzip2 --fast -9":        {level: 1},
+		"gbzip2 --effort better":  {level: 9, effort: bzip2.EffortBetter},
+		"gbzip2 --effort=best":    {level: 9, effort: bzip2.EffortBest},
+		"gbzip2 --effort=default": {level: 9},
+		"GBUNZIP2":                {level: 9, mode: decompress},
+		"gbzcat a":                {level: 9, mode: decompress, toStdout: true, files: []string{"a"}},
+		"gbzip2 - a -- - -test.x": {level: 9, files: []string{"a", "-", "-test.x"}, strayDash: true},
 	} {
 		got, err := parseLine(line)
 		if diff := cmp.Diff(want, got, cmp.AllowUnexported(options{}), cmpopts.EquateEmpty()); err != nil || diff != "" {
@@ -42,9 +44,9 @@ func TestParseOptions(t *testing.T) {
 
 func TestParseErrors(t *testing.T) {
 	for args, want := range map[string]string{
-		"-n0":           "number of workers '0'",
-		"-n -1":         "number of workers '-1'",
-		"-p file":       "number of workers 'file'",
+		"-n0":           "'0' for -n: want a number of workers, at least 1",
+		"-n -1":         "'-1' for -n",
+		"-p file":       "'file' for -p",
 		"-n":            "needs an argument",
 		"--effort=most": "default, better or best",
 		"--keep=false":  "--keep takes no value",

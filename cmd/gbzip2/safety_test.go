@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -131,11 +132,9 @@ func TestChangedInputIsKept(t *testing.T) {
 	} {
 		path := filepath.Join(t.TempDir(), "log")
 		must(t, os.WriteFile(path, []byte("line\n"), 0o644))
-		f, err := os.Open(path)
-		must(t, err)
-		in, err := newInput(f, path)
+		in, err := files.Open(path)
 		must(t, errors.Join(err, change(path)))
-		err = removeInput(in, in.info)
+		err = removeInput(in, in.Info)
 		if _, statErr := os.Stat(path); err == nil || statErr != nil {
 			t.Errorf("%s: got %v and then %v, want an error and the file kept", name, err, statErr)
 		}

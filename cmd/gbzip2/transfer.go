@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -11,7 +10,10 @@ import (
 	"unicode/utf8"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/internal/workers"
+	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // readSize makes system calls rare, yet leaves the data in the cache for the Writer.
@@ -24,26 +26,26 @@ type result struct {
 }
 
 // transfer does the work of the mode on all of in.
-func (c *command) transfer(out io.Writer, in input) (result, error) {
+func (c *command) transfer(out io.Writer, in *files.Input) (result, error) {
 	progress := c.startProgress(in)
 	defer progress.Close()
-	switch source := progress.Reader(in.File); c.mode {
+	switch source := progress.Reader(in); c.mode {
 	case compress:
 		return c.compress(out, source)
 	case decompress:
-		return c.decompress(out, source)
+		return c.decompress(out, source, in)
 	default:
-		return c.decompress(io.Discard, source)
+		return c.decompress(io.Discard, source, in)
 	}
 }
 
 // startProgress returns nil in a pipeline, whose other programs may be using the
 // terminal, and when the data itself comes from the terminal or goes there.
-func (c *command) startProgress(in input) *terminal.Progress {
+func (c *command) startProgress(in *files.Input) *terminal.Progress {
 	if c.quiet || !terminal.Is(os.Stderr) || isLive(in.File) || c.writesStdout() && isLive(os.Stdout) {
 		return nil
 	}
-	progress := terminal.NewProgress(os.Stderr, in.name, in.info.Size())
+	progress := terminal.NewProgress(os.Stderr, in.Name, in.Size())
 	c.progress.Store(progress)
 	return progress
 }
@@ -56,15 +58,14 @@ func isLive(f *os.File) bool {
 
 func (c *command) compress(out io.Writer, in io.Reader) (r result, err error) {
 	if c.writer == nil {
-		config := bzip2.WriterConfig{Level: c.level, Effort: c.effort, Concurrency: c.workers}
+		config := bzip2.WriterConfig{Level: c.level, Effort: c.effort, Concurrency: c.workers.For(workers.Encoding(c.level, c.effort))}
 		if c.writer, err = config.NewWriter(nil); err != nil {
 			return r, err
 		}
 		c.buffer = make([]byte, readSize)
 	}
 	c.writer.Reset(countingWriter{out, &r.compressedSize})
-	// The struct hides a file's WriteTo, which would use a small buffer of its own.
-	if r.plainSize, err = io.CopyBuffer(c.writer, struct{ io.Reader }{in}, c.buffer); err == nil {
+	if r.plainSize, err = io.CopyBuffer(c.writer, in, c.buffer); err == nil {
 		err = c.writer.Close()
 	}
 	if err != nil {
@@ -84,29 +85,23 @@ func (w countingWriter) Write(p []byte) (int, error) {
 	return n, err
 }
 
-func (c *command) decompress(out io.Writer, in io.Reader) (result, error) {
-	var start bytes.Buffer
-	if _, err := io.CopyN(&start, in, headSize); err != nil && err != io.EOF {
-		return result{}, fatalError{err}
-	}
-	head := start.Bytes()
-	in = io.MultiReader(&start, in)
-
-	if !mayBeBzip2(head) {
+// decompress decodes source, which reads from in.
+func (c *command) decompress(out io.Writer, source io.Reader, in *files.Input) (result, error) {
+	if !files.MayBeBzip2(in.Peek(stream.HeaderSize)) {
 		if !c.force || c.mode == test {
-			return result{}, notBzip2(head)
+			return result{}, in.CheckBzip2()
 		}
-		if _, err := io.Copy(out, in); err != nil {
+		if _, err := io.Copy(out, source); err != nil {
 			return result{}, fatalError{err}
 		}
 		return result{}, nil
 	}
 
-	z := bzip2.ReaderConfig{Concurrency: c.workers}.NewReader(in)
+	z := bzip2.ReaderConfig{Concurrency: c.workers.For(workers.Decoding)}.NewReader(source)
 	defer z.Close()
 	_, err := z.WriteTo(out)
 	if err != nil && !errors.Is(err, bzip2.ErrTrailingData) {
-		return result{}, explainFailure(err, z.InputOffset())
+		return result{}, fatalError{in.ExplainAt(err, z.InputOffset())}
 	}
 	return result{trailingGarbage: err != nil}, nil
 }

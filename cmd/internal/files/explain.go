@@ -1,89 +1,134 @@
-package main
+package files
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/bzfile"
+	"github.com/bzip2/bzip2/cmd/internal/workers"
+	"github.com/bzip2/bzip2/wzip"
 )
 
-// These wrappers say what follows from an error, as it does in bzip2. Any other
-// error skips its file, with status 1.
-type (
-	// A dataError gives status 2.
-	dataError struct{ error }
+// A namedError is one whose text starts with a file's name.
+type namedError struct {
+	name string
+	err  error
+}
 
-	// A fatalError comes in the middle of a file. Unless files are only being
-	// tested, the remaining ones are left alone.
-	fatalError struct{ error }
+func (e namedError) Error() string { return e.name + ": " + e.err.Error() }
+func (e namedError) Unwrap() error { return e.err }
 
-	// An unsuitableError is for a file that a wildcard may have caught by the
-	// way. The flag -q hides it.
-	unsuitableError struct{ error }
-)
-
-func (e fatalError) Unwrap() error { return e.error }
-
-// about puts a file's name before err, unless err is nil.
-func about(name string, err error) error {
-	if err == nil {
-		return nil
+// About puts a file's name before err, unless err is nil or has been through About.
+func About(name string, err error) error {
+	if err == nil || errors.As(err, new(namedError)) {
+		return err
 	}
 	if pathErr, ok := err.(*fs.PathError); ok && pathErr.Path == name {
 		err = pathErr.Err
 	}
-	return fmt.Errorf("%s: %w", name, err)
+	return namedError{name, err}
 }
 
-// explainFailure words an error of a Reader that found valid data up to offset.
-func explainFailure(err error, offset int64) error {
+// A DataError says that the fault is in an input's contents, not in the system.
+type DataError string
+
+func (e DataError) Error() string { return string(e) }
+
+func (in *Input) dataError(format string, args ...any) error {
+	return About(in.Name, DataError(fmt.Sprintf(format, args...)))
+}
+
+// Salvage is the remedy for a damaged bzip2 file.
+const Salvage = "'bztool recover' can save the intact blocks"
+
+// ExplainAt words an error from decoding in as bzip2, which found valid data up to
+// the byte at offset: see [bzip2.Reader.InputOffset]. It names the file, the cause,
+// the place and the remedy. Other errors only get the file's name, and nil stays nil.
+func (in *Input) ExplainAt(err error, offset int64) error {
+	if !isBzip2Fault(err) {
+		return About(in.Name, err)
+	}
+	if err := in.CheckBzip2(); err != nil {
+		return err
+	}
 	var fault bzip2.StructuralError
+	if errors.As(err, &fault) {
+		return in.dataError("damaged after byte %d: %s; %s", offset, string(fault), Salvage)
+	}
+	return in.dataError("cut off, like an unfinished download: the data is whole only up to byte %d; %s", offset, Salvage)
+}
+
+// Explain is ExplainAt for a caller that does not know the offset. Unless err is a
+// [*bzfile.DamageError], it decodes a regular file again to find the fault.
+func (in *Input) Explain(err error) error {
+	var damage *bzfile.DamageError
 	switch {
-	case errors.As(err, &fault):
-		err = dataError{fmt.Errorf("damaged after byte %d: %s; 'bztool recover' can save the intact blocks", offset, string(fault))}
-	case errors.Is(err, io.ErrUnexpectedEOF) && offset == 0:
-		err = dataError{errors.New("empty, or cut off within the bzip2 header")}
-	case errors.Is(err, io.ErrUnexpectedEOF):
-		err = dataError{fmt.Errorf("cut off: the data is whole only up to byte %d", offset)}
-	}
-	return fatalError{err}
-}
-
-// otherFormats are those that are most often mistaken for bzip2.
-var otherFormats = []struct{ signature, name, tool string }{
-	{"\x1f\x8b", "gzip", "gunzip"},
-	{"\xfd7zXZ\x00", "xz", "unxz"},
-	{"\x28\xb5\x2f\xfd", "zstd", "unzstd"},
-	{"\x50\x2a\x4d\x18", "zstd", "unzstd"}, // a skippable frame, as pzstd writes first
-	{"PK\x03\x04", "zip", "unzip"},
-	{"PK\x05\x06", "zip", "unzip"}, // empty
-	{"PK\x07\x08", "zip", "unzip"}, // split
-	{"7z\xbc\xaf\x27\x1c", "7z", "7z x"},
-}
-
-// headSize is the length of the longest signature.
-const headSize = 6
-
-// mayBeBzip2 reports whether head agrees with a bzip2 header as far as it goes.
-func mayBeBzip2(head []byte) bool {
-	const signature = "BZh"
-	if len(head) <= len(signature) {
-		return string(head) == signature[:len(head)]
-	}
-	level := head[len(signature)]
-	return bytes.HasPrefix(head, []byte(signature)) && level >= '1' && level <= '9'
-}
-
-// notBzip2 returns the error for input that starts with head.
-func notBzip2(head []byte) error {
-	text := "not a bzip2 file"
-	for _, format := range otherFormats {
-		if bytes.HasPrefix(head, []byte(format.signature)) {
-			text += fmt.Sprintf(": it is in %s format; try '%s'", format.name, format.tool)
+	case errors.As(err, &damage):
+		return in.ExplainAt(damage.Err, damage.Start/8)
+	case !isBzip2Fault(err):
+		return About(in.Name, err)
+	case in.IsRegular() && !in.isStdin:
+		config := bzip2.ReaderConfig{Concurrency: workers.Default.For(workers.Decoding)}
+		z := config.NewReader(io.NewSectionReader(in.File, 0, in.Size()))
+		defer z.Close()
+		if _, again := z.WriteTo(io.Discard); isBzip2Fault(again) {
+			return in.ExplainAt(again, z.InputOffset())
 		}
+		return About(in.Name, err) // the fault is not in the bzip2 layer
 	}
-	return dataError{errors.New(text)}
+	if err := in.CheckBzip2(); err != nil {
+		return err
+	}
+	return in.explainRoughly(err, "; "+Salvage)
+}
+
+func isBzip2Fault(err error) bool {
+	return errors.Is(err, io.ErrUnexpectedEOF) || errors.As(err, new(bzip2.StructuralError))
+}
+
+// ExplainWzip is Explain for an error from decoding in as wzip.
+func (in *Input) ExplainWzip(err error) error {
+	if !errors.Is(err, io.ErrUnexpectedEOF) && !errors.Is(err, wzip.ErrCorrupt) {
+		return About(in.Name, err)
+	}
+	if err := in.checkStart("wzip", len(wzipMagic), mayBeWzip); err != nil {
+		return err
+	}
+	return in.explainRoughly(err, "; restore it from another copy")
+}
+
+// explainRoughly places a fault by how far the input has been read.
+func (in *Input) explainRoughly(err error, remedy string) error {
+	end := in.offset
+	if end == 0 { // it was read through File
+		end = in.Size()
+	}
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		return in.dataError("cut off at byte %d, like an unfinished download%s", end, remedy)
+	}
+	return in.dataError("damaged before byte %d: %v%s", end, err, remedy)
+}
+
+// CheckBzip2 returns an error unless in starts with a whole bzip2 header.
+func (in *Input) CheckBzip2() error { return in.checkStart("bzip2", bzip2HeaderSize, MayBeBzip2) }
+
+func (in *Input) checkStart(format string, headerSize int, agrees func(head []byte) bool) error {
+	head := in.Peek(headerSize)
+	switch {
+	case len(head) < headerSize && in.peekErr != io.EOF:
+		return About(in.Name, in.peekErr)
+	case len(head) == 0:
+		return in.dataError("empty, like a download that failed; %s", downloadAgain)
+	case !agrees(head):
+		if kind := identify(in.Peek(signatureSize)); kind != "" {
+			return in.dataError("not a %s file: %s", format, kind)
+		}
+		return in.dataError("not a %s file", format)
+	case len(head) < headerSize:
+		return in.dataError("cut off within the %s header; %s", format, downloadAgain)
+	}
+	return nil
 }

@@ -1,44 +1,119 @@
-package main
+// Package files is how every command opens an input, creates an output from it,
+// and explains a failure to read it. Package conformance tests the result.
+package files
 
 import (
+	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 )
 
-// A sourceFile is a command's input: a named file, or standard input for "-".
-type sourceFile struct {
-	io.ReadCloser
-	name string
-	file *os.File // nil if standard input is not a file
+// ErrDirectory is the cause when an input is a directory.
+var ErrDirectory = errors.New("is a directory")
+
+// headSize is how much of an input's start is kept to name its format. The
+// signature that lies furthest in is tar's, at byte 257.
+const headSize = 512
+
+// An Input is an open file, or standard input.
+type Input struct {
+	Name string      // for messages
+	File *os.File    // nil if standard input is not a file, as in tests
+	Info fs.FileInfo // as it was on opening; nil if File is
+
+	source  io.Reader
+	isStdin bool
+	head    []byte // the first bytes taken from source
+	offset  int64  // how many bytes Read has returned; less than len(head) after Peek
+	peekErr error  // what ended Peek, for Read to return after head
 }
 
-func openSourceFile(c console, path string) (*sourceFile, error) {
-	if path == "-" {
-		file, _ := c.in.(*os.File)
-		return &sourceFile{io.NopCloser(c.in), "standard input", file}, nil
-	}
-	file, err := os.Open(path)
+// Open opens the file at path, which may be anything but a directory.
+func Open(path string) (*Input, error) {
+	f, err := os.Open(path)
 	if err != nil {
+		return nil, About(path, err)
+	}
+	in := &Input{Name: path, File: f, source: f}
+	if err := in.stat(); err != nil {
+		f.Close()
 		return nil, err
 	}
-	return &sourceFile{file, path, file}, nil
+	return in, nil
 }
 
-// size returns 0 if it is not known.
-func (s *sourceFile) size() int64 {
-	if info, err := s.file.Stat(); err == nil {
-		return info.Size()
+// Stdin returns standard input, r, as an Input. Close leaves r open.
+func Stdin(r io.Reader, name string) (*Input, error) {
+	in := &Input{Name: name, source: r, isStdin: true}
+	if in.File, _ = r.(*os.File); in.File != nil {
+		if err := in.stat(); err != nil {
+			return nil, err
+		}
 	}
-	return 0
+	return in, nil
 }
 
-// blame names the file in an error from decoding it.
-func (s *sourceFile) blame(err error) error {
-	if errors.As(err, new(*fs.PathError)) {
-		return err
+func (in *Input) stat() (err error) {
+	if in.Info, err = in.File.Stat(); err == nil && in.Info.IsDir() {
+		err = ErrDirectory
 	}
-	return fmt.Errorf("%s: %w", s.name, err)
+	return About(in.Name, err)
+}
+
+// Close closes a file that Open opened.
+func (in *Input) Close() error {
+	if in.isStdin {
+		return nil
+	}
+	return in.File.Close()
+}
+
+// IsRegular reports whether in is a regular file, not a pipe or a device.
+func (in *Input) IsRegular() bool { return in.Info != nil && in.Info.Mode().IsRegular() }
+
+// Size returns the length of a regular file, and 0 for any other input.
+func (in *Input) Size() int64 {
+	if !in.IsRegular() {
+		return 0
+	}
+	return in.Info.Size()
+}
+
+// Read reads the input in sequence, and keeps its first bytes for Explain.
+func (in *Input) Read(p []byte) (n int, err error) {
+	switch {
+	case in.offset < int64(len(in.head)):
+		n = copy(p, in.head[in.offset:])
+	case in.peekErr != nil:
+		err = in.peekErr
+	default:
+		n, err = in.source.Read(p)
+		in.head = append(in.head, p[:min(n, headSize-len(in.head))]...)
+	}
+	in.offset += int64(n)
+	return n, err
+}
+
+// Peek returns the input's first bytes, without consuming any. It waits for at
+// least n, up to 512, and returns fewer only if the input ends or fails.
+func (in *Input) Peek(n int) []byte {
+	for len(in.head) < min(n, headSize) && in.peekErr == nil {
+		more := make([]byte, headSize-len(in.head))
+		var count int
+		count, in.peekErr = in.source.Read(more)
+		in.head = append(in.head, more[:count]...)
+	}
+	return in.head
+}
+
+// Section gives random access to the input, in place of Read. A pipe is read into
+// memory, as is a file that claims to be empty, like those in /proc.
+func (in *Input) Section() (*io.SectionReader, error) {
+	if in.Size() > 0 && !in.isStdin { // standard input may not be at its start
+		return io.NewSectionReader(in.File, 0, in.Size()), nil
+	}
+	data, err := io.ReadAll(in)
+	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), About(in.Name, err)
 }

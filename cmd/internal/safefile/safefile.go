@@ -25,6 +25,10 @@ type Options struct {
 	// at Create and as far as the system allows.
 	Like *os.File
 
+	// Sources are the files that the data comes from. Unless Like is set, the group
+	// and others get no right that they lack on any of these.
+	Sources []fs.FileInfo
+
 	// NoSync saves the wait for the disk, where a power cut would lose nothing
 	// that cannot be made again.
 	NoSync bool
@@ -63,6 +67,9 @@ func (f *File) create() (err error) {
 		return err
 	}
 	perm := fs.FileMode(0o666)
+	for _, source := range f.options.Sources {
+		perm &= source.Mode() | 0o600
+	}
 	if f.options.Like != nil {
 		perm = 0o600 // the data may be private
 		if f.like, err = readAttributes(f.options.Like); err != nil {
@@ -70,6 +77,27 @@ func (f *File) create() (err error) {
 		}
 	}
 	watchSignals()
+	if err := f.open(perm); err != nil {
+		return err
+	}
+	// Only now is the file's group known. It is made anew, since a chmod would
+	// not stop whoever has opened it meanwhile.
+	if safe := forAnyGroup(perm); safe != perm && !sharesGroup(f.file, f.options.Sources) {
+		f.Discard()
+		f.tempPath, f.err = "", nil
+		return f.open(safe)
+	}
+	return nil
+}
+
+// forAnyGroup returns mode with only those rights of the group and of others that
+// both have, so that nobody gains if the file has another group.
+func forAnyGroup(mode fs.FileMode) fs.FileMode {
+	common := mode & (mode >> 3) & 0o007
+	return mode&^0o077 | common<<3 | common
+}
+
+func (f *File) open(perm fs.FileMode) (err error) {
 	unfinished.mu.Lock()
 	defer unfinished.mu.Unlock()
 	if f.file, err = createUnnamed(f.folder(), perm); err != nil {

@@ -31,6 +31,8 @@ func (a *attributes) apply(f *os.File) {
 	_ = f.Chmod(a.mode)
 }
 
+func sharesGroup(*os.File, []fs.FileInfo) bool { return true }
+
 // cannotSync reports whether err only says that the file system has no sync.
 func cannotSync(err error) bool { return errors.Is(err, errors.ErrUnsupported) }
 

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"slices"
 	"syscall"
 	"time"
 
@@ -37,14 +38,21 @@ func readAttributes(f *os.File) (*attributes, error) {
 func (a *attributes) apply(f *os.File) {
 	mode := a.mode
 	if f.Chown(-1, a.group) != nil {
-		others := mode & 0o007
-		mode &^= fs.ModeSetgid | 0o070&^(others<<3)
+		mode = forAnyGroup(mode) &^ fs.ModeSetgid
 	}
 	if f.Chown(a.owner, -1) != nil {
 		mode &^= fs.ModeSetuid
 	}
 	_ = f.Chmod(mode)
 	_ = os.Chtimes(f.Name(), a.accessed, a.modified)
+}
+
+// sharesGroup reports whether f is in the group of each of sources.
+func sharesGroup(f *os.File, sources []fs.FileInfo) bool {
+	info, err := f.Stat()
+	return err == nil && !slices.ContainsFunc(sources, func(source fs.FileInfo) bool {
+		return source.Sys().(*syscall.Stat_t).Gid != info.Sys().(*syscall.Stat_t).Gid
+	})
 }
 
 // cannotSync reports whether err only says that the file system has no sync.

@@ -1,0 +1,5 @@
+//go:build !darwin && !freebsd
+
+package workers
+
+func sysctlPhysicalCores() int { return 0 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/stream"
 )
 
 const (
@@ -76,7 +77,7 @@ func (w *window) Read(p []byte) (int, error) {
 func (w *window) findMagic(from, to int64) int64 {
 	for from < to {
 		w.dropBefore(from / 8)
-		if found := block.FindMagic(w.data, from-w.offset*8); found >= 0 {
+		if found := stream.FindMagic(w.data, from-w.offset*8); found >= 0 {
 			if found += w.offset * 8; found < to {
 				return found
 			}

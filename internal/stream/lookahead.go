@@ -121,7 +121,7 @@ func (l *lookahead) fill() {
 // advance adds input to the open piece, and queues that if it is complete.
 func (l *lookahead) advance() {
 	stageEnd := l.stageOffset + int64(len(l.stage))
-	if found := block.FindMagic(l.stage, min(l.scanned, stageEnd*8)-l.stageOffset*8); found >= 0 {
+	if found := FindMagic(l.stage, min(l.scanned, stageEnd*8)-l.stageOffset*8); found >= 0 {
 		magic := l.stageOffset*8 + found
 		l.scanned = magic + 1
 		l.extend((magic + 7) / 8)

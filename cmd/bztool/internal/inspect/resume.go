@@ -134,7 +134,7 @@ func (w *walker) findMagic(from int64) (int64, error) {
 		}
 		// Short steps keep the search for one magic from running far past the other.
 		data = data[:min(len(data), 1<<10)]
-		base, found := from&^7, block.FindMagic(data, from%8)
+		base, found := from&^7, stream.FindMagic(data, from%8)
 		if footer := findEndMagic(data, from%8); footer >= 0 && (found < 0 || footer < found) {
 			found = footer
 		}
@@ -146,7 +146,7 @@ func (w *walker) findMagic(from int64) (int64, error) {
 	return w.end, nil
 }
 
-// findEndMagic is block.FindMagic for the magic of a footer.
+// findEndMagic is stream.FindMagic for the magic of a footer.
 func findEndMagic(data []byte, from int64) int64 {
 	var recent uint64
 	for i, b := range data {

@@ -1,9 +1,10 @@
-package block
+package stream
 
 import (
 	"encoding/binary"
 
 	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/block"
 )
 
 // At any bit offset the magic covers five whole bytes, and so four pairs of
@@ -14,8 +15,8 @@ const scanStride = 4
 var magicPairs [1 << 16]bool
 
 func init() {
-	for shift := 0; shift <= MagicBits-16; shift++ {
-		pair := uint16(uint64(Magic) >> shift)
+	for shift := 0; shift <= block.MagicBits-16; shift++ {
+		pair := uint16(uint64(block.Magic) >> shift)
 		magicPairs[pair<<8|pair>>8] = true
 	}
 }
@@ -24,7 +25,7 @@ func init() {
 // block magic, or -1. A match is only a candidate: the same bits may occur
 // inside a block.
 func FindMagic(data []byte, from int64) int64 {
-	last := int64(len(data))*8 - MagicBits
+	last := int64(len(data))*8 - block.MagicBits
 	for at := int((from + 7) / 8); ; at += scanStride {
 		if at = nextMagicPair(data, at); at < 0 {
 			return -1
@@ -33,7 +34,7 @@ func FindMagic(data []byte, from int64) int64 {
 		for start := max(int64(at-scanStride)*8+1, from); start <= min(int64(at)*8, last); start++ {
 			var r bitstate.Reader
 			r.Set(data, start)
-			if r.Window()>>(64-MagicBits) == Magic {
+			if r.Window()>>(64-block.MagicBits) == block.Magic {
 				return start
 			}
 		}

@@ -1,6 +1,7 @@
 package bzfile
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -83,7 +84,7 @@ const maxFootersChecked = 8
 
 type footer struct {
 	start int64 // in bits
-	crc   uint32
+	sum   stream.Checksum
 }
 
 // footers returns those that follow a block, and the file's last.
@@ -92,7 +93,7 @@ func (x *Index) footers() (all []footer) {
 	for i, e := range x.blocks {
 		sum.Add(e.crc)
 		if i+1 == len(x.blocks) || x.blocks[i+1].start != e.end {
-			all, sum = append(all, footer{e.end, uint32(sum)}), 0
+			all, sum = append(all, footer{e.end, sum}), 0
 		}
 	}
 	if x.lastFooter > 0 && (len(all) == 0 || all[len(all)-1].start != x.lastFooter) {
@@ -130,14 +131,13 @@ func (f *file) checkFooter(want footer) error {
 	if n < size {
 		return errShorterFile
 	}
-	var in block.Input
-	in.ResetBytes(data, want.start)
-	magic, _ := in.ReadBits(block.MagicBits) // data is long enough for both
-	crc, _ := in.ReadBits(32)
-	switch {
-	case magic != block.EndMagic || uint32(crc) != want.crc:
+	var d stream.Decoder
+	d.Resume(bytes.NewReader(data[:n]), 0, stream.State{Offset: want.start, Level: block.MaxLevel, Sum: want.sum})
+	defer d.Release()
+	if part, err := d.Step(); err != nil || part.Kind != stream.KindFooter {
 		return fmt.Errorf("%w: the stream does not end as it did at byte %d", errOtherFile, want.start/8)
-	case want.start == f.index.lastFooter && n == len(data) && startsStream(data[size:]):
+	}
+	if _, err := d.Step(); err == nil && want.start == f.index.lastFooter {
 		return fmt.Errorf("%w: the file has more streams", errOtherFile)
 	}
 	return nil

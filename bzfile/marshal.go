@@ -8,6 +8,7 @@ import (
 	"hash/crc32"
 
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // docs/index-format.md describes the saved form.
@@ -60,13 +61,13 @@ func (x *Index) UnmarshalBinary(b []byte) error {
 	var end, offset int64
 	for i := range blocks {
 		e := &blocks[i]
-		e.start = end + fields.number(0, maxOffset*8-end)
+		e.start = end + fields.number(0, stream.MaxOffset*8-end)
 		e.end = e.start + fields.number(block.MagicBits, maxBlockBits)
 		e.offset, e.size = offset, fields.number(1, maxBlockSize)
 		e.crc = fields.checksum()
 		end, offset = e.end, offset+e.size
 	}
-	lastFooter := end + fields.number(0, maxOffset*8-end)
+	lastFooter := end + fields.number(0, stream.MaxOffset*8-end)
 	if fields.invalid || len(fields.rest) > 0 {
 		return errIndexFields
 	}

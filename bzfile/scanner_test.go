@@ -31,7 +31,7 @@ func checkAgainstReader(t *testing.T, file []byte) {
 	if (err != nil) != (len(damage) > 0) {
 		t.Fatalf("the Reader gives %v, the Scanner %v", err, damage)
 	}
-	if err != nil && damage[0].Start > 0 && damage[0].Err != err.Error() {
+	if err != nil && damage[0].Err != err.Error() {
 		t.Errorf("the Reader gives %v, the Scanner %v", err, damage[0])
 	}
 	for _, d := range damage {

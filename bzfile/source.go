@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // A source reads the blocks of an indexed file. A block alone takes one call.
@@ -38,7 +39,7 @@ func (s *source) bytes(start, end int64) ([]byte, error) {
 		if end <= last.end() {
 			return known[:size], nil
 		}
-		ahead := min(2*int64(len(last.data)), maxRead, s.size-start)
+		ahead := min(2*int64(len(last.data)), stream.MaxRead, s.size-start)
 		size = max(size, ahead)
 	}
 

@@ -3,6 +3,8 @@ package bzfile
 import (
 	"bytes"
 	"io"
+
+	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // NewSplitReader returns a reader of the records that belong to the bytes
@@ -20,14 +22,14 @@ import (
 // only by a range that sees all of the stream. And a crafted file can hide a
 // block inside another, where a range that starts there takes it for real.
 func NewSplitReader(r io.ReaderAt, start, end int64, delim byte) io.Reader {
-	z := &splitReader{scanner: NewScanner(r, start), end: min(end, maxOffset), delim: delim, skipping: start > 0}
+	z := &splitReader{scanner: NewScanner(r, start), end: min(end, stream.MaxOffset), delim: delim, skipping: start > 0}
 	switch {
 	case start < 0 || end < 0:
 		z.err = errNegativeOffset
 	case start >= end:
 		z.err = io.EOF
-	default:
-		z.scanner.searchTo = z.end * 8
+	case start > 0:
+		z.scanner.walker.Limit = z.end * 8
 	}
 	return z
 }

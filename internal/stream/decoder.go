@@ -8,8 +8,8 @@ import (
 	"github.com/bzip2/bzip2/internal/pool"
 )
 
-// A Decoder follows a file from its start, part by part. It needs a Reset
-// before use and after any error.
+// A Decoder follows a file part by part. It is the one parser of headers and
+// footers. It needs a Reset or Resume before use and after any error.
 type Decoder struct {
 	// Single stops at the end of a stream. Set before the first block, it also
 	// leaves an io.ByteReader exactly there. Reset clears it.
@@ -26,10 +26,11 @@ type Decoder struct {
 	chosen  bool       // how to read the source has been decided
 	guesses bool       // ahead is in use
 
-	level    int // of the open stream; 0 between streams
-	finished bool
-	sum      Checksum
-	offset   int64
+	level     int  // of the open stream; 0 between streams
+	finished  bool // a stream has ended, so the file may
+	sum       Checksum
+	unchecked bool // sum lacks blocks of the open stream
+	offset    int64
 
 	scratch pool.Lease[block.Decoder]
 	own     pool.Lease[block.Block]
@@ -40,10 +41,14 @@ type Decoder struct {
 // A Part is a header, a block or a footer.
 type Part struct {
 	Kind       Kind
-	Start, End int64        // in bits
-	Level      int          // of its stream
-	Block      *block.Block // valid until the Decoder's next call
-	CRC        uint32       // that a footer holds
+	Start, End int64  // in bits
+	Level      int    // of its stream
+	CRC        uint32 // that a footer holds
+	Unchecked  bool   // its stream's start was not seen, so that CRC is not compared
+
+	// Block is valid until the Decoder's next call. To keep it longer, swap its
+	// contents with those of another Block.
+	Block *block.Block
 }
 
 // A Kind tells parts apart.
@@ -57,19 +62,41 @@ const (
 	KindFooter
 )
 
+// A State is a place between two parts, with what must be known to go on from
+// there. The zero value is the start of a file.
+type State struct {
+	Offset    int64    // in bits
+	Level     int      // of the open stream; 0 between streams
+	Sum       Checksum // of that stream's blocks so far
+	Unchecked bool     // Sum is not known
+}
+
+// InsideStream returns the State at a magic in a stream whose start was not seen.
+func InsideStream(offset int64) State {
+	return State{Offset: offset, Level: block.MaxLevel, Unchecked: true}
+}
+
 var errNoSource = errors.New("bzip2: Reader has no source")
 
 // Reset starts on src, which is not read yet. With two or more workers, that
 // many blocks are decoded at once.
-func (d *Decoder) Reset(src io.Reader, workers int) {
+func (d *Decoder) Reset(src io.Reader, workers int) { d.Resume(src, workers, State{}) }
+
+// Resume is Reset in the middle of a file. The next byte of src is the one that
+// holds the bit at s.Offset.
+func (d *Decoder) Resume(src io.Reader, workers int, s State) {
 	d.Release()
 	if workers != d.workers {
 		d.ahead = nil
 	}
 	*d = Decoder{Observe: d.Observe, in: d.in, workers: workers, ahead: d.ahead}
 	d.source.src = src
-	d.in.Reset(src, 0)
+	d.offset, d.level, d.sum, d.unchecked, d.finished = s.Offset, s.Level, s.Sum, s.Unchecked, s.Offset > 0
+	d.in.Reset(src, s.Offset)
 }
+
+// State returns the place after the last part that was valid, even after an error.
+func (d *Decoder) State() State { return State{d.offset, d.level, d.sum, d.unchecked} }
 
 // Release waits for the workers and gives back the memory that d has borrowed.
 func (d *Decoder) Release() {
@@ -114,7 +141,7 @@ func (d *Decoder) Next() (*block.Block, error) {
 // at fault.
 func (d *Decoder) Step() (part Part, err error) {
 	d.DropBlock()
-	part = Part{Start: d.in.Offset(), Level: d.level}
+	part = Part{Start: d.in.Offset(), Level: d.level, Unchecked: d.unchecked}
 	if d.level == 0 {
 		part.Kind = KindHeader
 		err = d.readHeader()
@@ -149,9 +176,10 @@ func (d *Decoder) readHeader() error {
 			return io.EOF
 		case err != nil:
 			return err
-		case i < len(signature) && byte(b) == signature[i]:
-		case i == len(signature) && b >= '1' && b <= '0'+block.MaxLevel:
-			d.level, d.sum = int(b-'0'), 0
+		case fitsHeader(i, byte(b)):
+			if i == HeaderSize-1 {
+				d.level, d.sum = int(b-'0'), 0
+			}
 		case !d.finished:
 			return [HeaderSize]error{errSignature, errSignature, errVersion, errLevel}[i]
 		case i == 0 && b == 0:
@@ -178,7 +206,7 @@ func (d *Decoder) skipZeros() error {
 	}
 }
 
-// chooseSource is called after the first header, of which nothing is buffered.
+// chooseSource is called before the first magic, when nothing is buffered.
 func (d *Decoder) chooseSource() {
 	d.chosen, d.in.ReadAhead = true, block.Unlimited
 	if d.in.Ended() {
@@ -205,31 +233,30 @@ func (d *Decoder) readBlockOrFooter(part *Part) error {
 		d.in.ReadAhead = 0
 	}
 	magic, err := d.in.ReadBits(block.MagicBits)
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case magic == block.Magic:
-		part.Kind = KindBlock
+	}
+	switch part.Kind = kindOfMagic(magic); part.Kind {
+	case KindBlock:
 		if err := d.readBlock(part.Start); err != nil {
 			return err
 		}
 		part.Block = d.current
 		d.sum.Add(d.current.CRC)
 		return nil
-	case magic != block.EndMagic:
+	case KindUnknown:
 		return ErrBlockMagic
 	}
 
-	part.Kind = KindFooter
 	sum, err := d.in.ReadBits(32)
 	if err != nil {
 		return err
 	}
-	if part.CRC = uint32(sum); part.CRC != uint32(d.sum) {
+	if part.CRC = uint32(sum); part.CRC != uint32(d.sum) && !d.unchecked {
 		return ErrChecksum
 	}
 	d.in.Align()
-	d.level, d.finished = 0, true
+	d.level, d.finished, d.unchecked = 0, true, false
 	return nil
 }
 

@@ -41,6 +41,25 @@ const (
 	errLevel     = bzip2.StructuralError("invalid compression level")
 )
 
+// StartsStream reports whether b agrees with a stream's header as far as both go.
+// For a whole header, check also that len(b) >= HeaderSize.
+func StartsStream(b []byte) bool {
+	for i := range min(len(b), HeaderSize) {
+		if !fitsHeader(i, b[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+// fitsHeader reports whether byte i of a header can be b.
+func fitsHeader(i int, b byte) bool {
+	if i < len(signature) {
+		return b == signature[i]
+	}
+	return b >= '1' && b <= '0'+block.MaxLevel
+}
+
 // WriteHeader starts a stream of level 1 to 9.
 func WriteHeader(w *bitio.Writer, level int) {
 	w.WriteBits('B'<<24|'Z'<<16|'h'<<8|uint64('0'+level), 32)

@@ -26,9 +26,6 @@ const (
 	backOff = 1 << 20
 
 	stageSize = 64 << 10
-
-	// magicSpan is the most bytes that a magic can touch.
-	magicSpan = block.MagicBits/8 + 1
 )
 
 // A piece is a stretch of the input. Neighbours may share a byte.
@@ -121,7 +118,7 @@ func (l *lookahead) fill() {
 // advance adds input to the open piece, and queues that if it is complete.
 func (l *lookahead) advance() {
 	stageEnd := l.stageOffset + int64(len(l.stage))
-	if found := FindMagic(l.stage, min(l.scanned, stageEnd*8)-l.stageOffset*8); found >= 0 {
+	if found := findBlockMagic(l.stage, min(l.scanned, stageEnd*8)-l.stageOffset*8); found >= 0 {
 		magic := l.stageOffset*8 + found
 		l.scanned = magic + 1
 		l.extend((magic + 7) / 8)

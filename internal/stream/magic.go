@@ -7,38 +7,67 @@ import (
 	"github.com/bzip2/bzip2/internal/block"
 )
 
-// At any bit offset the magic covers five whole bytes, and so four pairs of
-// them. It is thus enough to look at every fourth pair of the input.
+// Blocks and footers start with a 48-bit magic, at any bit offset. Whatever that
+// offset, the magic covers five whole bytes, and so four overlapping pairs of
+// bytes. It is thus enough to look up every fourth pair of the input in a table,
+// and to compare bit by bit only around the few that occur in a magic.
 const scanStride = 4
 
-// magicPairs marks the 16-bit values that occur anywhere in the magic.
+// magicSpan is the most bytes that a magic can touch.
+const magicSpan = block.MagicBits/8 + 1
+
+// magicPairs marks the 16-bit values that occur anywhere in either magic. It is
+// indexed by a little-endian load.
 var magicPairs [1 << 16]bool
 
 func init() {
-	for shift := 0; shift <= block.MagicBits-16; shift++ {
-		pair := uint16(uint64(block.Magic) >> shift)
-		magicPairs[pair<<8|pair>>8] = true
+	for _, magic := range []uint64{block.Magic, block.EndMagic} {
+		for shift := 0; shift <= block.MagicBits-16; shift++ {
+			pair := uint16(magic >> shift)
+			magicPairs[pair<<8|pair>>8] = true
+		}
 	}
 }
 
-// FindMagic returns the first bit offset, from on, at which data holds a whole
-// block magic, or -1. A match is only a candidate: the same bits may occur
-// inside a block.
-func FindMagic(data []byte, from int64) int64 {
+// findMagic returns the first bit offset, from on, at which data holds a whole
+// magic, and whether that is a block's or a footer's. The offset is -1 if there
+// is none. A match is only a candidate: the same bits may occur inside a block.
+func findMagic(data []byte, from int64) (int64, Kind) {
 	last := int64(len(data))*8 - block.MagicBits
 	for at := int((from + 7) / 8); ; at += scanStride {
 		if at = nextMagicPair(data, at); at < 0 {
-			return -1
+			return -1, KindUnknown
 		}
-		// These are the starts for which this is the first pair looked at.
+		// These are the starts for which this is the first pair looked up.
 		for start := max(int64(at-scanStride)*8+1, from); start <= min(int64(at)*8, last); start++ {
 			var r bitstate.Reader
 			r.Set(data, start)
-			if r.Window()>>(64-block.MagicBits) == block.Magic {
-				return start
+			if kind := kindOfMagic(r.Window() >> (64 - block.MagicBits)); kind != KindUnknown {
+				return start, kind
 			}
 		}
 	}
+}
+
+// findBlockMagic is findMagic, but passes over footers.
+func findBlockMagic(data []byte, from int64) int64 {
+	for {
+		found, kind := findMagic(data, from)
+		if kind != KindFooter {
+			return found
+		}
+		from = found + 1
+	}
+}
+
+func kindOfMagic(magic uint64) Kind {
+	switch magic {
+	case block.Magic:
+		return KindBlock
+	case block.EndMagic:
+		return KindFooter
+	}
+	return KindUnknown
 }
 
 func isMagicPair(data []byte) bool { return magicPairs[binary.LittleEndian.Uint16(data)] }

@@ -1,26 +1,24 @@
-package bzfile
+package stream
 
 import (
-	"bytes"
 	"io"
 	"math"
 	"slices"
 
 	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/stream"
 )
 
 const (
-	// The source may be remote, so reads grow to maxRead while they follow one
-	// another.
-	minRead, maxRead = 64 << 10, 1 << 20
+	// An io.ReaderAt may be remote, so reads that follow one another grow from
+	// minRead to MaxRead.
+	minRead, MaxRead = 64 << 10, 1 << 20
 
-	// maxOffset is beyond any file, and leaves room to count in bits.
-	maxOffset = math.MaxInt64 / 32
+	// MaxOffset is beyond any file, and leaves room to count in bits.
+	MaxOffset = math.MaxInt64 / 32
 )
 
-// A window reads a file forwards, each byte once. It holds on to what its user
-// may come back to, which is at most what one block's decoding can read.
+// A window reads a file forwards, each byte once. It keeps the bytes that its
+// user may come back to, which are at most those that one block's decoding reads.
 type window struct {
 	src      io.Reader
 	err      error // of src, met after the last byte of data
@@ -34,7 +32,7 @@ type window struct {
 }
 
 func newWindow(r io.ReaderAt, offset int64) window {
-	src := io.NewSectionReader(r, offset, maxOffset-offset)
+	src := io.NewSectionReader(r, offset, MaxOffset-offset)
 	return window{src: src, readSize: minRead, offset: offset, needed: offset, position: offset}
 }
 
@@ -51,7 +49,7 @@ func (w *window) grow() bool {
 		var n int
 		n, w.err = block.ReadSome(w.src, w.data[len(kept):][:w.readSize])
 		w.data = w.data[:len(kept)+n]
-		w.readSize = min(4*w.readSize, maxRead)
+		w.readSize = min(4*w.readSize, MaxRead)
 		if n > 0 {
 			return true
 		}
@@ -72,33 +70,26 @@ func (w *window) Read(p []byte) (int, error) {
 	return n, nil
 }
 
-// findMagic returns the first bit offset in [from, to) at which the block magic
-// occurs, or -1. It drops what it has passed.
+// findMagic returns the first bit offset in [from, to) at which a magic occurs,
+// or -1. It drops what it has passed, except for room for a header.
 func (w *window) findMagic(from, to int64) int64 {
 	for from < to {
-		w.dropBefore(from / 8)
-		if found := stream.FindMagic(w.data, from-w.offset*8); found >= 0 {
+		if found, _ := findMagic(w.data, from-w.offset*8); found >= 0 {
 			if found += w.offset * 8; found < to {
 				return found
 			}
 			break
 		}
 		from = max(from, w.end()*8-block.MagicBits+1)
-		if w.dropBefore(from / 8); from < to && !w.grow() {
+		if w.dropBefore(from/8 - int64(HeaderSize)); from < to && !w.grow() {
 			break
 		}
 	}
 	return -1
 }
 
-// onlyZerosFrom reports whether the file holds nothing else from a byte offset
-// on. It drops the zeros but for the last, in which a magic may start.
-func (w *window) onlyZerosFrom(offset int64) bool {
-	for len(bytes.TrimLeft(w.data[offset-w.offset:], "\x00")) == 0 {
-		offset = w.end()
-		if w.dropBefore(offset - 1); !w.grow() {
-			return w.failed == nil
-		}
-	}
-	return false
+// hasHeaderBefore reports whether a stream header ends at a bit offset.
+func (w *window) hasHeaderBefore(bit int64) bool {
+	start := bit/8 - int64(HeaderSize)
+	return bit%8 == 0 && start >= w.needed && StartsStream(w.data[start-w.offset:])
 }

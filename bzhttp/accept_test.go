@@ -51,7 +51,7 @@ var acceptCases = map[string]bool{
 
 // acceptsLines takes a header's lines joined by newlines.
 func acceptsLines(lines string) bool {
-	return acceptsBzip2(http.Header{"Accept-Encoding": strings.Split(lines, "\n")})
+	return negotiate(http.Header{"Accept-Encoding": strings.Split(lines, "\n")}, []string{bzip2Coding}) != ""
 }
 
 func TestAcceptEncoding(t *testing.T) {

@@ -2,6 +2,7 @@ package bzhttp
 
 import (
 	"compress/gzip"
+	"context"
 	"io"
 	"net/http"
 	"sync"
@@ -11,9 +12,18 @@ import (
 	"github.com/bzip2/bzip2"
 )
 
-// An opener reads a format's header. It returns io.EOF if wire is empty, which in
-// HTTP is an empty body whatever the coding.
-type opener func(wire io.Reader) (io.ReadCloser, error)
+// An opener starts to decode or encode src. A decoder's reads the format's header,
+// and returns io.EOF if src is empty, which in HTTP is an empty body whatever the
+// coding.
+type opener func(src io.Reader) (io.ReadCloser, error)
+
+// openDecoder returns the opener for bzip2Coding or gzipCoding.
+func openDecoder(coding string, c bzip2.ReaderConfig) opener {
+	if coding == gzipCoding {
+		return openGzip(c.MaxOutput)
+	}
+	return openBzip2(c)
+}
 
 func openBzip2(c bzip2.ReaderConfig) opener {
 	return func(wire io.Reader) (io.ReadCloser, error) {
@@ -50,59 +60,104 @@ func (l *limited) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// A decodedBody decodes wire from its first Read on. Like net/http's bodies, it
-// may be closed while a Read is blocked.
-type decodedBody struct {
-	wire   io.ReadCloser
+// A codedBody decodes or encodes src, from its first Read on. Like net/http's
+// bodies, it may be closed while a Read is blocked.
+type codedBody struct {
+	ctx    context.Context // the request's
+	src    io.ReadCloser
 	open   opener
-	drains bool // the connection is lost unless wire is read to its end
+	atEnd  func() // if set, is called when the data or an error has ended the body
+	drains bool   // the connection is lost unless src is read to its end
 
-	closed  atomic.Bool
+	released  atomic.Bool
+	closeOnce sync.Once
+	closeErr  error
+
 	reading sync.Mutex // guards the fields below
-	decoder io.ReadCloser
+	codec   io.ReadCloser
 	err     error
 }
 
-func (b *decodedBody) Read(p []byte) (n int, err error) {
+// interrupted returns the reason, if any, to stop before the body's end.
+func (b *codedBody) interrupted() error {
+	if b.released.Load() {
+		return http.ErrBodyReadAfterClose
+	}
+	return context.Cause(b.ctx)
+}
+
+// Read looks for an interruption before each call of the codec, and again before
+// each of the codec's reads of src: a few bytes of input can yield gigabytes, and
+// megabytes of input can yield nothing.
+func (b *codedBody) Read(p []byte) (n int, err error) {
 	b.reading.Lock()
 	defer b.reading.Unlock()
-	if b.closed.Load() {
+	if b.released.Load() {
 		return 0, http.ErrBodyReadAfterClose
 	}
 	if b.err != nil || len(p) == 0 {
 		return 0, b.err
 	}
-	if b.decoder == nil {
-		decoder, err := b.open(b.wire)
-		if err != nil {
-			b.err = err
-			return 0, err
+	if n, b.err = b.read(p); b.err != nil {
+		b.closeCodec()
+		if b.atEnd != nil {
+			b.atEnd()
 		}
-		b.decoder = decoder
 	}
-	n, b.err = b.decoder.Read(p)
 	return n, b.err
 }
 
-func (b *decodedBody) Close() error {
-	if midway := b.release(); midway && b.drains {
-		drain(b.wire)
+func (b *codedBody) read(p []byte) (int, error) {
+	if err := b.interrupted(); err != nil {
+		return 0, err
 	}
-	return b.wire.Close()
+	if b.codec == nil {
+		codec, err := b.open(interruptibleSource{b})
+		if err != nil {
+			return 0, err
+		}
+		b.codec = codec
+	}
+	return b.codec.Read(p)
 }
 
-// release fails later reads and frees the decoder, unless a Read is using it. It
-// reports whether the decoder was freed before its data or an error ended it.
-func (b *decodedBody) release() (midway bool) {
-	if b.closed.Swap(true) || !b.reading.TryLock() {
+type interruptibleSource struct{ body *codedBody }
+
+func (s interruptibleSource) Read(p []byte) (int, error) {
+	if err := s.body.interrupted(); err != nil {
+		return 0, err
+	}
+	return s.body.src.Read(p)
+}
+
+// closeCodec frees the codec's memory, and reports whether there was one.
+func (b *codedBody) closeCodec() bool {
+	if b.codec == nil {
+		return false
+	}
+	_ = b.codec.Close() // only repeats an error of Read
+	b.codec = nil
+	return true
+}
+
+func (b *codedBody) Close() error {
+	b.closeOnce.Do(func() {
+		if midway := b.release(); midway && b.drains {
+			drain(b.src)
+		}
+		b.closeErr = b.src.Close()
+	})
+	return b.closeErr
+}
+
+// release fails later reads and frees the codec, unless a Read is using it. It
+// reports whether the codec was freed before its data or an error ended it.
+func (b *codedBody) release() (midway bool) {
+	if b.released.Swap(true) || !b.reading.TryLock() {
 		return false
 	}
 	defer b.reading.Unlock()
-	if b.decoder == nil {
-		return false
-	}
-	_ = b.decoder.Close() // only repeats an error of Read
-	return b.err == nil
+	return b.closeCodec()
 }
 
 // drain gives the end of a body a moment to arrive. A caller that stops at the

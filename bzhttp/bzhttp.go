@@ -1,9 +1,9 @@
 // Package bzhttp compresses and decompresses HTTP bodies with bzip2: [Handler] in
 // a server, [Transport] in a client.
 //
-// It is for programs that talk to each other. Browsers and curl do not decode
-// bzip2, so a client gets it only by naming "bzip2" or "x-bzip2" in its
-// Accept-Encoding header. "*" does not count.
+// Browsers and curl do not decode bzip2, so a client gets it only by naming "bzip2"
+// or "x-bzip2" in its Accept-Encoding header; "*" does not count. With
+// [Handler.Gzip], the same Handler serves gzip to the others.
 package bzhttp
 
 import (
@@ -17,6 +17,9 @@ const (
 	bzip2Coding = "bzip2"
 	gzipCoding  = "gzip"
 )
+
+// allCodings is in order of preference.
+var allCodings = []string{bzip2Coding, gzipCoding}
 
 // elements returns the items of a comma-separated header, from all its lines.
 func elements(h http.Header, name string) (items []string) {
@@ -41,7 +44,7 @@ func hasElement(h http.Header, name, item string) bool {
 func codingName(s string) string { return strings.TrimPrefix(strings.ToLower(trimSpace(s)), "x-") }
 
 // soleCoding returns a body's content coding, or "" if it has none or several.
-// Layers are not peeled, since each would multiply the work that a byte can cause.
+// Nested codings are not decoded, since their expansion ratios would multiply.
 func soleCoding(h http.Header) string {
 	if codings := elements(h, "Content-Encoding"); len(codings) == 1 {
 		return codingName(codings[0])
@@ -49,17 +52,20 @@ func soleCoding(h http.Header) string {
 	return ""
 }
 
-// acceptsBzip2 reports whether a request names bzip2, and likes it no less than
-// an unencoded body. If bzip2 is named twice, the lower weight counts.
-func acceptsBzip2(h http.Header) bool {
+// negotiate returns the offered coding with the highest q-value in a request's
+// Accept-Encoding, the earlier one on a tie. It returns "" if the request names
+// none of them, or prefers an unencoded body. Of a coding that is named twice, the
+// lower q-value counts.
+func negotiate(h http.Header, offered []string) (coding string) {
 	const unnamed = -1
-	var bzip2, identity, others float64 = unnamed, unnamed, 0
+	var identity, others float64 = unnamed, 0
+	weights := make(map[string]float64, 2)
 	for _, item := range elements(h, "Accept-Encoding") {
 		name, parameters, _ := strings.Cut(item, ";")
 		switch q := weight(parameters); {
-		case codingName(name) == bzip2Coding:
-			if bzip2 == unnamed || q < bzip2 {
-				bzip2 = q
+		case slices.Contains(offered, codingName(name)):
+			if earlier, ok := weights[codingName(name)]; !ok || q < earlier {
+				weights[codingName(name)] = q
 			}
 		case strings.EqualFold(trimSpace(name), "identity"):
 			identity = max(identity, q)
@@ -70,7 +76,13 @@ func acceptsBzip2(h http.Header) bool {
 	if identity == unnamed {
 		identity = others
 	}
-	return bzip2 > 0 && bzip2 >= identity
+	best := 0.0
+	for _, name := range offered {
+		if q := weights[name]; q > best && q >= identity {
+			coding, best = name, q
+		}
+	}
+	return coding
 }
 
 // weight returns the q-value among a coding's parameters. One that is malformed

@@ -81,6 +81,78 @@ func ExampleHandler() {
 	// 413 http: request body too large
 }
 
+// One Handler serves bzip2 to the programs that ask for it, and gzip to browsers.
+func ExampleHandler_gzip() {
+	page := http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprint(w, strings.Repeat("<p>ok</p>", 1000))
+	})
+	handler := &bzhttp.Handler{Next: page, Gzip: true}
+
+	for _, accepted := range []string{"gzip, deflate, br", "bzip2, gzip", "bzip2;q=0.5, gzip"} {
+		request := httptest.NewRequest("GET", "/", nil)
+		request.Header.Set("Accept-Encoding", accepted)
+		response := httptest.NewRecorder()
+		handler.ServeHTTP(response, request)
+		fmt.Println(response.Header().Get("Content-Encoding"), "for", accepted)
+	}
+	// Output:
+	// gzip for gzip, deflate, br
+	// bzip2 for bzip2, gzip
+	// gzip for bzip2;q=0.5, gzip
+}
+
+// The tag of a compressed GET works in the If-Match of a PUT.
+func ExampleHandler_strongETag() {
+	document := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch {
+		case r.Method == "GET":
+			w.Header().Set("ETag", `"v1"`)
+			fmt.Fprint(w, strings.Repeat("line\n", 1000))
+		case r.Header.Get("If-Match") == `"v1"`:
+			w.WriteHeader(http.StatusNoContent)
+		default:
+			w.WriteHeader(http.StatusPreconditionFailed)
+		}
+	})
+	handler := &bzhttp.Handler{Next: document, StrongETag: true}
+
+	get, got := httptest.NewRequest("GET", "/", nil), httptest.NewRecorder()
+	get.Header.Set("Accept-Encoding", "bzip2")
+	handler.ServeHTTP(got, get)
+	tag := got.Header().Get("ETag")
+
+	put, stored := httptest.NewRequest("PUT", "/", strings.NewReader("new")), httptest.NewRecorder()
+	put.Header.Set("If-Match", tag)
+	handler.ServeHTTP(stored, put)
+	fmt.Println(tag, stored.Code)
+	// Output: "v1-bzip2" 204
+}
+
+// Compress uploads, for a server that decodes them.
+func ExampleTransport_compressRequests() {
+	store := func(w http.ResponseWriter, r *http.Request) {
+		n, err := io.Copy(io.Discard, r.Body)
+		fmt.Fprintln(w, n, "bytes, error:", err)
+	}
+	server := httptest.NewServer(&bzhttp.Handler{Next: http.HandlerFunc(store), MaxRequestSize: 1 << 20})
+	defer server.Close()
+
+	client := &http.Client{Transport: &bzhttp.Transport{CompressRequests: true}}
+	response, err := client.Post(server.URL, "text/csv", strings.NewReader(strings.Repeat("1,2,3\n", 1000)))
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer response.Body.Close()
+	answer, err := io.ReadAll(response.Body)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%sthe server decodes: %s\n", answer, response.Header.Get("Accept-Encoding"))
+	// Output:
+	// 6000 bytes, error: <nil>
+	// the server decodes: bzip2
+}
+
 // Refuse a response that decodes to more than expected.
 func ExampleTransport() {
 	server := httptest.NewServer(&bzhttp.Handler{Next: http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {

@@ -1,16 +1,16 @@
 package bzhttp
 
 import (
-	"cmp"
-	"math"
 	"net/http"
+	"slices"
+	"strings"
 
 	"github.com/bzip2/bzip2"
 )
 
-// A Handler compresses the responses of another, for clients that ask for bzip2.
-// It can also decode request bodies. It is safe for concurrent use, as long as its
-// fields do not change.
+// A Handler compresses the responses of another, for clients that ask for bzip2
+// or, optionally, gzip. It can also decode request bodies. It is safe for concurrent
+// use, as long as its fields do not change.
 //
 // A response passes through if it is small, partial, already encoded or
 // compressed, marked no-transform, or carries a digest. Otherwise it loses
@@ -18,8 +18,13 @@ import (
 // gets "Vary: Accept-Encoding".
 //
 // Flush, Hijack, trailers and [http.ResponseController] work as without a Handler.
-// If Next panics, or writes less than its Content-Length, the bzip2 stream is left
-// without its end and the response is broken off.
+// If Next panics, or writes less than its Content-Length, the compressed stream is
+// left without its end and the response is broken off: by a panic with
+// [http.ErrAbortHandler], if an outer wrapper hides the connection.
+//
+// A date does not show whether the client's copy was compressed. Where that matters,
+// to resume a download or to choose the ETag of a 304, Next also gets a HEAD request
+// for the same resource.
 type Handler struct {
 	_ [0]func() // forbids unkeyed literals and ==, so that fields can be added
 
@@ -36,10 +41,21 @@ type Handler struct {
 	MinSize int
 
 	// MaxRequestSize, if positive, turns on the decoding of request bodies with
-	// "Content-Encoding: bzip2". Reading past that many decoded bytes fails with
-	// an [*http.MaxBytesError]. So does a body whose compressed size is over four
-	// times the limit plus 1 MiB. Other bodies are neither decoded nor limited.
+	// "Content-Encoding: bzip2", which responses then advertise in Accept-Encoding.
+	// Reading past that many decoded bytes fails with an [*http.MaxBytesError]. So
+	// does a body whose compressed size is over four times the limit plus 1 MiB.
+	// Other bodies are neither decoded nor limited.
 	MaxRequestSize int64
+
+	// Gzip offers gzip as well, under the same rules, for responses and request
+	// bodies. The coding with the higher q-value wins, and bzip2 on a tie.
+	Gzip bool
+
+	// StrongETag turns the ETag "v1" of a compressed response into "v1-bzip2" or
+	// "v1-gzip" rather than W/"v1", so that clients can use it in If-Match. Next gets
+	// If-Match and If-None-Match without these suffixes, so its own tags must not
+	// end in them.
+	StrongETag bool
 }
 
 const defaultMinSize = 1024
@@ -51,49 +67,51 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "bzhttp: "+err.Error(), http.StatusInternalServerError)
 		return
 	}
-	if h.MaxRequestSize > 0 && r.Body != nil && soleCoding(r.Header) == bzip2Coding {
+	coding := responseCoding(r, h.codings())
+	inner := h.translateConditions(r, coding)
+	if h.decodes(r) {
 		var release func()
-		r, release = decodeRequest(w, r, h.MaxRequestSize)
+		inner, release = decodeRequest(w, r, inner.Header, h.MaxRequestSize)
 		defer release()
 	}
-	response := newResponse(w, r, z, max(cmp.Or(h.MinSize, defaultMinSize), 1))
-	defer response.abandon()
+	if inner != r {
+		defer copyRoute(r, inner)
+	}
+	response := h.newResponse(w, r, coding)
+	response.bzip2 = z
+	h.serve(response, inner)
+}
+
+func (h *Handler) serve(w *response, r *http.Request) {
+	defer w.release()
 	next := h.Next
 	if next == nil {
 		next = http.DefaultServeMux
 	}
-	next.ServeHTTP(response, r)
-	response.finish()
+	next.ServeHTTP(w, r)
+	w.finish()
 }
 
-// decodeRequest returns a copy of r with a decoded body, and a function to call
-// once that has been served.
-func decodeRequest(w http.ResponseWriter, r *http.Request, limit int64) (*http.Request, func()) {
-	// Empty streams and padding decode to nothing, so the input needs a limit too.
-	const expansion, allowance = 4, 1 << 20
-	wireLimit := min(limit, (math.MaxInt64-allowance)/expansion)*expansion + allowance
-	body := &decodedBody{wire: http.MaxBytesReader(w, r.Body, wireLimit), open: openBzip2(bzip2.ReaderConfig{})}
-
-	decoded := copyRequest(r)
-	decoded.Body = http.MaxBytesReader(w, body, limit)
-	decoded.ContentLength, decoded.GetBody = -1, nil
-	decoded.Header.Del("Content-Encoding")
-	decoded.Header.Del("Content-Length")
-	return decoded, func() {
-		body.release()
-		// The server removes the temporary files of its own Request only.
-		if form := decoded.MultipartForm; form != nil && form != r.MultipartForm {
-			_ = form.RemoveAll()
-		}
+// codings returns those that h writes and reads.
+func (h *Handler) codings() []string {
+	if h.Gzip {
+		return allCodings
 	}
+	return allCodings[:1]
 }
 
-// copyRequest returns r with a Header of its own. Unlike Clone it shares Trailer,
-// which is filled while the body is read.
-func copyRequest(r *http.Request) *http.Request {
-	c := *r
-	if c.Header = r.Header.Clone(); c.Header == nil {
-		c.Header = http.Header{}
+func (h *Handler) decodes(r *http.Request) bool {
+	return h.MaxRequestSize > 0 && r.Body != nil && slices.Contains(h.codings(), soleCoding(r.Header))
+}
+
+// advertise adds the headers that every response gets.
+func (h *Handler) advertise(header http.Header, r *http.Request, status int) {
+	addVary(header)
+	if h.MaxRequestSize <= 0 || header["Accept-Encoding"] != nil {
+		return
 	}
-	return &c
+	// On a 415, the header says that the request's coding was at fault (RFC 7694).
+	if status != http.StatusUnsupportedMediaType || r.Header.Get("Content-Encoding") != "" && !h.decodes(r) {
+		header.Set("Accept-Encoding", strings.Join(h.codings(), ", "))
+	}
 }

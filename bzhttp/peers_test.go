@@ -121,6 +121,19 @@ func TestCurl(t *testing.T) {
 	})
 }
 
+func TestCurlGetsGzip(t *testing.T) {
+	eachProtocol(t, func(t *testing.T, p protocol) {
+		s := p.serve(t, &bzhttp.Handler{Gzip: true, Next: http.HandlerFunc(serveText)})
+		output := testenv.Run(t, nil, "curl", "--disable", "--silent", "--show-error", "--insecure", "--noproxy", "*",
+			"--compressed", "--include", s.URL)
+		header, body, _ := bytes.Cut(output, []byte("\r\n\r\n"))
+		if !bytes.Contains(bytes.ToLower(header), []byte("content-encoding: gzip")) {
+			t.Errorf("the header is:\n%s", header)
+		}
+		testenv.SameBytes(t, body, text)
+	})
+}
+
 // exchange uploads data and checks the echo. With hangUp, it reads only the start.
 func exchange(client *http.Client, address string, compressed, data []byte, hangUp bool) error {
 	r, err := http.NewRequest("POST", address+"?"+strconv.FormatBool(hangUp), bytes.NewReader(compressed))
@@ -143,14 +156,6 @@ func exchange(client *http.Client, address string, compressed, data []byte, hang
 		return fmt.Errorf("wrong body: %d bytes of %d, decoded %v, error %v", len(got), len(data), response.Uncompressed, err)
 	}
 	return nil
-}
-
-func liveHeap() int64 {
-	runtime.GC()
-	runtime.GC() // empties the pools
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return int64(stats.HeapAlloc)
 }
 
 func awaitGoroutines(t *testing.T, s *server, want int) {
@@ -222,7 +227,7 @@ func TestLoad(t *testing.T) {
 			}
 			done.Wait()
 			awaitGoroutines(t, s, goroutines)
-			heaps = append(heaps, liveHeap())
+			heaps = append(heaps, testenv.LiveHeap())
 		}
 		t.Logf("live heap after each round: %d", heaps)
 		if growth := heaps[rounds-1] - heaps[0]; growth > 1<<20 {

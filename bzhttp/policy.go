@@ -1,6 +1,6 @@
 package bzhttp
 
-// This file says which responses are compressed, and what that does to their headers.
+// This file says which bodies are compressed, and what that does to their headers.
 
 import (
 	"bytes"
@@ -12,8 +12,13 @@ import (
 // sniffSize is how much of a body [http.DetectContentType] looks at.
 const sniffSize = 512
 
-func wantsBzip2(r *http.Request) bool {
-	return r.Method != http.MethodConnect && acceptsBzip2(r.Header) && !hasElement(r.Header, "Cache-Control", "no-transform")
+// responseCoding returns the coding for a response to r that is worth compressing,
+// or "" if there is none.
+func responseCoding(r *http.Request, offered []string) string {
+	if r.Method == http.MethodConnect || hasElement(r.Header, "Cache-Control", "no-transform") {
+		return ""
+	}
+	return negotiate(r.Header, offered)
 }
 
 // hasWholeBody reports whether a response with this status carries a resource, as
@@ -26,10 +31,29 @@ func hasWholeBody(status int) bool {
 	return status >= 200 && status <= 999
 }
 
-// bindingHeaders describe the exact bytes of a body, which must then stay as they are.
-var bindingHeaders = []string{"Content-Encoding", "Content-Range", "Content-Digest", "Repr-Digest", "Digest", "Content-MD5"}
+var (
+	digestFields = []string{"Content-Digest", "Repr-Digest", "Digest", "Content-Md5"}
 
-// mayCompress judges a response by its header alone.
+	// bindingHeaders describe the exact bytes of a body, which must then stay as they are.
+	bindingHeaders = append([]string{"Content-Encoding", "Content-Range"}, digestFields...)
+)
+
+// dropDigests removes the digests from the header or trailer of a body that has
+// been decoded. They are those of the encoded bytes.
+func dropDigests(h http.Header) {
+	for _, name := range digestFields {
+		delete(h, name)
+	}
+}
+
+// markDecoded removes from a header all that describes the encoded bytes.
+func markDecoded(h http.Header) {
+	h.Del("Content-Encoding")
+	h.Del("Content-Length")
+	dropDigests(h)
+}
+
+// mayCompress judges a request or a response by its header alone.
 func mayCompress(h http.Header) bool {
 	binds := func(name string) bool { return h.Get(name) != "" || hasElement(h, "Trailer", name) }
 	return !slices.ContainsFunc(bindingHeaders, binds) &&
@@ -84,34 +108,6 @@ func addVary(h http.Header) {
 	if !hasElement(h, "Vary", "Accept-Encoding") && !hasElement(h, "Vary", "*") {
 		h["Vary"] = append(slices.Clip(h["Vary"]), "Accept-Encoding") // the slice may be shared
 	}
-}
-
-// dropByteClaims removes what holds only for the unencoded bytes.
-func dropByteClaims(h http.Header) {
-	h.Del("Content-Length")
-	h.Del("Accept-Ranges")
-	weakenETag(h)
-}
-
-// Some handlers bypass Header.Set to get the second spelling.
-var etagKeys = []string{"Etag", "ETag"}
-
-// weakenETag keeps a tag good for If-None-Match, but not for joining ranges.
-func weakenETag(h http.Header) {
-	for _, key := range etagKeys {
-		if tags := h[key]; len(tags) > 0 && tags[0] != "" && !strings.HasPrefix(tags[0], "W/") {
-			h[key] = []string{"W/" + tags[0]}
-		}
-	}
-}
-
-// holdsWeakened reports whether the client revalidates a response that was
-// compressed. A 304 must then repeat the tag as the client got it.
-func holdsWeakened(r *http.Request, h http.Header) bool {
-	cached := strings.Join(r.Header["If-None-Match"], ",")
-	return slices.ContainsFunc(etagKeys, func(key string) bool {
-		return len(h[key]) > 0 && strings.Contains(cached, "W/"+h[key][0])
-	})
 }
 
 // trailers returns the entries of h that the server sends after the body.

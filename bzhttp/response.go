@@ -2,6 +2,7 @@ package bzhttp
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"io"
 	"maps"
@@ -17,10 +18,15 @@ import (
 // header alone rules out compression, it holds back that and the first bytes of
 // the body until it can tell.
 type response struct {
+	handler *Handler
 	dst     http.ResponseWriter
-	request *http.Request
+	request *http.Request // as the client sent it
+	coding  string        // that the client accepts, or ""
 	minSize int
 	state   state
+
+	probing  bool // the request is that of Handler.passesThrough
+	retagged bool // the ETag is no longer that of the unencoded bytes
 
 	status int
 	header http.Header // as it was when the status was set
@@ -29,38 +35,50 @@ type response struct {
 	// The server cannot enforce a Content-Length that it never sees.
 	declared, written int64
 
-	z    *bzip2.Writer
-	sink sink
+	bzip2 *bzip2.Writer // idle unless it is z
+	z     compressor    // set from the compressing state on
+	sink  sink
 }
 
 type state int
 
 const (
-	unstarted   state = iota // no final status yet
-	holding                  // nothing has reached dst
-	passing                  // all calls go straight to dst
-	compressing              // the stream is open
-	discarding               // a HEAD whose GET would be compressed
+	unstarted    state = iota // no final status yet
+	holding                   // nothing has reached dst
+	revalidating              // a 304 is held, because its ETag is in doubt
+	passing                   // all calls go straight to dst
+	compressing               // the stream is open
+	discarding                // a HEAD whose GET would be compressed
 	ended
 )
 
 const unknownLength = -1
 
-// A sink notes that a block has been written.
+// A compressor is a *bzip2.Writer or a *gzipWriter.
+type compressor interface {
+	io.WriteCloser
+	Flush() error
+}
+
+// A sink notes what happens to the compressor's output.
 type sink struct {
-	dst   io.Writer
-	dirty bool
+	dst     io.Writer
+	written int64
+	failed  bool
 }
 
 func (s *sink) Write(p []byte) (int, error) {
-	s.dirty = true
-	return s.dst.Write(p)
+	n, err := s.dst.Write(p)
+	s.written += int64(n)
+	s.failed = s.failed || err != nil
+	return n, err
 }
 
 var errEnded = errors.New("bzhttp: write after the handler has returned")
 
-func newResponse(dst http.ResponseWriter, r *http.Request, z *bzip2.Writer, minSize int) *response {
-	return &response{dst: dst, request: r, minSize: minSize, z: z, sink: sink{dst: dst}}
+func (h *Handler) newResponse(dst http.ResponseWriter, r *http.Request, coding string) *response {
+	minSize := max(cmp.Or(h.MinSize, defaultMinSize), 1)
+	return &response{handler: h, dst: dst, request: r, coding: coding, minSize: minSize, sink: sink{dst: dst}}
 }
 
 func (w *response) Header() http.Header { return w.dst.Header() }
@@ -84,13 +102,14 @@ func (w *response) start(status int) {
 		return
 	}
 	h := w.Header()
-	addVary(h)
-	w.state = passing
-	if !wantsBzip2(w.request) {
+	w.handler.advertise(h, w.request, status)
+	w.state, w.status = passing, status
+	if w.coding == "" {
 		return
 	}
-	if status == http.StatusNotModified && holdsWeakened(w.request, h) {
-		weakenETag(h)
+	if status == http.StatusNotModified {
+		w.startNotModified()
+		return
 	}
 	w.declared = unknownLength
 	if n, err := strconv.ParseUint(h.Get("Content-Length"), 10, 63); err == nil {
@@ -98,7 +117,7 @@ func (w *response) start(status int) {
 	}
 	small := w.declared != unknownLength && w.declared < int64(w.minSize)
 	if !small && hasWholeBody(status) && mayCompress(h) {
-		w.state, w.status, w.header = holding, status, h.Clone()
+		w.state, w.header = holding, h.Clone()
 	}
 }
 
@@ -130,17 +149,20 @@ func (w *response) writeBody(p []byte) (int, error) {
 		return w.dst.Write(p)
 	case discarding:
 		return len(p), nil
+	case revalidating:
+		return 0, http.ErrBodyNotAllowed
 	case ended:
 		return 0, errEnded
 	}
-	w.sink.dirty = false
+	before := w.sink.written
 	n, err := w.z.Write(p)
-	if err == nil && w.sink.dirty {
+	if err == nil && w.coding == bzip2Coding && w.sink.written > before {
 		// Blocks can be so small that gigabytes would go by before the server's
 		// buffer fills and shows that the client has gone.
 		if err = w.control().Flush(); errors.Is(err, http.ErrNotSupported) {
 			err = nil
 		}
+		w.sink.failed = err != nil
 	}
 	return n, err
 }
@@ -154,17 +176,15 @@ func (w *response) commit(large bool) error {
 		w.header.Set("Content-Type", http.DetectContentType(held))
 	}
 	if large && !looksCompressed(held) {
-		dropByteClaims(w.header)
-		w.header.Set("Content-Encoding", bzip2Coding)
+		w.dropByteClaims(w.tagSuffix())
+		w.header.Set("Content-Encoding", w.coding)
 		if w.state = compressing; w.request.Method == http.MethodHead {
 			w.state = discarding
 		}
 	}
 	w.sendHeader()
 	if w.state == compressing {
-		// With the stream's signature sent, a body that breaks off is never empty.
-		w.z.Reset(&w.sink)
-		if err := w.z.Flush(); err != nil {
+		if err := w.openStream(); err != nil {
 			return err
 		}
 	}
@@ -173,6 +193,28 @@ func (w *response) commit(large bool) error {
 	}
 	_, err := w.writeBody(held)
 	return err
+}
+
+// openStream sends the stream's signature, so that a body that breaks off is never
+// mistaken for an empty one.
+func (w *response) openStream() error {
+	if w.coding == gzipCoding {
+		w.z = newGzipWriter(&w.sink)
+		_, err := w.z.Write(nil)
+		return err
+	}
+	w.bzip2.Reset(&w.sink)
+	w.z = w.bzip2
+	return w.z.Flush()
+}
+
+// dropByteClaims removes from the held header what is true only of the unencoded
+// bytes. The suffix is for retag.
+func (w *response) dropByteClaims(suffix string) {
+	w.header.Del("Content-Length")
+	w.header.Del("Accept-Ranges")
+	retag(w.header, suffix)
+	w.retagged = true
 }
 
 // sendHeader sends the held header. As in net/http, of the changes made after
@@ -190,28 +232,37 @@ func (w *response) sendHeader() {
 func (w *response) finish() {
 	head := w.request.Method == http.MethodHead
 	if w.state == unstarted && !head {
-		addVary(w.Header()) // an outer handler may still write
+		w.handler.advertise(w.Header(), w.request, http.StatusOK) // an outer handler may still write
 		return
 	}
 	w.start(http.StatusOK)
 	short := w.written < w.declared
 	switch {
+	case w.state == revalidating:
+		w.commitNotModified(w.probing || !w.handler.passesThrough(w.request, w.coding))
 	case w.state == holding && head && w.written == 0:
 		w.commitUnseen()
 	case w.state == holding:
 		_ = w.commit(!short && len(w.held) >= w.minSize) // dst keeps its own errors
 	}
-	switch {
-	case w.state != compressing:
-	case short:
-		_ = w.z.Flush() // and abandon does the rest
-	case w.z.Close() == nil:
+	if w.state != compressing {
+		return
+	}
+	if short {
+		_ = w.z.Flush()
+	} else if w.z.Close() == nil {
 		w.state = ended
 		if len(trailers(w.Header())) > 0 {
 			// HTTP/1 would send a body that has become short with a length, and so
 			// without the trailers that were not announced.
 			_ = w.control().Flush()
 		}
+		return
+	}
+	ctx := w.request.Context()
+	clientGone := w.sink.failed && ctx.Err() != nil
+	if !w.breakOff() && !clientGone && ctx.Value(http.ServerContextKey) != nil {
+		panic(http.ErrAbortHandler) // only a server is known to recover from this
 	}
 }
 
@@ -219,21 +270,41 @@ func (w *response) finish() {
 // not show what a GET would get, it claims only what is true either way.
 func (w *response) commitUnseen() {
 	kind := mediaType(w.header.Get("Content-Type"))
-	dropByteClaims(w.header)
-	_ = w.commit(w.declared != unknownLength && kind != "" && kind != "application/octet-stream")
+	known := w.declared != unknownLength && kind != "" && kind != "application/octet-stream"
+	if !known {
+		w.dropByteClaims("")
+	}
+	_ = w.commit(known)
 }
 
-// abandon breaks off a stream that is still open, and frees its memory. What is
-// merely held is dropped, so that a handler that recovers from a panic can answer.
-func (w *response) abandon() {
-	if w.state == compressing {
-		// An expired deadline fails the response at the HTTP level, so that no cache
-		// keeps it. Unlike a panic, that holds even if an outer handler recovers.
-		_ = w.control().Flush()
-		_ = w.control().SetWriteDeadline(time.Unix(1, 0))
-	}
-	w.z.Reset(nil)
+// breakOff fails an open stream at the HTTP level, so that no cache keeps it. It
+// reports whether that is sure to work.
+func (w *response) breakOff() bool {
 	w.state = ended
+	// Unlike a panic, an expired deadline holds even if an outer handler recovers.
+	_ = w.control().Flush()
+	if w.control().SetWriteDeadline(time.Unix(1, 0)) == nil {
+		return true
+	}
+	// A wrapper hides the connection. If it also buffers the response, as
+	// http.TimeoutHandler does, it will send this length, which the body falls short of.
+	w.Header().Set("Content-Length", strconv.FormatInt(w.sink.written+1, 10))
+	return false
+}
+
+// release breaks off a stream that a panic has left open, and frees the compressor.
+// What is merely held is dropped, so that a handler that recovers can still answer.
+func (w *response) release() {
+	if w.state == compressing {
+		w.breakOff()
+	}
+	switch z := w.z.(type) {
+	case *bzip2.Writer:
+		z.Reset(nil)
+	case *gzipWriter:
+		z.release()
+	}
+	w.z, w.state = nil, ended
 }
 
 func (w *response) control() *http.ResponseController { return http.NewResponseController(w.dst) }
@@ -250,6 +321,9 @@ func (w *response) FlushError() error {
 
 // drain hands all that has been written to dst.
 func (w *response) drain(large bool) error {
+	if w.state == revalidating {
+		w.commitNotModified(true) // Next is still running, and cannot be asked
+	}
 	if w.state == holding {
 		if err := w.commit(large); err != nil {
 			return err

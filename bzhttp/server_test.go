@@ -35,6 +35,15 @@ func eachProtocol(t *testing.T, test func(*testing.T, protocol)) {
 	t.Run("HTTP2", func(t *testing.T) { test(t, 2) })
 }
 
+// eachCoding runs test for each coding and protocol.
+func eachCoding(t *testing.T, test func(t *testing.T, p protocol, coding string)) {
+	for _, coding := range codings {
+		t.Run(coding, func(t *testing.T) {
+			eachProtocol(t, func(t *testing.T, p protocol) { test(t, p, coding) })
+		})
+	}
+}
+
 type server struct {
 	*httptest.Server
 	protocol    protocol
@@ -95,7 +104,13 @@ func (s *server) send(t *testing.T, via http.RoundTripper, r *http.Request) *htt
 // offer asks for bzip2, and leaves the body as it arrives.
 func (s *server) offer(t *testing.T, method, path string, header ...string) *http.Response {
 	t.Helper()
-	return s.send(t, s.raw, s.request(t, method, path, nil, append(header, "Accept-Encoding", "bzip2")...))
+	return s.accepting(t, "bzip2", method, path, header...)
+}
+
+// accepting is offer for any Accept-Encoding.
+func (s *server) accepting(t *testing.T, codings, method, path string, header ...string) *http.Response {
+	t.Helper()
+	return s.send(t, s.raw, s.request(t, method, path, nil, append(header, "Accept-Encoding", codings)...))
 }
 
 // get goes through a Transport.
@@ -121,10 +136,26 @@ func checkBody(t *testing.T, response *http.Response, wantCoding string, want []
 	if got := response.Header.Get("Content-Encoding"); got != wantCoding {
 		t.Fatalf("Content-Encoding is %q, want %q", got, wantCoding)
 	}
-	if wantCoding == "bzip2" {
-		body = readAll(t, stdbzip2.NewReader(bytes.NewReader(body)))
+	body, err := decode(wantCoding, body)
+	if err != nil {
+		t.Fatal(err)
 	}
 	testenv.SameBytes(t, body, want)
+}
+
+// decode uses the standard library, and leaves other codings as they are.
+func decode(coding string, body []byte) ([]byte, error) {
+	switch coding {
+	case "bzip2":
+		return io.ReadAll(stdbzip2.NewReader(bytes.NewReader(body)))
+	case "gzip":
+		z, err := gzip.NewReader(bytes.NewReader(body))
+		if err != nil {
+			return nil, err
+		}
+		return io.ReadAll(z)
+	}
+	return body, nil
 }
 
 func equal[T any](t *testing.T, what string, got, want T) {

@@ -5,7 +5,6 @@ package bzhttp_test
 import (
 	"bufio"
 	"bytes"
-	stdbzip2 "compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
@@ -147,9 +146,9 @@ var brokenHandlers = map[string]http.HandlerFunc{
 	},
 }
 
-func checkCutOff(t *testing.T, body []byte) {
+func checkCutOff(t *testing.T, coding string, body []byte) {
 	t.Helper()
-	data, err := io.ReadAll(stdbzip2.NewReader(bytes.NewReader(body)))
+	data, err := decode(coding, body)
 	if len(body) == 0 || err != io.ErrUnexpectedEOF || !bytes.HasPrefix(text, data) {
 		t.Errorf("%d bytes decode to %d with error %v", len(body), len(data), err)
 	}
@@ -157,24 +156,77 @@ func checkCutOff(t *testing.T, body []byte) {
 
 func TestBrokenResponseLooksBroken(t *testing.T) {
 	for name, next := range brokenHandlers {
-		h := &bzhttp.Handler{Next: next}
+		h := &bzhttp.Handler{Next: next, Gzip: true}
 		t.Run(name, func(t *testing.T) {
-			recorder, r := httptest.NewRecorder(), httptest.NewRequest("GET", "/", nil)
-			r.Header.Set("Accept-Encoding", "bzip2")
-			recovering(h)(recorder, r)
-			checkCutOff(t, recorder.Body.Bytes())
+			eachCoding(t, func(t *testing.T, p protocol, coding string) {
+				recorder, r := httptest.NewRecorder(), httptest.NewRequest("GET", "/", nil)
+				r.Header.Set("Accept-Encoding", coding)
+				recovering(h)(recorder, r)
+				checkCutOff(t, coding, recorder.Body.Bytes())
 
-			eachProtocol(t, func(t *testing.T, p protocol) {
 				for _, outer := range []http.Handler{h, recovering(h)} {
-					body, err := io.ReadAll(p.serve(t, outer).offer(t, "GET", "/").Body)
+					body, err := io.ReadAll(p.serve(t, outer).accepting(t, coding, "GET", "/").Body)
 					if err == nil {
 						t.Error("to HTTP, the response is complete")
 					}
-					checkCutOff(t, body)
+					checkCutOff(t, coding, body)
 				}
 			})
 		})
 	}
+}
+
+// hiding is middleware whose ResponseWriter has no Unwrap.
+func hiding(next http.Handler) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) { next.ServeHTTP(struct{ http.ResponseWriter }{w}, r) }
+}
+
+func TestShortResponseBehindAWrapper(t *testing.T) {
+	h := &bzhttp.Handler{Next: brokenHandlers["short of its length"], Gzip: true}
+	eachCoding(t, func(t *testing.T, p protocol, coding string) {
+		for name, outer := range map[string]http.Handler{
+			"without Unwrap":              hiding(h),
+			"TimeoutHandler":              http.TimeoutHandler(h, patience, ""),
+			"TimeoutHandler and recovery": http.TimeoutHandler(recovering(h), patience, ""),
+		} {
+			s := p.serve(t, outer)
+			response, err := s.raw.RoundTrip(s.request(t, "GET", "/", nil, "Accept-Encoding", coding))
+			if err == nil {
+				_, err = io.ReadAll(response.Body)
+				response.Body.Close()
+			}
+			if err == nil {
+				t.Errorf("%s: to HTTP, the response is complete", name)
+			}
+		}
+	})
+
+	// Outside a server, nothing would recover from a panic.
+	r := httptest.NewRequest("GET", "/", nil)
+	r.Header.Set("Accept-Encoding", "bzip2")
+	h.ServeHTTP(httptest.NewRecorder(), r)
+}
+
+// A panic for each client that hangs up would skip the logs of outer middleware.
+func TestClientHangsUpBehindAWrapper(t *testing.T) {
+	if runtime.GOARCH == "wasm" {
+		t.Skip("the simulated network takes writes for a closed peer until its buffer is full")
+	}
+	noise, panicked := testenv.Random(1, 100_000), make(chan bool, 1)
+	h := hiding(&bzhttp.Handler{Writer: bzip2.WriterConfig{Level: 1}, Next: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Length", "1000000000000")
+		for err := error(nil); err == nil; {
+			_, err = w.Write(noise)
+		}
+		<-r.Context().Done()
+	})})
+	eachProtocol(t, func(t *testing.T, p protocol) {
+		p.serve(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			defer func() { panicked <- recover() != nil }()
+			h(w, r)
+		})).offer(t, "GET", "/").Body.Close()
+		equal(t, "panicked", await(t, panicked), false)
+	})
 }
 
 func TestEarlyPanicLeavesTheAnswerOpen(t *testing.T) {

@@ -2,6 +2,8 @@ package bzhttp
 
 import (
 	"net/http"
+	"slices"
+	"strings"
 
 	"github.com/bzip2/bzip2"
 )
@@ -10,10 +12,10 @@ import (
 // safe for concurrent use, as long as its fields do not change.
 //
 // A decoded response has Uncompressed set, a ContentLength of -1, and no
-// Content-Encoding or Content-Length header. Decoding starts with the first read
-// of its Body. A HEAD or CONNECT request, and one with its own Accept-Encoding or
-// Range, is sent as it is, and its response is returned as it is. Request bodies
-// are not compressed.
+// Content-Encoding, Content-Length or digest. Decoding starts with the first read
+// of its Body, and stops within a block once the request's context ends. The
+// response to a HEAD or CONNECT, or to a request with its own Accept-Encoding or
+// Range, is returned as it is.
 type Transport struct {
 	_ [0]func() // forbids unkeyed literals and ==, so that fields can be added
 
@@ -23,6 +25,16 @@ type Transport struct {
 	// Reader holds the settings for decoding. Its MaxOutput limits bzip2 and gzip
 	// bodies alike, with [bzip2.ErrTooLarge]. It does not limit other bodies.
 	Reader bzip2.ReaderConfig
+
+	// CompressRequests sends request bodies as bzip2, a block at a time and without
+	// a Content-Length. If the server answers 415 and the request has a GetBody, it
+	// is sent again uncompressed. A body is sent as it is if its header shows that
+	// it is encoded, compressed, partial, marked no-transform or covered by a digest.
+	CompressRequests bool
+
+	// Writer holds the settings for CompressRequests. If they are invalid, a request
+	// that would be compressed fails with the reason.
+	Writer bzip2.WriterConfig
 }
 
 func (t *Transport) base() http.RoundTripper {
@@ -34,39 +46,75 @@ func (t *Transport) base() http.RoundTripper {
 
 // RoundTrip sends r, which it does not modify, through t.Base.
 func (t *Transport) RoundTrip(r *http.Request) (*http.Response, error) {
-	if r.Method == http.MethodHead || r.Method == http.MethodConnect ||
-		r.Header.Get("Accept-Encoding") != "" || r.Header.Get("Range") != "" {
-		return t.base().RoundTrip(r)
+	decodes := r.Method != http.MethodHead && r.Method != http.MethodConnect &&
+		r.Header.Get("Accept-Encoding") == "" && r.Header.Get("Range") == ""
+	offer := r
+	if decodes {
+		// This header turns off the gzip handling of net/http, so gzip is ours to decode.
+		offer = copyRequest(r)
+		offer.Header.Set("Accept-Encoding", strings.Join(allCodings, ", "))
 	}
-	// This header turns off the gzip handling of net/http, so gzip is ours to decode.
-	offer := copyRequest(r)
-	offer.Header.Set("Accept-Encoding", bzip2Coding+", "+gzipCoding)
-	response, err := t.base().RoundTrip(offer)
+	response, err := t.send(offer)
 	if err != nil || response == nil {
 		return response, err
 	}
-	if response.Request == offer {
-		response.Request = r // if sent again, offer would get an undecoded body
+	// If sent again, our copy would get an undecoded response. Base may have copied
+	// it once more, but such a copy shares the URL.
+	if response.Request != nil && response.Request.URL == r.URL {
+		response.Request = r
 	}
-	if response.Body != nil && hasWholeBody(response.StatusCode) {
-		t.decode(response)
+	if decodes && response.Body != nil && hasWholeBody(response.StatusCode) {
+		t.decode(r, response)
 	}
 	return response, nil
 }
 
-func (t *Transport) decode(response *http.Response) {
-	var open opener
-	switch soleCoding(response.Header) {
-	case bzip2Coding:
-		open = openBzip2(t.Reader)
-	case gzipCoding:
-		open = openGzip(t.Reader.MaxOutput)
-	default:
+// send compresses r's body if it should, and falls back if the server refuses that.
+func (t *Transport) send(r *http.Request) (*http.Response, error) {
+	if !t.CompressRequests || !mayCompressRequest(r) {
+		return t.base().RoundTrip(r)
+	}
+	compressed, err := compressRequest(r, t.Writer)
+	if err != nil {
+		_ = r.Body.Close() // a RoundTripper's duty, even when it fails
+		return nil, err
+	}
+	body := compressed.Body
+	response, err := t.base().RoundTrip(compressed)
+	if err != nil || response == nil || response.StatusCode != http.StatusUnsupportedMediaType || r.GetBody == nil {
+		return response, err
+	}
+	discard(response)
+	_ = body.Close() // Base may still be reading it, and GetBody may rewind the same source
+	plain := copyRequest(r)
+	if plain.Body, err = r.GetBody(); err != nil {
+		return nil, err
+	}
+	return t.base().RoundTrip(plain)
+}
+
+// discard closes a response, and keeps its connection if the body is short.
+func discard(response *http.Response) {
+	if response.Body != nil {
+		drain(response.Body)
+		_ = response.Body.Close()
+	}
+}
+
+func (t *Transport) decode(r *http.Request, response *http.Response) {
+	coding := soleCoding(response.Header)
+	if !slices.Contains(allCodings, coding) {
 		return
 	}
-	response.Body = &decodedBody{wire: response.Body, open: open, drains: response.ProtoMajor == 1}
-	response.Header.Del("Content-Encoding")
-	response.Header.Del("Content-Length")
+	response.Body = &codedBody{
+		ctx:    r.Context(),
+		src:    response.Body,
+		open:   openDecoder(coding, t.Reader),
+		atEnd:  func() { dropDigests(response.Trailer) },
+		drains: response.ProtoMajor == 1,
+	}
+	markDecoded(response.Header)
+	dropDigests(response.Trailer)
 	response.ContentLength, response.Uncompressed = -1, true
 }
 

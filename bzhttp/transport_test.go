@@ -170,10 +170,6 @@ func TestCloseEndsABlockedRead(t *testing.T) {
 	})
 }
 
-type readerFunc func([]byte) (int, error)
-
-func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
-
 // A fakeBase answers every request with itself as the body.
 type fakeBase struct {
 	*bytes.Reader

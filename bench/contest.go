@@ -11,23 +11,20 @@ import (
 	"github.com/bzip2/bzip2/bench/internal/report"
 )
 
-// A contest is programs taking turns at one task on one input.
+// A contest is programs taking turns at one task on one input. Every program runs
+// in every round, so that one unlucky run cannot take a peer out.
 type contest struct {
 	task
-	in       *input
-	subjects []program // run in every round
-	peers    []program // run again only while they are near the fastest of them
-	rounds   int
-	cores    []int
-	byWall   bool // compare wall time, not CPU time
+	in              *input
+	subjects, peers []program
+	rounds          int
+	cores           []int
+	byWall          bool // compare wall time, not CPU time
 
-	// stopSlow ends a peer's run once it is no longer near the fastest, for
-	// tables that name only that one.
+	// stopSlow ends a peer's run once it has taken longer than the fastest run of
+	// any peer. That run could not have been the fastest, so the fastest peer and
+	// its time are unchanged. The peer starts again in the next round.
 	stopSlow bool
-
-	// keepSlow runs every peer in every round, so that one unlucky run cannot
-	// take the fastest out of the contest.
-	keepSlow bool
 }
 
 // A result is a program's least times and its highest peak.
@@ -41,26 +38,14 @@ type result struct {
 type outcome struct {
 	contest
 	subjects []result
-	peers    []result // without those that were stopped or failed
+	peers    []result // without those that failed, or were stopped in every round
 }
 
-// A referee holds contests, and remembers the peers' results between them.
+// A referee holds contests.
 type referee struct {
-	run     func(job) (size int, usage process.Usage, err error)
-	earlier map[entry]result
-	notes   string // on the peers that failed, in Markdown
+	run   func(job) (size int, usage process.Usage, err error)
+	notes string // on the peers that failed, in Markdown
 }
-
-type entry struct {
-	args  string
-	in    *input
-	level int
-	cores int
-}
-
-// near returns the longest time that is near the fastest. The margin is wider
-// than the noise of a quiet machine, and that of starting a process.
-func near(fastest time.Duration) time.Duration { return fastest + fastest/4 + 5*time.Millisecond }
 
 func (c contest) time(r result) time.Duration {
 	if c.byWall {
@@ -69,76 +54,48 @@ func (c contest) time(r result) time.Duration {
 	return r.CPU
 }
 
-func (c contest) entry(p program) entry {
-	return entry{strings.Join(p.args(c.task), " "), c.in, c.level, len(c.cores)}
-}
-
 func (r *referee) hold(c contest) (outcome, error) {
 	o := outcome{contest: c}
 	for _, p := range c.subjects {
 		o.subjects = append(o.subjects, result{program: p})
 	}
-	settled := r.seat(&o)
+	for _, p := range c.peers {
+		o.peers = append(o.peers, result{program: p})
+	}
+	failed := make(map[string]bool)
 	for range c.rounds {
 		for i := range o.subjects {
 			if err := r.turn(c, &o.subjects[i], 0); err != nil {
 				return o, err
 			}
 		}
-		for i := range o.peers {
-			if err := r.peerTurn(&o, &o.peers[i], settled); err != nil {
+		for i, peer := range o.peers {
+			if failed[peer.name] {
+				continue
+			}
+			switch err := r.turn(c, &o.peers[i], o.limit(peer)); {
+			case err == nil, errors.Is(err, process.ErrLimit):
+			case peer.mayFail:
+				failed[peer.name], o.peers[i].runs = true, 0
+				r.notes += fmt.Sprintf("%s failed to %s %s, and is left out there.\n\n",
+					peer.name, strings.ToLower(c.task.String()), report.Text(c.in.name))
+			default:
 				return o, err
 			}
 		}
 	}
 	o.peers = slices.DeleteFunc(o.peers, func(peer result) bool { return peer.runs == 0 })
-	for _, peer := range o.peers {
-		r.earlier[c.entry(peer.program)] = peer
-	}
 	return o, nil
 }
 
-// seat sets o.peers. A peer that was slow at the same work in an earlier contest
-// keeps that result, and is returned as settled; the others start afresh.
-func (r *referee) seat(o *outcome) (settled map[string]bool) {
-	if r.earlier == nil {
-		r.earlier = make(map[entry]result)
+// limit returns the CPU time after which peer's next run is stopped, or 0.
+func (o outcome) limit(peer result) time.Duration {
+	// All programs decompress bzip2's output, and sizes are compared with it.
+	needed := peer.name == bzip2.name && !o.decompress && peer.runs == 0
+	if !o.stopSlow || needed {
+		return 0
 	}
-	for _, p := range o.contest.peers {
-		o.peers = append(o.peers, r.earlier[o.entry(p)])
-	}
-	settled = make(map[string]bool)
-	limit := near(o.time(o.fastest()))
-	for i, p := range o.contest.peers {
-		if settled[p.name] = o.time(o.peers[i]) > limit; !settled[p.name] {
-			o.peers[i] = result{program: p}
-		}
-	}
-	return settled
-}
-
-func (r *referee) peerTurn(o *outcome, peer *result, settled map[string]bool) error {
-	fastest := o.fastest()
-	if settled[peer.name] || !o.keepSlow && o.time(*peer) > near(o.time(fastest)) {
-		return nil
-	}
-	var limit time.Duration
-	needed := peer.name == bzip2.name && !o.decompress // its output is what all decompress
-	if o.stopSlow && fastest.runs > 0 && peer.runs == 0 && !needed {
-		limit = near(fastest.CPU)
-	}
-	err := r.turn(o.contest, peer, limit)
-	if errors.Is(err, process.ErrLimit) {
-		settled[peer.name] = true
-		return nil
-	}
-	if err != nil && peer.mayFail {
-		settled[peer.name], *peer = true, result{program: peer.program}
-		r.notes += fmt.Sprintf("%s failed to %s %s, and is left out there.\n\n",
-			peer.name, strings.ToLower(o.task.String()), report.Text(o.in.name))
-		return nil
-	}
-	return err
+	return o.fastest().CPU
 }
 
 func (r *referee) turn(c contest, into *result, limit time.Duration) error {

@@ -43,11 +43,10 @@ func TestTurns(t *testing.T) {
 		change         func(*contest)
 		turns, fastest string
 	}{
-		{"slow peers run once", func(*contest) {}, "ours close fast slow bzip2 ours close fast", "fast"},
-		{"stopped, but for the reference", func(c *contest) { c.stopSlow = true }, "ours close fast (slow) bzip2 ours close fast", "fast"},
-		{"stopped", func(c *contest) { c.stopSlow, c.decompress = true, true }, "ours close fast (slow) (bzip2) ours close fast", "fast"},
-		{"all rounds", func(c *contest) { c.keepSlow = true }, "ours close fast slow bzip2 ours close fast slow bzip2", "fast"},
-		{"by wall time", func(c *contest) { c.byWall = true }, "ours close fast slow bzip2 ours bzip2", "bzip2"},
+		{"all run in every round", func(*contest) {}, "ours close fast slow bzip2 ours close fast slow bzip2", "fast"},
+		{"stopped, but for the reference", func(c *contest) { c.stopSlow = true }, "ours close fast (slow) bzip2 ours (close) (fast) (slow) (bzip2)", "fast"},
+		{"stopped", func(c *contest) { c.stopSlow, c.decompress = true, true }, "ours close fast (slow) (bzip2) ours (close) (fast) (slow) (bzip2)", "fast"},
+		{"by wall time", func(c *contest) { c.byWall = true }, "ours close fast slow bzip2 ours close fast slow bzip2", "bzip2"},
 	} {
 		c, s := newContest()
 		test.change(&c)
@@ -61,20 +60,13 @@ func TestTurns(t *testing.T) {
 	}
 }
 
-func TestOnlySlowResultsCarryOver(t *testing.T) {
-	c, s := newContest()
-	c.rounds = 1
-	r := referee{run: s.run}
-	other := c
-	other.in = newInput("other", nil)
-	for i, next := range []struct {
-		contest
-		turns string
-	}{{c, "ours close fast slow bzip2"}, {c, "ours close fast"}, {other, "ours close fast slow bzip2"}} {
-		s.log = nil
-		o, err := r.hold(next.contest)
-		if turns := strings.Join(s.log, " "); err != nil || turns != next.turns || o.of("slow").runs != 1 || o.of("fast").runs != 1 {
-			t.Errorf("contest %d: turns %q, %v", i, turns, err)
+func TestAnUnluckyRunDoesNotTakeAPeerOut(t *testing.T) {
+	for _, stopSlow := range []bool{false, true} {
+		c, s := newContest()
+		c.stopSlow, s.times["slow"] = stopSlow, []int{100, 9}
+		o, err := (&referee{run: s.run}).hold(c)
+		if got := o.fastest(); err != nil || got.name != "slow" || got.CPU != 9*time.Second {
+			t.Errorf("with stopSlow %v, the fastest is %s in %v; error %v", stopSlow, got.name, got.CPU, err)
 		}
 	}
 }
@@ -123,9 +115,13 @@ func TestSummary(t *testing.T) {
 		}
 		h = append(h, o)
 	}
-	got := strings.Join(strings.Fields(summaries([]heat{h}, true)), " ")
-	if want := "| data | 1.00 kB | 5.00 | 720 | 5 B | fast | 10.0 | **2.00×** | 2.50× | +0.00% |"; !strings.HasSuffix(got, want) {
-		t.Errorf("got %s, want the last row %s", got, want)
+	for want, table := range map[string]string{
+		"| data, 1.00 kB | +0.00% | 0.000200 | **2.00×** fast | 0.000200 | **2.00×** fast |": summary("File", [2]heat{h, h}),
+		"| Compress | 2.50× on data | 2.00× fast on data |":                                  worstCases([2]heat{h, h}),
+	} {
+		if got := strings.Join(strings.Fields(table), " "); !strings.HasSuffix(got, want) {
+			t.Errorf("got %s, want the last row %s", got, want)
+		}
 	}
 	if sum, size := h.total(); size != 2000 || sum.of("ours").CPU != 7*time.Second || sum.of("slow").size != 2 {
 		t.Errorf("total: %d bytes, %+v", size, sum.subjects)

@@ -56,11 +56,18 @@ func (s *suite) effortsSection() (string, error) {
 	}
 	sum, size := h.total()
 	base := sum.of(bzip2.name)
-	table := report.NewTable("Each file alone, summed", ">Bytes", ">Size against bzip2", ">CPU s", ">Time against bzip2", ">Time against 7z -mx9", ">Peak")
+	system, systemHeading, err := s.systemEfforts()
+	if err != nil {
+		return "", err
+	}
+	table := report.NewTable("Each file alone, summed, against bzip2", ">Size", ">Time", ">Peak", ">"+systemHeading)
+	details := report.NewTable("Each file alone, summed", ">Bytes", ">CPU s", ">Peak")
 	var marks []report.Mark
 	for _, r := range sum.all() {
-		table.Add(r.name, report.Count(r.size), report.Percent(r.size, base.size), report.Seconds(r.CPU),
-			report.Ratio(r.CPU, base.CPU), report.Ratio(r.CPU, sum.of(sevenZipBest.name).CPU), report.Bytes(r.Peak))
+		details.Add(r.name, report.Count(r.size), report.Seconds(r.CPU), report.Bytes(r.Peak))
+		if r.ours || r.name == sevenZipBest.name {
+			table.Add(r.label(), report.Percent(r.size, base.size), report.Ratio(r.CPU, base.CPU), report.Bytes(r.Peak), system[r.name])
+		}
 		marks = append(marks, report.Mark{Name: r.name, Ours: r.ours, Speed: report.Speed(size, r.CPU), Size: report.Change(r.size, base.size)})
 	}
 	chart, err := s.saveChart("efforts.svg", "Compressed size against speed, for each program and effort", func() ([]byte, error) {
@@ -69,12 +76,9 @@ func (s *suite) effortsSection() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	system, err := s.systemEfforts()
-	if err != nil {
-		return "", err
-	}
 	hard, err := s.hardEfforts()
-	return chart + table.String() + s.sizesByFile(h) + system + hard, err
+	s.details += details.String() + s.sizesByFile(h) + hard
+	return chart + table.String(), err
 }
 
 func (s *suite) sizesByFile(h heat) string {
@@ -92,7 +96,8 @@ func (s *suite) sizesByFile(h heat) string {
 	return table.String()
 }
 
-func (s *suite) systemEfforts() (string, error) {
+// systemEfforts returns each program's size against bzip2's, by name, and a heading.
+func (s *suite) systemEfforts() (sizes map[string]string, heading string, err error) {
 	var inputs []*input
 	for _, folder := range strings.FieldsFunc(s.system, func(r rune) bool { return r == ',' }) {
 		for _, file := range corpus.Pick(folder, max(systemFilesPerFolder/s.shrink, 1)) {
@@ -100,32 +105,29 @@ func (s *suite) systemEfforts() (string, error) {
 		}
 	}
 	if len(inputs) == 0 {
-		return "No system files were found.\n\n", nil
+		return nil, "No system files", nil
 	}
-	h, err := s.compressEach(inputs, append(s.efforts(), bzip2), nil)
+	h, err := s.compressEach(inputs, append(s.efforts(), bzip2, sevenZipBest), nil)
 	if err != nil {
-		return "", err
+		return nil, "", err
 	}
 	sum, size := h.total()
-	table := report.NewTable(plural(len(inputs), "system file")+", "+report.Bytes(size), ">Bytes", ">Size against bzip2")
+	sizes = make(map[string]string)
 	for _, r := range sum.all() {
-		table.Add(r.name, report.Count(r.size), report.Percent(r.size, sum.of(bzip2.name).size))
+		sizes[r.name] = report.Percent(r.size, sum.of(bzip2.name).size)
 	}
-	return table.String(), nil
+	return sizes, "Size on " + plural(len(inputs), "system file") + ", " + report.Bytes(size), nil
 }
 
 // hardEfforts shows that the higher efforts stay bounded.
 func (s *suite) hardEfforts() (string, error) {
 	const twoBlocks = 1_800_000
-	var inputs []*input
-	for _, in := range s.hardFiles {
-		inputs = append(inputs, newInput(in.name, in.data[:min(len(in.data), twoBlocks)]))
-	}
+	inputs := hardInputs(twoBlocks / s.shrink)
 	h, err := s.compressEach(inputs, s.efforts(), nil)
-	if err != nil || len(h) == 0 {
+	if err != nil {
 		return "", err
 	}
-	table := report.NewTable(fmt.Sprintf("Hard inputs, first %s: CPU s", report.Bytes(len(inputs[0].data))), ">Default", ">Better", ">Best")
+	table := report.NewTable(fmt.Sprintf("Hard inputs of %s: CPU s", report.Bytes(len(inputs[0].data))), ">Default", ">Better", ">Best")
 	for _, o := range h {
 		row := []string{report.Text(o.in.name)}
 		for _, r := range o.subjects {

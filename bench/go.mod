@@ -1,12 +1,13 @@
 module github.com/bzip2/bzip2/bench
 
-go 1.23
+go 1.25
 
 require (
 	github.com/cosnicolaou/pbzip2 v1.0.5
 	github.com/dsnet/compress v0.0.1
 	github.com/google/go-cmp v0.7.0
 	github.com/google/pprof v0.0.0-20241210010833-40e02aabc2ad
+	github.com/klauspost/compress v1.21.0
 	github.com/bzip2/bzip2 v0.0.0
 	golang.org/x/sys v0.30.0
 	gonum.org/v1/plot v0.15.0
@@ -20,12 +21,8 @@ require (
 	github.com/go-latex/latex v0.0.0-20240709081214-31cef3c7570e // indirect
 	github.com/go-pdf/fpdf v0.9.0 // indirect
 	github.com/golang/freetype v0.0.0-20170609003504-e2365dfdc4a0 // indirect
-	github.com/mitchellh/colorstring v0.0.0-20190213212951-d06e56a500db // indirect
 	github.com/pmezard/go-difflib v1.0.0 // indirect
-	github.com/rivo/uniseg v0.4.7 // indirect
-	github.com/schollz/progressbar/v3 v3.14.6 // indirect
 	golang.org/x/image v0.21.0 // indirect
-	golang.org/x/term v0.29.0 // indirect
 	golang.org/x/text v0.19.0 // indirect
 )
 

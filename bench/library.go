@@ -2,55 +2,67 @@ package main
 
 import (
 	"bytes"
-	"cmp"
-	"encoding/json"
+	"encoding/gob"
 	"fmt"
-	"maps"
-	"math/rand/v2"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/bzip2/bzip2/bench/internal/corpus"
 	"github.com/bzip2/bzip2/bench/internal/probe"
 	"github.com/bzip2/bzip2/bench/internal/process"
 	"github.com/bzip2/bzip2/bench/internal/report"
+	"github.com/bzip2/bzip2/internal/test/bztest"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-// This file has the sections that measure the library inside a process.
+// This file has the sections on small payloads and on the heap.
 
 const (
 	messageCount = 32
 	smallLoop    = 50 * time.Millisecond
-	profileLoop  = 5 * time.Second
 	heapWorkers  = 4
 )
 
 func (s *suite) smallSection() (string, error) {
-	costs := report.NewTable("Use", ">Payload", ">µs", ">Allocated", ">First use", "Peer", ">Its µs", ">It allocates", ">Speed-up")
-	flushed := report.NewTable(">Message", fmt.Sprintf(">Heap of %s flushed Writers", report.Count(probe.OpenWriters)))
-	for _, size := range []int{200, 2000, 20_000} {
+	table := report.NewTable("µs per message, and speed-up", "New Writer", "Reused", "New Reader", "Reused", "First use: Writer, Reader",
+		fmt.Sprintf(">%s flushed Writers", report.Count(probe.OpenWriters)))
+	details := report.NewTable("Use", ">Payload", "Library", ">µs", ">Allocated", ">First use")
+	for _, size := range messageSizes {
 		small, err := s.probeSmall(size)
 		if err != nil {
 			return "", err
 		}
-		var ours probe.Cost
-		var start []string
-		for _, cost := range small.Costs { // ours comes before its peers
+		row, firstUses := []string{report.Bytes(size)}, []string{}
+		for _, cost := range small.Costs {
+			age := "New "
+			if cost.Reused {
+				age = "Reused "
+			}
+			details.Add(age+typeName(cost.Decompress), report.Bytes(size), cost.Library, microseconds(cost.Time), report.Bytes(cost.Allocated), report.Bytes(cost.First))
 			if cost.Library != probe.Ours {
-				costs.Add(append(start, cost.Library, microseconds(cost.Time), report.Bytes(cost.Allocated), "**"+report.Ratio(cost.Time, ours.Time)+"**")...)
-				start = make([]string, len(start))
 				continue
 			}
-			ours = cost
-			age, first := "New ", report.Bytes(cost.First)
-			if cost.Reused {
-				age, first = "Reused ", ""
+			row = append(row, fmt.Sprintf("%s, **%s**", microseconds(cost.Time), report.Ratio(fastestPeer(small.Costs, cost), cost.Time)))
+			if !cost.Reused {
+				firstUses = append(firstUses, report.Bytes(cost.First))
 			}
-			start = []string{age + typeName(cost.Decompress), report.Bytes(size), microseconds(cost.Time), report.Bytes(cost.Allocated), first}
 		}
-		flushed.Add(report.Bytes(size), report.Bytes(small.Flushed))
+		table.Add(append(row, strings.Join(firstUses, ", "), report.Bytes(small.Flushed))...)
 	}
-	return costs.String() + flushed.String(), nil
+	s.details += details.String()
+	return table.String(), nil
+}
+
+// fastestPeer returns the least time of another library that is used as ours is.
+func fastestPeer(costs []probe.Cost, ours probe.Cost) time.Duration {
+	var times []time.Duration
+	for _, cost := range costs {
+		if cost.Library != ours.Library && cost.Decompress == ours.Decompress && cost.Reused == ours.Reused {
+			times = append(times, cost.Time)
+		}
+	}
+	return slices.Min(times)
 }
 
 func microseconds(d time.Duration) string { return report.Number(d.Seconds() * 1e6) }
@@ -71,89 +83,45 @@ func (s *suite) probeSmall(size int) (probe.Small, error) {
 		}
 		messages.Plain, messages.Compressed = append(messages.Plain, plain), append(messages.Compressed, compressed)
 	}
-	encoded, err := json.Marshal(messages)
-	if err != nil {
+	var encoded bytes.Buffer
+	if err := gob.NewEncoder(&encoded).Encode(messages); err != nil {
 		return probe.Small{}, err
 	}
-	request := probe.Request{Kind: probe.KindSmall, Duration: smallLoop / time.Duration(s.shrink), Rounds: s.rounds}
-	result, err := s.probeWith(request, func(args []string) error {
-		_, _, err := s.filter.Run(s.ctx, process.Command{Args: args, Cores: s.oneCore}, encoded)
+	request := probe.Request{Kind: probe.KindSmall, Duration: smallLoop / time.Duration(s.shrink), Rounds: s.pairs}
+	result, err := s.probeWith(thisProbe, request, func(args []string) error {
+		_, err := process.Output(s.ctx, args, s.core, &encoded)
 		return err
 	})
 	return result.Small, err
 }
 
 func (s *suite) heapSection() (string, error) {
-	noise := make([]byte, kindSize/s.shrink)
-	if _, err := rand.NewChaCha8([32]byte{}).Read(noise); err != nil {
-		return "", err
-	}
-	stream, data := corpus.LargestExpansion()
 	streams := max(2*heapWorkers/s.shrink, 1) // enough to fill the workers' queue
-	expansion := newInput("largest expansion", bytes.Repeat(data, streams))
-	expansion.byBzip2[9] = bytes.Repeat(stream, streams)
-	inputs := []*input{s.sample, newInput("random bytes", noise), expansion}
+	expansion := newInput("largest expansion", bytes.Repeat(bztest.LargestBomb().Data, streams))
+	expansion.byBzip2[9] = bytes.Repeat(bztest.BombFile(), streams)
 
-	table := report.NewTable("Level 9", "Input", ">Workers", ">Held per worker", ">Allocated per worker", ">Allocations per block, warm")
-	for _, t := range bothWays(9) {
-		for _, workers := range []int{1, heapWorkers} {
-			for _, in := range inputs {
-				compressed, err := s.compressed(in, 9)
-				if err != nil {
-					return "", err
-				}
+	several := fmt.Sprintf(">Each of %d workers", heapWorkers)
+	table := report.NewTable("Heap at level 9", ">Writer", several, ">Reader", several)
+	details := report.NewTable("Level 9", "Input", ">Workers", ">Allocations per block, second stream")
+	for _, in := range []*input{s.sample, newInput("random bytes", testenv.Random(1, kindSize/s.shrink)), expansion} {
+		compressed, err := s.compressed(in, 9)
+		if err != nil {
+			return "", err
+		}
+		row := []string{in.String()}
+		for _, t := range bothWays(9) {
+			for _, workers := range []int{1, heapWorkers} {
 				result, err := s.probe(probe.Request{Kind: probe.KindHeap, Decompress: t.decompress, Workers: workers}, in, s.allCores)
 				if err != nil {
 					return "", err
 				}
-				h := result.Heap
-				table.Add(typeName(t.decompress), in.String(), report.Count(workers), report.Bytes(h.Held/int64(workers)), report.Bytes(h.Allocated/int64(workers)),
-					report.Number(float64(h.WarmAllocations)/float64(corpus.CountBlocks(compressed))))
+				row = append(row, report.Bytes(result.Heap.Allocated/int64(workers)))
+				details.Add(typeName(t.decompress), in.String(), report.Count(workers),
+					report.Number(float64(result.Heap.WarmAllocations)/float64(corpus.CountBlocks(compressed))))
 			}
 		}
+		table.Add(row...)
 	}
+	s.details += details.String()
 	return table.String(), nil
-}
-
-// stageNames says what the packages do. One that is not listed goes by its path.
-var stageNames = map[string]string{
-	"bwt":             "Burrows–Wheeler transform (`bwt`)",
-	"mtf":             "Move-to-front and zero runs (`mtf`)",
-	"huffman":         "Huffman codes (`huffman`)",
-	"crc":             "Checksum (`crc`)",
-	"internal/rle":    "First run-length stage (`internal/rle`)",
-	"internal/block":  "Block headers (`internal/block`)",
-	"internal/tables": "Choice of tables (`internal/tables`)",
-	"internal/stream": "Stream (`internal/stream`)",
-	"":                "Go runtime and the rest",
-}
-
-func (s *suite) stagesSection() (string, error) {
-	markdown := fmt.Sprintf("Input: %v.\n\n", s.sample)
-	for _, t := range bothWays(9) {
-		request := probe.Request{Kind: probe.KindStages, Decompress: t.decompress, Duration: profileLoop / time.Duration(s.shrink)}
-		result, err := s.probe(request, s.sample, s.oneCore)
-		if err != nil {
-			return "", err
-		}
-		markdown += stageTable(t, result.Stages, len(s.sample.data))
-	}
-	return markdown, nil
-}
-
-func stageTable(t task, stages probe.Stages, size int) string {
-	total := 0
-	for _, samples := range stages.Samples {
-		total += samples
-	}
-	perByte := float64(stages.Pass.Nanoseconds()) / float64(size)
-	table := report.NewTable(t.String(), ">Share", ">ns per byte")
-	for _, path := range slices.SortedFunc(maps.Keys(stages.Samples), func(a, b string) int {
-		return cmp.Or(stages.Samples[b]-stages.Samples[a], cmp.Compare(a, b))
-	}) {
-		share := float64(stages.Samples[path]) / float64(total)
-		table.Add(cmp.Or(stageNames[path], "`"+path+"`"), fmt.Sprintf("%.0f%%", 100*share), fmt.Sprintf("%.2f", share*perByte))
-	}
-	table.Add("All, from "+plural(total, "sample"), "", fmt.Sprintf("%.2f", perByte))
-	return table.String()
 }

@@ -1,9 +1,12 @@
-// Command bench compares this library with other implementations of bzip2, and
-// writes the tables and charts of docs/performance.md, which gives the method.
+// Command bench compares this library with other implementations of bzip2, with
+// gzip and zstd, and with other builds of itself. It writes the tables and charts
+// of docs/performance.md, which gives the method.
 //
-// In this folder, on Linux:
+// In this folder:
 //
-//	go run . [flags] FOLDER
+//	go run . [flags] FOLDER       all sections; needs Linux and the peers
+//	go run . -against COMMIT      this tree against another
+//	go run . -check               the tests, and the assembly against plain Go
 package main
 
 import (
@@ -29,14 +32,13 @@ type section struct {
 	measure     func(*suite) (markdown string, err error)
 }
 
-// Earlier sections tell later ones which peers are too slow to run again.
 var sections = []section{
-	{"joined", "all files as one, at level 9; the headline chart", (*suite).joinedSection},
+	{"gzip", "against gzip and zstd, in process", (*suite).gzipSection},
+	{"joined", "all files as one, at level 9, with and without assembly", (*suite).joinedSection},
 	{"files", "each file, at level 9", (*suite).filesSection},
-	{"purego", "built with -tags purego", (*suite).puregoSection},
-	{"level1", "level 1", (*suite).level1Section},
 	{"kinds", "source code, executables, logs and other kinds of file", (*suite).kindsSection},
-	{"hard", "the folder given by -hard", (*suite).hardSection},
+	{"level1", "level 1", (*suite).level1Section},
+	{"hard", "inputs that make block sorters slow", (*suite).hardSection},
 	{"efforts", "size against speed", (*suite).effortsSection},
 	{"cores", "wall time with several workers", (*suite).coresSection},
 	{"serial", "the share of the work that workers cannot take", (*suite).serialSection},
@@ -45,14 +47,26 @@ var sections = []section{
 	{"scale", "ten times the input", (*suite).scaleSection},
 	{"stages", "time per stage", (*suite).stagesSection},
 	{"trip", "a 5 GB round trip through a pipe; only if named", (*suite).tripSection},
+	{"against", "this tree against that of -against; only if named", (*suite).againstSection},
+	{"kernels", "the assembly against plain Go; only if named", (*suite).kernelsSection},
 }
 
+// isPaired reports whether s compares two builds. That is a check on a change or
+// a machine, so the document has no region for it.
+func (s section) isPaired() bool { return s.name == "against" || s.name == "kernels" }
+
+// needsPrograms reports whether s needs Linux, the peers and a folder of files.
+func (s section) needsPrograms() bool { return !s.isPaired() && s.name != "gzip" }
+
 type options struct {
-	folder, hard, system string
-	document             report.Document
-	sections             []section
-	core, rounds, shrink int
+	folder, system, against     string
+	document                    report.Document
+	sections                    []section
+	core, rounds, pairs, shrink int
+	check                       bool
 }
+
+func (o options) needsPrograms() bool { return slices.ContainsFunc(o.sections, section.needsPrograms) }
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -71,8 +85,12 @@ func run(ctx context.Context, args []string, tables, progress io.Writer) error {
 		return err
 	}
 	todo := append([]section{{name: "machine", measure: (*suite).machineSection}}, o.sections...)
-	if o.document != "" {
-		for _, section := range todo {
+	// A run without the programs does not know their versions.
+	hasRegion := func(s section) bool {
+		return o.document != "" && !s.isPaired() && (s.name != "machine" || o.needsPrograms())
+	}
+	for _, section := range todo {
+		if hasRegion(section) {
 			if err := o.document.Check(section.name); err != nil {
 				return err
 			}
@@ -84,6 +102,11 @@ func run(ctx context.Context, args []string, tables, progress io.Writer) error {
 		return err
 	}
 	defer s.close()
+	if o.check {
+		if err := s.runTests(progress); err != nil {
+			return err
+		}
+	}
 	for _, section := range todo {
 		fmt.Fprintf(progress, "bench: %v: %s\n", time.Since(start).Round(time.Second), section.name)
 		markdown, err := section.measure(s)
@@ -91,11 +114,11 @@ func run(ctx context.Context, args []string, tables, progress io.Writer) error {
 			return fmt.Errorf("%s: %w", section.name, err)
 		}
 		markdown, s.referee.notes = markdown+s.referee.notes, ""
-		if o.shrink > 1 {
+		if o.shrink > 1 && section.name != "machine" {
 			markdown += fmt.Sprintf("*A trial run, with `-shrink %d`.*\n\n", o.shrink)
 		}
-		fmt.Fprintf(tables, "## %s\n\n%s", section.name, markdown)
-		if o.document != "" {
+		fmt.Fprintf(tables, "## %s\n\n%s%s", section.name, s.details, markdown)
+		if s.details = ""; hasRegion(section) {
 			if err := o.document.Fill(section.name, markdown); err != nil {
 				return err
 			}
@@ -110,13 +133,15 @@ func parseOptions(args []string, messages io.Writer) (o options, err error) {
 	flags.SetOutput(messages)
 	only := flags.String("only", "", "run only these `sections`, separated by commas")
 	document := flags.String("doc", "../docs/performance.md", "the `file` whose regions to fill; if empty, tables are only printed")
-	flags.StringVar(&o.hard, "hard", "", "a `folder` of hard inputs, with the baseline "+hardBaseline)
+	flags.StringVar(&o.against, "against", "", "compare with this `checkout` or commit; without -only, do nothing else")
+	flags.BoolVar(&o.check, "check", false, "run the library's tests first; without -only, then the section kernels")
 	flags.StringVar(&o.system, "system", "/usr/bin,/usr/lib,/usr/share", "the `folders` from which to pick system files")
 	flags.IntVar(&o.core, "core", -1, "the core to pin programs to; -1 is the last that bench may use")
-	flags.IntVar(&o.rounds, "rounds", 3, "how often to run ours and the peers near the fastest")
+	flags.IntVar(&o.rounds, "rounds", 3, "how often to run each program")
+	flags.IntVar(&o.pairs, "pairs", 5, "how often to take each measurement in process")
 	flags.IntVar(&o.shrink, "shrink", 1, "cut inputs and timed loops to 1/`N`, for a trial")
 	flags.Usage = func() {
-		fmt.Fprint(messages, "Usage: go run . [flags] FOLDER\n\nFiles in FOLDER that end in .bz2 are unpacked first.\n\nFlags:\n")
+		fmt.Fprint(messages, "Usage: go run . [flags] FOLDER\n\nFiles in FOLDER that end in .bz2 are unpacked first. The sections gzip, against\nand kernels also run without it, on any system.\n\nFlags:\n")
 		flags.PrintDefaults()
 		fmt.Fprint(messages, "\nSections:\n")
 		for _, section := range sections {
@@ -126,36 +151,40 @@ func parseOptions(args []string, messages io.Writer) (o options, err error) {
 	if err := flags.Parse(args); err != nil {
 		return o, err
 	}
-	if flags.NArg() != 1 {
+	if o.rounds < 1 || o.pairs < 1 || o.shrink < 1 || o.shrink > maxShrink {
+		return o, fmt.Errorf("-rounds and -pairs must be at least 1, and -shrink from 1 to %d", maxShrink)
+	}
+	if o.against != "" {
+		*only = cmp.Or(*only, "against")
+	} else if o.check {
+		*only = cmp.Or(*only, "kernels")
+	}
+	if o.sections, err = selectSections(*only); err != nil {
+		return o, err
+	}
+	if flags.NArg() > 1 || flags.NArg() == 0 && o.needsPrograms() {
 		flags.Usage()
 		return o, errors.New("name one folder of files, after the flags")
 	}
-	if o.rounds < 1 || o.shrink < 1 || o.shrink > maxShrink {
-		return o, fmt.Errorf("-rounds must be at least 1, and -shrink from 1 to %d", maxShrink)
+	if slices.Contains(strings.Split(*only, ","), "against") != (o.against != "") {
+		return o, errors.New("the section against and the flag -against need each other")
 	}
-	if *only == "" && o.hard == "" {
-		fmt.Fprintln(messages, "bench: without -hard, the section hard is left as it is")
+	if o.folder = flags.Arg(0); o.folder != "" { // the document's tables are of a corpus
+		o.document = report.Document(*document)
 	}
-	o.folder, o.document = flags.Arg(0), report.Document(*document)
-	o.sections, err = selectSections(*only, o.hard != "")
-	return o, err
+	return o, nil
 }
 
 const maxShrink = 1000
 
-func selectSections(only string, haveHard bool) ([]section, error) {
+func selectSections(only string) ([]section, error) {
 	if only == "" {
-		return slices.DeleteFunc(slices.Clone(sections), func(s section) bool {
-			return s.name == "trip" || s.name == "hard" && !haveHard
-		}), nil
+		return slices.DeleteFunc(slices.Clone(sections), func(s section) bool { return s.name == "trip" || s.isPaired() }), nil
 	}
 	names := strings.Split(only, ",")
 	for _, name := range names {
 		if !slices.ContainsFunc(sections, func(s section) bool { return s.name == name }) {
 			return nil, fmt.Errorf("there is no section %q: -help lists them", name)
-		}
-		if name == "hard" && !haveHard {
-			return nil, errors.New("the section hard needs a folder: give -hard")
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(sections), func(s section) bool { return !slices.Contains(names, s.name) }), nil

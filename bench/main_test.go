@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
 	"testing"
@@ -19,21 +20,24 @@ const page = "../docs/performance.md"
 
 func TestThePageHasEveryRegion(t *testing.T) {
 	for _, section := range sections {
-		if err := report.Document(page).Check(section.name); err != nil {
-			t.Error(err)
+		if err := report.Document(page).Check(section.name); (err != nil) != section.isPaired() {
+			t.Errorf("%s: got %v", section.name, err)
 		}
 	}
 }
 
 func TestOptions(t *testing.T) {
 	for args, want := range map[string]string{
-		"f":                      "joined files purego level1 kinds efforts cores serial small heap scale stages",
-		"-only trip,joined f":    "joined trip",
-		"-only hard -hard dir f": "hard",
-		"-only hard f":           "the section hard needs a folder: give -hard",
-		"-only files,nope f":     `there is no section "nope": -help lists them`,
-		"f -only files":          "name one folder of files, after the flags",
-		"-rounds 0 f":            "-rounds must be at least 1, and -shrink from 1 to 1000",
+		"f":                   "gzip joined files kinds level1 hard efforts cores serial small heap scale stages",
+		"-only trip,joined f": "joined trip",
+		"-check":              "kernels",
+		"-against v1 f":       "against",
+		"-only gzip":          "gzip",
+		"-only against":       "the section against and the flag -against need each other",
+		"-only hard":          "name one folder of files, after the flags",
+		"-only files,nope f":  `there is no section "nope": -help lists them`,
+		"f -only files":       "name one folder of files, after the flags",
+		"-rounds 0 f":         "-rounds and -pairs must be at least 1, and -shrink from 1 to 1000",
 	} {
 		o, err := parseOptions(strings.Fields(args), io.Discard)
 		var got []string
@@ -41,7 +45,7 @@ func TestOptions(t *testing.T) {
 			got = append(got, section.name)
 		}
 		if err != nil {
-			got = append(got, err.Error())
+			got = []string{err.Error()}
 		}
 		if strings.Join(got, " ") != want {
 			t.Errorf("%s: got %q, want %q", args, got, want)
@@ -116,22 +120,30 @@ func TestEverySection(t *testing.T) {
 		text += "<!-- bench:" + section.name + " --><!-- /bench:" + section.name + " -->"
 	}
 	folder, document := t.TempDir(), filepath.Join(t.TempDir(), "page.md")
-	for path, data := range map[string][]byte{document: []byte(text), filepath.Join(folder, hardBaseline): corpus.Logs(5_000_000)} {
+	for path, data := range map[string][]byte{document: []byte(text), filepath.Join(folder, "logs"): corpus.Logs(5_000_000)} {
 		if err := os.WriteFile(path, data, 0o666); err != nil {
 			t.Fatal(err)
 		}
 	}
-	args := []string{"-only", strings.Join(names, ","), "-shrink", "1000", "-rounds", "1", "-doc", document, "-hard", folder, "-system", "internal", folder}
-	if err := run(context.Background(), args, io.Discard, io.Discard); err != nil {
+	args := []string{"-only", strings.Join(names, ","), "-shrink", "1000", "-rounds", "1", "-pairs", "1", "-doc", document, "-against", "..", "-system", "internal", folder}
+	var printed strings.Builder
+	if err := run(context.Background(), args, &printed, io.Discard); err != nil {
 		t.Fatal(err)
 	}
 	filled, _ := os.ReadFile(document)
-	for _, region := range strings.Split(string(filled), "<!-- bench:")[1:] {
-		if !strings.Contains(region, "|\n|-") || strings.Contains(region, "NaN") || strings.Contains(region, "Inf") {
-			t.Errorf("no table, or a figure that is no number, in %s", region)
+	hasFigure := regexp.MustCompile(`\d(×|%| .?B)`)
+	for _, section := range sections {
+		_, shown, _ := strings.Cut(printed.String(), "## "+section.name+"\n")
+		shown, _, _ = strings.Cut(shown, "## ")
+		if !hasFigure.MatchString(shown) || strings.Contains(shown, "NaN") || strings.Contains(shown, "Inf") {
+			t.Errorf("%s has no figure, or one that is no number:\n%s", section.name, shown)
+		}
+		region := strings.Split(string(filled), "bench:"+section.name+" -->")[1]
+		if hasFigure.MatchString(region) == section.isPaired() {
+			t.Errorf("the region of %s is %q", section.name, region)
 		}
 	}
-	if images, _ := filepath.Glob(filepath.Join(filepath.Dir(document), "img", "*.svg")); len(images) != 2 {
+	if images, _ := filepath.Glob(filepath.Join(filepath.Dir(document), "img", "*.svg")); len(images) != 3 {
 		t.Errorf("got the charts %v", images)
 	}
 }

@@ -2,20 +2,11 @@ package main
 
 import (
 	"fmt"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"regexp"
-	"runtime"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/bzip2/bzip2/bench/internal/probe"
-	"github.com/bzip2/bzip2/bench/internal/report"
 )
-
-const module = "github.com/bzip2/bzip2"
 
 // A task is a direction, and the level that is written or was written.
 type task struct {
@@ -41,6 +32,14 @@ type program struct {
 	// mayFail leaves the program out of a contest in which it fails, with a note.
 	// Any other failure ends the benchmark.
 	mayFail bool
+}
+
+// label returns p's name for a table, in bold if it is ours.
+func (p program) label() string {
+	if p.ours {
+		return "**" + p.name + "**"
+	}
+	return p.name
 }
 
 // command returns a program that takes bzip2's options after args.
@@ -73,7 +72,7 @@ func sevenZip(name string, workers, effort int) program {
 }
 
 func (s *suite) ours(name, binary string, workers int, more ...string) program {
-	p := command(name, append([]string{filepath.Join(s.work, binary), "-n", strconv.Itoa(workers)}, more...)...)
+	p := command(name, append([]string{s.built(binary), "-n", strconv.Itoa(workers)}, more...)...)
 	p.ours = true
 	return p
 }
@@ -93,113 +92,9 @@ func (s *suite) peers(t task) []program {
 }
 
 func (s *suite) goPeer(name, library string) program {
-	return command(name, filepath.Join(s.work, "gopeer"), library)
+	return command(name, s.built("gopeer"), library)
 }
 
 // installed lists the peers that are not built here, with the option that makes
 // each print its version.
 var installed = [][2]string{{"bzip2", "--help"}, {"lbzip2", "--version"}, {"pbzip2", "-V"}, {"7z", "i"}}
-
-// findPeers wants them all: without the fastest, every ratio would flatter us.
-func findPeers() error {
-	for _, peer := range installed {
-		if _, err := exec.LookPath(peer[0]); err != nil {
-			return fmt.Errorf("%s is not installed (on Debian: apt install bzip2 lbzip2 pbzip2 p7zip-full)", peer[0])
-		}
-	}
-	return nil
-}
-
-func (s *suite) build() (err error) {
-	if s.work, err = os.MkdirTemp("", "bzip2-bench-"); err != nil {
-		return err
-	}
-	_, err = s.goCommand("build", "-o", s.work, module+"/bench/cmd/gopeer", module+"/bench/cmd/probe")
-	if err != nil {
-		return fmt.Errorf("bench must be run in its own folder: %w", err)
-	}
-	return s.buildGbzip2("gbzip2")
-}
-
-// buildGbzip2 builds in the library's own module, as users do.
-func (s *suite) buildGbzip2(binary string, flags ...string) error {
-	root, err := s.goCommand("list", "-m", "-f", "{{.Dir}}", module)
-	if err == nil {
-		_, err = s.goCommand(slices.Concat([]string{"build", "-C", root, "-o", filepath.Join(s.work, binary)}, flags, []string{"./cmd/gbzip2"})...)
-	}
-	return err
-}
-
-func (s *suite) goCommand(args ...string) (string, error) {
-	var messages strings.Builder
-	cmd := exec.CommandContext(s.ctx, "go", args...)
-	cmd.Stderr = &messages
-	output, err := cmd.Output()
-	if err != nil {
-		return "", fmt.Errorf("go %s: %w\n%s", strings.Join(args, " "), err, &messages)
-	}
-	return strings.TrimSpace(string(output)), nil
-}
-
-func (s *suite) machineSection() (string, error) {
-	table := report.NewTable("Part", "Version")
-	table.Add("Processor", report.Text(fmt.Sprintf("%s%s, %s", processorName(), processorModel(), plural(len(s.allCores), "core"))))
-	goVersion, err := s.goCommand("env", "GOVERSION")
-	if err != nil {
-		return "", err
-	}
-	table.Add("Go and "+probe.Std, report.Text(fmt.Sprintf("%s %s/%s", goVersion, runtime.GOOS, runtime.GOARCH)))
-	for _, peer := range installed {
-		// Some exit with a failure after printing their version.
-		output, _ := exec.CommandContext(s.ctx, peer[0], peer[1]).CombinedOutput()
-		table.Add(peer[0], versionIn(string(output)))
-	}
-	for _, library := range []string{probe.Dsnet, probe.Cosnicolaou} {
-		version, err := s.goCommand("list", "-m", "-f", "{{.Version}}", "github.com/"+library)
-		if err != nil {
-			return "", err
-		}
-		table.Add(library, version)
-	}
-	return table.String(), nil
-}
-
-func versionIn(banner string) string {
-	if version := regexp.MustCompile(`\d+(\.\d+)+`).FindString(banner); version != "" {
-		return version
-	}
-	return "unknown"
-}
-
-func processorName() string {
-	if name := cpuInfo("model name"); name != "" {
-		return name
-	}
-	return runtime.GOARCH
-}
-
-// processorModel tells apart the generations that a virtual machine names alike.
-func processorModel() string {
-	if family := cpuInfo("cpu family"); family != "" {
-		return fmt.Sprintf(" (family %s, model %s)", family, cpuInfo("model"))
-	}
-	return ""
-}
-
-// cpuInfo returns "" for a field that the system does not give.
-func cpuInfo(field string) string {
-	info, _ := os.ReadFile("/proc/cpuinfo")
-	for _, line := range strings.Split(string(info), "\n") {
-		if name, value, _ := strings.Cut(line, ":"); strings.TrimSpace(name) == field {
-			return strings.TrimSpace(value)
-		}
-	}
-	return ""
-}
-
-func plural(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return report.Count(n) + " " + noun
-}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/bzip2/bzip2/bench/internal/probe"
@@ -25,8 +26,7 @@ func (s *suite) coresSection() (string, error) {
 	if workers > 2 {
 		subjects = append(subjects, withWorkers(workers))
 	}
-	gains := report.NewTable("Wall time", ">Two workers against one", fmt.Sprintf(">%d workers against the fastest peer", workers))
-	var tables string
+	gains := report.NewTable(s.joined.String()+", on "+plural(len(s.allCores), "core"), ">Two workers against one", fmt.Sprintf(">%d workers against the fastest peer", workers))
 	for _, t := range bothWays(9) {
 		o, err := s.referee.hold(contest{
 			task: t, in: s.joined, subjects: subjects, peers: []program{lbzip2(workers), pbzip2(workers), sevenZip("7z", workers, 5)},
@@ -36,13 +36,13 @@ func (s *suite) coresSection() (string, error) {
 			return "", err
 		}
 		gains.Add(t.String(), report.Ratio(o.subjects[0].Wall, o.subjects[1].Wall), report.Ratio(o.fastest().Wall, o.subjects[len(subjects)-1].Wall))
-		tables += heat{o}.details()
+		s.details += heat{o}.details()
 	}
-	return fmt.Sprintf("Input: %v. On %s; each peer has %d workers.\n\n%v%s", s.joined, plural(len(s.allCores), "core"), workers, gains, tables), nil
+	return gains.String(), nil
 }
 
 func (s *suite) serialSection() (string, error) {
-	table := report.NewTable("Two workers", ">All CPU s", ">Serial CPU s", ">Serial share", ">Limit in cores (projection)")
+	table := report.NewTable("Serial share, and projected limit", "The library alone", "With reading and writing files")
 	for _, t := range bothWays(9) {
 		var best probe.Serial
 		for round := range s.rounds {
@@ -54,14 +54,13 @@ func (s *suite) serialSection() (string, error) {
 				best = result.Serial
 			}
 		}
-		add := func(name string, total, serial time.Duration) {
+		cell := func(total, serial time.Duration) string {
 			share := serial.Seconds() / total.Seconds()
-			table.Add(t.String()+name, report.Seconds(total), report.Seconds(serial), fmt.Sprintf("%.1f%%", 100*share), fmt.Sprintf("%.0f", 1/share))
+			return fmt.Sprintf("%.1f%%, %.0f cores", 100*share, 1/max(share, 1e-6))
 		}
-		add(", the library alone", best.Total-best.IO, best.Caller-best.IO)
-		add(", with reading and writing files", best.Total, best.Caller)
+		table.Add(t.String(), cell(best.Total-best.IO, best.Caller-best.IO), cell(best.Total, best.Caller))
 	}
-	return fmt.Sprintf("Input: %v.\n\n%v", s.joined, table), nil
+	return table.String(), nil
 }
 
 func (s *suite) scaleSection() (string, error) {
@@ -73,7 +72,7 @@ func (s *suite) scaleSection() (string, error) {
 	long := newInput("ten samples", bytes.Repeat(s.sample.data, times))
 	long.byBzip2[9] = bytes.Repeat(stream, times)
 
-	table := report.NewTable("gbzip2", ">CPU s, once", ">Ten times", ">Ratio", ">Peak, once", ">Ten times", ">Ratio")
+	var parts []string
 	for _, t := range bothWays(9) {
 		once, tenfold := result{program: s.gbzip2()}, result{program: s.gbzip2()}
 		for range s.rounds {
@@ -84,10 +83,10 @@ func (s *suite) scaleSection() (string, error) {
 				return "", err
 			}
 		}
-		table.Add(t.String(), report.Seconds(once.CPU), report.Seconds(tenfold.CPU), report.Ratio(tenfold.CPU, once.CPU),
-			report.Bytes(once.Peak), report.Bytes(tenfold.Peak), report.Ratio(tenfold.Peak, once.Peak))
+		parts = append(parts, fmt.Sprintf("%s the time and %s the peak to %s",
+			report.Ratio(tenfold.CPU, once.CPU), report.Ratio(tenfold.Peak, once.Peak), strings.ToLower(t.String())))
 	}
-	return fmt.Sprintf("Input: %v.\n\n%v", s.sample, table), nil
+	return fmt.Sprintf("Ten copies of %v, take %s.\n\n", s.sample, strings.Join(parts, ", and ")), nil
 }
 
 func (s *suite) tripSection() (string, error) {
@@ -97,11 +96,8 @@ func (s *suite) tripSection() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	table := report.NewTable(fmt.Sprintf("gbzip2 -n %d", workers), ">CPU s", ">Wall s", ">Peak")
-	for i, usage := range usages {
-		table.Add(tasks[i].String(), report.Seconds(usage.CPU), report.Seconds(usage.Wall), report.Bytes(usage.Peak))
-	}
-	return fmt.Sprintf("Input: %s, repeated to %s. Every byte came back.\n\n%v", report.Text(s.joined.name), report.Bytes(size), table), nil
+	return fmt.Sprintf("%s went through `gbzip2 | gbzip2 -d` with %s each and came back unchanged, at peaks of %s and %s.\n\n",
+		report.Bytes(size), plural(workers, "worker"), report.Bytes(usages[0].Peak), report.Bytes(usages[1].Peak)), nil
 }
 
 // roundTrip pipes size bytes of repeated data through two commands, and fails

@@ -1,74 +1,90 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
-	"strings"
+	"slices"
 
-	"github.com/bzip2/bzip2/bench/internal/corpus"
 	"github.com/bzip2/bzip2/bench/internal/report"
 )
 
 // This file has the sections that race gbzip2 against all peers on one core.
 
-const (
-	hardBaseline = "text-plain"
-	kindSize     = 7_200_000 // eight blocks
-)
-
 // A race is a contest for each direction and input.
 type race struct {
-	ours     program
+	ours     []program
 	level    int
 	stopSlow bool
-	headline bool
 }
 
 // A heat is the outcomes of a race in one direction, by input.
 type heat []outcome
 
-func (s *suite) race(r race, inputs ...*input) (heats []heat, err error) {
-	for _, t := range bothWays(r.level) {
-		var h heat
+// race returns the heats of compressing and decompressing, and adds their tables
+// to the details.
+func (s *suite) race(r race, inputs ...*input) (heats [2]heat, err error) {
+	for i, t := range bothWays(r.level) {
 		for _, in := range inputs {
 			o, err := s.referee.hold(contest{
-				task: t, in: in, subjects: []program{r.ours}, peers: s.peers(t),
+				task: t, in: in, subjects: r.ours, peers: s.peers(t),
 				rounds: s.rounds, cores: s.oneCore, stopSlow: r.stopSlow,
-				keepSlow: r.headline && t.decompress, // the decoders are within noise of each other
 			})
 			if err != nil {
-				return nil, err
+				return heats, err
 			}
-			h = append(h, o)
+			heats[i] = append(heats[i], o)
 		}
-		heats = append(heats, h)
+		s.details += heats[i].details()
 	}
 	return heats, nil
 }
 
+// lead returns how many times as fast as the fastest peer the first subject is.
+func (o outcome) lead() float64 {
+	return o.time(o.fastest()).Seconds() / o.time(o.subjects[0]).Seconds()
+}
+
+// speed returns r's megabytes of uncompressed data per second.
+func (o outcome) speed(r result) float64 { return report.Speed(len(o.in.data), o.time(r)) }
+
 func (s *suite) joinedSection() (string, error) {
-	heats, err := s.race(race{ours: s.gbzip2(), level: 9, headline: true}, s.joined)
+	if err := s.buildGbzip2("gbzip2-purego", "-tags", "purego"); err != nil {
+		return "", err
+	}
+	purego := s.ours("gbzip2, `purego`", "gbzip2-purego", 1)
+	heats, err := s.race(race{ours: []program{s.gbzip2(), purego}, level: 9}, s.joined)
 	if err != nil {
 		return "", err
 	}
 	var panels []report.Panel
-	var tables string
 	for _, h := range heats {
 		o := h[0]
-		lead := report.Ratio(o.fastest().CPU, o.subjects[0].CPU)
-		panel := report.Panel{Title: fmt.Sprintf("%v, MB/s: %s the fastest peer", o.task, lead)}
-		for _, r := range o.all() {
-			mark := report.Mark{Name: r.name, Ours: r.ours, Speed: report.Speed(len(o.in.data), r.CPU)}
-			if r.ours {
-				mark.Name = "this library"
-			}
-			panel.Marks = append(panel.Marks, mark)
+		panel := report.Panel{Title: fmt.Sprintf("%v, MB/s: %s the fastest packaged peer", o.task, report.Times(o.lead()))}
+		panel.Marks = []report.Mark{{Name: "this library", Ours: true, Speed: o.speed(o.subjects[0])}}
+		for _, r := range o.peers {
+			panel.Marks = append(panel.Marks, report.Mark{Name: r.name, Speed: o.speed(r)})
 		}
-		panels, tables = append(panels, panel), tables+h.details()
+		panels = append(panels, panel)
 	}
 	chart, err := s.saveChart("speed.svg", "Speed of each program on one core, compressing and decompressing", func() ([]byte, error) {
 		return report.SpeedChart(s.caption(s.joined.name), panels...)
 	})
-	return chart + fmt.Sprintf("Input: %v.\n\n", s.joined) + tables, err
+
+	compress, decompress := heats[0][0], heats[1][0]
+	table := report.NewTable(s.joined.String(), ">Bytes", ">Compress, MB/s", ">Speed-up", ">Peak", ">Decompress, MB/s", ">Speed-up", ">Peak")
+	cells := func(o outcome, r result) []string {
+		return []string{report.Number(o.speed(r)), report.Ratio(o.fastest().CPU, r.CPU), report.Bytes(r.Peak)}
+	}
+	for _, reader := range decompress.all() {
+		written := make([]string, 4) // stays empty for a program that only decompresses
+		for _, writer := range compress.all() {
+			if writer.name == reader.name {
+				written = append([]string{report.Count(writer.size)}, cells(compress, writer)...)
+			}
+		}
+		table.Add(slices.Concat([]string{reader.label()}, written, cells(decompress, reader))...)
+	}
+	return chart + table.String(), err
 }
 
 func (s *suite) caption(inputName string) string {
@@ -76,102 +92,79 @@ func (s *suite) caption(inputName string) string {
 }
 
 func (s *suite) filesSection() (string, error) {
-	heats, err := s.race(race{ours: s.gbzip2(), level: 9}, s.files...)
-	if err != nil {
-		return "", err
-	}
-	return summaries(heats, false) + "<details><summary>Every program on every file</summary>\n\n" +
-		heats[0].details() + heats[1].details() + "</details>\n\n", nil
-}
-
-func (s *suite) puregoSection() (string, error) {
-	if err := s.buildGbzip2("gbzip2-purego", "-tags", "purego"); err != nil {
-		return "", err
-	}
-	heats, err := s.race(race{ours: s.ours("gbzip2", "gbzip2-purego", 1), level: 9, stopSlow: true}, s.joined)
-	return summaries(heats, false), err
-}
-
-func (s *suite) level1Section() (string, error) {
-	heats, err := s.race(race{ours: s.gbzip2(), level: 1, stopSlow: true}, s.sample)
-	return summaries(heats, false), err
+	return s.summaryOf("File", 9, s.files...)
 }
 
 func (s *suite) kindsSection() (string, error) {
-	goroot, err := s.goCommand("env", "GOROOT")
+	kinds, err := s.kinds()
 	if err != nil {
 		return "", err
 	}
-	files, err := corpus.Kinds(goroot, kindSize/s.shrink)
+	return s.summaryOf("Kind", 9, kinds...)
+}
+
+func (s *suite) level1Section() (string, error) {
+	return s.summaryOf("Level 1", 1, s.sample)
+}
+
+func (s *suite) summaryOf(heading string, level int, inputs ...*input) (string, error) {
+	heats, err := s.race(race{ours: []program{s.gbzip2()}, level: level}, inputs...)
 	if err != nil {
 		return "", err
 	}
-	var inputs []*input
-	for _, file := range files {
-		inputs = append(inputs, newInput(file.Name, file.Data))
+	return summary(heading, heats), nil
+}
+
+// summary sets ours against the fastest peer on each input.
+func summary(heading string, heats [2]heat) string {
+	table := report.NewTable(heading, ">Size against bzip2", ">Compress, MB/s", "Speed-up", ">Decompress, MB/s", "Speed-up")
+	for i, compress := range heats[0] {
+		row := []string{compress.in.String(), report.Percent(compress.subjects[0].size, compress.of(bzip2.name).size)}
+		for _, o := range []outcome{compress, heats[1][i]} {
+			row = append(row, report.Number(o.speed(o.subjects[0])), fmt.Sprintf("**%s** %s", report.Times(o.lead()), o.fastest().name))
+		}
+		table.Add(row...)
 	}
-	heats, err := s.race(race{ours: s.gbzip2(), level: 9, stopSlow: true}, inputs...)
-	return summaries(heats, false), err
+	return table.String()
 }
 
 func (s *suite) hardSection() (string, error) {
-	heats, err := s.race(race{ours: s.gbzip2(), level: 9, stopSlow: true}, s.hardFiles...)
-	return summaries(heats, true), err
+	// On periodic data, some peers would take minutes.
+	heats, err := s.race(race{ours: []program{s.gbzip2()}, level: 9, stopSlow: true}, hardInputs(hardSize/s.shrink)...)
+	if err != nil {
+		return "", err
+	}
+	s.details += summary("Hard input", heats)
+	return worstCases(heats), nil
 }
 
-// summaries sets ours against the fastest peer, and if asked, against its own
-// time per byte on the first input.
-func summaries(heats []heat, againstFirst bool) string {
-	var b strings.Builder
+// worstCases names the input that takes us longest, against the first, and the one
+// on which our lead is least. All inputs have the same size.
+func worstCases(heats [2]heat) string {
+	table := report.NewTable(plural(len(heats[0]), "input")+" of "+report.Bytes(len(heats[0][0].in.data)),
+		"Longest time, against "+report.Text(heats[0][0].in.name), "Least speed-up")
 	for _, h := range heats {
-		headings := []string{h[0].task.String(), ">Size", ">CPU s", ">Wall s", ">Peak", "Fastest peer", ">Its CPU s", ">Speed-up"}
-		if againstFirst {
-			headings = append(headings, ">Time against "+report.Text(h[0].in.name))
-		}
-		if !h[0].decompress {
-			headings = append(headings, ">Size against bzip2")
-		}
-		table := report.NewTable(headings...)
-		for _, o := range h {
-			ours, peer := o.subjects[0], o.fastest()
-			row := []string{
-				report.Text(o.in.name), report.Bytes(len(o.in.data)),
-				report.Seconds(ours.CPU), report.Seconds(ours.Wall), report.Bytes(ours.Peak),
-				peer.name, report.Seconds(peer.CPU), "**" + report.Ratio(peer.CPU, ours.CPU) + "**",
-			}
-			if againstFirst {
-				base := report.Speed(len(h[0].in.data), h[0].subjects[0].CPU)
-				row = append(row, fmt.Sprintf("%.2f×", base/report.Speed(len(o.in.data), ours.CPU)))
-			}
-			if !o.decompress {
-				row = append(row, report.Percent(ours.size, o.of(bzip2.name).size))
-			}
-			table.Add(row...)
-		}
-		b.WriteString(table.String())
+		slowest := slices.MaxFunc(h, func(a, b outcome) int { return cmp.Compare(a.subjects[0].CPU, b.subjects[0].CPU) })
+		closest := slices.MinFunc(h, func(a, b outcome) int { return cmp.Compare(a.lead(), b.lead()) })
+		table.Add(slowest.task.String(),
+			report.Ratio(slowest.subjects[0].CPU, h[0].subjects[0].CPU)+" on "+report.Text(slowest.in.name),
+			fmt.Sprintf("%s %s on %s", report.Times(closest.lead()), closest.fastest().name, report.Text(closest.in.name)))
 	}
-	return b.String()
+	return table.String()
 }
 
 // details shows all that is known of every program.
 func (h heat) details() string {
-	headings := []string{h[0].task.String(), ">Runs", ">CPU s", ">Wall s", ">MB/s", ">Speed-up", ">Peak"}
+	headings := []string{h[0].task.String(), ">Finished runs", ">CPU s", ">Wall s", ">MB/s", ">Speed-up", ">Peak"}
 	if !h[0].decompress {
 		headings = append(headings, ">Bytes")
 	}
 	table := report.NewTable(headings...)
 	for _, o := range h {
 		for _, r := range o.all() {
-			name := r.name
-			if r.ours {
-				name = "**" + name + "**"
-			}
-			if len(h) > 1 {
-				name = report.Text(o.in.name) + ": " + name
-			}
 			row := []string{
-				name, report.Count(r.runs), report.Seconds(r.CPU), report.Seconds(r.Wall),
-				report.Number(report.Speed(len(o.in.data), o.time(r))), report.Ratio(o.time(o.fastest()), o.time(r)), report.Bytes(r.Peak),
+				report.Text(o.in.name) + ": " + r.label(), report.Count(r.runs), report.Seconds(r.CPU), report.Seconds(r.Wall),
+				report.Number(o.speed(r)), report.Ratio(o.time(o.fastest()), o.time(r)), report.Bytes(r.Peak),
 			}
 			if !o.decompress {
 				row = append(row, report.Count(r.size))

@@ -11,50 +11,35 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/bzip2/bzip2/bench/internal/corpus"
 	"github.com/bzip2/bzip2/bench/internal/probe"
 	"github.com/bzip2/bzip2/bench/internal/process"
-	"github.com/bzip2/bzip2/bench/internal/report"
 )
-
-// sampleSize is twenty blocks at level 9.
-const sampleSize = 18_000_000
 
 // A suite is what the sections of one run share.
 type suite struct {
 	options
 	ctx               context.Context
+	root              string // the library's folder
 	work              string // a temporary folder, with the programs that we build
 	oneCore, allCores []int
 	filter            *process.Filter
 	referee           referee
+	details           string // the current section's tables that are printed, but not kept in the document
 
-	files, hardFiles []*input
-	joined           *input
-	sample           *input // of joined, where all of it would take long and tell no more
-}
-
-// An input is data to compress, and to get back.
-type input struct {
-	name     string
-	data     []byte
-	byBzip2  map[int][]byte             // by level
-	verified map[[sha256.Size]byte]bool // compressed forms that bzip2 has read back
-}
-
-func newInput(name string, data []byte) *input {
-	return &input{name, data, make(map[int][]byte), make(map[[sha256.Size]byte]bool)}
-}
-
-// String describes in for a caption.
-func (in *input) String() string {
-	return fmt.Sprintf("%s, %s", report.Text(in.name), report.Bytes(len(in.data)))
+	// These are empty if no folder was named.
+	files  []*input
+	joined *input
+	sample *input // of joined, where all of it would take long and tell no more
 }
 
 func newSuite(ctx context.Context, o options) (*suite, error) {
 	s := &suite{options: o, ctx: ctx}
 	s.referee.run = s.runChecked
-	for _, step := range []func() error{s.chooseCores, findPeers, s.loadInputs, s.build} {
+	steps := []func() error{s.chooseCores, s.loadFolder, s.prepareProbe}
+	if o.needsPrograms() {
+		steps = append(steps, s.preparePrograms)
+	}
+	for _, step := range steps {
 		if err := step(); err != nil {
 			s.close()
 			return nil, err
@@ -82,46 +67,6 @@ func (s *suite) chooseCores() (err error) {
 	}
 	s.oneCore = []int{s.core}
 	return nil
-}
-
-func (s *suite) loadInputs() (err error) {
-	if s.filter, err = process.NewFilter(); err != nil {
-		return err
-	}
-	if s.files, err = s.load(s.folder); err != nil {
-		return err
-	}
-	var joined []byte
-	for _, file := range s.files {
-		joined = append(joined, file.data...)
-	}
-	folder, err := filepath.Abs(s.folder)
-	if err != nil {
-		return err
-	}
-	s.joined = newInput(filepath.Base(folder)+", joined", joined)
-	s.sample = newInput(filepath.Base(folder)+", sample", corpus.Sample(joined, sampleSize/s.shrink))
-
-	if s.hard == "" {
-		return nil
-	}
-	if s.hardFiles, err = s.load(s.hard); err != nil {
-		return err
-	}
-	at := slices.IndexFunc(s.hardFiles, func(in *input) bool { return in.name == hardBaseline })
-	if at < 0 {
-		return fmt.Errorf("%s has no file %s to compare the others with", s.hard, hardBaseline)
-	}
-	s.hardFiles = slices.Concat(s.hardFiles[at:at+1], s.hardFiles[:at], s.hardFiles[at+1:])
-	return nil
-}
-
-func (s *suite) load(folder string) (inputs []*input, err error) {
-	files, err := corpus.Load(folder)
-	for _, file := range files {
-		inputs = append(inputs, newInput(file.Name, file.Data[:(len(file.Data)-1)/s.shrink+1]))
-	}
-	return inputs, err
 }
 
 // A job is one run of a program, and says what its output must be.
@@ -204,19 +149,19 @@ func (s *suite) runBzip2(t task, source []byte) ([]byte, error) {
 
 // probe measures the library in a process of its own, and checks its output.
 func (s *suite) probe(request probe.Request, in *input, cores []int) (probe.Result, error) {
-	return s.probeWith(request, func(args []string) error {
+	return s.probeWith(thisProbe, request, func(args []string) error {
 		_, _, err := s.runChecked(job{process.Command{Args: args, Cores: cores}, task{request.Decompress, 9}, in})
 		return err
 	})
 }
 
-func (s *suite) probeWith(request probe.Request, run func(args []string) error) (result probe.Result, err error) {
+func (s *suite) probeWith(build string, request probe.Request, run func(args []string) error) (result probe.Result, err error) {
 	request.ResultFile = filepath.Join(s.work, "result.json")
 	encoded, err := json.Marshal(request)
 	if err != nil {
 		return result, err
 	}
-	if err := run([]string{filepath.Join(s.work, "probe"), string(encoded)}); err != nil {
+	if err := run([]string{s.built(build), string(encoded)}); err != nil {
 		return result, err
 	}
 	if encoded, err = os.ReadFile(request.ResultFile); err == nil {

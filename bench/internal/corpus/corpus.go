@@ -10,6 +10,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/bzip2/bzip2/internal/test/bztest"
 )
 
 // A File is an input with a name.
@@ -96,4 +98,18 @@ func list(folder string, keep func(path string, size int64) bool) (paths []strin
 		return nil
 	})
 	return paths
+}
+
+// CountBlocks counts the block magics in compressed data, at any bit offset.
+func CountBlocks(compressed []byte) (count int) {
+	var window uint64
+	for _, b := range compressed {
+		window = window<<8 | uint64(b)
+		for shift := range 8 {
+			if window>>shift&(1<<48-1) == bztest.BlockMagic {
+				count++
+			}
+		}
+	}
+	return count
 }

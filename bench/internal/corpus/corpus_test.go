@@ -2,10 +2,8 @@ package corpus
 
 import (
 	"bytes"
-	stdbzip2 "compress/bzip2"
 	"encoding/csv"
 	"encoding/json"
-	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -14,7 +12,6 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // compress makes a block of each part.
@@ -113,15 +110,6 @@ func TestGeneratorsWriteTheirFormats(t *testing.T) {
 	if _, err := csv.NewReader(bytes.NewReader(whole(orders(20_000)))).ReadAll(); err != nil {
 		t.Error(err)
 	}
-}
-
-func TestLargestExpansion(t *testing.T) {
-	stream, data := LargestExpansion()
-	got, err := io.ReadAll(stdbzip2.NewReader(bytes.NewReader(stream)))
-	if err != nil || len(got) != 46_620_000 {
-		t.Fatalf("got %d bytes, %v", len(got), err)
-	}
-	testenv.SameBytes(t, got, data)
 }
 
 func TestCountBlocks(t *testing.T) {

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // Kinds makes six kinds of file, of size bytes each, from the Go installation
@@ -19,7 +21,7 @@ func Kinds(goroot string, size int) ([]File, error) {
 	sources := list(filepath.Join(goroot, "src"), func(path string, _ int64) bool { return strings.HasSuffix(path, ".go") })
 	programs := append(list(filepath.Join(goroot, "bin"), all), list(filepath.Join(goroot, "pkg", "tool"), all)...)
 	mixed := list(goroot, func(_ string, bytes int64) bool { return bytes <= int64(size/8) })
-	random(1).Shuffle(len(mixed), func(i, j int) { mixed[i], mixed[j] = mixed[j], mixed[i] })
+	testenv.Rand(1).Shuffle(len(mixed), func(i, j int) { mixed[i], mixed[j] = mixed[j], mixed[i] })
 
 	var files []File
 	for _, kind := range []struct {
@@ -77,8 +79,6 @@ func addGzip(dst *bytes.Buffer, _ string, data []byte) error {
 	return z.Close()
 }
 
-func random(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
-
 // skewed returns a number below n, more often a small one.
 func skewed(r *rand.Rand, n int) int { return r.IntN(r.IntN(n) + 1) }
 
@@ -88,7 +88,7 @@ var epoch = time.Date(2024, time.March, 1, 0, 0, 0, 0, time.UTC)
 
 // Logs returns size bytes of a made-up web service's log, in JSON lines.
 func Logs(size int) (data []byte) {
-	r, now := random(2), epoch
+	r, now := testenv.Rand(2), epoch
 	for len(data) < size {
 		now = now.Add(time.Duration(r.IntN(40_000)) * time.Microsecond)
 		data = fmt.Appendf(data, `{"time":%q,"level":%q,"msg":%q,"method":%q,"path":"/v1/%s/%d","status":%s,"ms":%.2f,"client":"10.%d.%d.%d","trace":"%016x"}`+"\n",
@@ -105,7 +105,7 @@ func Logs(size int) (data []byte) {
 
 // orders returns size bytes of a made-up table of orders.
 func orders(size int) []byte {
-	r, now := random(3), epoch
+	r, now := testenv.Rand(3), epoch
 	data := []byte("order,placed,customer,country,product,quantity,price,state\n")
 	for id := 100_000; len(data) < size; id++ {
 		now = now.Add(time.Duration(r.IntN(90)) * time.Second)

@@ -9,14 +9,11 @@ import (
 
 // Heap is the memory of one Reader or Writer.
 type Heap struct {
-	// Allocated is all the bytes of its first stream, garbage included. The heap
-	// cannot have grown by more.
+	// Allocated is all the bytes of two streams, the second after Reset, garbage
+	// included. The collector is off, so this is how far the heap grew.
 	Allocated int64
 
-	// Held is the most bytes that were live when output was written.
-	Held int64
-
-	// WarmAllocations is the number of allocations in its second stream.
+	// WarmAllocations is the number of allocations in the second stream.
 	WarmAllocations int64
 }
 
@@ -25,7 +22,6 @@ func (r Request) heap(dst io.Writer, src io.Reader) (h Heap, err error) {
 	if err != nil {
 		return h, err
 	}
-	defer runtime.KeepAlive(data) // it is part of the baseline
 	input := bytes.NewReader(data)
 	emptyPools()
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
@@ -43,20 +39,8 @@ func (r Request) heap(dst io.Writer, src io.Reader) (h Heap, err error) {
 	if err := run(io.Discard, input); err != nil {
 		return h, err
 	}
-	h.Allocated, h.WarmAllocations = first.bytes-start.bytes, readMemory().count-first.count
-
-	// Collections empty the pools, so they get a stream of their own.
-	const interval = 64 << 10
-	unseen := interval
-	input.Reset(data)
-	err = run(writerFunc(func(p []byte) (int, error) {
-		if unseen += len(p); unseen >= interval {
-			runtime.GC()
-			h.Held, unseen = max(h.Held, readMemory().live-start.live), 0
-		}
-		return len(p), nil
-	}), input)
-	return h, err
+	second := readMemory()
+	return Heap{Allocated: second.bytes - start.bytes, WarmAllocations: second.count - first.count}, nil
 }
 
 type memory struct {

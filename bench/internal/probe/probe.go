@@ -1,5 +1,8 @@
 // Package probe measures the library from inside a process, through its public
 // API. Each measurement expects the process to itself.
+//
+// bench also builds it against earlier commits, so it uses only the API of the
+// first release.
 package probe
 
 import (
@@ -13,10 +16,11 @@ import (
 // A Kind names a measurement.
 type Kind string
 
-// KindSmall reads [Messages] in JSON. The others compress or decompress their
-// input to their output, so that it can be checked like any program's.
+// KindSmall and KindSpeed read [Messages] as a gob. The others compress or
+// decompress their input to their output, so that it can be checked like any program's.
 const (
 	KindSmall  Kind = "small"
+	KindSpeed  Kind = "speed"
 	KindHeap   Kind = "heap"
 	KindSerial Kind = "serial"
 	KindStages Kind = "stages"
@@ -25,6 +29,8 @@ const (
 // A Request says what to measure.
 type Request struct {
 	Kind       Kind
+	Library    string // for KindSpeed, as is Level
+	Level      int
 	Decompress bool
 	Workers    int
 	Duration   time.Duration // of CPU time, for each loop that is timed
@@ -35,6 +41,7 @@ type Request struct {
 // A Result has the field of its request's kind set.
 type Result struct {
 	Small  Small
+	Speed  Speed
 	Heap   Heap
 	Serial Serial
 	Stages Stages
@@ -45,6 +52,8 @@ func (r Request) Do(dst io.Writer, src io.Reader) (result Result, err error) {
 	switch r.Kind {
 	case KindSmall:
 		result.Small, err = r.small(src)
+	case KindSpeed:
+		result.Speed, err = r.speed(dst, src)
 	case KindHeap:
 		result.Heap, err = r.heap(dst, src)
 	case KindSerial:

@@ -2,6 +2,7 @@ package probe
 
 import (
 	"bytes"
+	"encoding/gob"
 	"errors"
 	"io"
 	"testing"
@@ -30,7 +31,7 @@ func TestHeapLeavesOutTheInput(t *testing.T) {
 	if err := errors.Join(err, verify(out.Bytes(), data)); err != nil {
 		t.Fatal(err)
 	}
-	if h.Held < int64(len(data)/60) || h.Held > int64(len(data)) || h.Allocated < h.Held/2 {
+	if h.Allocated < int64(len(data)/60) || h.Allocated > int64(len(data)) {
 		t.Errorf("got %+v", h)
 	}
 }
@@ -58,5 +59,31 @@ func TestSmallCases(t *testing.T) {
 	idle := reading("idle", false, func(r io.Reader) (io.Reader, error) { return r, nil })
 	if err := idle.prepare(Messages{[][]byte{plain}, [][]byte{compressed.Bytes()}}); !errors.Is(err, errWrongOutput) {
 		t.Errorf("a Reader that does not decompress: got %v", err)
+	}
+}
+
+func TestSpeed(t *testing.T) {
+	plain := [][]byte{corpus.Logs(3000), corpus.Logs(200)}
+	measure := func(library string, compressed [][]byte) (s Speed, written [][]byte, err error) {
+		var src, dst bytes.Buffer
+		if err := gob.NewEncoder(&src).Encode(Messages{plain, compressed}); err != nil {
+			t.Fatal(err)
+		}
+		if s, err = (Request{Library: library, Level: 1}).speed(&dst, &src); err == nil {
+			err = gob.NewDecoder(&dst).Decode(&written)
+		}
+		return s, written, err
+	}
+	for library, magic := range map[string]string{Ours: "BZh1", StdGzip: "\x1f\x8b", KlauspostGzip: "\x1f\x8b", Zstd: "\x28\xb5", ZstdBest: "\x28\xb5"} {
+		s, written, err := measure(library, nil)
+		if err != nil {
+			t.Fatalf("%s: %v", library, err)
+		}
+		if s.Size != len(written[0])+len(written[1]) || !bytes.HasPrefix(written[0], []byte(magic)) || s.Compress <= 0 || s.Decompress <= 0 {
+			t.Errorf("%s: got %+v, and %.4q", library, s, written[0])
+		}
+		if _, _, err := measure(library, [][]byte{written[1], written[0]}); !errors.Is(err, errWrongOutput) {
+			t.Errorf("%s, given the streams of other data: got %v", library, err)
+		}
 	}
 }

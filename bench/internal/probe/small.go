@@ -4,7 +4,7 @@ import (
 	"bytes"
 	stdbzip2 "compress/bzip2"
 	"context"
-	"encoding/json"
+	"encoding/gob"
 	"errors"
 	"fmt"
 	"io"
@@ -51,14 +51,14 @@ type Cost struct {
 // A smallCase is a Cost to fill in, and the work that it measures.
 type smallCase struct {
 	Cost
-	run        func(dst *bytes.Buffer, src []byte) error
+	run        converter
 	from, want [][]byte
 	out        bytes.Buffer
 }
 
 func (r Request) small(src io.Reader) (s Small, err error) {
 	var messages Messages
-	if err := json.NewDecoder(src).Decode(&messages); err != nil {
+	if err := gob.NewDecoder(src).Decode(&messages); err != nil {
 		return s, err
 	}
 	cases, err := smallCases()
@@ -104,7 +104,18 @@ func smallCases() ([]*smallCase, error) {
 }
 
 func writing(library string, reused bool, open func(io.Writer) (io.WriteCloser, error)) *smallCase {
-	return &smallCase{Cost: Cost{Library: library, Reused: reused}, run: func(dst *bytes.Buffer, src []byte) error {
+	return &smallCase{Cost: Cost{Library: library, Reused: reused}, run: writeWith(open)}
+}
+
+func reading(library string, reused bool, open func(io.Reader) (io.Reader, error)) *smallCase {
+	return &smallCase{Cost: Cost{Library: library, Decompress: true, Reused: reused}, run: readWith(open)}
+}
+
+// A converter compresses or decompresses one message.
+type converter func(dst *bytes.Buffer, src []byte) error
+
+func writeWith(open func(io.Writer) (io.WriteCloser, error)) converter {
+	return func(dst *bytes.Buffer, src []byte) error {
 		z, err := open(dst)
 		if err != nil {
 			return err
@@ -113,19 +124,19 @@ func writing(library string, reused bool, open func(io.Writer) (io.WriteCloser, 
 			return err
 		}
 		return z.Close()
-	}}
+	}
 }
 
-func reading(library string, reused bool, open func(io.Reader) (io.Reader, error)) *smallCase {
+func readWith(open func(io.Reader) (io.Reader, error)) converter {
 	var source bytes.Reader
-	return &smallCase{Cost: Cost{Library: library, Decompress: true, Reused: reused}, run: func(dst *bytes.Buffer, src []byte) error {
+	return func(dst *bytes.Buffer, src []byte) error {
 		source.Reset(src)
 		z, err := open(&source)
 		if err == nil {
 			_, err = dst.ReadFrom(z)
 		}
 		return err
-	}}
+	}
 }
 
 var errWrongOutput = errors.New("wrong output")

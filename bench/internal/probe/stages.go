@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"io"
 	"runtime/pprof"
+	"slices"
 	"strings"
 	"time"
 
@@ -66,15 +67,17 @@ func stack(sample *profile.Sample) (functions []string) {
 	return functions
 }
 
+// helperPackages only serve the stages.
+var helperPackages = []string{"bitio", "internal/bitstate", "internal/bitbuf", "internal/pool", "internal/simd"}
+
 // stageOf returns the library's innermost package on a stack, so that a stage
-// pays for the copying that it asks of the runtime. Packages that only serve the
-// stages are passed over in the same way.
+// pays for the copying that it asks of the runtime. Helper packages are passed
+// over in the same way.
 func stageOf(functions []string) string {
 	for _, function := range functions {
 		name, ours := strings.CutPrefix(function, "github.com/bzip2/bzip2/")
 		path, _, _ := strings.Cut(name, ".")
-		helper := path == "bitio" || path == "internal/bitstate" || path == "internal/bitbuf" || path == "internal/pool"
-		if ours && !helper && !strings.HasPrefix(path, "bench/") {
+		if ours && !slices.Contains(helperPackages, path) && !strings.HasPrefix(path, "bench/") {
 			return path
 		}
 	}

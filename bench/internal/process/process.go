@@ -1,12 +1,15 @@
 // Package process runs a program on chosen cores and tells what it used.
-// It works on Linux; elsewhere its functions fail.
+// [Run] and [Filter] need Linux.
 package process
 
 import (
+	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
+	"os/exec"
 	"time"
 )
 
@@ -29,6 +32,22 @@ type Usage struct {
 
 // ErrLimit means that a program was stopped at its [Command.Limit].
 var ErrLimit = errors.New("stopped at its time limit")
+
+// Output returns what a Go program writes when given stdin. It runs with one
+// processor and the collector's defaults, on Linux pinned to core.
+func Output(ctx context.Context, args []string, core int, stdin io.Reader) ([]byte, error) {
+	var output, messages bytes.Buffer
+	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
+	cmd.Env = []string{"GOMAXPROCS=1"}
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = stdin, &output, &messages
+	if err := startPinned(cmd, []int{core}); err != nil {
+		return nil, err
+	}
+	if err := cmd.Wait(); err != nil {
+		return nil, fmt.Errorf("%w\n%s", err, &messages)
+	}
+	return output.Bytes(), nil
+}
 
 // A Filter runs programs from one file in memory to another, so that neither a
 // disk nor a second process takes part. The output's pages are kept from run to

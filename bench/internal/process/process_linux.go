@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"runtime"
 	"syscall"
 	"time"
 
@@ -103,6 +104,22 @@ func pin(pid int, cores []int) error {
 		return fmt.Errorf("pinning to cores %v: %w", cores, err)
 	}
 	return nil
+}
+
+// startPinned starts cmd from a pinned thread, so that all its threads inherit the
+// cores.
+func startPinned(cmd *exec.Cmd, cores []int) error {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	own, err := Cores()
+	if err != nil {
+		return err
+	}
+	const thisThread = 0
+	if err := pin(thisThread, cores); err != nil {
+		return err
+	}
+	return errors.Join(cmd.Start(), pin(thisThread, own))
 }
 
 // watch calls stop once the process has had limit CPU time. It sleeps until the

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/exec"
+	"runtime"
 	"time"
 )
 
@@ -15,13 +17,23 @@ var errNotLinux = fmt.Errorf("measuring programs needs Linux: %w", errors.ErrUns
 // Run fails.
 func Run(context.Context, Command) (Usage, error) { return Usage{}, errNotLinux }
 
-// CPUTime returns 0.
-func CPUTime() time.Duration { return 0 }
+func startPinned(cmd *exec.Cmd, _ []int) error { return cmd.Start() }
+
+var started = time.Now()
+
+// CPUTime returns the time since the process started, which for one busy thread
+// on an idle machine is the same.
+func CPUTime() time.Duration { return time.Since(started) }
 
 // ThreadTime returns 0.
 func ThreadTime() time.Duration { return 0 }
 
-// Cores fails.
-func Cores() ([]int, error) { return nil, errNotLinux }
+// Cores returns the numbers of all cores.
+func Cores() (cores []int, err error) {
+	for core := range runtime.NumCPU() {
+		cores = append(cores, core)
+	}
+	return cores, nil
+}
 
 func memoryFile() (*os.File, error) { return nil, errNotLinux }

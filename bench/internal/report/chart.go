@@ -22,10 +22,10 @@ type Mark struct {
 	Name  string
 	Ours  bool
 	Speed float64 // in MB/s
-	Size  float64 // in percent more than bzip2's; for [SizeChart]
+	Size  float64 // in percent: more than bzip2's in a [SizeChart], of the input in a [TradeOffChart]
 }
 
-// A Panel is one half of a [SpeedChart].
+// A Panel is one half of a [SpeedChart] or a [TradeOffChart].
 type Panel struct {
 	Title string
 	Marks []Mark
@@ -95,10 +95,53 @@ func SizeChart(caption string, marks []Mark) ([]byte, error) {
 		margin := 0.1 + math.Abs(mark.Size)/4
 		p.Y.Min, p.Y.Max = min(p.Y.Min, mark.Size-margin), max(p.Y.Max, mark.Size+margin)
 	}
+	p.Add(newGrid(), labelledPoints(marks))
+	return render(caption, 400, p.Draw)
+}
+
+// TradeOffChart plots size against speed in panels side by side. Speed starts at
+// zero, so that distances show ratios.
+func TradeOffChart(caption string, panels ...Panel) ([]byte, error) {
+	return render(caption, 320, func(c draw.Canvas) {
+		tiles := draw.Tiles{Rows: 1, Cols: len(panels), PadX: 16}
+		for i, panel := range panels {
+			p := plot.New()
+			p.X.Label.Text, p.X.Min = panel.Title, 0
+			if i == 0 {
+				p.Y.Label.Text = "Size, % of the input (down is smaller)"
+			}
+			for _, mark := range panel.Marks {
+				p.X.Max = max(p.X.Max, mark.Speed*1.1)
+				p.Y.Min, p.Y.Max = min(p.Y.Min, mark.Size*0.94), max(p.Y.Max, mark.Size*1.05)
+			}
+			p.X.Tick.Marker, p.Y.Tick.Marker = evenTicks{}, evenTicks{}
+			p.Add(newGrid(), labelledPoints(panel.Marks))
+			p.Draw(tiles.At(c, i, 0))
+		}
+	})
+}
+
+func newGrid() *plotter.Grid {
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = gridColor, gridColor
-	p.Add(grid, labelledPoints(marks))
-	return render(caption, 400, p.Draw)
+	return grid
+}
+
+// evenTicks are at most seven, a round step apart.
+type evenTicks struct{}
+
+func (evenTicks) Ticks(low, high float64) (marks []plot.Tick) {
+	step := math.Pow(10, math.Ceil(math.Log10((high-low)/7)))
+	for _, divisor := range []float64{5, 2} {
+		if (high-low)/(step/divisor) < 7 {
+			step /= divisor
+			break
+		}
+	}
+	for i := math.Ceil(low / step); i*step <= high; i++ {
+		marks = append(marks, plot.Tick{Value: i * step, Label: strconv.FormatFloat(i*step, 'g', 6, 64)})
+	}
+	return marks
 }
 
 // nearZeroScale is linear near zero and logarithmic far from it, so that one

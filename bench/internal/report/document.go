@@ -23,7 +23,7 @@ func (d Document) Fill(region, markdown string) error {
 	if err != nil {
 		return err
 	}
-	return replace(string(d), []byte(before+"\n\n"+strings.TrimSpace(markdown)+"\n\n"+after))
+	return replace(string(d), []byte(before+"\n"+strings.TrimSpace(markdown)+"\n"+after))
 }
 
 // SaveImage writes a file into the folder "img" beside d.

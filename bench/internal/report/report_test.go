@@ -39,7 +39,7 @@ func TestFigures(t *testing.T) {
 func TestFill(t *testing.T) {
 	const start, end = "<!-- bench:a -->", "<!-- /bench:a -->"
 	for text, want := range map[string]string{
-		"x" + start + "old" + end + "y": "x" + start + "\n\nnew\n\n" + end + "y",
+		"x" + start + "old" + end + "y": "x" + start + "\nnew\n" + end + "y",
 		start:                           "",
 		end + start:                     "",
 		start + end + start + end:       "",
@@ -63,8 +63,9 @@ func TestChartsKeepTextAsText(t *testing.T) {
 	const caption = "<script>&"
 	marks := []Mark{{"ours", true, 50, -0.5}, {"peer", false, 5, 10}}
 	for name, draw := range map[string]func() ([]byte, error){
-		"speed": func() ([]byte, error) { return SpeedChart(caption, Panel{"title", marks}) },
-		"size":  func() ([]byte, error) { return SizeChart(caption, marks) },
+		"speed":     func() ([]byte, error) { return SpeedChart(caption, Panel{"title", marks}) },
+		"trade-off": func() ([]byte, error) { return TradeOffChart(caption, Panel{"title", marks}) },
+		"size":      func() ([]byte, error) { return SizeChart(caption, marks) },
 	} {
 		svg, err := draw()
 		if err != nil {

@@ -107,7 +107,10 @@ func Bytes[T int | int64](n T) string {
 func Seconds(d time.Duration) string { return Number(d.Seconds()) }
 
 // Ratio writes how many times b goes into a.
-func Ratio[T ~int | ~int64](a, b T) string { return fmt.Sprintf("%.2f×", float64(a)/float64(b)) }
+func Ratio[T ~int | ~int64](a, b T) string { return Times(float64(a) / float64(b)) }
+
+// Times writes a factor.
+func Times(x float64) string { return fmt.Sprintf("%.2f×", x) }
 
 // Change returns by how many percent size differs from base.
 func Change(size, base int) float64 { return 100 * float64(size-base) / float64(base) }

@@ -14,46 +14,26 @@
 //
 // An [Encoder] looks these codes up. A [Decoder] does not walk a tree bit by
 // bit: it uses the next few bits as an index into a table that says which
-// symbols they spell.
+// symbols they spell. internal/canonical builds those tables.
 //
 // An alphabet has at most 512 symbols, numbered from 0. A code has at most 20
 // bits. Length 0 means that the symbol has no code.
 package huffman
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/bzip2/bzip2/internal/canonical"
+)
 
 const (
-	maxSymbols = 512
-	maxLength  = 20
+	maxSymbols = canonical.MaxSymbols
+	maxLength  = canonical.MaxLength
 )
 
 var (
-	errAlphabet       = errors.New("huffman: more than 512 symbols")
-	errLength         = errors.New("huffman: code length above 20")
-	errLimit          = errors.New("huffman: length limit is outside 1 to 20 or too low for the symbols")
-	errShortBuffer    = errors.New("huffman: destination too short")
-	errOversubscribed = errors.New("huffman: lengths leave no code for some symbols")
-	errNoCode         = errors.New("huffman: symbol has no code")
-	errBadCode        = errors.New("huffman: bits match no code")
+	errAlphabet    = canonical.ErrAlphabet
+	errLimit       = errors.New("huffman: length limit is outside 1 to 20 or too low for the symbols")
+	errShortBuffer = errors.New("huffman: destination too short")
+	errNoCode      = errors.New("huffman: symbol has no code")
 )
-
-// byLength holds a number for each code length.
-type byLength [maxLength + 1]uint32
-
-// canonical returns how many codes there are of each length, and the first.
-func canonical(lengths []uint8) (count, first byLength, err error) {
-	if len(lengths) > maxSymbols {
-		return count, first, errAlphabet
-	}
-	for _, length := range lengths {
-		if length > maxLength {
-			return count, first, errLength
-		}
-		count[length]++
-	}
-	count[0] = 0
-	for length := 1; length <= maxLength; length++ {
-		first[length] = (first[length-1] + count[length-1]) << 1
-	}
-	return count, first, nil
-}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2/bitio"
+	"github.com/bzip2/bzip2/internal/canonical"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -135,17 +136,17 @@ func TestBadArguments(t *testing.T) {
 		{Lengths(buf, three, maxLength+1), errLimit},
 		{e.Encode(&w, []uint16{0}), errNoCode},
 		{e.Reset(buf), errAlphabet},
-		{e.Reset([]uint8{maxLength + 1}), errLength},
-		{e.Reset([]uint8{1, 1, maxLength}), errOversubscribed},
+		{e.Reset([]uint8{maxLength + 1}), canonical.ErrLength},
+		{e.Reset([]uint8{1, 1, maxLength}), canonical.ErrOversubscribed},
 		{e.Reset([]uint8{1, 0, 1}), nil},
 		{e.Encode(&w, []uint16{0, 2, 1, 0}), errNoCode},
 		{e.Encode(&w, []uint16{0, 2, maxSymbols, 0}), errNoCode},
 		{r.Reset([]byte{0xff, 0, 0, 0, 0, 0, 0, 0, 0}, 0), nil},
-		{decodeErr(1), errBadCode},
+		{decodeErr(1), canonical.ErrBadCode},
 		{d.Reset(buf, -1), errAlphabet},
-		{d.Reset([]uint8{maxLength + 1}, -1), errLength},
+		{d.Reset([]uint8{maxLength + 1}, -1), canonical.ErrLength},
 		{d.Reset([]uint8{1}, -1), nil},
-		{decodeErr(1), errBadCode},
+		{decodeErr(1), canonical.ErrBadCode},
 		{decodeErr(-1), errShortBuffer},
 		{decodeErr(9), errShortBuffer},
 	} {

@@ -4,42 +4,46 @@ import (
 	"io"
 	"slices"
 
-	"github.com/bzip2/bzip2/bwt"
-	"github.com/bzip2/bzip2/huffman"
+	"github.com/bzip2/bzip2/internal/canonical"
+	"github.com/bzip2/bzip2/internal/lf"
 	"github.com/bzip2/bzip2/internal/pool"
 	"github.com/bzip2/bzip2/internal/tables"
 	"github.com/bzip2/bzip2/mtf"
 )
 
-// A Decoder is the scratch memory for decoding. The zero value is ready.
+// A Decoder is the scratch memory for reading a block's bits, which is all that it
+// holds while it waits for them. The zero value is ready.
 type Decoder struct {
 	// These describe the last block, as far as it could be read.
 	Header      Header
 	Layout      Layout
 	SymbolCount int // with the one that ends the block
 
-	codes    [tables.MaxTables]huffman.Decoder
-	built    [tables.MaxTables]bool
-	ranks    mtf.Decoder
-	inverter bwt.Inverter
-	rle1     []byte
-
+	codes   [tables.MaxTables]canonical.Table
 	symbols []uint16
-	runs    [chunkSymbols + 1]uint32
+	turns   []canonical.Turn
 }
 
-// The code tables alone fill the first-level cache, so they get it for many groups
-// at a time. The symbols then pass through the next stages in chunks that fit it.
+// An inverter is the scratch memory for turning symbols into text. It is borrowed
+// only once they have all arrived.
+type inverter struct {
+	ranks  mtf.Decoder
+	runs   [chunkSymbols + 1]uint32
+	column lf.Table
+}
+
 const (
-	groupsAtOnce = 640
-	chunkSymbols = 2048
+	groupsAtOnce = 640  // for one call of the Huffman decoder
+	chunkSymbols = 2048 // pass through the later stages together, in the first-level cache
 )
 
 // Decoders holds the Decoders that no stream is using.
 var Decoders pool.Of[Decoder]
 
+var inverters pool.Of[inverter]
+
 // Decode reads into b the block whose magic was last read from in. The block may
-// hold limit RLE1 bytes. Unless it fails, b's checksum has been verified, and
+// hold limit bytes of RLE1. Unless it fails, b's checksum has been verified, and
 // in is at the bit after the block.
 func (d *Decoder) Decode(b *Block, in *Input, limit int) error {
 	*b = Block{buf: b.buf}
@@ -48,97 +52,113 @@ func (d *Decoder) Decode(b *Block, in *Input, limit int) error {
 		return err
 	}
 	d.Layout.begin(FieldSymbols, in.Offset())
-	if err := d.readColumn(in, limit); err != nil {
+	ended, err := d.readSymbols(in, limit)
+	if err != nil {
+		return err
+	}
+	v := inverters.Get()
+	defer inverters.Put(v)
+	if !ended {
+		if err := v.setColumn(d.Header.Alphabet, d.symbols[:d.SymbolCount], limit); err != nil {
+			return err
+		}
+		return errFewSelectors
+	}
+	if err := v.setColumn(d.Header.Alphabet, d.symbols[:d.SymbolCount-1], limit); err != nil {
 		return err
 	}
 	d.Layout.begin(FieldEnd, in.Offset())
 
-	n := d.inverter.Len()
-	d.rle1 = pool.Grow(d.rle1[:0], n, limit)[:n]
-	if n == 0 || d.inverter.Invert(d.rle1, d.Header.Origin) != nil {
+	if d.Header.Origin >= v.column.Len() {
 		return errOrigin
 	}
+	rle1 := b.roomForRLE1(v.column.Len(), limit)
+	v.column.Invert(rle1, d.Header.Origin)
 	if d.Header.Randomised {
-		derandomise(d.rle1)
+		derandomise(rle1)
 	}
 	b.Start, b.End = d.Layout.Starts[FieldMagic], in.Offset()
-	return b.expand(d.rle1, d.Header.CRC, limit)
+	return b.expand(rle1, d.Header.CRC)
 }
 
-// readColumn decodes the symbols into the last column of the transform.
-func (d *Decoder) readColumn(in *Input, limit int) error {
-	if err := d.ranks.Reset(d.Header.Alphabet); err != nil {
-		return err
+// readSymbols fills d.symbols, and reports whether the last ends the block. It gives
+// up after the last selector's group, or once there are too many for the limit.
+func (d *Decoder) readSymbols(in *Input, limit int) (ended bool, err error) {
+	h := &d.Header
+	maxGroups := limit/tables.GroupSize + 1
+	selectors := h.Selectors[:min(len(h.Selectors), maxGroups)]
+	if err := d.resetCodes(selectors); err != nil {
+		return false, err
 	}
-	if err := d.inverter.Reset(limit); err != nil {
-		return err
-	}
-	d.built = [tables.MaxTables]bool{}
-	for selectors := d.Header.Selectors; len(selectors) > 0; {
-		groups := min(len(selectors), groupsAtOnce)
-		n, ended, err := d.readGroups(in, selectors[:groups])
-		d.SymbolCount += n
-		if err != nil {
-			return err
-		}
-		if ended {
-			return d.appendToColumn(d.symbols[:n-1], limit)
-		}
-		if err := d.appendToColumn(d.symbols[:n], limit); err != nil {
-			return err
-		}
-		selectors = selectors[groups:]
-	}
-	return errFewSelectors
-}
-
-// readGroups fills d.symbols with a group for each selector. It returns how many
-// symbols it read, and whether the last was the end of the block.
-func (d *Decoder) readGroups(in *Input, selectors []uint8) (n int, ended bool, err error) {
-	const spare = 3 // lets huffman run at full speed to the end
-	size := len(selectors)*tables.GroupSize + spare
-	d.symbols = pool.Grow(d.symbols[:0], size, groupsAtOnce*tables.GroupSize+spare)[:size]
-	endSymbol := d.Header.Symbols() - 1
-	for group, table := range selectors {
-		if group+1 < len(selectors) && selectors[group+1] == table {
-			continue // one call takes all the groups of a table's turn
-		}
-		code := &d.codes[table]
-		if !d.built[table] {
-			d.built[table] = true
-			if err := code.Reset(d.Header.Lengths[table][:endSymbol+1], endSymbol); err != nil {
-				return n, false, err
-			}
-		}
+	for part := range slices.Chunk(selectors, groupsAtOnce) {
+		size := d.SymbolCount + len(part)*tables.GroupSize + canonical.Slack
+		d.symbols = pool.Grow(d.symbols[:d.SymbolCount], size, maxGroups*tables.GroupSize+canonical.Slack)[:size]
+		d.turns = appendTurns(d.turns[:0], part, d.SymbolCount)
 		for {
-			read, err := code.Decode(d.symbols[n:], &in.bits, (group+1)*tables.GroupSize-n)
-			n += read
+			d.SymbolCount, ended, err = canonical.Decode(d.symbols, d.SymbolCount, in.state(), d.codes[:], d.turns)
 			if err == nil {
 				break
 			}
 			if err != io.ErrUnexpectedEOF {
-				return n, false, errCode
+				return false, errCode
 			}
 			if err := in.more(0); err != nil {
-				return n, false, err
+				return false, err
 			}
 		}
-		if int(d.symbols[n-1]) == endSymbol {
-			return n, true, nil
+		if ended {
+			break
 		}
 	}
-	return n, false, nil
+	return ended, nil
 }
 
-func (d *Decoder) appendToColumn(symbols []uint16, limit int) error {
+// resetCodes builds the tables that the selectors name.
+func (d *Decoder) resetCodes(selectors []uint8) error {
+	h := &d.Header
+	var groups [8]int
+	for _, table := range selectors {
+		groups[table%8]++
+	}
+	for table, count := range groups[:h.Count] {
+		if count == 0 {
+			continue
+		}
+		if err := d.codes[table].Reset(h.Lengths[table][:h.Symbols()], h.Symbols()-1, count*tables.GroupSize); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// appendTurns appends a turn for each run of equal selectors. The first starts at
+// symbol start.
+func appendTurns(turns []canonical.Turn, selectors []uint8, start int) []canonical.Turn {
+	turns = slices.Grow(turns, len(selectors))[:len(selectors)]
+	last, previous, end := 0, selectors[0], int32(start)
+	for _, table := range selectors {
+		last += int(uint(table^previous)+255) >> 8 // one if they differ, with no branch
+		end += tables.GroupSize
+		turns[last], previous = canonical.Turn{End: end, Table: int32(table)}, table
+	}
+	return turns[:last+1]
+}
+
+// setColumn decodes symbols into the last column of the transform.
+func (v *inverter) setColumn(alphabet []byte, symbols []uint16, limit int) error {
+	if err := v.ranks.Reset(alphabet); err != nil {
+		return err
+	}
+	v.column.Reset(limit)
+	v.column.Reserve(len(symbols)) // each stands for a byte or more
 	for chunk := range slices.Chunk(symbols, chunkSymbols) {
-		runs, err := d.ranks.AppendRuns(d.runs[:0], chunk)
+		runs, err := v.ranks.AppendRuns(v.runs[:0], chunk)
 		if err != nil {
 			return errHugeRun // the Huffman code has no symbol beyond the alphabet
 		}
-		switch taken, err := d.inverter.AppendRuns(runs); {
-		case err == nil:
-		case runs[taken]>>8 == 1 || d.inverter.Len() == limit:
+		switch taken := v.column.AppendRuns(runs); {
+		case taken == len(runs):
+		case runs[taken]>>8 == 1 || v.column.Len() == limit:
 			return errOverfull
 		default:
 			return errRunPastEnd

@@ -1,9 +1,12 @@
 package block
 
 import (
+	"slices"
+
 	"github.com/bzip2/bzip2/bwt"
-	"github.com/bzip2/bzip2/huffman"
 	"github.com/bzip2/bzip2/internal/bitbuf"
+	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/canonical"
 	"github.com/bzip2/bzip2/internal/pool"
 	"github.com/bzip2/bzip2/internal/tables"
 	"github.com/bzip2/bzip2/mtf"
@@ -21,7 +24,7 @@ type Encoder struct {
 	transformer bwt.Transformer
 	symbols     []uint16
 	search      tables.Search
-	codes       [tables.MaxTables]huffman.Encoder
+	codes       []canonical.Code
 }
 
 // Encode writes a block of 1 to MaxRLE1Size bytes of RLE1, whose data has the CRC
@@ -89,32 +92,26 @@ func AppendAlphabet(dst, data []byte) []byte {
 
 // write writes e.header and e.symbols, which come to size bits.
 func (e *Encoder) write(w *bitbuf.Buffer, size int, align bool) error {
-	// One call codes the groups of a table's turn, up to so many that the room
-	// which huffman asks for stays small.
-	const maxTurn = 20
-	w.Reserve(size+min(len(e.symbols), maxTurn*tables.GroupSize)*maxCodeLength, UsualMaxSize)
-
+	w.Reserve(size, UsualMaxSize)
 	h := &e.header
 	padding := 0
 	if align {
 		padding = int(-(w.Offset() + int64(size)) & 7)
 	}
 	h.write(&w.Writer, padding)
+
+	// The tables' codes follow each other, with room to view the last as an array.
+	stride := h.Symbols()
+	need := (h.Count-1)*stride + canonical.MaxSymbols
+	e.codes = slices.Grow(e.codes[:0], need)[:need]
 	for table := range h.Count {
-		if err := e.codes[table].Reset(h.Lengths[table][:h.Symbols()]); err != nil {
+		if err := canonical.Assign(e.codes[table*stride:], h.Lengths[table][:stride]); err != nil {
 			return err
 		}
 	}
-	start := 0
 	for group, table := range h.Selectors {
-		if group+1 < len(h.Selectors) && h.Selectors[group+1] == table && group%maxTurn != 0 {
-			continue
-		}
-		end := min((group+1)*tables.GroupSize, len(e.symbols))
-		if err := e.codes[table].Encode(&w.Writer, e.symbols[start:end]); err != nil {
-			return err
-		}
-		start = end
+		symbols := e.symbols[group*tables.GroupSize : min((group+1)*tables.GroupSize, len(e.symbols))]
+		canonical.Encode((*bitstate.Writer)(&w.Writer), (*[canonical.MaxSymbols]canonical.Code)(e.codes[int(table)*stride:]), symbols)
 	}
 	return nil
 }

@@ -1,221 +1,152 @@
-package huffman
+package canonical
 
 import (
 	"encoding/binary"
 	"io"
-	"slices"
 
-	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/internal/bitstate"
 )
 
-// A Decoder reads symbols in one code. In the zero value no bits match a code.
-type Decoder struct {
-	table []entry // indexed by the next width bits
-	width uint
-	stop  int
-	flat  bool // the table is as flat.go describes
-
-	// Codes that the table lacks are found by comparing numbers. Among
-	// windows of maxLength bits, those below limit[n] start with a code of at
-	// most n bits, and code c of n bits stands for sorted[c+offset[n]].
-	limit, offset byLength
-	sorted        [maxSymbols]uint16
-	lengths       [256]uint8 // of the symbols that an entry can hold
-	longest       uint
+// A Turn is a stretch of symbols that one Table decodes.
+type Turn struct {
+	End   int32 // the index in the output after its last symbol
+	Table int32
 }
 
-// An entry holds the symbols whose codes lie wholly within its index. From the
-// low end: their total length (6 bits), their number (2 bits), and a byte for
-// each. It is 0 if the first code is too long, or stands for a symbol above 255
-// or the stop symbol.
-type entry uint32
+// Slack is how many elements the output needs after the last turn for Decode to run
+// at full speed to the end. They may be overwritten.
+const Slack = entrySymbols - 1
+
+// Decode reads the symbols of turns into dst, from index n on, or fewer if one is its
+// table's stop symbol. It returns the new n. Assembly cannot be preempted, so the
+// turns should hold no more than some 100,000 symbols.
+//
+// If r ends inside a code, the error is [io.ErrUnexpectedEOF] and r stays at that
+// code's start, so that a call with more input can go on from there.
+func Decode(dst []uint16, n int, r *bitstate.Reader, tables []Table, turns []Turn) (newN int, stopped bool, err error) {
+	for {
+		for len(turns) > 0 && n >= int(turns[0].End) {
+			turns = turns[1:]
+		}
+		if len(turns) == 0 {
+			return n, false, nil
+		}
+		t, start := &tables[turns[0].Table], n
+		buf, pos := r.Get()
+		switch room := len(dst) - Slack; {
+		case t.flat:
+			n += t.readFlat(dst[n:turns[0].End], r)
+		case n >= room || len(t.steps) == 0 || int(pos>>3)+16 > len(buf):
+		case int(turns[len(turns)-1].End) > room:
+			last := [1]Turn{{min(turns[0].End, int32(room)), turns[0].Table}}
+			n, pos = kernel.lookUp(dst, n, buf, pos, tables, last[:])
+			r.Set(buf, pos)
+		default:
+			n, pos = kernel.lookUp(dst, n, buf, pos, tables, turns)
+			r.Set(buf, pos)
+		}
+		if n > start && (!t.flat || n == int(turns[0].End)) {
+			continue
+		}
+		symbol, err := t.decodeOne(r)
+		if err != nil {
+			return n, false, err
+		}
+		dst[n] = symbol
+		if n++; int(symbol) == t.stop {
+			return n, true, nil
+		}
+	}
+}
 
 const (
-	maxWidth     = 11
-	entrySymbols = 3
-	countShift   = 6
-
 	// A window that is topped up by whole bytes has this many bits for sure, which
-	// are good for so many entries.
+	// are good for so many lookups.
 	windowBits = 56
 	lookups    = windowBits / maxWidth
 )
 
-func (e entry) length() uint { return uint(e & 63) }
-func (e entry) count() int   { return int(e >> countShift & 3) }
-
-// Reset selects the code in which symbol s is lengths[s] bits long. Decode will
-// stop after the symbol stop; pass -1 for none.
-//
-// The code need not be complete. If there are more short codes than can exist,
-// the symbols that come too late in canonical order have none.
-func (d *Decoder) Reset(lengths []uint8, stop int) error {
-	d.table, d.width, d.longest, d.stop, d.flat = d.table[:0], 0, 0, stop, false
-	count, first, err := canonical(lengths)
-	if err != nil {
-		return err
-	}
-	var next byLength
-	total := uint32(0)
-	for n := uint(1); n <= maxLength; n++ {
-		d.limit[n] = min(first[n]+count[n], 1<<n) << (maxLength - n)
-		d.offset[n] = total - first[n]
-		next[n] = total
-		total += count[n]
-		if d.limit[n] > d.limit[n-1] {
-			d.longest = n
-		}
-	}
-	for symbol, n := range lengths {
-		if n > 0 {
-			d.sorted[next[n]] = uint16(symbol)
-			next[n]++
-		}
-	}
-	copy(d.lengths[:], lengths)
-	if d.isFlat() {
-		d.fillFlat()
-	} else {
-		d.fillTable()
-	}
-	return nil
-}
-
-func (d *Decoder) fillTable() {
-	// Few long codes suggest a short message, which a large table would not repay.
-	d.width = min(d.longest+1, maxWidth)
-	d.table = slices.Grow(d.table, 1<<d.width)[:1<<d.width]
-	clear(d.table)
-	d.spread(d.table, d.width, 0)
-}
-
-// spread fills the entries whose indexes start with the codes in prefix and
-// have free bits left over.
-func (d *Decoder) spread(entries []entry, free uint, prefix entry) {
-	filled := 0
-	if prefix.count() < entrySymbols {
-		for n := uint(1); n <= free; n++ {
-			span := 1 << (free - n)
-			end := int(d.limit[n] >> (maxLength - free))
-			for ; filled < end; filled += span {
-				symbol := d.sorted[uint32(filled>>(free-n))+d.offset[n]]
-				longer := prefix
-				if symbol < 256 && int(symbol) != d.stop {
-					longer += entry(symbol)<<(8+8*prefix.count()) | 1<<countShift | entry(n)
-					if span > 1 {
-						d.spread(entries[filled:filled+span], free-n, longer)
-						continue
-					}
-				}
-				fill(entries[filled:filled+span], longer)
-			}
-		}
-	}
-	fill(entries[filled:], prefix)
-}
-
-func fill(entries []entry, e entry) {
-	for i := range entries {
-		entries[i] = e
-	}
-}
-
-// Decode reads count symbols from r into dst, or fewer if one is the stop
-// symbol, and returns how many it read. The rest of dst is scratch space: three
-// spare elements let it run at full speed to the end.
-//
-// If r ends inside a code, the error is [io.ErrUnexpectedEOF] and r stays at
-// that code's start, so that a call with more input can go on from there.
-func (d *Decoder) Decode(dst []uint16, r *bitio.Reader, count int) (int, error) {
-	if count < 0 || count > len(dst) {
-		return 0, errShortBuffer
-	}
-	state := (*bitstate.Reader)(r)
-	safeCount := min(count, len(dst)-entrySymbols)
-	n := 0
-	for n < count {
-		if d.flat {
-			if n += d.readFlat(dst[n:count], state); n == count {
-				break
-			}
-		} else if n < safeCount && len(d.table) > 0 {
-			buf, pos := state.Get()
-			var end int64
-			n, end = lookUp(dst, n, safeCount, buf, pos, d.table, d.width)
-			// The last entry may have held symbols that were not asked for.
-			extra := max(n-count, 0)
-			n -= extra
-			end -= int64(d.lengths[byte(dst[max(n+extra-1, 0)])]) * int64((extra+1)>>1)
-			end -= int64(d.lengths[byte(dst[max(n+extra-2, 0)])]) * int64(extra>>1)
-			state.Skip(end - pos)
-			if n == count {
-				break
-			}
-		}
-		symbol, err := d.decodeOne(state)
-		if err != nil {
-			return n, err
-		}
-		dst[n] = symbol
-		n++
-		if int(symbol) == d.stop {
-			break
-		}
-	}
-	return n, nil
-}
-
-// lookUpGo decodes into dst from index n until it has reached count, meets an
-// empty entry or nears the end of buf. It returns the new index and position,
-// and may write entrySymbols elements past count.
+// lookUp decodes turns into dst from index n and bit pos on, until it nears the end
+// of buf or meets a code that only decodeOne can read. It returns the new n and pos.
+// It needs 16 bytes of buf from pos on, n before the first turn's end, ends that
+// ascend, Slack after the last, and tables that have been Reset.
 //
 // Each lookup waits for the last. So that none also waits for input, the window is
 // topped up from a place that is known a round earlier.
-func lookUpGo(dst []uint16, n, count int, buf []byte, pos int64, table []entry, width uint) (int, int64) {
+func (goKernels) lookUp(dst []uint16, n int, buf []byte, pos int64, tables []Table, turns []Turn) (newN int, newPos int64) {
 	at := int(pos >> 3)
-	if at+8 > len(buf) {
-		return n, pos
-	}
 	window := binary.BigEndian.Uint64(buf[at:at+8]) << (pos & 7)
 	held := windowBits - uint(pos&7) // the bits of window that come from before buf[at]
-	shift := (64 - width) & 63
-	for at += windowBits / 8; at+8 <= len(buf); {
-		window |= binary.BigEndian.Uint64(buf[at:at+8]) >> (held & 63)
-		at += int(63-held) >> 3
-		held |= windowBits
-		for range lookups {
-			e := table[window>>shift]
-			window <<= e.length()
-			held -= e.length()
-			out := dst[n : n+entrySymbols : n+entrySymbols]
-			out[0], out[1], out[2] = uint16(byte(e>>8)), uint16(byte(e>>16)), uint16(e>>24)
-			if n += e.count(); n >= count || e == 0 {
+	at += windowBits / 8
+	for _, turn := range turns {
+		t, end := &tables[turn.Table], int(turn.End)
+		steps, shift := t.steps, t.shift&63
+		symbols := t.symbols[:len(steps)]
+		for long := false; n < end; {
+			if at+8 > len(buf) {
 				return n, int64(at)*8 - int64(held)
+			}
+			window |= binary.BigEndian.Uint64(buf[at:at+8]) >> (held & 63)
+			at += int(63-held) >> 3
+			held |= windowBits
+
+			if long {
+				symbol, length := t.search(window, t.width)
+				if length > MaxLength || int(symbol) == t.stop || uint32(window>>(64-MaxLength)) < t.limit[t.width%32] {
+					return n, int64(at)*8 - int64(held)
+				}
+				dst[n] = symbol
+				n, window, held, long = n+1, window<<(length&63), held-length, false
+				continue
+			}
+			for range lookups {
+				s, entry := steps[window>>shift], symbols[window>>shift]
+				if s == 0 {
+					long = true
+					break
+				}
+				out := (*[entrySymbols]uint16)(dst[n : n+entrySymbols : n+entrySymbols])
+				out[0], out[1], out[2], out[3] = uint16(byte(entry)), uint16(entry)>>8, uint16(byte(entry>>16)), uint16(entry>>24)
+				if n+s.count() >= end {
+					// Only the symbols up to the end are this table's. A negative
+					// number, shifted, is the mask that keeps a length.
+					wanted := end - n
+					length := uint(t.lengths[byte(entry)]) + uint(t.lengths[byte(entry>>8)])&uint((1-wanted)>>8) +
+						uint(t.lengths[byte(entry>>16)])&uint((2-wanted)>>8) + uint(t.lengths[entry>>24])&uint((3-wanted)>>8)
+					n, window, held = end, window<<(length&63), held-length
+					break
+				}
+				n, window, held = n+s.count(), window<<s.length(), held-s.length()
 			}
 		}
 	}
 	return n, int64(at)*8 - int64(held)
 }
 
+// search returns the code at the top of window, given that it is longer than known
+// bits. If there is none, the length is above MaxLength.
+func (t *Table) search(window uint64, known uint) (symbol uint16, length uint) {
+	top := uint32(window >> (64 - MaxLength))
+	for length = known + 1; top >= t.limit[length%32]; {
+		length++
+	}
+	return t.sorted[(uint32(window>>(-length&63))+t.offset[length%32])%MaxSymbols], length
+}
+
 // decodeOne reads any code, using no bit past its end.
-func (d *Decoder) decodeOne(r *bitstate.Reader) (uint16, error) {
-	window := uint32(r.Window() >> (64 - maxLength))
-	n := uint(1)
-	if d.width > 0 && window >= d.limit[d.width] {
-		n = d.width + 1
+func (t *Table) decodeOne(r *bitstate.Reader) (uint16, error) {
+	if t.longest == 0 {
+		return 0, ErrBadCode
 	}
-	for n <= d.longest && window >= d.limit[n] {
-		n++
-	}
+	symbol, length := t.search(r.Window(), t.shortest-1)
 	// The zeros that stand in for missing input give the lowest window there
 	// can be, so if they match no code, no input will.
-	if n > d.longest {
-		return 0, errBadCode
+	if length > MaxLength {
+		return 0, ErrBadCode
 	}
-	if int64(n) > r.Len() {
+	if int64(length) > r.Len() {
 		return 0, io.ErrUnexpectedEOF
 	}
-	r.Skip(int64(n))
-	return d.sorted[window>>(maxLength-n)+d.offset[n]], nil
+	r.Skip(int64(length))
+	return symbol, nil
 }

@@ -1,6 +1,4 @@
-//go:build !purego
-
-package huffman
+package canonical
 
 import (
 	"math/rand/v2"
@@ -9,21 +7,50 @@ import (
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
+// Package huffman tests Decode against the definition.
+
 func FuzzKernels(f *testing.F) { testenv.FuzzKernels(f, checkLookUp) }
 
-func checkLookUp(t *testing.T, data []byte, r *rand.Rand) {
-	var d Decoder
-	must(t, d.Reset(randomCode(t, r), r.IntN(300)))
-	if d.flat {
-		return
+// randomLengths splits random leaves of a tree, and then may damage the code.
+func randomLengths(r *rand.Rand) []uint8 {
+	lengths := []uint8{1, 1}
+	for range r.IntN(2<<r.IntN(9) - 1) {
+		if i := max(r.IntN(len(lengths)), r.IntN(len(lengths))); lengths[i] < MaxLength {
+			lengths[i]++
+			lengths = append(lengths, lengths[i])
+		}
 	}
-	data, table := testenv.Guarded(t, data), testenv.Guarded(t, d.table)
-	for range 20 {
-		count, pos := 1+r.IntN(100), r.Int64N(8*int64(len(data))+1)
-		start, want := r.IntN(count), make([]uint16, count+entrySymbols)
+	switch r.IntN(8) {
+	case 0:
+		lengths[r.IntN(len(lengths))] = uint8(r.IntN(MaxLength + 1))
+	case 1:
+		lengths = make([]uint8, 250+r.IntN(8))
+		for i := range lengths {
+			lengths[i] = flatWidth
+		}
+	}
+	return lengths
+}
+
+func checkLookUp(t *testing.T, data []byte, r *rand.Rand) {
+	tables := make([]Table, 1+r.IntN(4))
+	for i := range tables {
+		table := &tables[i]
+		testenv.WantErr(t, table.Reset(randomLengths(r), r.IntN(300), 1<<r.IntN(18)), nil)
+		table.steps, table.symbols = testenv.Guarded(t, table.steps), testenv.Guarded(t, table.symbols)
+	}
+	data = testenv.Guarded(t, append(testenv.Random(r.Uint64(), 16+r.IntN(100)), data...))
+	for range 10 {
+		start, pos := r.IntN(10), r.Int64N(8*int64(len(data)-15))
+		turns, end := make([]Turn, 1+r.IntN(6)), start
+		for i := range turns {
+			end += 1 + r.IntN(1<<r.IntN(7))
+			turns[i] = Turn{int32(end), r.Int32N(int32(len(tables)))}
+		}
+		want := make([]uint16, end+Slack)
 		got := testenv.Guarded(t, want)
-		gotN, gotPos := lookUp(got, start, count, data, pos, table, d.width)
-		wantN, wantPos := lookUpGo(want, start, count, data, pos, table, d.width)
+		gotN, gotPos := kernel.lookUp(got, start, data, pos, tables, turns)
+		wantN, wantPos := kernel.goKernels.lookUp(want, start, data, pos, tables, turns)
 		testenv.SameElements(t, "symbols", got[:gotN], want[:wantN])
 		if gotPos != wantPos {
 			t.Fatalf("stopped at bit %d, want %d", gotPos, wantPos)

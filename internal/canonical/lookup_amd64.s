@@ -3,50 +3,63 @@
 #include "textflag.h"
 #include "go_asm.h"
 
-// The shuffle that widens an entry's three symbols.
-DATA widen<>+0(SB)/8, $0x8080800380028001
-GLOBL widen<>(SB), RODATA|NOPTR, $8
+#define END     DI  // the address after the turn's symbols
+#define N       R8  // counts from there, so it is negative
+#define AT      SI
+#define LAST    R9  // the last address from which AT can load
+#define HELD    R10 // only its low six bits mean anything
+#define TABLE   R11
+#define STEPS   R12
+#define SYMBOLS R13
+#define SHIFT   R14
+#define TURN    R15
+#define WINDOW  DX
 
-#define DST    DI
-#define N      R8
-#define COUNT  R9
-#define AT     SI
-#define LAST   R10
-#define HELD   R11
-#define TABLE  R12
-#define SHIFT  R13
-#define WINDOW DX
+#define TOP_UP \
+	CMPQ   AT, LAST; \
+	JHI    done; \
+	MOVQ   (AT), AX; \
+	BSWAPQ AX; \
+	SHRXQ  HELD, AX, AX; \
+	ORQ    AX, WINDOW; \
+	MOVL   $63, AX; \
+	ANDNL  AX, HELD, AX; \
+	SHRL   $3, AX; \
+	ADDQ   AX, AT; \
+	ORL    $const_windowBits, HELD
 
-// LOOKUP decodes one entry. Only the first three instructions are on the chain
-// that the next lookup waits for. An empty entry changes nothing, so one test
-// for it per window is enough. Only the low six bits of HELD mean anything.
-#define LOOKUP \
-	SHRXQ   SHIFT, WINDOW, BX; \
-	MOVL    (TABLE)(BX*4), AX; \
-	SHLXQ   AX, WINDOW, WINDOW; \
-	VMOVD   (TABLE)(BX*4), X0; \
-	VPSHUFB X1, X0, X0; \
-	VMOVQ   X0, (DST)(N*2); \
-	SUBL    AX, HELD; \
-	MOVBLZX AL, BX; \
-	SHRL    $const_countShift, BX; \
-	ADDQ    BX, N; \
-	CMPQ    N, COUNT; \
-	JGE     done
+// LOOK_UP decodes one entry. The next lookup waits for three of its instructions
+// only: the two shifts and the load of the step.
+#define LOOK_UP \
+	SHRXQ     SHIFT, WINDOW, BX; \
+	MOVBLZX   (STEPS)(BX*1), AX; \
+	TESTL     AX, AX; \
+	JZ        long; \
+	VPMOVZXBW (SYMBOLS)(BX*4), X0; \
+	VMOVQ     X0, (END)(N*2); \
+	MOVL      AX, CX; \
+	SHRL      $const_countShift, CX; \
+	LEAQ      1(N)(CX*1), N; \
+	TESTQ     N, N; \
+	JGE       turnEnds; \
+	SHLXQ     AX, WINDOW, WINDOW; \
+	SUBL      AX, HELD
 
-// func lookUpAVX2(dst []uint16, n, count int, buf []byte, pos int64, table []entry, width uint) (newN int, newPos int64)
-TEXT ·lookUpAVX2(SB), NOSPLIT, $0-120
-	MOVQ   dst_base+0(FP), DST
-	MOVQ   n+24(FP), N
-	MOVQ   count+32(FP), COUNT
-	MOVQ   buf_base+40(FP), AT
-	MOVQ   buf_len+48(FP), LAST
+// TAKE adds the length of the entry's symbol i to AX, unless the turn ended before
+// it. CX is the number of symbols wanted, less one; R12 is zero.
+#define TAKE(i) \
+	MOVBLZX i(SYMBOLS)(BX*4), R14; \
+	MOVBLZX Table_lengths(TABLE)(R14*1), R14; \
+	CMPL    CX, $i; \
+	CMOVLLT R12, R14; \
+	ADDL    R14, AX
+
+// func lookUpAVX2(dst []uint16, n int, buf []byte, pos int64, tables []Table, turns []Turn) (newN int, newPos int64)
+TEXT ·lookUpAVX2(SB), NOSPLIT, $8-128
+	MOVQ   buf_base+32(FP), AT
+	MOVQ   buf_len+40(FP), LAST
 	LEAQ   -8(AT)(LAST*1), LAST
-	MOVQ   table_base+72(FP), TABLE
-	MOVQ   $64, SHIFT
-	SUBQ   width+96(FP), SHIFT
-	VMOVQ  widen<>(SB), X1
-	MOVQ   pos+64(FP), AX
+	MOVQ   pos+56(FP), AX
 	MOVQ   AX, BX
 	SHRQ   $3, BX
 	ADDQ   BX, AT
@@ -57,32 +70,87 @@ TEXT ·lookUpAVX2(SB), NOSPLIT, $0-120
 	MOVL   $const_windowBits, HELD
 	SUBL   AX, HELD
 	ADDQ   $(const_windowBits/8), AT
+	MOVQ   turns_base+88(FP), TURN
+	MOVQ   turns_len+96(FP), AX
+	LEAQ   -8(TURN)(AX*8), AX
+	MOVQ   AX, lastTurn-8(SP)
+	MOVQ   n+24(FP), N
 
-topUp:
-	CMPQ   AT, LAST
-	JHI    done
-	MOVQ   (AT), AX
-	BSWAPQ AX
-	SHRXQ  HELD, AX, AX
-	ORQ    AX, WINDOW
-	MOVL   $63, AX
-	ANDNL  AX, HELD, AX
-	SHRL   $3, AX
-	ADDQ   AX, AT
-	ORL    $const_windowBits, HELD
-	LOOKUP
-	LOOKUP
-	LOOKUP
-	LOOKUP
-	LOOKUP
-	TESTL  BX, BX
-	JNZ    topUp
+turn:
+	MOVL   Turn_End(TURN), AX
+	SUBQ   AX, N
+	MOVQ   dst_base+0(FP), END
+	LEAQ   (END)(AX*2), END
+	IMUL3L $Table__size, Turn_Table(TURN), TABLE
+	ADDQ   tables_base+64(FP), TABLE
+	MOVQ   Table_steps(TABLE), STEPS
+	MOVQ   Table_symbols(TABLE), SYMBOLS
+	MOVQ   Table_shift(TABLE), SHIFT
+
+	PCALIGN $16
+
+round:
+	TOP_UP
+	LOOK_UP
+	LOOK_UP
+	LOOK_UP
+	LOOK_UP
+	LOOK_UP
+	JMP round
+
+turnEnds:
+	SUBL    N, CX
+	XORL    R12, R12
+	XORL    N, N
+	MOVBLZX (SYMBOLS)(BX*4), AX
+	MOVBLZX Table_lengths(TABLE)(AX*1), AX
+	TAKE(1)
+	TAKE(2)
+	TAKE(3)
+	SHLXQ   AX, WINDOW, WINDOW
+	SUBL    AX, HELD
+
+nextTurn:
+	CMPQ TURN, lastTurn-8(SP)
+	JEQ  done
+	MOVL Turn_End(TURN), N
+	ADDQ $Turn__size, TURN
+	JMP  turn
+
+long:
+	TOP_UP
+	MOVQ WINDOW, BX
+	SHRQ $(64-const_MaxLength), BX
+	MOVQ Table_width(TABLE), AX
+	CMPL BX, Table_limit(TABLE)(AX*4)
+	JCS  done
+
+longer:
+	INCL    AX
+	CMPL    BX, Table_limit(TABLE)(AX*4)
+	JCC     longer
+	MOVL    $const_MaxLength, CX
+	SUBL    AX, CX
+	JCS     done
+	SHRXL   CX, BX, BX
+	ADDL    Table_offset(TABLE)(AX*4), BX
+	MOVWLZX Table_sorted(TABLE)(BX*2), BX
+	CMPQ    BX, Table_stop(TABLE)
+	JEQ     done
+	MOVW    BX, (END)(N*2)
+	SHLXQ   AX, WINDOW, WINDOW
+	SUBL    AX, HELD
+	INCQ    N
+	JNZ     round
+	JMP     nextTurn
 
 done:
-	SUBQ buf_base+40(FP), AT
+	SUBQ buf_base+32(FP), AT
 	SHLQ $3, AT
 	ANDL $63, HELD
 	SUBQ HELD, AT
-	MOVQ N, newN+104(FP)
-	MOVQ AT, newPos+112(FP)
+	MOVL Turn_End(TURN), AX
+	ADDQ AX, N
+	MOVQ N, newN+112(FP)
+	MOVQ AT, newPos+120(FP)
 	RET

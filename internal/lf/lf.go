@@ -81,13 +81,22 @@ func (t *Table) AppendRuns(runs []uint32) (taken int) {
 		if need > limit {
 			break
 		}
-		size := max(4*need, 512)
-		if size > limit/8 {
-			size = limit // in one step, to leave little garbage
-		}
-		t.grow(size)
+		t.Reserve(max(need, 1))
 	}
 	return taken
+}
+
+// Reserve prepares for a column of at least n rows, or of the limit if that is less.
+func (t *Table) Reserve(n int) {
+	limit := MaxLen - t.spare
+	if min(n, limit) <= t.capacity() {
+		return
+	}
+	size := max(4*n, 512)
+	if size > limit/8 {
+		size = limit // in one step, to leave little garbage
+	}
+	t.grow(size)
 }
 
 // maxRunsPerCall keeps calls of assembly short, since they cannot be preempted.

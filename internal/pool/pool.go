@@ -6,20 +6,30 @@ import "sync"
 // Of is a typed sync.Pool of values that work as zero values.
 type Of[T any] struct{ pool sync.Pool }
 
+// A sync.Pool keeps the first item that a processor puts in a slot that no other
+// processor can reach. A goroutine that moves about would thus allocate a value for
+// each processor. A filler takes that slot, so that all values are shared.
+type filler struct{}
+
 // Get returns a used or a new value.
 func (p *Of[T]) Get() *T {
-	if item, ok := p.pool.Get().(*T); ok {
-		return item
+	for {
+		switch item := p.pool.Get().(type) {
+		case *T:
+			return item
+		case nil:
+			return new(T)
+		}
 	}
-	return new(T)
 }
 
 // Put takes back a value that the caller no longer refers to.
-func (p *Of[T]) Put(item *T) { p.pool.Put(item) }
+func (p *Of[T]) Put(item *T) {
+	p.pool.Put(filler{})
+	p.pool.Put(item)
+}
 
 // A Lease borrows a value when it is first needed and keeps it until Return.
-// A busy stream keeps its lease from block to block: a sync.Pool has a slot for
-// each processor, and a goroutine that moves about would fill them all.
 type Lease[T any] struct{ item *T }
 
 // Get returns the leased value.

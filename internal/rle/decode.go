@@ -11,25 +11,28 @@ type Decoder struct {
 }
 
 // Reset starts on block.
-func (e *Decoder) Reset(block []byte) { *e = Decoder{src: block} }
+func (d *Decoder) Reset(block []byte) { *d = Decoder{src: block} }
+
+// Len returns the number of bytes of the block that have not been read.
+func (d *Decoder) Len() int { return len(d.src) }
 
 // Done reports whether all of the block has been expanded.
-func (e *Decoder) Done() bool { return len(e.src) == 0 && e.pending == 0 }
+func (d *Decoder) Done() bool { return len(d.src) == 0 && d.pending == 0 }
 
 // MissingCount reports whether Decode has met four equal bytes at the very end.
-func (e *Decoder) MissingCount() bool { return e.cut }
+func (d *Decoder) MissingCount() bool { return d.cut }
 
 // Decode fills dst, or as much as the block has left, and returns the length.
 // It may overwrite the rest of dst.
-func (e *Decoder) Decode(dst []byte) (n int) {
-	src := e.src
+func (d *Decoder) Decode(dst []byte) (n int) {
+	src := d.src
 	for {
-		for ; e.pending > 0 && n < len(dst); e.pending-- {
-			dst[n] = e.last
+		for ; d.pending > 0 && n < len(dst); d.pending-- {
+			dst[n] = d.last
 			n++
 		}
 		if n == len(dst) || len(src) == 0 {
-			e.src = src
+			d.src = src
 			return n
 		}
 		if len(dst)-n > margin && len(src) > margin {
@@ -42,9 +45,9 @@ func (e *Decoder) Decode(dst []byte) (n int) {
 			dst[n] = b
 			n, src = n+1, src[1:]
 		case len(src) == minRun:
-			e.cut, src = true, nil
+			d.cut, src = true, nil
 		default:
-			e.last, e.pending = b, minRun+int(src[minRun])
+			d.last, d.pending = b, minRun+int(src[minRun])
 			src = src[minRun+1:]
 		}
 	}

@@ -39,6 +39,10 @@ const ZipMethod uint16 = 12
 type StructuralError = stdbzip2.StructuralError
 
 var (
+	// ErrHeader is the [StructuralError] for input that does not start with "BZ",
+	// and so is not bzip2 at all.
+	ErrHeader error = stream.ErrHeader
+
 	// ErrTrailingData is the [StructuralError] for bytes, other than zeros, that
 	// follow the last complete stream. All data has been returned before it.
 	ErrTrailingData error = stream.ErrTrailingData
@@ -48,6 +52,10 @@ var (
 
 	errReaderClosed = fmt.Errorf("bzip2: Reader is closed: %w", fs.ErrClosed)
 	errWriterClosed = fmt.Errorf("bzip2: Writer is closed: %w", fs.ErrClosed)
+
+	// errInterrupted is a stream's error during each call to its source or
+	// destination. It remains only if that call panics or ends the goroutine.
+	errInterrupted = errors.New("bzip2: stream was interrupted by a panic in its source or destination")
 )
 
 // Effort trades time for smaller output. Every effort writes standard bzip2,

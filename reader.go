@@ -32,7 +32,8 @@ type ReaderConfig struct {
 // It returns no byte of a block before that block's checksum is verified. Invalid
 // data gives a [StructuralError], input that is empty or cut off gives
 // [io.ErrUnexpectedEOF], and the source's own errors are passed on unchanged.
-// After an error, a Reader returns the same one until [Reader.Reset].
+// After an error, a Reader returns the same one until [Reader.Reset]. After a
+// panic in the source, or in the destination of WriteTo, it likewise fails until Reset.
 //
 // A Reader is for one goroutine at a time, and only that one touches the source.
 type Reader struct {
@@ -76,6 +77,7 @@ func (z *Reader) Reset(r io.Reader) error {
 	if z.start(r); z.err != nil {
 		return z.err
 	}
+	z.err = errInterrupted
 	if _, z.err = z.stream.Step(); z.stream.Empty() {
 		z.err = io.EOF
 	}
@@ -112,7 +114,9 @@ func (z *Reader) Read(p []byte) (int, error) {
 // WriteTo decompresses the rest of the data to w, which saves [io.Copy] a copy.
 func (z *Reader) WriteTo(w io.Writer) (written int64, err error) {
 	for data := z.peek(); len(data) > 0; data = z.peek() {
+		z.err = errInterrupted
 		n, err := w.Write(slices.Clip(data)) // past it may lie another stream's bytes
+		z.err = nil
 		if n < 0 || n > len(data) {
 			n, err = 0, errWriteCount
 		} else if err == nil && n < len(data) {
@@ -143,6 +147,7 @@ func (z *Reader) peek() []byte {
 		room := z.config.MaxOutput - z.returned
 		switch {
 		case len(data) == 0:
+			z.err = errInterrupted
 			z.block, z.err = z.stream.Next()
 		case z.config.MaxOutput == 0 || room >= int64(len(data)):
 			return data

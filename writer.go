@@ -25,15 +25,21 @@ type WriterConfig struct {
 	// at most 16 MB at the default effort and 24 MB at the others. Below 2, no
 	// goroutine is started. It does not change the output.
 	Concurrency int
+
+	// Rsyncable ends blocks where the content says, and on byte borders. An edit
+	// then changes only the blocks near it, so rsync and deduplicating backups find
+	// the others again. The output is still one standard stream, a little larger.
+	Rsyncable bool
 }
 
 // A Writer compresses data into one bzip2 stream, which is complete only after
 // [Writer.Close].
 //
-// The output depends on the data, the level, the effort and the calls of Flush:
+// The output depends on the data, the [WriterConfig] and the calls of Flush:
 // not on the sizes of the writes, on Concurrency or on the processor. It may
 // change between releases. An error of the destination is passed on unchanged,
-// and a Writer then returns the same one until [Writer.Reset].
+// and a Writer then returns the same one until [Writer.Reset]. After a panic in
+// the destination, it likewise fails until Reset.
 //
 // A Writer is for one goroutine at a time, and only that one touches the
 // destination.
@@ -72,7 +78,7 @@ func (c WriterConfig) check() (stream.Settings, error) {
 	case c.Effort < EffortDefault || c.Effort > EffortBest:
 		return stream.Settings{}, fmt.Errorf("bzip2: invalid effort %d", c.Effort)
 	}
-	return stream.Settings{Level: max(c.Level, 0), Effort: cut.Effort(c.Effort), Workers: c.Concurrency}, nil
+	return stream.Settings{Level: max(c.Level, 0), Effort: cut.Effort(c.Effort), Workers: c.Concurrency, Rsyncable: c.Rsyncable}, nil
 }
 
 func levelError(level int) error {
@@ -103,6 +109,7 @@ func (z *Writer) Write(p []byte) (n int, err error) {
 	if err := z.usable(); err != nil {
 		return 0, err
 	}
+	z.err = errInterrupted
 	if n, z.err = z.stream.Write(p); z.err != nil {
 		z.stream.Release()
 	}
@@ -116,6 +123,7 @@ func (z *Writer) Flush() error {
 	if err := z.usable(); err != nil {
 		return err
 	}
+	z.err = errInterrupted
 	z.err = z.stream.Flush()
 	return z.err
 }
@@ -125,8 +133,10 @@ func (z *Writer) Flush() error {
 // Write and Flush fail with an error that matches [io/fs.ErrClosed].
 func (z *Writer) Close() error {
 	if z.usable() == nil {
+		z.err = errInterrupted
 		z.err = z.stream.Close()
 	}
+	z.stream.Release() // a panic in Write leaves it undone
 	z.closed = true
 	return z.err
 }

@@ -10,13 +10,14 @@ import "github.com/bzip2/bzip2/internal/pool"
 // MaxWorkers bounds the memory that a mistaken setting can claim.
 const MaxWorkers = 256
 
-// A Job works with a scratch value W that it has to itself while it runs.
+// A Job works with a scratch value W, which it borrows from a pool only while it
+// runs. A queue that waits for a slow caller thus holds none.
 type Job[W any] interface{ Run(scratch *W) }
 
 // A Queue is for use by one goroutine.
 type Queue[W any, J Job[W]] struct {
-	pool    *pool.Of[W]
-	scratch chan *pool.Lease[W] // one for each worker
+	scratch *pool.Of[W]
+	running chan struct{} // a semaphore, with a slot for each worker
 
 	ring        []ticket[J]
 	first, used int
@@ -34,12 +35,9 @@ type ticket[J any] struct {
 func New[W any, J Job[W]](workers int, from *pool.Of[W]) *Queue[W, J] {
 	workers = min(workers, MaxWorkers)
 	q := &Queue[W, J]{
-		pool:    from,
-		scratch: make(chan *pool.Lease[W], workers),
+		scratch: from,
+		running: make(chan struct{}, workers),
 		ring:    make([]ticket[J], 2*workers),
-	}
-	for range workers {
-		q.scratch <- new(pool.Lease[W])
 	}
 	for i := range q.ring {
 		t := &q.ring[i]
@@ -90,16 +88,9 @@ func (q *Queue[W, J]) Pop() J {
 
 // Do runs job in the calling goroutine, in the place of one worker.
 func (q *Queue[W, J]) Do(job Job[W]) {
-	lease := <-q.scratch
-	defer func() { q.scratch <- lease }()
-	job.Run(lease.Get(q.pool))
-}
-
-// Release gives the scratch values of an empty queue back to their pool.
-func (q *Queue[W, J]) Release() {
-	for range cap(q.scratch) {
-		lease := <-q.scratch
-		lease.Return(q.pool)
-		q.scratch <- lease
-	}
+	q.running <- struct{}{}
+	defer func() { <-q.running }()
+	scratch := q.scratch.Get()
+	job.Run(scratch)
+	q.scratch.Put(scratch)
 }

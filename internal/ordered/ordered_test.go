@@ -50,7 +50,6 @@ func TestJobsComeBackInOrder(t *testing.T) {
 				t.Fatalf("round %d: job %d came back before its end", round, i)
 			}
 		}
-		q.Release()
 	}
 }
 

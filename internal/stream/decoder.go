@@ -181,7 +181,7 @@ func (d *Decoder) readHeader() error {
 				d.level, d.sum = int(b-'0'), 0
 			}
 		case !d.finished:
-			return [HeaderSize]error{errSignature, errSignature, errVersion, errLevel}[i]
+			return [HeaderSize]error{ErrHeader, ErrHeader, errVersion, errLevel}[i]
 		case i == 0 && b == 0:
 			return d.skipZeros()
 		default:

@@ -3,6 +3,7 @@ package stream
 import (
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/crc"
@@ -16,9 +17,10 @@ import (
 
 // Settings are an Encoder's, already checked.
 type Settings struct {
-	Level   int
-	Effort  cut.Effort
-	Workers int
+	Level     int
+	Effort    cut.Effort
+	Workers   int
+	Rsyncable bool
 }
 
 // FillLimit returns the RLE1 size at which a block is closed. The margin is
@@ -26,7 +28,10 @@ type Settings struct {
 func FillLimit(level int) int { return level*block.LevelSize - 19 }
 
 // An Encoder writes one stream. It needs a Reset before use, after Close and
-// after any error.
+// after any error or panic.
+//
+// It borrows the large scratch memory only while it encodes a block, and never
+// holds it during a call to the destination, which may block for long.
 type Encoder struct {
 	settings Settings
 	dst      io.Writer
@@ -38,9 +43,7 @@ type Encoder struct {
 	open *job
 	runs rle.Encoder
 
-	queue   *ordered.Queue[cut.Encoder, *job] // kept from one stream to the next
-	scratch pool.Lease[cut.Encoder]
-	spare   pool.Lease[job] // lends its buffer for joining blocks
+	queue *ordered.Queue[cut.Encoder, *job] // kept from one stream to the next
 
 	started bool
 	tail    bitbuf.Position // with the bits that dst has not got yet
@@ -50,8 +53,9 @@ type Encoder struct {
 // A job is a block on its way from RLE1 bytes to bits.
 type job struct {
 	rle1    []byte
-	size    int64
-	crc     uint32
+	size    int64  // of the data, unless measure is set
+	crc     uint32 // likewise
+	measure bool   // the block's end was not known while its data came in
 	options cut.Options
 
 	out     bitbuf.Buffer
@@ -60,12 +64,19 @@ type job struct {
 }
 
 func (j *job) Run(e *cut.Encoder) {
-	j.written, j.err = e.Encode(&j.out, j.written[:0], cut.Input{RLE1: j.rle1, Size: j.size, CRC: j.crc}, j.options)
+	// The bytes after rle1 may be the start of the next block.
+	in := cut.Input{RLE1: slices.Clip(j.rle1), Size: j.size, CRC: j.crc}
+	if j.measure {
+		in = e.Measure(in.RLE1)
+	}
+	j.written, j.err = e.Encode(&j.out, j.written[:0], in, j.options)
 }
 
 // Large and small buffers are pooled apart, so that a stream of short messages
 // does not sit on megabytes.
 var smallJobs, largeJobs pool.Of[job]
+
+var joinBuffers pool.Of[bitbuf.Buffer]
 
 func (j *job) recycle() {
 	if cap(j.rle1) < largeBlock {
@@ -89,18 +100,13 @@ func (e *Encoder) Reset(dst io.Writer, settings Settings) {
 
 // Release waits for the workers and gives back the memory that e has borrowed.
 func (e *Encoder) Release() {
-	if e.queue != nil {
-		for e.queue.Len() > 0 {
-			e.queue.Pop().recycle()
-		}
-		e.queue.Release()
+	for e.queue != nil && e.queue.Len() > 0 {
+		e.queue.Pop().recycle()
 	}
 	if e.open != nil {
 		e.open.recycle()
 		e.open = nil
 	}
-	e.scratch.Return(&cut.Encoders)
-	e.spare.Return(&largeJobs)
 }
 
 // Write adds p to the stream.
@@ -112,7 +118,9 @@ func (e *Encoder) Write(p []byte) (n int, err error) {
 		j := e.makeRoom(rle.Growth(len(part)), limit+rle.Overshoot)
 		var taken int
 		j.rle1, taken = e.runs.Encode(j.rle1, part, limit)
-		j.size, j.crc = j.size+int64(taken), crc.Update(j.crc, part[:taken])
+		if !e.settings.Rsyncable {
+			j.size, j.crc = j.size+int64(taken), crc.Update(j.crc, part[:taken])
+		}
 		n += taken
 		if taken < len(part) {
 			if err := e.endFullBlock(); err != nil {
@@ -126,7 +134,7 @@ func (e *Encoder) Write(p []byte) (n int, err error) {
 // makeRoom returns the open block, able to grow by more bytes or up to most.
 func (e *Encoder) makeRoom(more, most int) *job {
 	if e.open == nil {
-		e.begin(smallJobs.Get())
+		e.begin(smallJobs.Get(), nil)
 	}
 	j := e.open
 	need := min(len(j.rle1)+more, most)
@@ -143,44 +151,54 @@ func (e *Encoder) makeRoom(more, most int) *job {
 	return e.open
 }
 
-func (e *Encoder) begin(j *job) {
-	j.rle1, j.size, j.crc = j.rle1[:0], 0, 0
+// begin makes j the open block, starting with rle1, which may lie in j's own buffer.
+func (e *Encoder) begin(j *job, rle1 []byte) {
+	if len(rle1) > cap(j.rle1) {
+		j.rle1 = make([]byte, 0, FillLimit(e.settings.Level)+rle.Overshoot)
+	}
+	j.rle1, j.size, j.crc = append(j.rle1[:0], rle1...), 0, 0
 	e.open, e.runs = j, rle.Encoder{}
 }
 
 // endFullBlock encodes or queues the open block, and opens the next.
 func (e *Encoder) endFullBlock() error {
-	if e.settings.Workers < 2 {
-		err := e.encodeHere(false)
-		e.begin(e.open)
-		return err
+	j, end := e.open, len(e.open.rle1)
+	if e.settings.Rsyncable {
+		end = cut.ContentDefined(j.rle1)
 	}
-	next, err := e.enqueue()
-	if next == nil {
-		next = largeJobs.Get()
+	rest := j.rle1[end:]
+	j.rle1 = j.rle1[:end]
+	if e.settings.Workers > 1 {
+		return e.enqueue(rest)
 	}
-	e.begin(next)
+	err := e.encodeHere(false)
+	e.begin(j, rest)
 	return err
 }
 
-// enqueue hands the open block to a worker. If it must first write the oldest
-// job to make room, it returns that for reuse.
-func (e *Encoder) enqueue() (free *job, err error) {
+// enqueue hands the open block to a worker, and opens one that starts with rest.
+// If the queue is full, it writes the oldest block.
+func (e *Encoder) enqueue(rest []byte) (err error) {
 	if e.queue == nil {
 		e.queue = ordered.New[cut.Encoder, *job](e.settings.Workers, &cut.Encoders)
 	}
+	var oldest *job
 	if e.queue.Full() {
-		free = e.queue.Pop()
+		oldest = e.queue.Pop()
 	}
 	j := e.open
 	e.open = nil
-	j.options = cut.Options{Effort: e.settings.Effort}
+	e.prepare(j, false)
 	j.out.Resume(bitbuf.Position{})
 	e.queue.Push(j)
-	if free != nil {
-		err = e.join(free)
+	switch {
+	case oldest != nil:
+		err = e.join(oldest)
+		e.begin(oldest, rest)
+	case len(rest) > 0:
+		e.begin(largeJobs.Get(), rest)
 	}
-	return free, err
+	return err
 }
 
 // drain writes all queued blocks.
@@ -205,7 +223,9 @@ func (e *Encoder) join(j *job) error {
 	if err := bits.Reset(j.out.Bytes(), 0); err != nil {
 		return err
 	}
-	w := e.resume(e.spare.Get(&largeJobs))
+	shifted := joinBuffers.Get()
+	defer joinBuffers.Put(shifted)
+	w := e.resume(shifted)
 	w.Reserve(int(j.out.Offset()), block.UsualMaxSize)
 	if err := w.CopyBits(&bits, j.out.Offset()); err != nil {
 		return err
@@ -225,15 +245,24 @@ func (e *Encoder) encodeHere(align bool) error {
 
 func (e *Encoder) encodeOpen(align bool) error {
 	j := e.open
-	j.options = cut.Options{Effort: e.settings.Effort, Align: align}
-	e.resume(j)
+	e.prepare(j, align)
+	e.resume(&j.out)
 	j.written = j.written[:0]
 	if len(j.rle1) == 0 {
 		return nil
 	}
-	j.Run(e.scratch.Get(&cut.Encoders))
+	scratch := cut.Encoders.Get()
+	j.Run(scratch)
+	cut.Encoders.Put(scratch)
 	e.count(j)
 	return j.err
+}
+
+// prepare says how to encode j. Rsyncable blocks all end on a byte border, or one
+// that changed would shift the bits of all later ones.
+func (e *Encoder) prepare(j *job, align bool) {
+	j.measure = e.settings.Rsyncable
+	j.options = cut.Options{Effort: e.settings.Effort, Align: align || e.settings.Rsyncable}
 }
 
 // count adds j's blocks to the stream's checksum.
@@ -243,14 +272,14 @@ func (e *Encoder) count(j *job) {
 	}
 }
 
-// resume sets j's output to what must come before the stream's next block.
-func (e *Encoder) resume(j *job) *bitbuf.Buffer {
-	j.out.Resume(e.tail)
+// resume sets w to what must come before the stream's next block, and returns it.
+func (e *Encoder) resume(w *bitbuf.Buffer) *bitbuf.Buffer {
+	w.Resume(e.tail)
 	if !e.started {
 		e.started = true
-		WriteHeader(&j.out.Writer, e.settings.Level)
+		WriteHeader(&w.Writer, e.settings.Level)
 	}
-	return &j.out
+	return w
 }
 
 // deliver sends w, which holds the given blocks, and reports them.
@@ -289,9 +318,6 @@ func (e *Encoder) Flush() error {
 	if err := e.drain(); err != nil {
 		return err
 	}
-	if e.queue != nil {
-		e.queue.Release() // so that the last block reuses a worker's memory
-	}
 	e.makeRoom(0, 0)
 	return e.encodeHere(true)
 }
@@ -300,14 +326,10 @@ func (e *Encoder) Flush() error {
 func (e *Encoder) Close() error {
 	defer e.Release()
 	if e.queue != nil && e.queue.Len() > 0 {
-		free, err := e.enqueue()
-		if free != nil {
-			e.begin(free)
+		if err := e.enqueue(nil); err != nil {
+			return err
 		}
-		if err == nil {
-			err = e.drain()
-		}
-		if err != nil {
+		if err := e.drain(); err != nil {
 			return err
 		}
 	}

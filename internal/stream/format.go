@@ -33,12 +33,12 @@ const (
 // The texts are those of compress/bzip2, where it has one for the fault.
 const (
 	ErrTrailingData = bzip2.StructuralError("trailing data after the last stream")
+	ErrHeader       = bzip2.StructuralError("bad magic value")
 	ErrBlockMagic   = bzip2.StructuralError("bad magic value found")
 	ErrChecksum     = bzip2.StructuralError("file checksum mismatch")
 
-	errSignature = bzip2.StructuralError("bad magic value")
-	errVersion   = bzip2.StructuralError("non-Huffman entropy encoding")
-	errLevel     = bzip2.StructuralError("invalid compression level")
+	errVersion = bzip2.StructuralError("non-Huffman entropy encoding")
+	errLevel   = bzip2.StructuralError("invalid compression level")
 )
 
 // StartsStream reports whether b agrees with a stream's header as far as both go.

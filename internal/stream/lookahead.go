@@ -87,7 +87,6 @@ func (l *lookahead) release() {
 	}
 	l.recycle(l.open)
 	l.recycle(nil)
-	l.queue.Release()
 	l.open, l.src = nil, nil
 }
 

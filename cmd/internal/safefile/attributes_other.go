@@ -3,14 +3,10 @@
 package safefile
 
 import (
-	"errors"
 	"io/fs"
 	"os"
-	"syscall"
 	"time"
 )
-
-var stopSignals = []os.Signal{os.Interrupt, syscall.SIGTERM}
 
 type attributes struct {
 	mode     fs.FileMode
@@ -27,14 +23,10 @@ func readAttributes(f *os.File) (*attributes, error) {
 
 // apply does what the user and the file system allow.
 func (a *attributes) apply(f *os.File) {
-	_ = os.Chtimes(f.Name(), time.Time{}, a.modified)
-	_ = f.Chmod(a.mode)
+	_ = sys.Chtimes(f.Name(), time.Time{}, a.modified)
+	_ = sys.Chmod(f, a.mode)
 }
 
+func (*attributes) applyOwner(*os.File) {}
+
 func sharesGroup(*os.File, []fs.FileInfo) bool { return true }
-
-// cannotSync reports whether err only says that the file system has no sync.
-func cannotSync(err error) bool { return errors.Is(err, errors.ErrUnsupported) }
-
-// syncFolder does nothing: only Unix can sync a folder.
-func syncFolder(string) error { return nil }

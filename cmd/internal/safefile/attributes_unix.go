@@ -3,7 +3,6 @@
 package safefile
 
 import (
-	"errors"
 	"io/fs"
 	"os"
 	"slices"
@@ -12,8 +11,6 @@ import (
 
 	"golang.org/x/sys/unix"
 )
-
-var stopSignals = []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP}
 
 type attributes struct {
 	mode               fs.FileMode
@@ -33,44 +30,33 @@ func readAttributes(f *os.File) (*attributes, error) {
 	return &attributes{info.Mode(), int(stat.Uid), int(stat.Gid), time.Unix(stat.Atim.Unix()), info.ModTime()}, nil
 }
 
-// apply does what the user and the file system allow. Rights that were meant for
-// one owner or group do not pass to another.
+const setID = fs.ModeSetuid | fs.ModeSetgid
+
+// apply sets the group, mode and times, as far as the user and the file system
+// allow. Rights that were meant for one group do not pass to another.
 func (a *attributes) apply(f *os.File) {
-	mode := a.mode
-	if f.Chown(-1, a.group) != nil {
-		mode = forAnyGroup(mode) &^ fs.ModeSetgid
+	if sys.Chown(f, -1, a.group) != nil {
+		a.mode = forAnyGroup(a.mode) &^ fs.ModeSetgid
 	}
-	if f.Chown(a.owner, -1) != nil {
-		mode &^= fs.ModeSetuid
+	_ = sys.Chmod(f, a.mode&^setID)
+	_ = sys.Chtimes(f.Name(), a.accessed, a.modified)
+}
+
+// applyOwner comes last of all: a process that may give a file away may be unable
+// to link, rename or chmod it afterwards. A chown clears the set-ID bits.
+func (a *attributes) applyOwner(f *os.File) {
+	if sys.Chown(f, a.owner, -1) != nil {
+		a.mode &^= fs.ModeSetuid
 	}
-	_ = f.Chmod(mode)
-	_ = os.Chtimes(f.Name(), a.accessed, a.modified)
+	if a.mode&setID != 0 {
+		_ = sys.Chmod(f, a.mode)
+	}
 }
 
 // sharesGroup reports whether f is in the group of each of sources.
 func sharesGroup(f *os.File, sources []fs.FileInfo) bool {
-	info, err := f.Stat()
+	own, err := sys.ReadAttributes(f)
 	return err == nil && !slices.ContainsFunc(sources, func(source fs.FileInfo) bool {
-		return source.Sys().(*syscall.Stat_t).Gid != info.Sys().(*syscall.Stat_t).Gid
+		return int(source.Sys().(*syscall.Stat_t).Gid) != own.group
 	})
-}
-
-// cannotSync reports whether err only says that the file system has no sync.
-func cannotSync(err error) bool {
-	return errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL)
-}
-
-// syncFolder makes a new name last.
-func syncFolder(path string) error {
-	folder, err := os.Open(path)
-	if errors.Is(err, fs.ErrPermission) { // a drop box, which cannot be read
-		return nil
-	} else if err != nil {
-		return err
-	}
-	defer folder.Close()
-	if err := folder.Sync(); !cannotSync(err) && !errors.Is(err, syscall.EBADF) {
-		return err
-	}
-	return nil
 }

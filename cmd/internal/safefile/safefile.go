@@ -35,14 +35,16 @@ type Options struct {
 }
 
 // A File is output that is not yet at its path. Its errors are of type
-// *fs.PathError and name that path.
+// *fs.PathError and name that path. It is for one goroutine at a time.
 type File struct {
 	path     string
 	options  Options
 	like     *attributes
 	file     *os.File
-	tempPath string // empty while the file has no name; guarded by unfinished.mu
-	dirty    int    // bytes written since the last startWriteback
+	perm     fs.FileMode
+	unnamed  bool   // file was opened without a name
+	tempPath string // set only while the file has that name; see unfinished.names
+	dirty    int    // bytes written since the last StartSync
 	err      error  // why Commit must fail
 }
 
@@ -66,26 +68,26 @@ func (f *File) create() (err error) {
 	if err := f.checkPath(); err != nil {
 		return err
 	}
-	perm := fs.FileMode(0o666)
+	f.perm = 0o666
 	for _, source := range f.options.Sources {
-		perm &= source.Mode() | 0o600
+		f.perm &= source.Mode() | 0o600
 	}
 	if f.options.Like != nil {
-		perm = 0o600 // the data may be private
-		if f.like, err = readAttributes(f.options.Like); err != nil {
+		f.perm = 0o600 // until the data is whole
+		if f.like, err = sys.ReadAttributes(f.options.Like); err != nil {
 			return err
 		}
 	}
 	watchSignals()
-	if err := f.open(perm); err != nil {
+	if err := f.open(); err != nil {
 		return err
 	}
 	// Only now is the file's group known. It is made anew, since a chmod would
 	// not stop whoever has opened it meanwhile.
-	if safe := forAnyGroup(perm); safe != perm && !sharesGroup(f.file, f.options.Sources) {
+	if safe := forAnyGroup(f.perm); safe != f.perm && !sharesGroup(f.file, f.options.Sources) {
 		f.Discard()
-		f.tempPath, f.err = "", nil
-		return f.open(safe)
+		f.perm, f.err = safe, nil
+		return f.open()
 	}
 	return nil
 }
@@ -97,29 +99,38 @@ func forAnyGroup(mode fs.FileMode) fs.FileMode {
 	return mode&^0o077 | common<<3 | common
 }
 
-func (f *File) open(perm fs.FileMode) (err error) {
-	unfinished.mu.Lock()
-	defer unfinished.mu.Unlock()
-	if f.file, err = createUnnamed(f.folder(), perm); err != nil {
-		err = f.takeTempPath(func(path string) (err error) {
-			f.file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
-			return err
-		})
+func (f *File) open() error {
+	if !linksForbidden.Load() {
+		if file, err := sys.OpenUnnamed(f.folder(), f.perm); err == nil {
+			f.file, f.unnamed = file, true
+			unfinished.add(f)
+			return nil
+		}
 	}
-	if err == nil {
-		unfinished.files[f] = struct{}{}
-	}
-	return err
+	return f.openNamed()
+}
+
+func (f *File) openNamed() error {
+	unfinished.names.RLock()
+	defer unfinished.names.RUnlock()
+	return f.takeTempPath(func(path string) error {
+		file, err := sys.Open(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, f.perm)
+		if err == nil {
+			f.file, f.unnamed = file, false
+			unfinished.add(f)
+		}
+		return err
+	})
 }
 
 // checkPath returns the reason, if any, why f may not take its path.
 func (f *File) checkPath() error {
-	if _, err := os.Lstat(f.path); errors.Is(err, fs.ErrNotExist) {
+	if _, err := sys.Lstat(f.path); errors.Is(err, fs.ErrNotExist) {
 		return nil
 	} else if err != nil {
 		return err
 	}
-	if target, err := os.Stat(f.path); err == nil && !target.Mode().IsRegular() {
+	if target, err := sys.Stat(f.path); err == nil && !target.Mode().IsRegular() {
 		return errNotRegular
 	}
 	if !f.options.Replace {
@@ -155,69 +166,29 @@ func (f *File) takeTempPath(claim func(path string) error) (err error) {
 // Write appends p, without buffering. After an error, Commit fails too.
 func (f *File) Write(p []byte) (n int, err error) {
 	if f.err == nil {
-		n, err = f.file.Write(p)
+		n, err = sys.Write(f.file, p)
 		f.err = f.pathError("write", err)
 	}
-	if f.dirty += n; f.dirty >= writebackSize && !f.options.NoSync {
-		startWriteback(f.file)
-		f.dirty = 0
+	if f.dirty += n; f.dirty >= writebackSize {
+		f.StartSync()
 	}
 	return n, f.err
 }
 
-// Commit syncs and closes the file and moves it to its path. After an error,
-// no partial file is left.
-func (f *File) Commit() error {
-	defer f.Discard()
-	if f.err != nil {
-		return f.err
-	}
-	if f.like != nil {
-		f.like.apply(f.file)
-	}
+// StartSync has the disk start on what is written so far, and does not wait.
+func (f *File) StartSync() {
 	if !f.options.NoSync {
-		if err := f.file.Sync(); err != nil && !cannotSync(err) {
-			return f.pathError("sync", err)
-		}
+		_ = sys.StartWriteback(f.file) // the sync in Commit reports any error
 	}
-	if err := f.publish(); err != nil {
-		return f.pathError("create", err)
-	}
-	if f.options.NoSync {
-		return nil
-	}
-	return f.pathError("sync", syncFolder(f.folder()))
-}
-
-func (f *File) publish() error {
-	unfinished.mu.Lock()
-	defer unfinished.mu.Unlock()
-	if f.tempPath == "" {
-		if err := f.takeTempPath(func(path string) error { return linkUnnamed(f.file, path) }); err != nil {
-			return err
-		}
-	}
-	if err := f.file.Close(); err != nil {
-		return err
-	}
-	// Unlike a rename, a link cannot replace a file that has appeared meanwhile.
-	// Not every file system has links.
-	if !f.options.Replace && os.Link(f.tempPath, f.path) == nil {
-		return nil
-	}
-	if err := f.checkPath(); err != nil {
-		return err
-	}
-	return os.Rename(f.tempPath, f.path)
+	f.dirty = 0
 }
 
 // Discard drops the file. After Commit or Discard, it does nothing.
 func (f *File) Discard() {
-	unfinished.mu.Lock()
-	defer unfinished.mu.Unlock()
-	if _, ok := unfinished.files[f]; ok {
+	unfinished.names.RLock()
+	defer unfinished.names.RUnlock()
+	if unfinished.drop(f) {
 		f.remove()
-		delete(unfinished.files, f)
 		f.err = f.pathError("write", fs.ErrClosed)
 	}
 }
@@ -225,7 +196,8 @@ func (f *File) Discard() {
 func (f *File) remove() {
 	f.file.Close() // Windows removes no open file
 	if f.tempPath != "" {
-		os.Remove(f.tempPath)
+		_ = sys.Remove(f.tempPath)
+		f.tempPath = ""
 	}
 }
 

@@ -24,11 +24,11 @@ func noUnnamedFiles(string, fs.FileMode) (*os.File, error) { return nil, errors.
 
 // bothWays runs test with and without the system's unnamed files.
 func bothWays(t *testing.T, test func(t *testing.T, path string)) {
-	original := createUnnamed
-	defer func() { createUnnamed = original }()
+	original := sys.OpenUnnamed
+	defer func() { sys.OpenUnnamed = original }()
 	run := func(t *testing.T) { test(t, filepath.Join(t.TempDir(), "out")) }
 	t.Run("default", run)
-	createUnnamed = noUnnamedFiles
+	sys.OpenUnnamed = noUnnamedFiles
 	t.Run("named", run)
 }
 

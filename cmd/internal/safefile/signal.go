@@ -6,13 +6,33 @@ import (
 	"sync"
 )
 
-// unfinished is what a signal has to clean up. Names are made and moved only
-// under mu, so a signal never meets a file halfway.
-var unfinished = struct {
-	mu        sync.Mutex
+// unfinished is what a signal has to clean up.
+var unfinished = registry{files: map[*File]struct{}{}}
+
+type registry struct {
+	// Temporary names are made and moved under a shared lock on names. A signal
+	// takes it exclusively, and so never meets a file halfway.
+	names sync.RWMutex
+
+	mu        sync.Mutex // guards the rest
 	files     map[*File]struct{}
 	lastWords func(os.Signal)
-}{files: map[*File]struct{}{}}
+}
+
+func (r *registry) add(f *File) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.files[f] = struct{}{}
+}
+
+// drop reports whether f was there.
+func (r *registry) drop(f *File) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	_, found := r.files[f]
+	delete(r.files, f)
+	return found
+}
 
 // OnSignal sets a function to run after a signal has removed the unfinished
 // files, just before the program exits. It must not use this package.
@@ -31,9 +51,12 @@ var watchSignals = sync.OnceFunc(func() {
 	}
 	go func() {
 		s := <-caught
-		unfinished.mu.Lock() // for good
+		unfinished.names.Lock() // until the exit
+		unfinished.mu.Lock()
 		for f := range unfinished.files {
-			f.remove()
+			if f.tempPath != "" { // else closing it could only make a write fail, with a message
+				f.remove()
+			}
 		}
 		if unfinished.lastWords != nil {
 			unfinished.lastWords(s)

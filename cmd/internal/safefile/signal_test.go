@@ -15,7 +15,7 @@ import (
 func TestSignalRemovesNamedFiles(t *testing.T) {
 	const variable = "SAFEFILE_TEST_PATH"
 	if path := os.Getenv(variable); path != "" {
-		createUnnamed = noUnnamedFiles
+		sys.OpenUnnamed = noUnnamedFiles
 		OnSignal(func(s os.Signal) { fmt.Print("last words: ", s) })
 		must(t, start(t, path, Options{}).Commit())
 		start(t, path, Options{Replace: true})

@@ -8,8 +8,8 @@ import (
 	"os"
 )
 
-var createUnnamed = func(string, fs.FileMode) (*os.File, error) { return nil, errors.ErrUnsupported }
+func openUnnamed(string, fs.FileMode) (*os.File, error) { return nil, errors.ErrUnsupported }
 
 func linkUnnamed(*os.File, string) error { return errors.ErrUnsupported }
 
-func startWriteback(*os.File) {}
+func startWriteback(*os.File) error { return nil }

@@ -1,0 +1,31 @@
+// Package parallel runs the iterations of a loop on several goroutines.
+package parallel
+
+import (
+	"sync"
+	"sync/atomic"
+)
+
+// For calls do for each i below n, on up to workers goroutines, which are numbered
+// from 0. Calls start in order of i. Once one returns false, no more start, but all
+// with a lower i still finish.
+func For(n, workers int, do func(worker, i int) bool) {
+	var next atomic.Int64
+	work := func(worker int) {
+		for i := next.Add(1) - 1; i < int64(n); i = next.Add(1) - 1 {
+			if !do(worker, int(i)) {
+				next.Store(int64(n))
+			}
+		}
+	}
+	var others sync.WaitGroup
+	for worker := 1; worker < min(n, workers); worker++ {
+		others.Add(1)
+		go func() {
+			defer others.Done()
+			work(worker)
+		}()
+	}
+	work(0)
+	others.Wait()
+}

@@ -1,0 +1,32 @@
+//go:build !unix
+
+package safefile
+
+import (
+	"errors"
+	"os"
+	"syscall"
+)
+
+var stopSignals = []os.Signal{os.Interrupt, syscall.SIGTERM}
+
+// endWriting closes f, since Windows renames no open file.
+func endWriting(f *os.File) error { return f.Close() }
+
+const syncDataNeedsSync = false
+
+func syncData(f *os.File) error { return f.Sync() }
+
+// ignoreUnsupported drops an error that only says that the file system has no sync.
+func ignoreUnsupported(err error) error {
+	if errors.Is(err, errors.ErrUnsupported) {
+		return nil
+	}
+	return err
+}
+
+// syncFolder does nothing: only Unix can sync a folder.
+func syncFolder(string) error { return nil }
+
+// MaxGroup returns how many Files may be open at once for CommitAll.
+func MaxGroup() int { return maxGroup }

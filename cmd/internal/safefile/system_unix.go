@@ -1,0 +1,67 @@
+//go:build unix
+
+package safefile
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"runtime"
+	"syscall"
+)
+
+var stopSignals = []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP}
+
+// endWriting reports the errors that a network file system keeps for close. It
+// closes a duplicate, since f is still needed to link and to chown.
+func endWriting(f *os.File) error {
+	duplicate, err := syscall.Dup(int(f.Fd()))
+	if err != nil { // out of descriptors: a sync reports the same errors
+		return ignoreUnsupported(f.Sync())
+	}
+	return syscall.Close(duplicate)
+}
+
+// On macOS, fsync only hands the data to the drive, and Sync also has the drive
+// write its whole cache, which takes milliseconds. One Sync serves many files.
+const syncDataNeedsSync = runtime.GOOS == "darwin"
+
+func syncData(f *os.File) error {
+	if syncDataNeedsSync {
+		return syscall.Fsync(int(f.Fd()))
+	}
+	return f.Sync()
+}
+
+// ignoreUnsupported drops an error that only says that the file system has no sync.
+func ignoreUnsupported(err error) error {
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) {
+		return nil
+	}
+	return err
+}
+
+// syncFolder makes the new names in a folder durable.
+func syncFolder(path string) error {
+	folder, err := sys.Open(path, os.O_RDONLY, 0)
+	if errors.Is(err, fs.ErrPermission) { // a drop box, which cannot be read
+		return nil
+	} else if err != nil {
+		return err
+	}
+	defer folder.Close()
+	if err := sys.Sync(folder); !errors.Is(err, syscall.EBADF) {
+		return ignoreUnsupported(err)
+	}
+	return nil
+}
+
+// MaxGroup returns how many Files may be open at once for CommitAll.
+func MaxGroup() int {
+	var limit syscall.Rlimit
+	if syscall.Getrlimit(syscall.RLIMIT_NOFILE, &limit) != nil {
+		return 1
+	}
+	// Each may have an input open, and a duplicate. The rest is for the runtime.
+	return int(max(min(limit.Cur/4, maxGroup+4), 5) - 4)
+}

@@ -6,14 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 )
 
-// A command is a subcommand. Each adds itself to commands from its own file.
+// A command is a subcommand. Each adds itself to commands from its own file. Its
+// help, its part of the man page and its completions are all made from this.
 type command struct {
 	summary string // one line, for the list of commands
 	usage   string // the arguments, such as "[options] FILE"
@@ -38,34 +39,26 @@ const (
 func main() { os.Exit(run(console{os.Stdin, os.Stdout, os.Stderr}, os.Args[1:])) }
 
 func run(c console, args []string) int {
-	switch {
-	case len(args) == 0:
-		listCommands(c.err)
-		return exitUsage
-	case args[0] == "help" && len(args) > 1:
-		args = []string{args[1], "--help"}
-	case args[0] == "help" || args[0] == "--help" || args[0] == "-h":
-		listCommands(c.out)
-		return 0
+	if len(args) > 0 && args[0] == "help" {
+		args = append(slices.Clone(args[1:min(len(args), 2)]), "--help")
+	}
+	if len(args) == 0 || strings.HasPrefix(args[0], "-") {
+		return runWithoutCommand(c, args)
 	}
 	name := args[0]
 	cmd, ok := commands[name]
 	if !ok {
-		fmt.Fprintf(c.err, "bztool: unknown command %q\n\n", name)
-		listCommands(c.err)
-		return exitUsage
+		return refuse(c, fmt.Sprintf("unknown command %q", name))
 	}
 
-	flags := pflag.NewFlagSet(name, pflag.ContinueOnError)
-	flags.SetOutput(io.Discard)
-	help := flags.BoolP("help", "h", false, "show this help")
+	flags, help := newFlagSet()
 	action := cmd.setUp(flags)
 	err := flags.Parse(args[1:])
 	switch {
 	case err != nil:
 		err = usageError(err.Error())
 	case *help:
-		fmt.Fprintf(c.out, "Usage: bztool %s %s\n\n%s\n\nOptions:\n%s", name, cmd.usage, cmd.help, listOptions(flags))
+		_, err = io.WriteString(c.out, cmd.manual(name).Help("bztool "+name))
 	default:
 		err = action(c, flags.Args())
 	}
@@ -80,21 +73,8 @@ func run(c console, args []string) int {
 	return exitFailure
 }
 
-func listCommands(w io.Writer) {
-	fmt.Fprint(w, "Usage: bztool COMMAND [options] [arguments]\n\nCommands:\n")
-	for _, name := range slices.Sorted(maps.Keys(commands)) {
-		fmt.Fprintf(w, "  %-8s %s\n", name, commands[name].summary)
-	}
-	fmt.Fprint(w, "\nRun \"bztool help COMMAND\" for its options and examples.\n")
-}
-
-// listOptions hides from pflag which flags are switches, or it would add
-// "[=true|false]" to each.
-func listOptions(flags *pflag.FlagSet) string {
-	flags.VisitAll(func(f *pflag.Flag) {
-		if f.Value.Type() == "bool" {
-			f.Value = struct{ pflag.Value }{f.Value}
-		}
-	})
-	return flags.FlagUsages()
+func newFlagSet() (flags *pflag.FlagSet, help *bool) {
+	flags = pflag.NewFlagSet("bztool", pflag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	return flags, flags.BoolP("help", "h", false, "show this help")
 }

@@ -4,8 +4,13 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
+
+	"github.com/spf13/pflag"
+
+	"github.com/bzip2/bzip2/cmd/internal/manual"
 )
 
 // bztool runs a command line that must end with status, and returns its output.
@@ -63,6 +68,7 @@ func TestCommandLineMistakes(t *testing.T) {
 		message string
 	}{
 		{nil, exitUsage, "Commands:"},
+		{[]string{"--generate", "csh"}, exitUsage, "want man, bash, zsh or fish"},
 		{[]string{"nothing\x1b"}, exitUsage, `unknown command "nothing\x1b"`},
 		{[]string{"inspect", "--what"}, exitUsage, "unknown flag: --what"},
 		{[]string{"inspect"}, exitUsage, "name one file"},
@@ -108,5 +114,22 @@ func TestReportJSONIsSafeOnTerminals(t *testing.T) {
 	}
 	if want := `"é\u001b\u009b\u202e\udb40\udc01"` + "\n"; out.String() != want || parseReport[string](t, out.String()) != name {
 		t.Errorf("got %q, want %q", &out, want)
+	}
+}
+
+func TestVersion(t *testing.T) {
+	version, _ := bztool(t, "", 0, "--version")
+	mustMention(t, version, "bztool ", runtime.Version())
+}
+
+func TestDocumentsNameEveryFlag(t *testing.T) {
+	for _, document := range manual.Documents {
+		text, _ := bztool(t, "", 0, "--generate", document)
+		text = strings.NewReplacer(`\-`, "-", " -l ", " --").Replace(text) // as roff and fish spell them
+		for name, cmd := range commands {
+			flags, _ := newFlagSet()
+			cmd.setUp(flags)
+			flags.VisitAll(func(f *pflag.Flag) { mustMention(t, text, name, "--"+f.Name) })
+		}
 	}
 }

@@ -11,11 +11,8 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
-	"runtime"
-	"runtime/debug"
 	"strings"
 	"sync/atomic"
 
@@ -63,9 +60,12 @@ func (c *command) run(args []string) {
 	}
 	switch {
 	case c.help:
-		fmt.Fprintf(os.Stderr, usage, terminal.Escape(c.program))
+		fmt.Fprint(os.Stderr, programManual().Help(terminal.Escape(c.program)))
 	case c.version:
-		printVersion(os.Stderr)
+		fmt.Fprint(os.Stderr, programManual().Version())
+	case c.generate != "":
+		_, err := fmt.Print(programManual().Generate(c.generate))
+		c.report(err)
 	default:
 		c.processAll()
 	}
@@ -118,13 +118,4 @@ func (c *command) warn(format string, args ...any) {
 // say escapes the whole line, since file names also hide in the system's errors.
 func (c *command) say(format string, args ...any) {
 	fmt.Fprintln(os.Stderr, terminal.Escape(c.program+": "+fmt.Sprintf(format, args...)))
-}
-
-func printVersion(w io.Writer) {
-	version := "(devel)"
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		version = info.Main.Version
-	}
-	fmt.Fprintf(w, "gbzip2 %s, built with %s for %s/%s\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
-	fmt.Fprintln(w, "BSD 3-Clause license: see https://github.com/bzip2/bzip2")
 }

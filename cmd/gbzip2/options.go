@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -13,32 +12,6 @@ import (
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
 )
-
-const usage = `Usage: %s [flags] [files]
-
-Replaces each file with a compressed FILE.bz2, or the other way round.
-Without files, reads standard input and writes standard output.
-
-  -z, --compress     compress (the default)
-  -d, --decompress   decompress (the default under the name bunzip2)
-  -t, --test         check compressed files, and write nothing
-  -c, --stdout       write to standard output (bzcat means -dc)
-  -k, --keep         keep the input files
-  -f, --force        replace output files, accept links and special files,
-                     and with -d copy input that is not bzip2
-  -1 ... -9          blocks of 100 to 900 kB; --fast is -1, --best is -9,
-                     the default
-      --effort E     default, better or best: more time, smaller output
-  -T, --threads N    use N workers; 0 is all cores (also -n N, -pN)
-  -s, --small        use less memory: at most -2, and one worker by default
-  -q, --quiet        show no warnings and no progress bar
-  -v, --verbose      show a line for each file
-  -h, --help         show this help
-  -V, --version      show the version and license (also -L, --license)
-
-The words of $BZIP2 and $BZIP come before the arguments.
-Exit status: 0 success, 1 trouble with arguments or files, 2 bad data.
-`
 
 type mode int
 
@@ -58,6 +31,7 @@ type options struct {
 	toStdout, keep, force, small bool
 	quiet, verbose               bool
 	help, version                bool
+	generate                     string // one of manual.Documents
 
 	files     []string
 	strayDash bool // a "-" stood beside the files
@@ -90,60 +64,6 @@ func parseOptions(program string, args []string) (options, error) {
 	return o, nil
 }
 
-// A flag has a short form, a long form or both. Exactly one of its functions is set.
-type flag struct {
-	short, long string
-	set         func()
-	setValue    func(string) error
-}
-
-func (o *options) flags() []flag {
-	on := func(b *bool) func() { return func() { *b = true } }
-	flags := []flag{
-		{short: "z", long: "compress", set: func() { o.mode = compress }},
-		{short: "d", long: "decompress", set: func() { o.mode = decompress }},
-		{short: "t", long: "test", set: func() { o.mode = test }},
-		{short: "c", long: "stdout", set: on(&o.toStdout)},
-		{short: "k", long: "keep", set: on(&o.keep)},
-		{short: "f", long: "force", set: on(&o.force)},
-		{short: "s", long: "small", set: on(&o.small)},
-		{short: "q", long: "quiet", set: on(&o.quiet)},
-		{short: "v", long: "verbose", set: on(&o.verbose)},
-		{short: "h", long: "help", set: on(&o.help)},
-		{short: "V", long: "version", set: on(&o.version)},
-		{short: "L", long: "license", set: on(&o.version)},
-		{short: "T", long: "threads", setValue: o.workers.Set},
-		{short: "n", setValue: o.workers.SetPositive},
-		{short: "p", setValue: o.workers.SetPositive},
-		{long: "effort", setValue: o.setEffort},
-		{long: "fast", set: func() { o.level = bzip2.BestSpeed }},
-		{long: "best", set: func() { o.level = bzip2.BestCompression }},
-
-		// These tune bzip2's own sorter.
-		{long: "exponential", set: func() {}},
-		{long: "repetitive-fast", set: func() {}},
-		{long: "repetitive-best", set: func() {}},
-	}
-	for level := bzip2.BestSpeed; level <= bzip2.BestCompression; level++ {
-		flags = append(flags, flag{short: strconv.Itoa(level), set: func() { o.level = level }})
-	}
-	return flags
-}
-
-func (o *options) setEffort(value string) error {
-	switch value {
-	case "default":
-		o.effort = bzip2.EffortDefault
-	case "better":
-		o.effort = bzip2.EffortBetter
-	case "best":
-		o.effort = bzip2.EffortBest
-	default:
-		return errors.New("want default, better or best")
-	}
-	return nil
-}
-
 // noValue is what pflag reports for a flag that stands alone. No argument holds it.
 const noValue = "\x00"
 
@@ -164,11 +84,12 @@ func (o *options) parse(args []string) error {
 		}
 	}
 	for _, f := range o.flags() {
-		if f.short != "" {
-			define("-"+f.short, f.short, f)
-		}
-		if f.long != "" {
-			define(f.long, "", f)
+		for _, name := range f.Names {
+			if long, ok := strings.CutPrefix(name, "--"); ok {
+				define(long, "", f)
+			} else {
+				define(name, name[1:], f)
+			}
 		}
 	}
 

@@ -171,10 +171,10 @@ func (d *blockDecoder) decode(coder Coder) ([]byte, error) {
 		return d.body, nil
 	}
 
-	column, err := d.tree.Decode(d.body, h.alphabet, h.length, wavelet.Code(coder))
-	if err != nil {
+	if err := d.tree.Reset(d.body, h.alphabet, h.length, wavelet.Code(coder)); err != nil {
 		return nil, err
 	}
+	column := d.tree.Column(nil)
 	if err := d.inverter.Reset(h.length); err != nil {
 		return nil, err
 	}

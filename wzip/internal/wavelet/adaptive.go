@@ -123,15 +123,6 @@ func (r *adaptiveReader) start(src []byte) {
 	r.forget()
 }
 
-func (r *adaptiveReader) readNode(list *runList, left int) (err error) {
-	r.startNode()
-	for left > 0 && err == nil {
-		left, err = list.add(r.next(), left)
-	}
-	return err
-}
-
-// next returns the next run, or 0 if there is none.
 func (r *adaptiveReader) next() uint32 {
 	k, unary := uint(0), r.unaryOdds()
 	for {

@@ -44,7 +44,7 @@ func BenchmarkAgainstCopy(b *testing.B) {
 func benchmarkAgainstCopy(b *testing.B, column []byte) {
 	var e Encoder
 	var d Decoder
-	var tree, alphabet []byte
+	var tree, alphabet, decoded []byte
 	copied := make([]byte, len(column))
 	copying, encoding, decoding := math.Inf(1), math.Inf(1), math.Inf(1)
 	keepBest := func(best *float64, step func()) {
@@ -57,9 +57,10 @@ func benchmarkAgainstCopy(b *testing.B, column []byte) {
 		keepBest(&copying, func() { copyLoop(copied, column) })
 		keepBest(&encoding, func() { tree, alphabet = e.Encode(tree[:0], column, Gamma) })
 		keepBest(&decoding, func() {
-			if _, err := d.Decode(tree, alphabet, len(column), Gamma); err != nil {
+			if err := d.Reset(tree, alphabet, len(column), Gamma); err != nil {
 				b.Fatal(err)
 			}
+			decoded = d.Column(decoded)
 		})
 	}
 	b.ReportMetric(copying/float64(len(column)), "copy-ns/B")

@@ -4,10 +4,6 @@ package wavelet
 // node deals its part of that list out to its children, noting the positions at
 // which the direction changes. Those edges bound the node's own runs.
 
-// batchLen is how much a kernel takes at once, so that what it writes is still in
-// the fastest cache when it is used.
-const batchLen = 2048
-
 // An Encoder holds scratch memory: up to 8 bytes for each run of the column.
 // The zero value is ready to use.
 type Encoder struct {
@@ -88,7 +84,7 @@ func (e *Encoder) encodeNode(w runWriter, runs, right []uint32, rightLeaves inte
 	e.edges[0] = 0 // the dummy is at position 0
 	for d.dealt < len(runs) {
 		d.edgeCount = 1
-		deal(&d, min(d.dealt+batchLen, len(runs)))
+		kernel.deal(&d, min(d.dealt+batchLen, len(runs)))
 		w.write(e.edges[:d.edgeCount])
 		e.edges[0] = e.edges[d.edgeCount-1]
 	}
@@ -110,9 +106,9 @@ type dealer struct {
 	rightLeaves interval
 }
 
-// dealGo deals the runs up to index end. It writes each to all three lists, and
+// deal deals the runs up to index end. It writes each to all three lists, and
 // lengthens only those where it belongs.
-func dealGo(d *dealer, end int) {
+func (goKernels) deal(d *dealer, end int) {
 	runs, right, edges := d.runs[:end], d.right, d.edges
 	leftCount, edgeCount := d.leftCount, d.edgeCount
 	position, previous := d.position, d.direction

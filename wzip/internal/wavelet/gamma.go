@@ -32,14 +32,14 @@ func (w *gammaWriter) write(edges []uint32) {
 	if need := gammaRoom(edges); cap(buf)-len(buf) < need {
 		buf = slices.Grow(buf, len(buf)+need)
 	}
-	state.Set(putGammas(buf, tail, edges))
+	state.Set(kernel.putGammas(buf, tail, edges))
 }
 
 // gammaRoom bounds the bytes that are stored for the runs between edges.
 func gammaRoom(edges []uint32) int { return len(edges)*maxGammaBits/8 + 8 }
 
-// putGammasGo appends the codes of the runs between edges to buf, which has room.
-func putGammasGo(buf []byte, tail bitstate.Tail, edges []uint32) ([]byte, bitstate.Tail) {
+// putGammas appends the codes of the runs between edges to buf, which has room.
+func (goKernels) putGammas(buf []byte, tail bitstate.Tail, edges []uint32) ([]byte, bitstate.Tail) {
 	for len(edges) > 1 {
 		// Four codes nearly always fit one store.
 		if len(edges) > 4 {
@@ -67,7 +67,7 @@ const (
 	runsPerLookup    = 5
 	lookupsPerWindow = bitstate.WindowBits / lookupBits
 	lookupRoom       = lookupsPerWindow*runsPerLookup + 8 // bytes written for a window
-	maxShortBits     = 15                                 // the width of the code of longRun
+	maxShortBits     = 15                                 // the width of the code of maxPart
 )
 
 // A gammaEntry describes the whole codes at the start of lookupBits bits. From
@@ -99,23 +99,53 @@ func firstGamma(window uint64) (run uint64, width int) {
 	return window >> (uint(-width) & 63), width
 }
 
-type gammaReader struct{ bits bitstate.Reader }
+// maxPart is the longest run that a batch holds.
+const maxPart = 255
 
-func (r *gammaReader) start(src []byte) { r.bits.Set(src, 0) }
-func (r *gammaReader) finished() bool   { return r.bits.Len() < 8 && r.bits.Window() == 0 }
+// A gammaReader yields a node's runs in batches, a byte for each run. A batch is
+// pairs of a run of zeros and a run of ones, without the dummy. Empty runs keep it
+// so where a batch starts or ends within a pair, and between the parts of a run
+// that is longer than maxPart.
+type gammaReader struct {
+	bits bitstate.Reader
 
-func (r *gammaReader) readNode(list *runList, left int) (err error) {
-	table := gammaTable()
-	for left > 0 && err == nil {
-		list.reserve(lookupRoom)
-		src, position := r.bits.Get()
-		s := gammaScan{src, list.short, position, left}
-		scanGammas(&s, table)
-		r.bits.Set(src, s.position)
-		list.short = s.runs
-		left, err = list.add(r.next(), s.left)
+	left     int  // bits of the node that no batch has held
+	rest     int  // of those, the ones whose code has been read
+	dummy    byte // 1 before the node's first batch
+	halfPair bool // the next run is one of ones
+}
+
+func (r *gammaReader) finished() bool { return r.bits.Len() < 8 && r.bits.Window() == 0 }
+
+func (r *gammaReader) startNode(total int) { *r = gammaReader{bits: r.bits, left: total, dummy: 1} }
+
+// readBatch fills the capacity of an empty batch, or nearly so, unless the node ends.
+func (r *gammaReader) readBatch(batch []byte) ([]byte, error) {
+	if r.halfPair {
+		batch = append(batch, 0)
 	}
-	return err
+	for table := gammaTable(); r.left > 0 && len(batch)+lookupRoom <= cap(batch); {
+		if r.rest == 0 {
+			src, position := r.bits.Get()
+			s := gammaScan{src, batch, position, r.left}
+			kernel.scanGammas(&s, table)
+			r.bits.Set(src, s.position)
+			batch, r.left, r.rest = batch[:len(s.runs)], s.left, int(r.next())
+			if err := checkRun(r.rest, r.left); err != nil {
+				return nil, err
+			}
+		}
+		part := min(r.rest, maxPart)
+		batch, r.left, r.rest = append(batch, byte(part)), r.left-part, r.rest-part
+		if r.rest > 0 {
+			batch = append(batch, 0)
+		}
+	}
+	if r.halfPair = len(batch)%2 == 1; r.halfPair {
+		batch = append(batch, 0)
+	}
+	batch[0], r.dummy = batch[0]-r.dummy, 0
+	return batch, nil
 }
 
 // next returns the next run, or 0 if there is none.
@@ -135,16 +165,17 @@ type gammaScan struct {
 	left      int   // of the node
 }
 
-// scanGammasGo appends runs until the next is a longRun, or the end of the node, of
-// src or of the capacity of runs is near. It never takes a node's last run.
-func scanGammasGo(s *gammaScan, table *gammaLookup) {
+// scanGammas appends runs until the next is longer than maxPart, or the end of the
+// node, of src or of the capacity of runs is near. It never takes a node's last
+// run, and leaves a few bytes of that capacity.
+func (goKernels) scanGammas(s *gammaScan, table *gammaLookup) {
 	src, out, n, position, left := s.src, s.runs[:cap(s.runs)], len(s.runs), s.position, s.left
 scan:
 	for n+lookupRoom <= len(out) && position>>3+8 <= int64(len(src)) {
 		window := binary.BigEndian.Uint64(src[position>>3:]) << (position & 7)
 		if table[window>>(64-lookupBits)] == 0 {
 			run, width := firstGamma(window)
-			if width > maxShortBits || int(run) >= min(left, longRun) {
+			if width > maxShortBits || int(run) >= left {
 				break
 			}
 			out[n] = byte(run)

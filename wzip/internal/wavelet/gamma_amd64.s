@@ -156,8 +156,6 @@ wide: // a code that is not in the table
 	MOVL  CX, AX
 	NEGL  AX
 	SHRXQ AX, BX, BX
-	CMPL  BX, $const_longRun
-	JE    done
 	CMPQ  BX, R10
 	JAE   done
 	MOVB  BX, (DI)

@@ -10,6 +10,8 @@ import (
 	"github.com/bzip2/bzip2/internal/cpu"
 )
 
+type cpuKernels struct{ goKernels }
+
 // vectorLen is how many runs a kernel takes in one step.
 const vectorLen = 8
 
@@ -32,11 +34,11 @@ var packLanes = sync.OnceValue(func() *laneTable {
 	return table
 })
 
-func findRuns(dst []uint32, column []byte) int {
+func (k cpuKernels) findRuns(dst []uint32, column []byte) int {
 	const step = 32
 	whole := (len(column) - 1) / step * step // each byte is compared with the next
 	if !cpu.AVX2 || whole == 0 {
-		return findRunsGo(dst, column)
+		return k.goKernels.findRuns(dst, column)
 	}
 	n := findEndsAVX2(&dst[:len(column)][0], column[:whole], packLanes())
 	n = findLastEnds(dst, n, column, whole)
@@ -46,41 +48,40 @@ func findRuns(dst []uint32, column []byte) int {
 	return n
 }
 
-func putGammas(buf []byte, tail bitstate.Tail, edges []uint32) ([]byte, bitstate.Tail) {
+func (k cpuKernels) putGammas(buf []byte, tail bitstate.Tail, edges []uint32) ([]byte, bitstate.Tail) {
 	_ = buf[:len(buf)+gammaRoom(edges)]
 	for cpu.AVX2 && len(edges) > vectorLen {
 		edges = edges[putGammasAVX2(&buf, (*bitTail)(&tail), edges):]
 		if len(edges) > vectorLen { // it stopped at wide codes
-			buf, tail = putGammasGo(buf, tail, edges[:vectorLen+1])
+			buf, tail = k.goKernels.putGammas(buf, tail, edges[:vectorLen+1])
 			edges = edges[vectorLen:]
 		}
 	}
-	return putGammasGo(buf, tail, edges)
+	return k.goKernels.putGammas(buf, tail, edges)
 }
 
-func scanGammas(s *gammaScan, table *gammaLookup) {
+func (k cpuKernels) scanGammas(s *gammaScan, table *gammaLookup) {
 	if cpu.AVX2 {
 		scanGammasBMI2(s, table)
 		return
 	}
-	scanGammasGo(s, table)
+	k.goKernels.scanGammas(s, table)
 }
 
-func deal(d *dealer, end int) {
+func (k cpuKernels) deal(d *dealer, end int) {
 	if vectors := (end - d.dealt) / vectorLen; cpu.AVX2 && vectors > 0 {
 		_, _, _ = d.runs[end-1], d.right[end-1-d.leftCount], d.edges[d.edgeCount+end-1-d.dealt]
 		dealAVX2(d, vectors, packLanes())
 	}
-	dealGo(d, end)
+	k.goKernels.deal(d, end)
 }
 
-func interleave(dst, src []byte, second int, short []byte, long []uint32) {
-	if !cpu.AVX2 {
-		interleaveGo(dst, src, second, short, long)
+func (k cpuKernels) interleave(m *merge, runs []byte) {
+	if cpu.AVX2 {
+		interleaveAVX2(m, runs) // the first pass took the lengths of m's strings from these runs
 		return
 	}
-	// readNodes took the lengths of dst and of both parts of src from these runs.
-	interleaveAVX2(&dst[0], &src[0], &src[second], short, long)
+	k.goKernels.interleave(m, runs)
 }
 
 // findEndsAVX2 writes end<<8 | byte for each run that ends in column, a multiple
@@ -95,24 +96,23 @@ func findEndsAVX2(dst *uint32, column []byte, table *laneTable) int
 //go:noescape
 func endsToLengthsAVX2(runs []uint32)
 
-// putGammasAVX2 is putGammasGo for whole vectors of runs. It stops at one in which
+// putGammasAVX2 is putGammas for whole vectors of runs. It stops at one in which
 // four codes are too wide for one store, and returns how many runs it took.
 //
 //go:noescape
 func putGammasAVX2(buf *[]byte, tail *bitTail, edges []uint32) int
 
-// scanGammasBMI2 is scanGammasGo.
+// scanGammasBMI2 is scanGammas.
 //
 //go:noescape
 func scanGammasBMI2(s *gammaScan, table *gammaLookup)
 
-// dealAVX2 is dealGo for the next vectors*vectorLen runs, at least one vector.
+// dealAVX2 is deal for the next vectors*vectorLen runs, at least one vector.
 //
 //go:noescape
 func dealAVX2(d *dealer, vectors int, table *laneTable)
 
-// interleaveAVX2 is interleaveGo for whole pairs of runs, at least one. It reads
-// and writes up to copyLen bytes too many.
+// interleaveAVX2 is interleave.
 //
 //go:noescape
-func interleaveAVX2(dst, first, second *byte, short []byte, long []uint32)
+func interleaveAVX2(m *merge, runs []byte)

@@ -161,15 +161,10 @@ next:
 	VZEROUPPER
 	RET
 
-// COPY_RUN copies a run from the address in from to that in DI, and moves both on.
-// Its entry of short is in length, and the next of long is at R8. piece is a label.
+// COPY_RUN copies length bytes from the address in from to that in DI, and moves
+// both on. piece is a label.
 #define COPY_RUN(from, length, piece) \
 	XORL    R11, R11               \
-	CMPL    length, $const_longRun \
-	JNE     piece                  \
-	MOVL    (R8), length           \
-	SHRL    $1, length             \
-	ADDQ    $4, R8                 \
 piece:                             \
 	VMOVDQU (from)(R11*1), Y0      \
 	VMOVDQU 32(from)(R11*1), Y1    \
@@ -187,14 +182,17 @@ DATA byteNumbers<>+16(SB)/8, $0x1716151413121110
 DATA byteNumbers<>+24(SB)/8, $0x1f1e1d1c1b1a1918
 GLOBL byteNumbers<>(SB), RODATA|NOPTR, $32
 
-// func interleaveAVX2(dst, first, second *byte, short []byte, long []uint32)
-TEXT ·interleaveAVX2(SB), NOSPLIT, $0-72
-	MOVQ    dst+0(FP), DI
-	MOVQ    first+8(FP), SI
-	MOVQ    second+16(FP), DX
-	MOVQ    short_base+24(FP), BX
-	MOVQ    short_len+32(FP), CX
-	MOVQ    long_base+48(FP), R8
+// func interleaveAVX2(m *merge, runs []byte)
+TEXT ·interleaveAVX2(SB), NOSPLIT, $0-32
+	MOVQ    m+0(FP), R8
+	MOVQ    merge_dst(R8), DI
+	MOVQ    merge_src(R8), SI
+	MOVQ    SI, DX
+	ADDQ    merge_at(R8), DI
+	ADDQ    merge_left(R8), SI
+	ADDQ    merge_right(R8), DX
+	MOVQ    runs_base+8(FP), BX
+	MOVQ    runs_len+16(FP), CX
 	ADDQ    BX, CX
 	VMOVDQU byteNumbers<>(SB), Y2
 	PCALIGN $64
@@ -223,6 +221,13 @@ copied:
 	ADDQ $2, BX
 	CMPQ BX, CX
 	JNE  next
+
+	SUBQ merge_dst(R8), DI
+	SUBQ merge_src(R8), SI
+	SUBQ merge_src(R8), DX
+	MOVQ DI, merge_at(R8)
+	MOVQ SI, merge_left(R8)
+	MOVQ DX, merge_right(R8)
 	VZEROUPPER
 	RET
 

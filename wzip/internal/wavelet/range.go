@@ -81,20 +81,20 @@ func (w *rangeWriter) write(edges []uint32) {
 	}
 }
 
-type rangeReader struct{ arithReader }
-
-func (r *rangeReader) start(src []byte) { r.reset(src) }
-
-func (r *rangeReader) readNode(list *runList, left int) (err error) {
-	model := theFixedModel()
-	for left > 0 && err == nil {
-		left, err = list.add(r.next(model), left)
-	}
-	return err
+type rangeReader struct {
+	arithReader
+	model *fixedModel
 }
 
-// next returns the next run, or 0 if there is none.
-func (r *rangeReader) next(model *fixedModel) uint32 {
+func (r *rangeReader) start(src []byte) {
+	r.reset(src)
+	r.model = theFixedModel()
+}
+
+func (r *rangeReader) startNode() {}
+
+func (r *rangeReader) next() uint32 {
+	model := r.model
 	step := r.width >> scaleBits
 	unit := r.offset / step
 	if unit >= 1<<scaleBits {

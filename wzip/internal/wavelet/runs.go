@@ -11,14 +11,14 @@ func AppendRuns(dst []uint32, column []byte) []uint32 {
 		if need := len(dst) + len(piece); need > cap(dst) {
 			dst = append(make([]uint32, 0, min(4*need, need+len(column))), dst...)
 		}
-		dst = dst[:len(dst)+findRuns(dst[len(dst):cap(dst)], piece)]
+		dst = dst[:len(dst)+kernel.findRuns(dst[len(dst):cap(dst)], piece)]
 	}
 	return dst
 }
 
-// findRunsGo writes the runs of a column that is not empty to dst, which is as
+// findRuns writes the runs of a column that is not empty to dst, which is as
 // long, and returns their number.
-func findRunsGo(dst []uint32, column []byte) (n int) {
+func (goKernels) findRuns(dst []uint32, column []byte) (n int) {
 	// Note every byte as the end of a run, but keep only the notes that are true.
 	at := 0
 	for ; at+9 <= len(column); at += 8 {

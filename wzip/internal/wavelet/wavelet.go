@@ -41,16 +41,17 @@ const (
 type runWriter interface {
 	start(dst []byte)
 	startNode()
-	// write takes the next runs of a node, each from one edge to the next.
+	// write takes the next runs of a node, as the positions of their edges.
 	write(edges []uint32)
 	finish() []byte
 }
 
-// A runReader reads what a runWriter wrote.
+// A runReader reads what the runWriter of a range code wrote.
 type runReader interface {
 	start(src []byte)
-	// readNode adds runs to list until they sum to total.
-	readNode(list *runList, total int) error
+	startNode()
+	// next returns the next run, or 0 if there is none.
+	next() uint32
 	// finished reports whether src ends here, just as a runWriter ends it.
 	finished() bool
 }
@@ -67,12 +68,43 @@ const (
 	errBadEnding    Error = "tree does not end where its block does"
 )
 
+// checkRun checks a run, or a reader's 0, against the bits that its node has left.
+func checkRun(run, left int) error {
+	switch {
+	case run == 0:
+		return errBadRun
+	case run > left:
+		return errOverlongRun
+	}
+	return nil
+}
+
 // The tree is a heap. With α symbols, the inner nodes are 1 to α-1, the children
 // of node u are 2u and 2u+1, and the s-th lowest symbol is leaf α+s.
 const (
 	root     = 1
 	maxNodes = 2 * 256
 )
+
+// nodeLengths holds the number of bytes that pass through each node and leaf.
+type nodeLengths [maxNodes]int
+
+// derive sets the lengths from the root's. It calls readNode for each inner node u
+// in order, with the total of its runs, dummy included, to learn its number of ones.
+func (l *nodeLengths) derive(symbols, length int, readNode func(u, total int) (ones int, err error)) error {
+	l[root] = length
+	for u := root; u < symbols; u++ {
+		ones, err := readNode(u, l[u]+1)
+		if err != nil {
+			return err
+		}
+		if ones == 0 || ones >= l[u] {
+			return errUnusedSymbol
+		}
+		l[2*u], l[2*u+1] = l[u]-ones, ones
+	}
+	return nil
+}
 
 // resize returns a slice of length n with any contents, reusing s if it can.
 func resize[T byte | uint32](s []T, n int) []T {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 	"strings"
 	"testing"
@@ -14,6 +15,13 @@ import (
 )
 
 var codes = []Code{Gamma, Range, Adaptive}
+
+func (d *Decoder) decode(tree, alphabet []byte, length int, code Code) ([]byte, error) {
+	if err := d.Reset(tree, alphabet, length, code); err != nil {
+		return nil, err
+	}
+	return d.Column(nil), nil
+}
 
 func TestFigure1(t *testing.T) {
 	const column = "ipssm#pissii"
@@ -32,7 +40,7 @@ func TestFigure1(t *testing.T) {
 	if diff := cmp.Diff(want+"000000", got.String()); diff != "" || e.gamma.bits.Offset() != 42 {
 		t.Errorf("%d bits, want 42 (-want +got):\n%s", e.gamma.bits.Offset(), diff)
 	}
-	decoded, err := new(Decoder).Decode(tree, alphabet, len(column), Gamma)
+	decoded, err := new(Decoder).decode(tree, alphabet, len(column), Gamma)
 	if string(decoded) != column || err != nil {
 		t.Errorf("Decode = %q, %v", decoded, err)
 	}
@@ -59,7 +67,7 @@ func TestEveryAlphabetSize(t *testing.T) {
 		column := randomColumn(uint64(symbols), symbols, 5000, symbols%11)
 		for _, code := range codes {
 			tree, alphabet := e.Encode(nil, column, code)
-			got, err := d.Decode(testenv.Guarded(t, tree), alphabet, len(column), code)
+			got, err := d.decode(testenv.Guarded(t, tree), alphabet, len(column), code)
 			if err != nil || len(alphabet) != symbols {
 				t.Fatalf("%d symbols, code %d: got %d and %v", symbols, code, len(alphabet), err)
 			}
@@ -76,22 +84,46 @@ func TestRunsOfEveryMagnitude(t *testing.T) {
 					continue
 				}
 				edges := []uint32{0}
-				for i := range uint32(40) {
+				for i := range uint32(10) {
 					edges = append(edges, edges[i]+[]uint32{run, 1, run, run, 2}[i%5])
 				}
-				w, r := new(Encoder).writer(code), new(Decoder).reader(code)
+				w := new(Encoder).writer(code)
 				w.start(nil)
 				w.startNode()
 				w.write(edges)
-				r.start(w.finish())
-				var list runList
-				if err := r.readNode(&list, int(edges[40])); err != nil || !r.finished() {
-					t.Fatalf("code %d, run %d: %v", code, run, err)
-				}
-				if got, want := list.ones(), int(4*(3*run+3)); got != want || len(list.short) != 40 {
-					t.Fatalf("code %d, run %d: %d ones in %d runs, want %d in 40", code, run, got, len(list.short), want)
+				var d Decoder // the first pass takes a node of any length
+				err := d.Reset(w.finish(), []byte("ab"), int(edges[len(edges)-1])-1, code)
+				if got, want := d.lengths[3], int(3*run+3); got != want || err != nil {
+					t.Fatalf("code %d, run %d: %d ones and %v, want %d", code, run, got, err, want)
 				}
 			}
+		}
+	}
+}
+
+// Only some nodes of these trees fit the budget for runs.
+func TestTreesOfManyRuns(t *testing.T) {
+	alternating := make([]byte, 256) // every run of every node has length 1
+	for i := range alternating {
+		alternating[i] = bits.Reverse8(byte(i))
+	}
+	doubled := make([]byte, 512) // and here length 2, the costliest in gamma codes
+	for i := range doubled {
+		doubled[i] = alternating[i/2]
+	}
+	for _, column := range [][]byte{
+		bytes.Repeat(alternating, 200),
+		bytes.Repeat(doubled, 100),
+		slices.Concat(testenv.Random(1, 40_000), make([]byte, 5000), testenv.Random(2, 6000)),
+	} {
+		for _, code := range codes {
+			var d Decoder
+			tree, alphabet := new(Encoder).Encode(nil, column, code)
+			got, err := d.decode(tree, alphabet, len(column), code)
+			if limit := 3*len(column)/2 + 8*batchLen; err != nil || cap(d.store) > limit {
+				t.Fatalf("code %d: %v with a store of %d bytes, want at most %d", code, err, cap(d.store), limit)
+			}
+			testenv.SameBytes(t, got, column)
 		}
 	}
 }
@@ -121,7 +153,7 @@ func TestInvalidTrees(t *testing.T) {
 		{[]byte{0, 0, 0, 0x40, 0, 0, 0, 0}, errBadRun},
 		{nil, errBadRun},
 	} {
-		if _, err := new(Decoder).Decode(c.tree, []byte("ab"), 4, Gamma); err != c.want {
+		if _, err := new(Decoder).decode(c.tree, []byte("ab"), 4, Gamma); err != c.want {
 			t.Errorf("%08b: got %v, want %v", c.tree, err, c.want)
 		}
 	}
@@ -141,7 +173,7 @@ func FuzzTree(f *testing.F) {
 		for i := range alphabet {
 			alphabet[i] = byte(i)
 		}
-		column, err := d.Decode(slices.Clip(tree), alphabet, int(lastIndex)+1, code)
+		column, err := d.decode(slices.Clip(tree), alphabet, int(lastIndex)+1, code)
 		if err != nil {
 			return
 		}

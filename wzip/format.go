@@ -1,12 +1,13 @@
 package wzip
 
 import (
+	"bytes"
 	"encoding/binary"
 
 	"github.com/bzip2/bzip2/wzip/internal/wavelet"
 )
 
-// The container, which docs/wzip.md specifies in full:
+// The container, which docs/wzip-format.md specifies in full:
 //
 //	stream = "WZIP" version coder block* 0 checksum
 //	block  = length size origin alphabet tree checksum   if size < length
@@ -41,6 +42,13 @@ type blockHeader struct {
 }
 
 func (h *blockHeader) stored() bool { return h.size == h.length }
+
+// uniform reports whether the block is one byte repeated, which needs no tree.
+func (h *blockHeader) uniform() bool { return len(h.alphabet) == 1 }
+
+func (h *blockHeader) equal(other *blockHeader) bool {
+	return h.length == other.length && h.size == other.size && h.origin == other.origin && bytes.Equal(h.alphabet, other.alphabet)
+}
 
 func (h *blockHeader) appendTo(dst []byte) []byte {
 	dst = binary.AppendUvarint(dst, uint64(h.length))

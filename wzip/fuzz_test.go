@@ -3,7 +3,7 @@ package wzip
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"testing"
@@ -13,22 +13,32 @@ import (
 	"github.com/bzip2/bzip2/wzip/internal/wavelet"
 )
 
-// fuzzLimit keeps each input quick, even in the decoder that follows the manual.
+// fuzzLimit keeps each input quick, even in the decoder that follows the specification.
 const fuzzLimit = 16 << 10
 
 // withChecksums returns stream with its checksums put right, as far as it can be
 // read. Without that, hardly any changed stream would get past its first block.
 func withChecksums(stream []byte) []byte {
-	repaired, src := slices.Clone(stream), bytes.NewReader(stream)
-	z := NewReader(src)
-	for blocks := 0; z.in.err == nil && blocks < 32; blocks++ {
-		if z.advance(); z.in.err == errChecksum || z.in.err == errEndMark {
-			end := len(stream) - src.Len() - z.in.src.Buffered()
-			binary.BigEndian.PutUint32(repaired[end-checksumLen:], z.in.sum)
-			z.in.err = nil
+	repaired := slices.Clone(stream)
+	var p parser
+	p.reset(bytes.NewReader(stream))
+	for range 32 {
+		if p.place != inStream {
+			p.streamHeader()
+		}
+		j := decodeJob{coder: p.coder}
+		p.blockHeader(&j.header)
+		j.sum = p.sum
+		p.body(&j.body, j.header.size)
+		if p.checksum(); p.err != nil || j.header.length > fuzzLimit || j.decode(new(decoder)) != nil {
+			break
+		}
+		p.sum = j.sumWithData()
+		binary.BigEndian.PutUint32(repaired[p.offset-checksumLen:], p.sum)
+		if j.header.length == endMark {
+			p.place = afterStream
 		}
 	}
-	z.decoder.Return(&decoders)
 	return repaired
 }
 
@@ -41,8 +51,9 @@ func TestWithChecksums(t *testing.T) {
 	testenv.SameBytes(t, withChecksums(damaged), stream)
 }
 
-// FuzzReader checks that errors are of the stated kinds, that the sizes of the
-// source's reads do not matter, and that what is accepted means what the manual says.
+// FuzzReader checks that errors are of the stated kinds, that neither workers nor
+// the sizes of the source's reads matter, and that what is accepted means what the
+// specification says.
 func FuzzReader(f *testing.F) {
 	for coder := range coderNames {
 		c := WriterConfig{Coder: Coder(coder)}
@@ -57,17 +68,16 @@ func FuzzReader(f *testing.F) {
 		if repair {
 			stream = withChecksums(stream)
 		}
-		read := func(src io.Reader) ([]byte, error) { return io.ReadAll(io.LimitReader(NewReader(src), fuzzLimit)) }
-		got, err := read(bytes.NewReader(stream))
-		if err != nil && err != io.ErrUnexpectedEOF && !errors.Is(err, ErrCorrupt) {
+		got, err := io.ReadAll(ReaderConfig{MaxOutput: fuzzLimit}.NewReader(bytes.NewReader(stream)))
+		if err != nil && err != ErrTooLarge && !isDamage(err) {
 			t.Fatalf("error of the wrong kind: %v", err)
 		}
-		again, errAgain := read(iotest.OneByteReader(bytes.NewReader(stream)))
-		if (err == nil) != (errAgain == nil) || err != nil && err.Error() != errAgain.Error() {
-			t.Fatalf("got %v, but byte by byte %v", err, errAgain)
+		again, errAgain := io.ReadAll(ReaderConfig{MaxOutput: fuzzLimit, Concurrency: 2}.NewReader(iotest.OneByteReader(bytes.NewReader(stream))))
+		if fmt.Sprint(err) != fmt.Sprint(errAgain) {
+			t.Fatalf("got %v, but byte by byte with workers %v", err, errAgain)
 		}
 		testenv.SameBytes(t, again, got)
-		if err == nil && len(got) < fuzzLimit {
+		if err == nil {
 			testenv.SameBytes(t, got, decodeBySpec(t, stream))
 		}
 	})

@@ -4,19 +4,72 @@ import (
 	"bufio"
 	"encoding/binary"
 	"io"
-	"slices"
+	"math"
 
 	"github.com/bzip2/bzip2/crc"
+	"github.com/bzip2/bzip2/internal/block"
 )
 
-// A parser reads the fields of the container, and keeps the stream's checksum.
-// Its first error sticks, and the fields after that read as zero.
+// A parser walks the container, for the Reader and for the index. Its first error
+// sticks, and the fields after that read as zero.
 type parser struct {
-	src *bufio.Reader
-	sum uint32
-	err error
+	src    stickySource
+	buf    *bufio.Reader
+	offset int64 // of the next field
+	err    error
+
+	place place
+	coder Coder
+	sum   uint32 // of the stream so far
 
 	field [checksumLen]byte // here, since a local one would escape to the heap
+}
+
+type place int
+
+const (
+	atStart place = iota
+	inStream
+	afterStream
+)
+
+var (
+	errNotWzip  = corrupt("not a wzip stream")
+	errTrailing = corrupt("other bytes follow the last stream")
+	errEndMark  = corrupt("stream checksum mismatch: the end is damaged or blocks are missing")
+)
+
+// A stickySource repeats its first error, which bufio reports only once, and turns
+// an impossible count into one.
+type stickySource struct {
+	r   io.Reader
+	err error
+}
+
+func (s *stickySource) Read(p []byte) (n int, err error) {
+	if s.err == nil {
+		n, s.err = block.ReadSome(s.r, p)
+	}
+	return n, s.err
+}
+
+// reset starts on a new file.
+func (p *parser) reset(r io.Reader) {
+	*p = parser{src: stickySource{r: r}, buf: p.buf}
+	if p.buf == nil {
+		p.buf = bufio.NewReader(nil)
+	}
+	p.buf.Reset(&p.src)
+}
+
+// skip passes n bytes without reading them. file is what p reads, from its start.
+func (p *parser) skip(file io.ReaderAt, n int) {
+	if p.offset += int64(n); n <= p.buf.Buffered() {
+		_, _ = p.buf.Discard(n) // which cannot fail within the buffer
+		return
+	}
+	p.src = stickySource{r: io.NewSectionReader(file, p.offset, math.MaxInt64-p.offset)}
+	p.buf.Reset(&p.src)
 }
 
 func (p *parser) fail(err error) {
@@ -31,35 +84,29 @@ func (p *parser) more() bool {
 	if p.err != nil {
 		return false
 	}
-	_, err := p.src.Peek(1)
+	_, err := p.buf.Peek(1)
 	if err != io.EOF {
 		p.err = err
 	}
 	return err == nil
 }
 
-// appendBytes appends the next n bytes to dst, which grows only as they arrive.
-func (p *parser) appendBytes(dst []byte, n int) []byte {
-	for n > 0 {
-		if !p.more() {
-			p.fail(io.ErrUnexpectedEOF)
-			break
-		}
-		// Neither call can fail for bytes that are in the buffer.
-		piece, _ := p.src.Peek(min(n, p.src.Buffered()))
-		if cap(dst)-len(dst) < len(piece) {
-			dst = slices.Grow(dst, min(n, 3*len(dst)+len(piece)))
-		}
-		dst = append(dst, piece...)
-		_, _ = p.src.Discard(len(piece))
-		n -= len(piece)
+// read fills dst.
+func (p *parser) read(dst []byte) {
+	if p.err != nil {
+		return
 	}
-	return dst
+	n, err := io.ReadFull(p.buf, dst)
+	if p.offset += int64(n); err == io.EOF {
+		err = io.ErrUnexpectedEOF
+	}
+	p.err = err
 }
 
 func (p *parser) readField(n int) []byte {
-	clear(p.field[:])
-	p.appendBytes(p.field[:0], n)
+	if p.read(p.field[:n]); p.err != nil {
+		clear(p.field[:])
+	}
 	return p.field[:n]
 }
 
@@ -87,12 +134,49 @@ func (p *parser) number(name string, limit int) int {
 	return 0
 }
 
-// checksum reads a stored checksum, which is not itself summed.
-func (p *parser) checksum() uint32 { return binary.BigEndian.Uint32(p.readField(checksumLen)) }
+// checksum reads a stored checksum. The stream's sum goes on from that value, so
+// later blocks can be verified without this one's data.
+func (p *parser) checksum() uint32 {
+	p.sum = binary.BigEndian.Uint32(p.readField(checksumLen))
+	return p.sum
+}
 
-// streamHeader starts a stream. It fails with notWzip if something else follows.
-func (p *parser) streamHeader(notWzip error) Coder {
-	p.sum = 0
+// body reads n bytes into an empty buffer, which grows only as they arrive.
+func (p *parser) body(b *buffer, n int) {
+	for have := 0; have < n && p.err == nil; have = len(b.bytes) {
+		b.reserve(min(n, have+p.buf.Size()), n)
+		b.bytes = b.bytes[:min(n, cap(b.bytes))]
+		p.read(b.bytes[have:])
+	}
+}
+
+// nextBlock passes stream headers and end marks, and reads the next block's header
+// into h. If there is none, p.err says why: io.EOF at the clean end of the file.
+func (p *parser) nextBlock(h *blockHeader) bool {
+	for p.err == nil {
+		if p.place != inStream {
+			p.streamHeader()
+			continue
+		}
+		if p.blockHeader(h); h.length != endMark {
+			break
+		}
+		if want := p.sum; p.checksum() != want {
+			p.fail(errEndMark)
+		}
+		p.place = afterStream
+	}
+	return p.err == nil
+}
+
+func (p *parser) streamHeader() {
+	notWzip := errNotWzip
+	if p.place == afterStream {
+		if notWzip = errTrailing; !p.more() {
+			p.fail(io.EOF)
+		}
+	}
+	p.place, p.sum = inStream, 0
 	for i := range len(magic) {
 		if p.byte() != magic[i] {
 			p.fail(notWzip)
@@ -101,11 +185,9 @@ func (p *parser) streamHeader(notWzip error) Coder {
 	if v := p.byte(); v != version {
 		p.fail(corrupt("format version is %d, and this release reads only %d", v, version))
 	}
-	coder := Coder(p.byte())
-	if coder > Adaptive {
-		p.fail(corrupt("unknown coder %d", coder))
+	if p.coder = Coder(p.byte()); p.coder > Adaptive {
+		p.fail(corrupt("unknown coder %d", p.coder))
 	}
-	return coder
 }
 
 // blockHeader reads into h, whose length is endMark at the end of a stream.
@@ -133,7 +215,7 @@ func (p *parser) blockHeader(h *blockHeader) {
 	switch {
 	case len(h.alphabet) == 0:
 		p.fail(corrupt("alphabet is empty"))
-	case len(h.alphabet) == 1 && h.size > 0:
+	case h.uniform() && h.size > 0:
 		p.fail(corrupt("block of one symbol has a tree"))
 	}
 }

@@ -1,188 +1,184 @@
 package wzip
 
 import (
-	"bufio"
 	"errors"
 	"io"
 
-	"github.com/bzip2/bzip2/bwt"
-	"github.com/bzip2/bzip2/crc"
-	"github.com/bzip2/bzip2/internal/pool"
-	"github.com/bzip2/bzip2/wzip/internal/wavelet"
+	"github.com/bzip2/bzip2/internal/ordered"
 )
+
+// A ReaderConfig holds the settings of a [Reader]. The zero value
+// is the default.
+type ReaderConfig struct {
+	_ [0]func() // forbids unkeyed literals and ==, so that fields can be added
+
+	// MaxOutput is the most bytes returned between Resets; 0 means no limit. Set it
+	// for input that is not trusted: some 20 bytes can expand to 16 MiB.
+	//
+	// A block whose claimed length would pass the limit gives [ErrTooLarge] before
+	// any memory is taken for it, so the Reader may stop short of MaxOutput. A
+	// negative limit makes every read fail.
+	MaxOutput int64
+
+	// Concurrency is the number of blocks decoded at once, up to 256, each in at most
+	// 12 times its length. Below 2, no goroutine is started. It changes neither bytes
+	// nor errors. It makes the Reader wait for input several blocks ahead, so leave
+	// it out for live streams.
+	Concurrency int
+}
 
 // A Reader decompresses wzip data, including several streams one after another.
 //
 // It returns no byte of a block before that block's checksum is verified. Invalid
 // data gives an error that wraps [ErrCorrupt], as does anything but another stream
 // after a stream's end. Input that is empty or cut off gives [io.ErrUnexpectedEOF],
-// and the source's own errors are passed on unchanged. After an error, a Reader
-// returns the same one until [Reader.Reset].
+// and the source's own errors are passed on unchanged. After an error, or a panic
+// of the source, a Reader keeps failing until [Reader.Reset].
 //
-// Some 20 bytes can expand to 16 MiB, so read input that is not trusted through
-// an [io.LimitedReader]. A Reader is for one goroutine at a time.
+// A Reader is for one goroutine at a time, and only that one touches the source.
 type Reader struct {
+	config  ReaderConfig
 	in      parser
-	place   place
-	coder   Coder
-	decoder pool.Lease[blockDecoder]
+	claimed int64                               // the length of the blocks parsed
+	queue   *ordered.Queue[decoder, *decodeJob] // kept from one file to the next
+	err     error
 
-	// The block's last unread bytes are those at the end of data. If there are
-	// more than data holds, they are all the same.
-	data   []byte
-	unread int
+	current *decodeJob
+	unread  int // of current
 }
 
-type place int
-
-const (
-	atStart place = iota
-	inStream
-	afterStream
-)
-
 var (
-	errNotWzip  = corrupt("not a wzip stream")
-	errTrailing = corrupt("other bytes follow the last stream")
-	errChecksum = corrupt("block checksum mismatch: the block is damaged or out of place")
-	errEndMark  = corrupt("stream checksum mismatch: the end is damaged or blocks are missing")
-	errNoSource = errors.New("wzip: Reader has no source")
+	errNoSource      = errors.New("wzip: Reader has no source")
+	errNegativeLimit = errors.New("wzip: MaxOutput is negative")
+	errSourcePanic   = errors.New("wzip: Reader was interrupted by a panic")
 )
 
 // NewReader returns a Reader of r. It reads nothing yet.
-func NewReader(r io.Reader) *Reader {
-	z := new(Reader)
+func NewReader(r io.Reader) *Reader { return ReaderConfig{}.NewReader(r) }
+
+// NewReader is like the function [NewReader], with c's settings. r may be nil
+// until [Reader.Reset].
+func (c ReaderConfig) NewReader(r io.Reader) *Reader {
+	z := &Reader{config: c}
 	z.start(r)
 	return z
 }
 
 func (z *Reader) start(r io.Reader) {
-	src := z.in.src
-	if src == nil {
-		// Not NewReader(r), which may return r: Reset would then take it from its owner.
-		src = bufio.NewReader(nil)
-	}
-	src.Reset(r)
-	*z = Reader{in: parser{src: src}, decoder: z.decoder}
-	if r == nil {
-		z.in.err = errNoSource
+	z.release()
+	z.in.reset(r)
+	z.claimed, z.err = 0, nil
+	if z.config.MaxOutput < 0 {
+		z.err = errNegativeLimit
+	} else if r == nil {
+		z.err = errNoSource
 	}
 }
 
-// Reset makes z read from r as if it were new. It works on a zero Reader. Like
-// gzip's, it reads the header, and returns [io.EOF] if r is empty.
+// release waits for the workers and gives back the memory that z has borrowed.
+func (z *Reader) release() {
+	z.dropCurrent()
+	for z.queue != nil && z.queue.Len() > 0 {
+		z.queue.Pop().recycle()
+	}
+}
+
+func (z *Reader) dropCurrent() {
+	if z.current != nil {
+		z.current.recycle()
+	}
+	z.current, z.unread = nil, 0
+}
+
+// Reset makes z read from r as if it were new, keeping only its [ReaderConfig]. It
+// works on a zero Reader. Like gzip's, it reads the header, and returns [io.EOF] if
+// r is empty.
 func (z *Reader) Reset(r io.Reader) error {
-	if z.start(r); !z.in.more() {
+	if z.start(r); z.err != nil {
+		return z.err
+	}
+	z.err = errSourcePanic // unless the source returns
+	if !z.in.more() {
 		z.in.fail(io.EOF)
 	}
-	z.advance()
-	return z.in.err
+	z.in.streamHeader()
+	z.err = z.in.err
+	return z.err
 }
 
-// Read decompresses into p. It waits for the source only when it has no data to
-// return.
+// Read decompresses into p. Without Concurrency, it waits for the source only when
+// it has no data to return.
 func (z *Reader) Read(p []byte) (int, error) {
-	if z.in.src == nil {
+	if z.in.buf == nil {
 		z.start(nil)
 	}
-	for z.unread == 0 && z.in.err == nil && len(p) > 0 {
-		z.advance()
+	if len(p) == 0 || z.unread == 0 && !z.advance() {
+		return 0, z.err
 	}
-	if z.in.err != nil {
-		z.data = nil
-		z.decoder.Return(&decoders)
-		return 0, z.in.err
+	// If more bytes are unread than data holds, they are all the same.
+	data := z.current.data.bytes
+	n := copy(p, data[max(len(data)-z.unread, 0):])
+	if z.unread -= n; z.unread == 0 {
+		z.dropCurrent()
 	}
-	n := copy(p, z.data[max(len(z.data)-z.unread, 0):])
-	z.unread -= n
 	return n, nil
 }
 
-// advance reads a stream's header, a block or an end mark.
-func (z *Reader) advance() {
-	switch {
-	case z.place == inStream:
-		z.readBlock()
-	case z.place == atStart:
-		z.coder, z.place = z.in.streamHeader(errNotWzip), inStream
-	case z.in.more():
-		z.coder, z.place = z.in.streamHeader(errTrailing), inStream
-	default:
-		z.in.fail(io.EOF)
+// advance makes the next verified block current, or sets z.err.
+func (z *Reader) advance() bool {
+	if z.dropCurrent(); z.err != nil {
+		return false
 	}
+	z.err = errSourcePanic // unless the source returns
+	if z.current = z.decodeNext(); z.current == nil {
+		z.err = z.in.err
+	} else {
+		z.err, z.unread = z.current.err, z.current.header.length
+	}
+	if z.err != nil {
+		z.release()
+	}
+	return z.err == nil
 }
 
-func (z *Reader) readBlock() {
-	in, d := &z.in, z.decoder.Get(&decoders)
-	in.blockHeader(&d.header)
-	d.body = in.appendBytes(d.body[:0], d.header.size)
-	want := in.checksum()
-	if in.err != nil {
-		return
-	}
-	if d.header.length == endMark {
-		if z.place = afterStream; in.sum != want {
-			in.fail(errEndMark)
+// decodeNext returns the next block's finished job, or nil once the parser has
+// failed and all blocks before the failure have been returned.
+func (z *Reader) decodeNext() *decodeJob {
+	if z.config.Concurrency < 2 {
+		j := z.parseNext()
+		if j != nil {
+			j.runHere()
 		}
-		return
+		return j
 	}
-
-	data, err := d.decode(z.coder)
-	if err != nil {
-		in.fail(corrupt("%v", err))
-		return
+	if z.queue == nil {
+		z.queue = ordered.New[decoder, *decodeJob](z.config.Concurrency, &decoders)
 	}
-	for left := d.header.length; left > 0; left -= len(data) {
-		in.sum = crc.Update(in.sum, data[:min(left, len(data))])
+	for !z.queue.Full() && z.in.err == nil {
+		if j := z.parseNext(); j != nil {
+			z.queue.Push(j)
+		}
 	}
-	if in.sum != want {
-		in.fail(errChecksum)
-		return
+	if z.queue.Len() == 0 {
+		return nil
 	}
-	z.data, z.unread = data, d.header.length
+	return z.queue.Pop()
 }
 
-// A blockDecoder holds a block and the memory to decode it.
-type blockDecoder struct {
-	header blockHeader
-	body   []byte
-
-	tree     wavelet.Decoder
-	runs     []uint32
-	inverter bwt.Inverter
-}
-
-var decoders pool.Of[blockDecoder]
-
-// pieceLen is how much is handled at once where a whole block need not be.
-const pieceLen = 8 << 10
-
-// decode returns the block's data or, if that is one byte repeated, a piece of it:
-// nothing but the checksum vouches for such a block's length.
-func (d *blockDecoder) decode(coder Coder) ([]byte, error) {
-	h := &d.header
-	if h.stored() {
-		return d.body, nil
-	}
-	if len(h.alphabet) == 1 {
-		for range min(h.length, pieceLen) {
-			d.body = append(d.body, h.alphabet[0])
-		}
-		return d.body, nil
-	}
-
-	if err := d.tree.Reset(d.body, h.alphabet, h.length, wavelet.Code(coder)); err != nil {
-		return nil, err
-	}
-	column := d.tree.Column(nil)
-	if err := d.inverter.Reset(h.length); err != nil {
-		return nil, err
-	}
-	for at := 0; at < len(column); at += pieceLen {
-		d.runs = wavelet.AppendRuns(d.runs[:0], column[at:min(at+pieceLen, len(column))])
-		if _, err := d.inverter.AppendRuns(d.runs); err != nil {
-			return nil, err
+// parseNext reads a block from the source, or returns nil if the parser fails.
+func (z *Reader) parseNext() *decodeJob {
+	in, j := &z.in, decodeJobs.Get()
+	if in.nextBlock(&j.header) {
+		z.claimed += int64(j.header.length)
+		if limit := z.config.MaxOutput; limit > 0 && z.claimed > limit {
+			in.fail(ErrTooLarge)
 		}
 	}
-	return column, d.inverter.Invert(column, h.origin)
+	j.coder, j.sum = in.coder, in.sum
+	in.body(&j.body, j.header.size)
+	if j.checksum = in.checksum(); in.err != nil {
+		j.recycle()
+		return nil
+	}
+	return j
 }

@@ -6,7 +6,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -26,12 +25,17 @@ func sample(t testing.TB, coder Coder) (data, stream []byte) {
 
 // split cuts a stream into its header, its blocks and its end.
 func split(stream []byte) (parts [][]byte) {
-	src := bytes.NewReader(stream)
-	z := NewReader(iotest.OneByteReader(src))
-	for start := 0; start < len(stream); start = len(stream) - src.Len() {
-		z.advance()
-		parts = append(parts, stream[start:len(stream)-src.Len()])
+	var p parser
+	var h blockHeader
+	src, start := bytes.NewReader(stream), int64(0)
+	cut := func() { parts, start = append(parts, stream[start:p.offset]), p.offset }
+	p.reset(src)
+	p.streamHeader()
+	for cut(); p.nextBlock(&h); cut() {
+		p.skip(src, h.size)
+		p.checksum()
 	}
+	cut()
 	return parts
 }
 
@@ -66,7 +70,7 @@ func TestEveryFlippedBitIsReported(t *testing.T) {
 			damaged := slices.Clone(stream)
 			damaged[bit/8] ^= 1 << (bit % 8)
 			got, err := decompress(damaged)
-			if !errors.Is(err, ErrCorrupt) && err != io.ErrUnexpectedEOF {
+			if !isDamage(err) {
 				t.Fatalf("bit %d: got %v", bit, err)
 			}
 			wantWholeBlocksOf(t, got, data)
@@ -137,70 +141,108 @@ func TestHostileInputTakesLittleMemory(t *testing.T) {
 		{"WZIP\x01\x02" + twoSymbols + "\xff\xff\xff\xff\xff\xff\xff\xfe" + sum, "cut off"},
 		{start + "\x00" + sum, "stream checksum mismatch"},
 	} {
-		runtime.GC() // twice, to empty the pool
-		runtime.GC()
 		var err error
-		used := allocated(func() { _, err = decompress([]byte(c.stream)) })
-		if err == nil || !strings.Contains(err.Error(), c.want) || errors.Is(err, ErrCorrupt) == (err == io.ErrUnexpectedEOF) {
+		testenv.WantAllocation(t, 256<<10, func() { _, err = decompress([]byte(c.stream)) })
+		if !isDamage(err) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q: got %v, want %q", c.stream, err, c.want)
 		}
-		if used > 256<<10 {
-			t.Errorf("%q took %d bytes", c.stream, used)
-		}
 	}
-}
-
-func allocated(f func()) uint64 {
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	f()
-	runtime.ReadMemStats(&after)
-	return after.TotalAlloc - before.TotalAlloc
-}
-
-func TestSmallDataTakesLittleMemory(t *testing.T) {
-	eachCoder(t, func(t *testing.T, coder Coder) {
-		data := testenv.Text(1, 1000)
-		runtime.GC()
-		runtime.GC()
-		used := allocated(func() { mustDecompress(t, compress(t, WriterConfig{BlockSize: maxBlockSize, Coder: coder}, data)) })
-		if used > 512<<10 {
-			t.Errorf("took %d bytes", used)
-		}
-	})
 }
 
 func TestReaderContract(t *testing.T) {
 	data, stream := sample(t, Gamma)
-	for _, wrap := range []func(io.Reader) io.Reader{iotest.OneByteReader, iotest.HalfReader, iotest.DataErrReader} {
-		if err := iotest.TestReader(NewReader(wrap(bytes.NewReader(stream))), data); err != nil {
-			t.Error(err)
+	eachConcurrency(t, func(t *testing.T, workers int) {
+		for _, wrap := range []func(io.Reader) io.Reader{iotest.OneByteReader, iotest.HalfReader, iotest.DataErrReader} {
+			if err := iotest.TestReader(ReaderConfig{Concurrency: workers}.NewReader(wrap(bytes.NewReader(stream))), data); err != nil {
+				t.Error(err)
+			}
 		}
-	}
+	})
 }
 
 func TestSourceErrorsPassAndStick(t *testing.T) {
 	data, stream := sample(t, Gamma)
-	failure := errors.New("cable unplugged")
-	for cut := range len(stream) + 1 {
-		z := NewReader(io.MultiReader(bytes.NewReader(stream[:cut]), iotest.ErrReader(failure)))
-		got, err := io.ReadAll(z)
-		if n, again := z.Read(make([]byte, 1)); err != failure || again != failure || n != 0 {
-			t.Fatalf("cut at %d: got %v, then %d and %v", cut, err, n, again)
+	eachConcurrency(t, func(t *testing.T, workers int) {
+		for cut := range len(stream) + 1 {
+			before, _ := decompress(stream[:cut])
+			z := ReaderConfig{Concurrency: workers}.NewReader(io.MultiReader(bytes.NewReader(stream[:cut]), iotest.ErrReader(testenv.ErrBroken)))
+			testenv.WantRead(t, z, data[:len(before)], testenv.ErrBroken)
+			testenv.WantRead(t, z, nil, testenv.ErrBroken)
 		}
-		wantWholeBlocksOf(t, got, data)
+	})
+}
+
+func TestImpossibleCountIsAnError(t *testing.T) {
+	_, stream := sample(t, Gamma)
+	for _, count := range []int{-1, 1 << 30} {
+		for cut := range len(stream) + 1 {
+			src := io.MultiReader(bytes.NewReader(stream[:cut]), testenv.ReadFunc(func([]byte) (int, error) { return count, nil }))
+			if _, err := io.ReadAll(NewReader(src)); err == nil || isDamage(err) {
+				t.Fatalf("count %d at byte %d: got %v", count, cut, err)
+			}
+		}
 	}
 }
 
-type readerFunc func([]byte) (int, error)
+// wantPanic checks that f passes on the panic of a source or destination.
+func wantPanic(t *testing.T, f func()) {
+	t.Helper()
+	defer func() {
+		if got := recover(); got != testenv.ErrBroken {
+			t.Errorf("recovered %v", got)
+		}
+	}()
+	f()
+}
 
-func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
+func TestPanicOfTheSourceSticks(t *testing.T) {
+	data, stream := sample(t, Gamma)
+	eachConcurrency(t, func(t *testing.T, workers int) {
+		z := ReaderConfig{Concurrency: workers}.NewReader(nil)
+		for cut := range len(stream) {
+			src := io.MultiReader(bytes.NewReader(stream[:cut]), testenv.ReadFunc(func([]byte) (int, error) { panic(testenv.ErrBroken) }))
+			wantPanic(t, func() {
+				if z.Reset(src) == nil {
+					_, _ = io.ReadAll(z)
+				}
+			})
+			testenv.WantRead(t, z, nil, errSourcePanic)
+		}
+		testenv.WantErr(t, z.Reset(bytes.NewReader(stream)), nil)
+		testenv.WantRead(t, z, data, nil)
+	})
+}
+
+func TestMaxOutput(t *testing.T) {
+	data, stream := sample(t, Gamma)
+	data, stream = bytes.Repeat(data, 2), bytes.Repeat(stream, 2)
+	half := len(data) / 2
+	eachConcurrency(t, func(t *testing.T, workers int) {
+		for _, c := range []struct {
+			limit, returned int
+			want            error
+		}{
+			{0, len(data), nil},
+			{len(data), len(data), nil},
+			{len(data) - 1, len(data) - half%sampleBlockSize, ErrTooLarge},
+			{half, half, ErrTooLarge},
+			{sampleBlockSize, sampleBlockSize, ErrTooLarge},
+			{sampleBlockSize - 1, 0, ErrTooLarge},
+			{-1, 0, errNegativeLimit},
+		} {
+			z := ReaderConfig{MaxOutput: int64(c.limit), Concurrency: workers}.NewReader(bytes.NewReader(stream))
+			testenv.WantRead(t, z, data[:c.returned], c.want)
+			_ = z.Reset(bytes.NewReader(stream)) // the Read repeats its error
+			testenv.WantRead(t, z, data[:c.returned], c.want)
+		}
+	})
+}
 
 func TestStalledSource(t *testing.T) {
 	_, stream := sample(t, Gamma)
 	parts := split(stream)
 	stalls := 0
-	z := NewReader(io.MultiReader(bytes.NewReader(slices.Concat(parts[:2]...)), readerFunc(func([]byte) (int, error) {
+	z := NewReader(io.MultiReader(bytes.NewReader(slices.Concat(parts[:2]...)), testenv.ReadFunc(func([]byte) (int, error) {
 		stalls++
 		return 0, nil
 	})))

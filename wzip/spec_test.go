@@ -9,8 +9,8 @@ import (
 	"github.com/bzip2/bzip2/crc"
 )
 
-// This decoder follows docs/wzip.md to the letter, and shares only the checksum
-// with the real one. It is for valid streams alone.
+// This decoder follows docs/wzip-format.md to the letter, and shares only the
+// checksum with the real one. It is for valid streams alone.
 func decodeBySpec(t testing.TB, stream []byte) (data []byte) {
 	t.Helper()
 	var covered []byte

@@ -7,11 +7,10 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"slices"
 
-	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/crc"
-	"github.com/bzip2/bzip2/internal/pool"
-	"github.com/bzip2/bzip2/wzip/internal/wavelet"
+	"github.com/bzip2/bzip2/internal/ordered"
 )
 
 const defaultBlockSize = 4 << 20
@@ -25,32 +24,41 @@ type WriterConfig struct {
 	// and memory.
 	BlockSize int
 
-	// Coder trades time, in writing and in reading, for smaller output.
+	// Coder is [Gamma], the default, for speed and for searching, or [Adaptive] for size.
 	Coder Coder
+
+	// Concurrency is the number of blocks compressed at once, up to 256, each in at
+	// most 24 times the block size. Below 2, no goroutine is started. It does not
+	// change the output.
+	Concurrency int
 }
 
 // A Writer compresses data into one wzip stream, which is complete only after
 // [Writer.Close].
 //
-// The output depends on the data and the [WriterConfig]: not on the sizes of the
-// writes or on the processor. An error of the destination is passed on unchanged,
-// and a Writer then returns the same one until [Writer.Reset].
+// The output depends on the data, the block size and the coder: not on the sizes of
+// the writes, on Concurrency or on the processor. An error of the destination is
+// passed on unchanged. After an error, or a panic of the destination, a Writer keeps
+// failing until [Writer.Reset].
 //
-// A Writer is for one goroutine at a time.
+// A Writer is for one goroutine at a time, and only that one touches the
+// destination.
 type Writer struct {
-	config  WriterConfig
-	dst     io.Writer
-	encoder pool.Lease[blockEncoder]
-	pending int // bytes of the encoder's data
-	sum     uint32
-	err     error
+	config WriterConfig
+	dst    io.Writer
+	open   *encodeJob                          // the block being filled, which is not empty
+	queue  *ordered.Queue[encoder, *encodeJob] // kept from one stream to the next
+	head   []byte
+	sum    uint32
+	err    error
 
 	started, closed bool
 }
 
 var (
-	errClosed        = fmt.Errorf("wzip: Writer is closed: %w", fs.ErrClosed)
-	errNoDestination = errors.New("wzip: Writer has no destination")
+	errClosed           = fmt.Errorf("wzip: Writer is closed: %w", fs.ErrClosed)
+	errNoDestination    = errors.New("wzip: Writer has no destination")
+	errDestinationPanic = errors.New("wzip: Writer was interrupted by a panic")
 )
 
 // NewWriter returns a Writer to w with the default settings.
@@ -71,7 +79,19 @@ func (c WriterConfig) NewWriter(w io.Writer) (*Writer, error) {
 // Reset drops what z has not written and starts a new stream to w, with the same
 // settings. On a zero Writer those are the defaults.
 func (z *Writer) Reset(w io.Writer) {
-	*z = Writer{config: z.config, dst: w, encoder: z.encoder}
+	z.release()
+	*z = Writer{config: z.config, dst: w, queue: z.queue, head: z.head}
+}
+
+// release waits for the workers and gives back the memory that z has borrowed.
+func (z *Writer) release() {
+	if z.open != nil {
+		z.open.recycle()
+		z.open = nil
+	}
+	for z.queue != nil && z.queue.Len() > 0 {
+		z.queue.Pop().recycle()
+	}
 }
 
 // Write compresses p. The result reaches the destination a block at a time.
@@ -81,13 +101,19 @@ func (z *Writer) Write(p []byte) (n int, err error) {
 	}
 	blockSize := cmp.Or(z.config.BlockSize, defaultBlockSize)
 	for n < len(p) && z.err == nil {
-		piece := p[n:][:min(len(p)-n, blockSize-z.pending)]
-		e := z.encoder.Get(&encoders)
-		e.data = append(pool.Grow(e.data[:z.pending], z.pending+len(piece), blockSize), piece...)
-		n += len(piece)
-		if z.pending = len(e.data); z.pending == blockSize {
-			z.writeBlock()
+		if z.open == nil {
+			z.open = encodeJobs.Get()
 		}
+		data := &z.open.data
+		piece := p[n:][:min(len(p)-n, blockSize-len(data.bytes))]
+		data.reserve(len(data.bytes)+len(piece), blockSize)
+		data.bytes = append(data.bytes, piece...)
+		if n += len(piece); len(data.bytes) == blockSize {
+			z.endBlock()
+		}
+	}
+	if z.err != nil {
+		z.release()
 	}
 	return n, z.err
 }
@@ -100,11 +126,16 @@ func (z *Writer) Close() error {
 		return z.err
 	}
 	z.closed = true
-	if z.pending > 0 {
-		z.writeBlock()
+	if z.open != nil && z.err == nil {
+		z.endBlock()
 	}
-	z.emit(append(z.appendStreamHeader(nil), endMark), nil, nil)
-	z.encoder.Return(&encoders)
+	for z.queue != nil && z.queue.Len() > 0 && z.err == nil {
+		z.writeBlock(z.queue.Pop())
+	}
+	z.release()
+	z.head = append(z.appendStreamHeader(z.head[:0]), endMark)
+	z.sum = crc.Update(z.sum, z.head)
+	z.write(binary.BigEndian.AppendUint32(z.head, z.sum))
 	return z.err
 }
 
@@ -117,24 +148,39 @@ func (z *Writer) appendStreamHeader(dst []byte) []byte {
 	return append(append(dst, magic...), version, byte(z.config.Coder))
 }
 
-func (z *Writer) writeBlock() {
-	e := z.encoder.Get(&encoders)
-	z.pending = 0
-	header, body, err := e.encode(z.config.Coder)
-	if err != nil {
-		z.err = err
+// endBlock encodes and writes the open block, or hands it to a worker.
+func (z *Writer) endBlock() {
+	j := z.open
+	z.open, j.coder = nil, z.config.Coder
+	if z.config.Concurrency < 2 {
+		j.runHere()
+		z.writeBlock(j)
 		return
 	}
-	e.head = header.appendTo(z.appendStreamHeader(e.head[:0]))
-	z.emit(e.head, body, e.data)
+	if z.queue == nil {
+		z.queue = ordered.New[encoder, *encodeJob](z.config.Concurrency, &encoders)
+	}
+	if z.queue.Push(j); z.queue.Full() {
+		z.writeBlock(z.queue.Pop())
+	}
 }
 
-// emit writes headers, then a body that stands for data, then the checksum.
-func (z *Writer) emit(head, body, data []byte) {
-	z.sum = crc.Update(crc.Update(z.sum, head), data)
-	z.write(head)
-	z.write(body)
-	z.write(binary.BigEndian.AppendUint32(head[:0], z.sum))
+// writeBlock writes a finished job, and recycles it.
+func (z *Writer) writeBlock(j *encodeJob) {
+	defer j.recycle()
+	if z.err = j.err; z.err != nil {
+		return
+	}
+	z.head = j.header.appendTo(z.appendStreamHeader(z.head[:0]))
+	z.sum = crc.Update(crc.Update(z.sum, z.head), j.data.bytes)
+	body := &j.data
+	if !j.header.stored() {
+		body = &j.tree
+		j.data.release() // before a slow destination can pin it
+	}
+	z.write(z.head)
+	z.write(slices.Clip(body.bytes)) // past it may lie another stream's bytes
+	z.write(binary.BigEndian.AppendUint32(z.head[:0], z.sum))
 }
 
 func (z *Writer) write(p []byte) {
@@ -143,34 +189,10 @@ func (z *Writer) write(p []byte) {
 	case z.dst == nil:
 		z.err = errNoDestination
 	default:
+		z.err = errDestinationPanic // unless the destination returns
 		var n int
 		if n, z.err = z.dst.Write(p); z.err == nil && n != len(p) {
 			z.err = io.ErrShortWrite
 		}
 	}
-}
-
-// A blockEncoder holds a block's data and the memory to encode it.
-type blockEncoder struct {
-	data, column []byte
-	head, body   []byte
-
-	transformer bwt.Transformer
-	tree        wavelet.Encoder
-}
-
-var encoders pool.Of[blockEncoder]
-
-func (e *blockEncoder) encode(coder Coder) (h blockHeader, body []byte, err error) {
-	h.length = len(e.data)
-	e.column = pool.Grow(e.column[:0], h.length, cap(e.data))[:h.length]
-	if h.origin, err = e.transformer.Forward(e.column, e.data); err != nil {
-		return h, nil, err
-	}
-	e.body, h.alphabet = e.tree.Encode(e.body[:0], e.column, wavelet.Code(coder))
-	if body = e.body; len(body) >= h.length {
-		body = e.data
-	}
-	h.size = len(body)
-	return h, body, nil
 }

@@ -22,10 +22,7 @@ func TestInvalidConfig(t *testing.T) {
 func TestOutputIgnoresWriteSizesAndHistory(t *testing.T) {
 	eachCoder(t, func(t *testing.T, coder Coder) {
 		data, want := sample(t, coder)
-		z, err := WriterConfig{BlockSize: sampleBlockSize, Coder: coder}.NewWriter(nil)
-		if err != nil {
-			t.Fatal(err)
-		}
+		z := newWriter(t, WriterConfig{BlockSize: sampleBlockSize, Coder: coder}, nil)
 		for _, size := range []int{1, 7, sampleBlockSize, sampleBlockSize + 1} {
 			z.Reset(io.Discard)
 			if _, err := z.Write(testenv.Text(9, sampleBlockSize+size)); err != nil {
@@ -79,23 +76,59 @@ func (d *fullDisk) Write(p []byte) (int, error) {
 
 func TestDestinationErrorsPassAndStick(t *testing.T) {
 	data, stream := sample(t, Gamma)
-	failure := errors.New("disk full")
-	for given, want := range map[error]error{failure: failure, nil: io.ErrShortWrite} {
-		for room := range len(stream) {
-			disk := &fullDisk{room: room, err: given}
-			z, err := WriterConfig{BlockSize: sampleBlockSize}.NewWriter(disk)
-			if err != nil {
-				t.Fatal(err)
-			}
-			if n, err := z.Write(data); err != want && (err != nil || n != len(data)) {
-				t.Fatalf("room %d: Write = %d, %v", room, n, err)
-			}
-			first, second := z.Close(), z.Close()
-			if _, late := z.Write(data); first != want || second != want || late != want || disk.refused != 1 {
-				t.Fatalf("room %d: got %v, %v and %v in %d failed writes", room, first, second, late, disk.refused)
+	eachConcurrency(t, func(t *testing.T, workers int) {
+		for given, want := range map[error]error{testenv.ErrBroken: testenv.ErrBroken, nil: io.ErrShortWrite} {
+			for room := range len(stream) {
+				disk := &fullDisk{room: room, err: given}
+				z := newWriter(t, WriterConfig{BlockSize: sampleBlockSize, Concurrency: workers}, disk)
+				if n, err := z.Write(data); err != want && (err != nil || n != len(data)) {
+					t.Fatalf("room %d: Write = %d, %v", room, n, err)
+				}
+				first, second := z.Close(), z.Close()
+				if _, late := z.Write(data); first != want || second != want || late != want || disk.refused != 1 {
+					t.Fatalf("room %d: got %v, %v and %v in %d failed writes", room, first, second, late, disk.refused)
+				}
 			}
 		}
-	}
+	})
+}
+
+func TestPanicOfTheDestinationSticks(t *testing.T) {
+	data, stream := sample(t, Gamma)
+	eachConcurrency(t, func(t *testing.T, workers int) {
+		z := newWriter(t, WriterConfig{BlockSize: sampleBlockSize, Concurrency: workers}, nil)
+		for room := range len(stream) {
+			z.Reset(testenv.WriteFunc(func(p []byte) (int, error) {
+				if room -= len(p); room < 0 {
+					panic(testenv.ErrBroken)
+				}
+				return len(p), nil
+			}))
+			wantPanic(t, func() {
+				defer z.Close()
+				testenv.WriteAll(t, z, data)
+			})
+			testenv.WantErr(t, z.Close(), errDestinationPanic)
+			_, err := z.Write(data)
+			testenv.WantErr(t, err, errDestinationPanic)
+		}
+		var out bytes.Buffer
+		z.Reset(&out)
+		testenv.WriteAll(t, z, data)
+		testenv.WantErr(t, z.Close(), nil)
+		testenv.SameBytes(t, out.Bytes(), stream)
+	})
+}
+
+func TestWorkersChangeNoByte(t *testing.T) {
+	eachCoder(t, func(t *testing.T, coder Coder) {
+		data := testenv.Patchwork(1, 100_000, 5000)
+		want := compress(t, WriterConfig{BlockSize: 3000, Coder: coder}, data)
+		for _, workers := range []int{-1, 1, 2, 7, 1 << 30} {
+			testenv.SameBytes(t, compress(t, WriterConfig{BlockSize: 3000, Coder: coder, Concurrency: workers}, data), want)
+			testenv.WantRead(t, ReaderConfig{Concurrency: workers}.NewReader(bytes.NewReader(want)), data, nil)
+		}
+	})
 }
 
 func FuzzRoundTrip(f *testing.F) {

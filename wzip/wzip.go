@@ -14,11 +14,17 @@ package wzip
 import (
 	"errors"
 	"fmt"
+
+	"github.com/bzip2/bzip2"
 )
 
 // ErrCorrupt is wrapped by every report of invalid data. Input that is only cut
 // off gives [io.ErrUnexpectedEOF] instead.
 var ErrCorrupt = errors.New("wzip: invalid data")
+
+// ErrTooLarge means that the next block would pass [ReaderConfig.MaxOutput]. It is
+// the same value as [bzip2.ErrTooLarge].
+var ErrTooLarge = bzip2.ErrTooLarge
 
 func corrupt(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))

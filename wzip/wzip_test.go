@@ -3,6 +3,7 @@ package wzip
 import (
 	"bytes"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -19,19 +20,29 @@ func eachCoder(t *testing.T, test func(*testing.T, Coder)) {
 	}
 }
 
+// eachConcurrency runs a test in the calling goroutine, and with workers.
+func eachConcurrency(t *testing.T, test func(t *testing.T, workers int)) {
+	for _, workers := range []int{0, 2, 5} {
+		t.Run(fmt.Sprintf("%d workers", workers), func(t *testing.T) { test(t, workers) })
+	}
+}
+
+// isDamage reports whether err is of a kind that invalid or cut-off input gives.
+func isDamage(err error) bool { return errors.Is(err, ErrCorrupt) || err == io.ErrUnexpectedEOF }
+
+func newWriter(t testing.TB, c WriterConfig, w io.Writer) *Writer {
+	t.Helper()
+	z, err := c.NewWriter(w)
+	testenv.WantErr(t, err, nil)
+	return z
+}
+
 func compress(t testing.TB, c WriterConfig, data []byte) []byte {
 	t.Helper()
 	var out bytes.Buffer
-	z, err := c.NewWriter(&out)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if n, err := z.Write(data); n != len(data) || err != nil {
-		t.Fatalf("Write = %d, %v", n, err)
-	}
-	if err := z.Close(); err != nil {
-		t.Fatal(err)
-	}
+	z := newWriter(t, c, &out)
+	testenv.WriteAll(t, z, data)
+	testenv.WantErr(t, z.Close(), nil)
 	return out.Bytes()
 }
 
@@ -168,10 +179,10 @@ func TestPaperTable(t *testing.T) {
 
 // treeSize returns the size of the first block's body.
 func treeSize(stream []byte) int {
-	z := NewReader(bytes.NewReader(stream))
-	z.advance()
+	var p parser
 	var h blockHeader
-	z.in.blockHeader(&h)
+	p.reset(bytes.NewReader(stream))
+	p.nextBlock(&h)
 	return h.size
 }
 

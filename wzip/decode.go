@@ -1,0 +1,101 @@
+package wzip
+
+import (
+	"github.com/bzip2/bzip2/crc"
+	"github.com/bzip2/bzip2/internal/lf"
+	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/wzip/internal/wavelet"
+)
+
+// A decodeJob is one block on its way from the file to verified data.
+type decodeJob struct {
+	header   blockHeader
+	coder    Coder
+	body     buffer
+	sum      uint32 // of the stream, up to the body
+	checksum uint32 // as the file has it
+
+	// data is the block or, if that is one byte repeated, at most pieceLen of it.
+	data buffer
+	err  error
+}
+
+// A decoder is the scratch memory of a decodeJob.
+type decoder struct {
+	tree  wavelet.Decoder
+	runs  []uint32
+	table lf.Table
+}
+
+var (
+	decodeJobs pool.Of[decodeJob]
+	decoders   pool.Of[decoder]
+
+	errChecksum = corrupt("block checksum mismatch: the block is damaged or out of place")
+)
+
+// pieceLen is how much is handled at once where a whole block need not be.
+const pieceLen = 8 << 10
+
+// Run decodes and verifies the block, and gives back the memory of its body.
+func (j *decodeJob) Run(d *decoder) {
+	defer j.body.release()
+	if j.err = j.decode(d); j.err != nil {
+		return
+	}
+	if j.sumWithData() != j.checksum {
+		j.err = errChecksum
+	}
+}
+
+// sumWithData returns the checksum of the stream up to the end of the decoded block.
+func (j *decodeJob) sumWithData() uint32 {
+	sum, data := j.sum, j.data.bytes
+	for left := j.header.length; left > 0; left -= len(data) {
+		sum = crc.Update(sum, data[:min(left, len(data))])
+	}
+	return sum
+}
+
+// runHere runs j in the calling goroutine, with scratch memory for just that long.
+func (j *decodeJob) runHere() {
+	d := decoders.Get()
+	j.Run(d)
+	decoders.Put(d)
+}
+
+func (j *decodeJob) decode(d *decoder) error {
+	h := &j.header
+	switch {
+	case h.stored():
+		j.data, j.body = j.body, buffer{}
+		return nil
+	case h.uniform():
+		// Only the checksum vouches for the length, so that takes no memory.
+		n := min(h.length, pieceLen)
+		j.data.reserve(n, n)
+		j.data.bytes = j.data.bytes[:n]
+		wavelet.Fill(j.data.bytes, h.alphabet[0])
+		return nil
+	}
+
+	if err := d.tree.Reset(j.body.bytes, h.alphabet, h.length, wavelet.Code(j.coder)); err != nil {
+		return corrupt("%v", err)
+	}
+	j.data.reserve(h.length+wavelet.Slack, 0)
+	column := d.tree.Column(j.data.bytes)
+	d.table.Reset(h.length)
+	for at := 0; at < len(column); at += pieceLen {
+		d.runs = wavelet.AppendRuns(d.runs[:0], column[at:min(at+pieceLen, len(column))])
+		d.table.AppendRuns(d.runs)
+	}
+	d.table.Invert(column, h.origin)
+	j.data.bytes = column
+	return nil
+}
+
+func (j *decodeJob) recycle() {
+	j.body.release()
+	j.data.release()
+	decodeJobs.Put(j)
+}

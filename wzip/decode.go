@@ -14,10 +14,12 @@ type decodeJob struct {
 	body     buffer
 	sum      uint32 // of the stream, up to the body
 	checksum uint32 // as the file has it
+	indexing bool
 
 	// data is the block or, if that is one byte repeated, at most pieceLen of it.
-	data buffer
-	err  error
+	data  buffer
+	entry []byte // of the index, if indexing
+	err   error
 }
 
 // A decoder is the scratch memory of a decodeJob.
@@ -25,6 +27,10 @@ type decoder struct {
 	tree  wavelet.Decoder
 	runs  []uint32
 	table lf.Table
+
+	// For the index.
+	rows      []uint32
+	directory []byte
 }
 
 var (
@@ -45,6 +51,8 @@ func (j *decodeJob) Run(d *decoder) {
 	}
 	if j.sumWithData() != j.checksum {
 		j.err = errChecksum
+	} else if j.indexing {
+		j.entry = j.appendEntry(j.entry[:0], d)
 	}
 }
 

@@ -7,7 +7,7 @@ import (
 	"github.com/bzip2/bzip2/internal/ordered"
 )
 
-// A ReaderConfig holds the settings of a [Reader]. The zero value
+// A ReaderConfig holds the settings of a [Reader] or of [BuildIndex]. The zero value
 // is the default.
 type ReaderConfig struct {
 	_ [0]func() // forbids unkeyed literals and ==, so that fields can be added
@@ -20,10 +20,10 @@ type ReaderConfig struct {
 	// negative limit makes every read fail.
 	MaxOutput int64
 
-	// Concurrency is the number of blocks decoded at once, up to 256, each in at most
-	// 12 times its length. Below 2, no goroutine is started. It changes neither bytes
-	// nor errors. It makes the Reader wait for input several blocks ahead, so leave
-	// it out for live streams.
+	// Concurrency is the number of blocks decoded at once, up to 256. Each worker
+	// takes at most 14 times the longest block's length in memory. Below 2, no
+	// goroutine is started. It changes neither bytes nor errors. It makes the Reader
+	// wait for input several blocks ahead, so leave it out for live streams.
 	Concurrency int
 }
 
@@ -37,11 +37,12 @@ type ReaderConfig struct {
 //
 // A Reader is for one goroutine at a time, and only that one touches the source.
 type Reader struct {
-	config  ReaderConfig
-	in      parser
-	claimed int64                               // the length of the blocks parsed
-	queue   *ordered.Queue[decoder, *decodeJob] // kept from one file to the next
-	err     error
+	config   ReaderConfig
+	indexing bool
+	in       parser
+	claimed  int64                               // the length of the blocks parsed
+	queue    *ordered.Queue[decoder, *decodeJob] // kept from one file to the next
+	err      error
 
 	current *decodeJob
 	unread  int // of current
@@ -170,11 +171,13 @@ func (z *Reader) parseNext() *decodeJob {
 	in, j := &z.in, decodeJobs.Get()
 	if in.nextBlock(&j.header) {
 		z.claimed += int64(j.header.length)
-		if limit := z.config.MaxOutput; limit > 0 && z.claimed > limit {
+		if z.indexing && in.coder != Gamma {
+			in.fail(errNotGamma)
+		} else if limit := z.config.MaxOutput; limit > 0 && z.claimed > limit {
 			in.fail(ErrTooLarge)
 		}
 	}
-	j.coder, j.sum = in.coder, in.sum
+	j.coder, j.sum, j.indexing = in.coder, in.sum, z.indexing
 	in.body(&j.body, j.header.size)
 	if j.checksum = in.checksum(); in.err != nil {
 		j.recycle()

@@ -27,9 +27,9 @@ type WriterConfig struct {
 	// Coder is [Gamma], the default, for speed and for searching, or [Adaptive] for size.
 	Coder Coder
 
-	// Concurrency is the number of blocks compressed at once, up to 256, each in at
-	// most 24 times the block size. Below 2, no goroutine is started. It does not
-	// change the output.
+	// Concurrency is the number of blocks compressed at once, up to 256. Each worker
+	// takes at most 26 times the block size in memory. Below 2, no goroutine is
+	// started. It does not change the output.
 	Concurrency int
 }
 

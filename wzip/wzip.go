@@ -4,11 +4,15 @@
 // Like bzip2, it starts with the Burrows–Wheeler transform. But its blocks hold up
 // to 16 MiB, and in place of move-to-front and Huffman tables it stores the run
 // lengths of a wavelet tree, after Foschini, Grossi, Gupta and Vitter, "Fast
-// Compression with a Static Model in High-Order Entropy". On large texts that is
-// smaller than bzip2.
+// Compression with a Static Model in High-Order Entropy".
 //
-// The format has a version, and every later release reads what this one writes.
-// The repository's docs/wzip.md specifies it, and has measurements.
+// Choose [Gamma], the default coder, to search: with an [Index] beside it, the file
+// can be searched and read at any offset without being decompressed. It is often
+// larger than bzip2's. Choose [Adaptive] for size.
+//
+// The formats have versions, and every later release reads what this one writes.
+// The repository's docs/wzip-format.md specifies them, and docs/wzip.md has
+// measurements.
 package wzip
 
 import (
@@ -35,7 +39,8 @@ func corrupt(format string, args ...any) error {
 type Coder int
 
 const (
-	// Gamma is the paper's static code, Elias's gamma. It is the fastest.
+	// Gamma is the paper's static code, Elias's gamma. It is the fastest, and the
+	// only one that [BuildIndex] takes.
 	Gamma Coder = iota
 
 	// Range is the paper's range coder, with a fixed model (a = 0.88).

@@ -36,9 +36,15 @@ const errBadDirectory Error = "directory does not describe its tree"
 
 var castagnoli = sync.OnceValue(func() *crc32.Table { return crc32.MakeTable(crc32.Castagnoli) })
 
-// Checksum continues sum, a CRC-32C that starts as 0. Most processors have an
-// instruction for that CRC, which is fast on short input too.
-func Checksum(sum uint32, p []byte) uint32 { return crc32.Update(sum, castagnoli(), p) }
+// Checksum returns the CRC-32C of p. Most processors have an instruction for that
+// CRC, which is fast on short input too.
+func Checksum(p []byte) (sum uint32) {
+	const perCall = 64 << 10 // hash/crc32's assembly cannot be preempted
+	for ; len(p) > perCall; p = p[perCall:] {
+		sum = crc32.Update(sum, castagnoli(), p[:perCall])
+	}
+	return crc32.Update(sum, castagnoli(), p)
+}
 
 // A cursor is at the start of a run.
 type cursor struct {
@@ -75,7 +81,7 @@ func AppendDirectory(dst, tree []byte, symbols, length int) []byte {
 			dst = binary.AppendUvarint(dst, uint64(c.position-first.position-ones))
 			dst = binary.AppendUvarint(dst, uint64(ones))
 			start, end := bytesBetween(first.offset, c.offset)
-			dst = binary.BigEndian.AppendUint32(dst, Checksum(0, tree[start:end]))
+			dst = binary.BigEndian.AppendUint32(dst, Checksum(tree[start:end]))
 		}
 		return int(c.ones), nil
 	})

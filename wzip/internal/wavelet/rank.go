@@ -126,7 +126,7 @@ func (r *Ranker) load(p *piece, start, end int) {
 		return
 	}
 	codes := r.buf[:end-start]
-	if r.err = r.source.ReadTree(codes, start); r.err == nil && Checksum(0, codes) != p.checksum {
+	if r.err = r.source.ReadTree(codes, start); r.err == nil && Checksum(codes) != p.checksum {
 		r.err = ErrDamaged
 	}
 	r.loaded, r.cursor = p, cursor{p.code >> 1 & 7, p.position, p.ones, p.code & 1}

@@ -20,14 +20,20 @@ type Block struct {
 
 	// buf holds the start of the data, then room for a piece, then the rest of the
 	// RLE1. At first it holds only the RLE1, at its end, which is expanded in place.
-	buf    []byte
+	buf    pool.Buffer[byte]
 	room   []byte
 	rest   rle.Decoder
 	unread []byte
 }
 
-// Blocks holds the Blocks that no stream is using.
-var Blocks pool.Of[Block]
+var blockBuffers pool.Buffers[byte]
+
+// Release empties b and gives its buffer to other streams. No copy of b may be
+// used afterwards.
+func (b *Block) Release() {
+	b.buf.Release(&blockBuffers)
+	*b = Block{}
+}
 
 // pieceSize is small enough that a piece is still in the cache when the CRC reads it.
 const pieceSize = 128 << 10
@@ -36,16 +42,17 @@ func bufferSize(rle1 int) int { return rle1 + max(rle1/3, 2048) }
 
 // roomForRLE1 returns the place for n bytes of RLE1, of at most limit.
 func (b *Block) roomForRLE1(n, limit int) []byte {
-	b.buf = pool.Grow(b.buf[:0], bufferSize(n), bufferSize(limit))
-	b.buf = b.buf[:cap(b.buf)]
-	return b.buf[len(b.buf)-n:]
+	b.buf.Grow(&blockBuffers, bufferSize(n), bufferSize(limit))
+	b.buf.Data = b.buf.Data[:cap(b.buf.Data)]
+	return b.buf.Data[len(b.buf.Data)-n:]
 }
 
 // expand undoes the RLE1 in the place that roomForRLE1 gave, and verifies the result.
 func (b *Block) expand(rle1 []byte, sum uint32) error {
 	var runs rle.Decoder
 	runs.Reset(rle1)
-	gap := func() []byte { return b.buf[len(b.unread) : len(b.buf)-runs.Len()] }
+	buf := b.buf.Data
+	gap := func() []byte { return buf[len(b.unread) : len(buf)-runs.Len()] }
 	decode := func(piece []byte) int {
 		piece = piece[:runs.Decode(piece[:min(len(piece), pieceSize)])]
 		b.Size, b.CRC = b.Size+int64(len(piece)), crc.Update(b.CRC, piece)
@@ -53,7 +60,7 @@ func (b *Block) expand(rle1 []byte, sum uint32) error {
 	}
 	// Each step may halve the gap, of which a quarter must be left for the pieces.
 	for least := len(gap()) / 2; !runs.Done() && len(gap()) >= least; {
-		b.unread = b.buf[:len(b.unread)+decode(gap()[:len(gap())/2])]
+		b.unread = buf[:len(b.unread)+decode(gap()[:len(gap())/2])]
 	}
 	b.room, b.rest = gap(), runs
 	for !runs.Done() {

@@ -20,7 +20,7 @@ type Decoder struct {
 	SymbolCount int // with the one that ends the block
 
 	codes   [tables.MaxTables]canonical.Table
-	symbols []uint16
+	symbols pool.Buffer[uint16] // borrowed for one block
 	turns   []canonical.Turn
 }
 
@@ -40,13 +40,17 @@ const (
 // Decoders holds the Decoders that no stream is using.
 var Decoders pool.Of[Decoder]
 
-var inverters pool.Of[inverter]
+var (
+	inverters     pool.Of[inverter]
+	symbolBuffers pool.Buffers[uint16]
+)
 
-// Decode reads into b the block whose magic was last read from in. The block may
-// hold limit bytes of RLE1. Unless it fails, b's checksum has been verified, and
-// in is at the bit after the block.
+// Decode releases b, and reads into it the block whose magic was last read from in.
+// The block may hold limit bytes of RLE1. Unless it fails, b's checksum has been
+// verified, and in is at the bit after the block.
 func (d *Decoder) Decode(b *Block, in *Input, limit int) error {
-	*b = Block{buf: b.buf}
+	b.Release()
+	defer d.symbols.Release(&symbolBuffers)
 	d.SymbolCount = 0
 	if err := d.Header.read(in, &d.Layout); err != nil {
 		return err
@@ -59,12 +63,12 @@ func (d *Decoder) Decode(b *Block, in *Input, limit int) error {
 	v := inverters.Get()
 	defer inverters.Put(v)
 	if !ended {
-		if err := v.setColumn(d.Header.Alphabet, d.symbols[:d.SymbolCount], limit); err != nil {
+		if err := v.setColumn(d.Header.Alphabet, d.symbols.Data[:d.SymbolCount], limit); err != nil {
 			return err
 		}
 		return errFewSelectors
 	}
-	if err := v.setColumn(d.Header.Alphabet, d.symbols[:d.SymbolCount-1], limit); err != nil {
+	if err := v.setColumn(d.Header.Alphabet, d.symbols.Data[:d.SymbolCount-1], limit); err != nil {
 		return err
 	}
 	d.Layout.begin(FieldEnd, in.Offset())
@@ -92,10 +96,11 @@ func (d *Decoder) readSymbols(in *Input, limit int) (ended bool, err error) {
 	}
 	for part := range slices.Chunk(selectors, groupsAtOnce) {
 		size := d.SymbolCount + len(part)*tables.GroupSize + canonical.Slack
-		d.symbols = pool.Grow(d.symbols[:d.SymbolCount], size, maxGroups*tables.GroupSize+canonical.Slack)[:size]
+		d.symbols.Data = d.symbols.Data[:d.SymbolCount]
+		d.symbols.Grow(&symbolBuffers, size, maxGroups*tables.GroupSize+canonical.Slack)
 		d.turns = appendTurns(d.turns[:0], part, d.SymbolCount)
 		for {
-			d.SymbolCount, ended, err = canonical.Decode(d.symbols, d.SymbolCount, in.state(), d.codes[:], d.turns)
+			d.SymbolCount, ended, err = canonical.Decode(d.symbols.Data[:size], d.SymbolCount, in.state(), d.codes[:], d.turns)
 			if err == nil {
 				break
 			}

@@ -48,10 +48,12 @@ func (l *Lease[T]) Return(to *Of[T]) {
 	}
 }
 
+type element interface{ byte | uint16 | uint64 }
+
 // Grow returns s with the capacity for n elements. It grows in a few large
 // steps and never past most, so that small jobs take little memory and large
 // ones leave little garbage.
-func Grow[T byte | uint16 | uint64](s []T, n, most int) []T {
+func Grow[T element](s []T, n, most int) []T {
 	if n <= cap(s) {
 		return s
 	}

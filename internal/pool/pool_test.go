@@ -45,3 +45,30 @@ func TestGrowLeavesLittleGarbage(t *testing.T) {
 		t.Errorf("a need past the usual bound gets a capacity of %d", got)
 	}
 }
+
+func TestBufferIsSizedByItsContent(t *testing.T) {
+	const most = 900_000
+	var from pool.Buffers[byte]
+	for range 2 { // the second time, the pool has buffers of every size
+		var b pool.Buffer[byte]
+		for n := 1; n <= most; n++ {
+			if b.Grow(&from, n, most); cap(b.Data) < n || cap(b.Data) > max(min(most, 32*n), 512) {
+				t.Fatalf("for %d elements: capacity %d", n, cap(b.Data))
+			}
+			b.Data = append(b.Data, byte(n))
+		}
+		for i, got := range b.Data {
+			if got != byte(i+1) {
+				t.Fatalf("element %d was lost", i)
+			}
+		}
+		b.Release(&from)
+		b.Release(&from)
+	}
+	var a, b pool.Buffer[byte]
+	a.Grow(&from, most, most)
+	b.Grow(&from, most, most)
+	if len(a.Data) > 0 || &a.Data[:1][0] == &b.Data[:1][0] {
+		t.Error("a buffer is not empty, or has two users")
+	}
+}

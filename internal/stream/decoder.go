@@ -5,11 +5,13 @@ import (
 	"io"
 
 	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/pool"
 )
 
 // A Decoder follows a file part by part. It is the one parser of headers and
-// footers. It needs a Reset or Resume before use and after any error.
+// footers. It needs a Reset or Resume before use and after any error or panic.
+//
+// While it waits for the source, it holds only the bits and symbols that have
+// arrived. The memory to invert and expand a block is borrowed after the last.
 type Decoder struct {
 	// Single stops at the end of a stream. Set before the first block, it also
 	// leaves an io.ByteReader exactly there. Reset clears it.
@@ -32,9 +34,8 @@ type Decoder struct {
 	unchecked bool // sum lacks blocks of the open stream
 	offset    int64
 
-	scratch pool.Lease[block.Decoder]
-	own     pool.Lease[block.Block]
-	current *block.Block
+	own     block.Block  // for a block that no worker has decoded
+	current *block.Block // own, or a worker's
 	inline  inlineJob
 }
 
@@ -100,20 +101,17 @@ func (d *Decoder) State() State { return State{d.offset, d.level, d.sum, d.unche
 
 // Release waits for the workers and gives back the memory that d has borrowed.
 func (d *Decoder) Release() {
+	d.DropBlock()
 	if d.guesses {
 		d.ahead.release()
 		d.guesses = false
 	}
-	d.scratch.Return(&block.Decoders)
-	d.own.Return(&block.Blocks)
-	d.current, d.inline = nil, inlineJob{}
 }
 
-// DropBlock says that the last block is no longer needed. A small one may sit in
-// a large buffer from the pool, which an idle stream should not hold.
+// DropBlock gives back the memory of the last block, which is no longer needed.
 func (d *Decoder) DropBlock() {
-	if d.current != nil && d.current.RLE1Size < largeBlock {
-		d.own.Return(&block.Blocks)
+	if d.current != nil {
+		d.current.Release()
 	}
 	d.current, d.inline = nil, inlineJob{}
 }
@@ -265,7 +263,6 @@ func (d *Decoder) readBlock(start int64) error {
 	limit := d.level * block.LevelSize
 	if d.guesses {
 		if b := d.ahead.take(start, limit); b != nil {
-			d.own.Return(&block.Blocks)
 			d.current = b
 			d.in.Reset(d.ahead, b.End)
 			return nil
@@ -274,20 +271,18 @@ func (d *Decoder) readBlock(start int64) error {
 	if d.source.frugal {
 		d.in.ReadAhead = FooterBits / 8 // which must follow
 	}
-	d.current = d.own.Get(&block.Blocks)
+	d.current = &d.own
 	d.inline = inlineJob{block: d.current, in: &d.in, limit: limit}
 	if d.guesses {
 		d.ahead.queue.Do(&d.inline)
 		return d.inline.err
 	}
-	scratch := d.scratch.Get(&block.Decoders)
+	scratch := block.Decoders.Get()
 	d.inline.Run(scratch)
 	if d.Observe != nil {
 		d.Observe(scratch)
 	}
-	if d.current.RLE1Size < largeBlock {
-		d.scratch.Return(&block.Decoders)
-	}
+	block.Decoders.Put(scratch)
 	return d.inline.err
 }
 

@@ -3,7 +3,6 @@ package stream
 import (
 	"errors"
 	"io"
-	"slices"
 
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/crc"
@@ -30,8 +29,9 @@ func FillLimit(level int) int { return level*block.LevelSize - 19 }
 // An Encoder writes one stream. It needs a Reset before use, after Close and
 // after any error or panic.
 //
-// It borrows the large scratch memory only while it encodes a block, and never
-// holds it during a call to the destination, which may block for long.
+// The caller and the destination may both stall for long. Between calls it holds
+// only the open block's bytes, and during a call to the destination only encoded
+// ones. The sorter's scratch memory is borrowed for one block at a time.
 type Encoder struct {
 	settings Settings
 	dst      io.Writer
@@ -40,50 +40,63 @@ type Encoder struct {
 
 	// The open block is encoded only once more data arrives, so that a Flush
 	// always has a block in which to put its padding.
-	open *job
+	open pool.Buffer[byte] // as RLE1
 	runs rle.Encoder
+	size int64  // of the open block's data; not kept if Rsyncable
+	crc  uint32 // likewise
 
 	queue *ordered.Queue[cut.Encoder, *job] // kept from one stream to the next
 
-	started bool
-	tail    bitbuf.Position // with the bits that dst has not got yet
+	started bool            // the header is written
+	tail    bitbuf.Position // with the last bits, of less than a byte, that dst lacks
 	sum     Checksum
 }
 
 // A job is a block on its way from RLE1 bytes to bits.
 type job struct {
-	rle1    []byte
-	size    int64  // of the data, unless measure is set
-	crc     uint32 // likewise
-	measure bool   // the block's end was not known while its data came in
+	in      cut.Input
+	memory  pool.Buffer[byte] // behind in.RLE1, if the job is queued
+	measure bool              // in lacks its size and CRC
 	options cut.Options
 
 	out     bitbuf.Buffer
 	written []cut.Written
 	err     error
+	home    *pool.Of[job]
 }
 
 func (j *job) Run(e *cut.Encoder) {
-	// The bytes after rle1 may be the start of the next block.
-	in := cut.Input{RLE1: slices.Clip(j.rle1), Size: j.size, CRC: j.crc}
 	if j.measure {
-		in = e.Measure(in.RLE1)
+		j.in = e.Measure(j.in.RLE1)
 	}
-	j.written, j.err = e.Encode(&j.out, j.written[:0], in, j.options)
+	j.written, j.err = e.Encode(&j.out, j.written, j.in, j.options)
+	j.in = cut.Input{}
+	j.memory.Release(&rle1Buffers)
 }
 
-// Large and small buffers are pooled apart, so that a stream of short messages
-// does not sit on megabytes.
-var smallJobs, largeJobs pool.Of[job]
+func (j *job) recycle() { j.home.Put(j) }
 
-var joinBuffers pool.Of[bitbuf.Buffer]
+var (
+	rle1Buffers pool.Buffers[byte]
 
-func (j *job) recycle() {
-	if cap(j.rle1) < largeBlock {
-		smallJobs.Put(j)
-	} else {
-		largeJobs.Put(j)
+	// A job keeps its output buffer, so jobs are pooled by the size of their blocks.
+	smallJobs, mediumJobs, largeJobs pool.Of[job]
+)
+
+func jobsFor(size int) *pool.Of[job] {
+	switch {
+	case size < 8<<10:
+		return &smallJobs
+	case size < 64<<10:
+		return &mediumJobs
 	}
+	return &largeJobs
+}
+
+func borrowJob(home *pool.Of[job]) *job {
+	j := home.Get()
+	j.home, j.written, j.err = home, j.written[:0], nil
+	return j
 }
 
 var errNoDestination = errors.New("bzip2: Writer has no destination")
@@ -100,29 +113,26 @@ func (e *Encoder) Reset(dst io.Writer, settings Settings) {
 
 // Release waits for the workers and gives back the memory that e has borrowed.
 func (e *Encoder) Release() {
-	for e.queue != nil && e.queue.Len() > 0 {
+	for e.queued() {
 		e.queue.Pop().recycle()
 	}
-	if e.open != nil {
-		e.open.recycle()
-		e.open = nil
-	}
+	e.open.Release(&rle1Buffers)
 }
+
+func (e *Encoder) queued() bool { return e.queue != nil && e.queue.Len() > 0 }
 
 // Write adds p to the stream.
 func (e *Encoder) Write(p []byte) (n int, err error) {
-	const step = 128 << 10 // still in the cache when the CRC reads it
-	limit := FillLimit(e.settings.Level)
+	const step = 64 << 10 // still in the cache when the CRC reads it
 	for n < len(p) {
 		part := p[n:min(n+step, len(p))]
-		j := e.makeRoom(rle.Growth(len(part)), limit+rle.Overshoot)
+		e.makeRoom(rle.Growth(len(part)))
 		var taken int
-		j.rle1, taken = e.runs.Encode(j.rle1, part, limit)
+		e.open.Data, taken = e.runs.Encode(e.open.Data, part, FillLimit(e.settings.Level))
 		if !e.settings.Rsyncable {
-			j.size, j.crc = j.size+int64(taken), crc.Update(j.crc, part[:taken])
+			e.size, e.crc = e.size+int64(taken), crc.Update(e.crc, part[:taken])
 		}
-		n += taken
-		if taken < len(part) {
+		if n += taken; taken < len(part) {
 			if err := e.endFullBlock(); err != nil {
 				return n, err
 			}
@@ -131,138 +141,125 @@ func (e *Encoder) Write(p []byte) (n int, err error) {
 	return n, nil
 }
 
-// makeRoom returns the open block, able to grow by more bytes or up to most.
-func (e *Encoder) makeRoom(more, most int) *job {
-	if e.open == nil {
-		e.begin(smallJobs.Get(), nil)
-	}
-	j := e.open
-	need := min(len(j.rle1)+more, most)
-	if need >= largeBlock && cap(j.rle1) < largeBlock {
-		e.open = largeJobs.Get()
-		e.open.rle1 = append(pool.Grow(e.open.rle1[:0], most, most), j.rle1...)
-		e.open.size, e.open.crc = j.size, j.crc
-		j.recycle()
-	} else if need > cap(j.rle1) && need < largeBlock {
-		j.rle1 = append(make([]byte, 0, min(2*need, largeBlock-1)), j.rle1...)
-	} else {
-		j.rle1 = pool.Grow(j.rle1, need, most)
-	}
-	return e.open
+// makeRoom lets the open block grow by more bytes, or until it is full.
+func (e *Encoder) makeRoom(more int) {
+	full := FillLimit(e.settings.Level) + rle.Overshoot
+	e.open.Grow(&rle1Buffers, min(len(e.open.Data)+more, full), full)
 }
 
-// begin makes j the open block, starting with rle1, which may lie in j's own buffer.
-func (e *Encoder) begin(j *job, rle1 []byte) {
-	if len(rle1) > cap(j.rle1) {
-		j.rle1 = make([]byte, 0, FillLimit(e.settings.Level)+rle.Overshoot)
-	}
-	j.rle1, j.size, j.crc = append(j.rle1[:0], rle1...), 0, 0
-	e.open, e.runs = j, rle.Encoder{}
-}
-
-// endFullBlock encodes or queues the open block, and opens the next.
+// endFullBlock encodes or queues the open block. If the stream is rsyncable, the
+// bytes after the cut stay open.
 func (e *Encoder) endFullBlock() error {
-	j, end := e.open, len(e.open.rle1)
+	end := len(e.open.Data)
 	if e.settings.Rsyncable {
-		end = cut.ContentDefined(j.rle1)
+		end = cut.ContentDefined(e.open.Data)
 	}
-	rest := j.rle1[end:]
-	j.rle1 = j.rle1[:end]
 	if e.settings.Workers > 1 {
-		return e.enqueue(rest)
+		return e.enqueue(end)
 	}
-	err := e.encodeHere(false)
-	e.begin(j, rest)
-	return err
+	return e.encodeHere(end, whenFull)
 }
 
-// enqueue hands the open block to a worker, and opens one that starts with rest.
-// If the queue is full, it writes the oldest block.
-func (e *Encoder) enqueue(rest []byte) (err error) {
+// newJob returns the job for the open block's first end bytes, and starts the
+// count for the next block.
+func (e *Encoder) newJob(end int, align bool) *job {
+	j := borrowJob(jobsFor(end))
+	j.in = cut.Input{RLE1: e.open.Data[:end:end], Size: e.size, CRC: e.crc}
+	j.measure = e.settings.Rsyncable
+	// Without byte borders, a block that changed would shift the bits of all later ones.
+	j.options = cut.Options{Effort: e.settings.Effort, Align: align || e.settings.Rsyncable}
+	e.runs, e.size, e.crc = rle.Encoder{}, 0, 0
+	return j
+}
+
+// enqueue hands the open block's first end bytes to a worker. If the queue is
+// full, it writes the oldest block.
+func (e *Encoder) enqueue(end int) error {
 	if e.queue == nil {
 		e.queue = ordered.New[cut.Encoder, *job](e.settings.Workers, &cut.Encoders)
 	}
-	var oldest *job
-	if e.queue.Full() {
-		oldest = e.queue.Pop()
-	}
-	j := e.open
-	e.open = nil
-	e.prepare(j, false)
+	j, rest := e.newJob(end, false), e.open.Data[end:]
 	j.out.Resume(bitbuf.Position{})
-	e.queue.Push(j)
-	switch {
-	case oldest != nil:
-		err = e.join(oldest)
-		e.begin(oldest, rest)
-	case len(rest) > 0:
-		e.begin(largeJobs.Get(), rest)
+	j.memory, e.open = e.open, pool.Buffer[byte]{}
+	e.makeRoom(len(rest))
+	e.open.Data = append(e.open.Data, rest...)
+	if !e.queue.Full() {
+		e.queue.Push(j)
+		return nil
 	}
-	return err
+	oldest := e.queue.Pop()
+	e.queue.Push(j) // first, so that no worker waits for the destination
+	return e.join(oldest)
 }
 
 // drain writes all queued blocks.
 func (e *Encoder) drain() error {
-	for e.queue != nil && e.queue.Len() > 0 {
-		j := e.queue.Pop()
-		err := e.join(j)
-		j.recycle()
-		if err != nil {
+	for e.queued() {
+		if err := e.join(e.queue.Pop()); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// join shifts a worker's bits to the stream's bit offset, and writes them.
+// join shifts a worker's bits to the stream's bit offset, writes them, and
+// recycles the job.
 func (e *Encoder) join(j *job) error {
+	shifted := borrowJob(j.home)
+	defer shifted.recycle()
+	err := e.shift(shifted, j)
+	j.recycle()
+	if err != nil {
+		return err
+	}
+	e.count(shifted)
+	return e.deliver(shifted)
+}
+
+func (e *Encoder) shift(to, from *job) error {
+	if from.err != nil {
+		return from.err
+	}
+	var bits bitio.Reader
+	if err := bits.Reset(from.out.Bytes(), 0); err != nil {
+		return err
+	}
+	to.written = append(to.written, from.written...)
+	e.resume(&to.out)
+	to.out.Reserve(int(from.out.Offset()), block.UsualMaxSize)
+	return to.out.CopyBits(&bits, from.out.Offset())
+}
+
+// An occasion is the reason for which a block ends.
+type occasion int
+
+const (
+	whenFull occasion = iota
+	atFlush           // the block ends on a byte border
+	atClose           // the footer follows
+)
+
+// encodeHere encodes the open block's first end bytes in this goroutine, right at
+// the stream's bit offset, and writes them. No job may be queued.
+func (e *Encoder) encodeHere(end int, when occasion) error {
+	j := e.newJob(end, when == atFlush)
+	defer j.recycle()
+	e.resume(&j.out)
+	if end > 0 {
+		scratch := cut.Encoders.Get()
+		j.Run(scratch)
+		cut.Encoders.Put(scratch)
+	}
+	if e.open.Data = append(e.open.Data[:0], e.open.Data[end:]...); len(e.open.Data) == 0 {
+		e.open.Release(&rle1Buffers)
+	}
 	if j.err != nil {
 		return j.err
 	}
-	var bits bitio.Reader
-	if err := bits.Reset(j.out.Bytes(), 0); err != nil {
-		return err
+	if e.count(j); when == atClose {
+		WriteFooter(&j.out.Writer, e.sum)
 	}
-	shifted := joinBuffers.Get()
-	defer joinBuffers.Put(shifted)
-	w := e.resume(shifted)
-	w.Reserve(int(j.out.Offset()), block.UsualMaxSize)
-	if err := w.CopyBits(&bits, j.out.Offset()); err != nil {
-		return err
-	}
-	e.count(j)
-	return e.deliver(w, j.written)
-}
-
-// encodeHere encodes the open block in this goroutine, right at the stream's bit
-// offset, and writes it. No job is queued.
-func (e *Encoder) encodeHere(align bool) error {
-	if err := e.encodeOpen(align); err != nil {
-		return err
-	}
-	return e.deliver(&e.open.out, e.open.written)
-}
-
-func (e *Encoder) encodeOpen(align bool) error {
-	j := e.open
-	e.prepare(j, align)
-	e.resume(&j.out)
-	j.written = j.written[:0]
-	if len(j.rle1) == 0 {
-		return nil
-	}
-	scratch := cut.Encoders.Get()
-	j.Run(scratch)
-	cut.Encoders.Put(scratch)
-	e.count(j)
-	return j.err
-}
-
-// prepare says how to encode j. Rsyncable blocks all end on a byte border, or one
-// that changed would shift the bits of all later ones.
-func (e *Encoder) prepare(j *job, align bool) {
-	j.measure = e.settings.Rsyncable
-	j.options = cut.Options{Effort: e.settings.Effort, Align: align || e.settings.Rsyncable}
+	return e.deliver(j)
 }
 
 // count adds j's blocks to the stream's checksum.
@@ -272,22 +269,21 @@ func (e *Encoder) count(j *job) {
 	}
 }
 
-// resume sets w to what must come before the stream's next block, and returns it.
-func (e *Encoder) resume(w *bitbuf.Buffer) *bitbuf.Buffer {
+// resume sets w to what must come before the stream's next block.
+func (e *Encoder) resume(w *bitbuf.Buffer) {
 	w.Resume(e.tail)
 	if !e.started {
 		e.started = true
 		WriteHeader(&w.Writer, e.settings.Level)
 	}
-	return w
 }
 
-// deliver sends w, which holds the given blocks, and reports them.
-func (e *Encoder) deliver(w *bitbuf.Buffer, blocks []cut.Written) error {
-	if err := e.send(w); err != nil || e.observer == nil {
+// deliver sends j's output, and reports its blocks.
+func (e *Encoder) deliver(j *job) error {
+	if err := e.send(&j.out); err != nil || e.observer == nil {
 		return err
 	}
-	for _, b := range blocks {
+	for _, b := range j.written {
 		start := e.observed
 		e.observed += b.Bits
 		e.observer.WroteBlock(WrittenBlock{Start: start, End: e.observed, Size: b.Size, CRC: b.CRC})
@@ -318,27 +314,21 @@ func (e *Encoder) Flush() error {
 	if err := e.drain(); err != nil {
 		return err
 	}
-	e.makeRoom(0, 0)
-	return e.encodeHere(true)
+	return e.encodeHere(len(e.open.Data), atFlush)
 }
 
 // Close writes all data so far and ends the stream.
 func (e *Encoder) Close() error {
 	defer e.Release()
-	if e.queue != nil && e.queue.Len() > 0 {
-		if err := e.enqueue(nil); err != nil {
+	if e.queued() { // the last block runs beside the others
+		if err := e.enqueue(len(e.open.Data)); err != nil {
 			return err
 		}
 		if err := e.drain(); err != nil {
 			return err
 		}
 	}
-	j := e.makeRoom(0, 0)
-	if err := e.encodeOpen(false); err != nil {
-		return err
-	}
-	WriteFooter(&j.out.Writer, e.sum)
-	if err := e.deliver(&j.out, j.written); err != nil {
+	if err := e.encodeHere(len(e.open.Data), atClose); err != nil {
 		return err
 	}
 	if e.observer != nil {

@@ -23,11 +23,6 @@ const (
 
 	// FooterBits is the length of a footer before its padding.
 	FooterBits = block.MagicBits + 32
-
-	// largeBlock is the RLE1 size from which a stream keeps its scratch
-	// memory for the next block. Smaller ones suggest a live stream, which
-	// should not hold megabytes while it waits.
-	largeBlock = 64 << 10
 )
 
 // The texts are those of compress/bzip2, where it has one for the fault.

@@ -30,8 +30,8 @@ const (
 
 // A piece is a stretch of the input. Neighbours may share a byte.
 type piece struct {
-	offset int64 // of data, in bytes
-	data   []byte
+	offset int64 // of buf, in bytes
+	buf    pool.Buffer[byte]
 	magic  int64 // the bit offset of the guess at its start, or noGuess
 
 	in      block.Input
@@ -42,16 +42,33 @@ type piece struct {
 
 const noGuess = -1
 
-var pieces pool.Of[piece]
+var (
+	pieces       pool.Of[piece]
+	pieceBuffers pool.Buffers[byte]
+)
 
-func (p *piece) end() int64 { return p.offset + int64(len(p.data)) }
+func newPiece(offset, magic int64) *piece {
+	p := pieces.Get()
+	p.offset, p.magic = offset, magic
+	return p
+}
+
+// recycle gives back p and its memory.
+func (p *piece) recycle() {
+	p.buf.Release(&pieceBuffers)
+	p.block.Release()
+	*p = piece{}
+	pieces.Put(p)
+}
+
+func (p *piece) end() int64 { return p.offset + int64(len(p.buf.Data)) }
 
 // Run sees no input past the piece, so all guesses together read each byte once.
 func (p *piece) Run(d *block.Decoder) {
 	if p.magic == noGuess {
 		return
 	}
-	p.in.ResetBytes(p.data, p.magic)
+	p.in.ResetBytes(p.buf.Data, p.magic)
 	if _, err := p.in.ReadBits(block.MagicBits); err == nil {
 		p.decoded = d.Decode(&p.block, &p.in, block.MaxRLE1Size) == nil
 	}
@@ -60,7 +77,6 @@ func (p *piece) Run(d *block.Decoder) {
 type lookahead struct {
 	queue *ordered.Queue[block.Decoder, *piece]
 	open  *piece // follows the queue, and is still growing
-	spare *piece // kept from the pool, where another processor might not find it
 
 	src         io.Reader
 	err         error
@@ -78,33 +94,17 @@ func newLookahead(workers int) *lookahead {
 // reset starts on src, whose next byte lies at offset.
 func (l *lookahead) reset(src io.Reader, offset int64) {
 	*l = lookahead{queue: l.queue, stage: l.stage[:0], src: src, stageOffset: offset, scanned: offset * 8, position: offset}
-	l.open = l.newPiece(offset, noGuess)
+	l.open = newPiece(offset, noGuess)
 }
 
 func (l *lookahead) release() {
 	for l.queue.Len() > 0 {
-		pieces.Put(l.queue.Pop())
+		l.queue.Pop().recycle()
 	}
-	l.recycle(l.open)
-	l.recycle(nil)
+	if l.open != nil {
+		l.open.recycle()
+	}
 	l.open, l.src = nil, nil
-}
-
-// recycle makes p the spare piece.
-func (l *lookahead) recycle(p *piece) {
-	if l.spare != nil {
-		pieces.Put(l.spare)
-	}
-	l.spare = p
-}
-
-func (l *lookahead) newPiece(offset, magic int64) *piece {
-	p := l.spare
-	if l.spare = nil; p == nil {
-		p = pieces.Get()
-	}
-	p.offset, p.data, p.magic, p.decoded, p.taken = offset, p.data[:0], magic, false, false
-	return p
 }
 
 // fill keeps the workers busy, as long as there is input.
@@ -133,12 +133,12 @@ func (l *lookahead) advance() {
 	// The last bytes stay staged: they may be the start of a magic.
 	kept := max(stageEnd-magicSpan+1, l.open.end())
 	l.scanned = max(l.scanned, kept*8)
-	if l.extend(kept); len(l.open.data) > maxPiece {
+	if l.extend(kept); len(l.open.buf.Data) > maxPiece {
 		l.cut(kept, noGuess)
 	}
 	l.stage = l.stage[:copy(l.stage, l.stage[kept-l.stageOffset:])]
 	l.stageOffset = kept
-	l.stage = pool.Grow(l.stage, min(max(4*len(l.open.data), 4<<10), stageSize), stageSize)
+	l.stage = pool.Grow(l.stage, min(max(4*len(l.open.buf.Data), 4<<10), stageSize), stageSize)
 	var n int
 	n, l.err = block.ReadSome(l.src, l.stage[len(l.stage):cap(l.stage)])
 	l.stage = l.stage[:len(l.stage)+n]
@@ -148,24 +148,22 @@ func (l *lookahead) advance() {
 func (l *lookahead) extend(end int64) {
 	p := l.open
 	more := l.stage[p.end()-l.stageOffset : end-l.stageOffset]
-	p.data = append(pool.Grow(p.data, len(p.data)+len(more), maxPiece+stageSize), more...)
+	p.buf.Grow(&pieceBuffers, len(p.buf.Data)+len(more), maxPiece+stageSize)
+	p.buf.Data = append(p.buf.Data, more...)
 }
 
 // cut queues the open piece and opens the next.
 func (l *lookahead) cut(offset, magic int64) {
-	if len(l.open.data) == 0 {
-		l.recycle(l.open)
+	if len(l.open.buf.Data) == 0 {
+		l.open.recycle()
 	} else {
 		l.push()
 	}
-	l.open = l.newPiece(offset, magic)
+	l.open = newPiece(offset, magic)
 }
 
-// push queues the open piece, with the buffer of a block that is done with.
+// push queues the open piece.
 func (l *lookahead) push() {
-	if l.spare != nil {
-		l.open.block, l.spare.block = l.spare.block, l.open.block
-	}
 	l.queue.Push(l.open)
 	l.open = nil
 }
@@ -177,7 +175,7 @@ func (l *lookahead) Read(p []byte) (int, error) {
 			return 0, l.err
 		}
 		if front := l.queue.Front(); l.position < front.end() {
-			n := copy(p, front.data[l.position-front.offset:])
+			n := copy(p, front.buf.Data[l.position-front.offset:])
 			l.position += int64(n)
 			return n, nil
 		}
@@ -185,7 +183,7 @@ func (l *lookahead) Read(p []byte) (int, error) {
 		if passed.magic != noGuess && !passed.taken {
 			l.scanned = max(l.scanned, (l.position+backOff)*8)
 		}
-		l.recycle(passed)
+		passed.recycle()
 	}
 }
 

@@ -99,8 +99,8 @@ func TestWastedGuessesAreFew(t *testing.T) {
 			break
 		}
 		front := l.queue.Front()
-		if guesses[front.magic] = true; len(front.data) > maxPiece+stageSize {
-			t.Fatalf("a piece holds %d bytes", len(front.data))
+		if guesses[front.magic] = true; len(front.buf.Data) > maxPiece+stageSize {
+			t.Fatalf("a piece holds %d bytes", len(front.buf.Data))
 		}
 	}
 	testenv.SameBytes(t, got, input)

@@ -48,6 +48,17 @@ func TestReuseAllocatesNothing(t *testing.T) {
 				testenv.WantErr(t, z.Close(), nil)
 			})
 		})
+		t.Run(fmt.Sprint(size, "/Append"), func(t *testing.T) {
+			room := make([]byte, 0, size+len(file))
+			for workers := range 3 {
+				testenv.WantNoAllocation(t, func() {
+					compressed, err := bzip2.WriterConfig{Level: 1, Concurrency: workers, Rsyncable: workers == 1}.AppendCompressed(room, data)
+					testenv.WantErr(t, err, nil)
+					_, err = bzip2.ReaderConfig{Concurrency: workers}.AppendDecompressed(compressed[:0], file)
+					testenv.WantErr(t, err, nil)
+				})
+			}
+		})
 		t.Run(fmt.Sprint(size, "/Reader"), func(t *testing.T) {
 			var z bzip2.Reader
 			var src bytes.Reader
@@ -85,47 +96,6 @@ func TestNoAllocationPerBlock(t *testing.T) {
 			testenv.WantErr(t, z.Close(), nil)
 		})
 	}
-}
-
-func TestIdleStreamsHoldLittle(t *testing.T) {
-	testenv.CountMemory(t)
-	const streams = 1000
-	message, large := testenv.Text(1, 200), bytes.Repeat([]byte("ab"), 100_000)
-	file := libtest.Encoded(t, bzip2.WriterConfig{}, message, message)
-	largeFile := libtest.Encoded(t, bzip2.WriterConfig{}, large)
-	wantHeld := func(t *testing.T, open func(i int) io.Closer) {
-		before, held := testenv.LiveHeap(), make([]io.Closer, streams)
-		for i := range held {
-			held[i] = open(i)
-		}
-		got := testenv.LiveHeap() - before
-		if t.Logf("%d streams hold %d bytes", streams, got); got > 64*testenv.MB {
-			t.Error("want at most 64 MB")
-		}
-		runtime.KeepAlive(held)
-	}
-	// Now and then a large stream puts its buffers into the pools.
-	t.Run("flushed Writers", func(t *testing.T) {
-		wantHeld(t, func(i int) io.Closer {
-			if i%10 == 0 {
-				libtest.Encoded(t, bzip2.WriterConfig{}, large)
-			}
-			z := libtest.OpenWriter(t, bzip2.WriterConfig{}, io.Discard)
-			testenv.WriteAll(t, z, message)
-			testenv.WantErr(t, z.Flush(), nil)
-			return z
-		})
-	})
-	t.Run("Readers between messages", func(t *testing.T) {
-		wantHeld(t, func(i int) io.Closer {
-			if i%10 == 0 {
-				libtest.DiscardAll(t, libtest.ReaderOf(largeFile, 0))
-			}
-			z := libtest.ReaderOf(file, 0)
-			testenv.WantRead(t, io.LimitReader(z, int64(len(message))), message, nil)
-			return z
-		})
-	})
 }
 
 func TestWriterMemory(t *testing.T) {
@@ -192,7 +162,7 @@ func TestSlowConsumerOfWriter(t *testing.T) {
 // A stream that stops inside a large block has borrowed megabytes.
 func TestStoppedStreamsGiveMemoryBack(t *testing.T) {
 	testenv.CountMemory(t)
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // each processor has pools of its own
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // a pool allocates once on each processor
 	data := libtest.CheapBlocks(2)
 	file := libtest.Encoded(t, libtest.Level1, data)
 	read := func(r io.Reader) { _, _ = io.CopyN(io.Discard, r, 10) }

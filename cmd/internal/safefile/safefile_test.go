@@ -8,7 +8,6 @@ import (
 	"runtime"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/google/go-cmp/cmp"
 )
@@ -45,14 +44,20 @@ func start(t *testing.T, path string, options Options) *File {
 // wantOnly checks that path's folder holds just that file, or nothing if contents is empty.
 func wantOnly(t *testing.T, path, contents string) {
 	t.Helper()
-	got, want := map[string]string{}, map[string]string{}
+	want := map[string]string{}
 	if contents != "" {
 		want[filepath.Base(path)] = contents
 	}
-	entries, err := os.ReadDir(filepath.Dir(path))
+	wantFolder(t, filepath.Dir(path), want)
+}
+
+func wantFolder(t *testing.T, dir string, want map[string]string) {
+	t.Helper()
+	got := map[string]string{}
+	entries, err := os.ReadDir(dir)
 	must(t, err)
 	for _, entry := range entries {
-		data, err := os.ReadFile(filepath.Join(filepath.Dir(path), entry.Name()))
+		data, err := os.ReadFile(filepath.Join(dir, entry.Name()))
 		must(t, err)
 		got[entry.Name()] = string(data)
 	}
@@ -127,24 +132,23 @@ func TestLongestName(t *testing.T) {
 	})
 }
 
-func TestLike(t *testing.T) {
-	if runtime.GOOS == "wasip1" {
-		t.Skip("this platform has no file modes")
+func wantLike(t *testing.T, path string, model *os.File) {
+	t.Helper()
+	want, err := model.Stat()
+	must(t, err)
+	got, err := os.Stat(path)
+	must(t, err)
+	hasModes := runtime.GOOS != "wasip1"
+	if hasModes && got.Mode() != want.Mode() || !got.ModTime().Equal(want.ModTime()) {
+		t.Errorf("got %v, want it like %v", fs.FormatFileInfo(got), fs.FormatFileInfo(want))
 	}
+}
+
+// On Windows, this also checks that the read-only flag survives the rename.
+func TestLike(t *testing.T) {
 	bothWays(t, func(t *testing.T, path string) {
-		model := filepath.Join(t.TempDir(), "model")
-		must(t, os.WriteFile(model, nil, 0o444))
-		must(t, os.Chtimes(model, time.Unix(1e9, 0), time.Unix(1e9, 0)))
-		like, err := os.Open(model)
-		must(t, err)
-		defer like.Close()
-		must(t, start(t, path, Options{Like: like}).Commit())
-		want, err := like.Stat()
-		must(t, err)
-		got, err := os.Stat(path)
-		must(t, err)
-		if got.Mode() != want.Mode() || !got.ModTime().Equal(want.ModTime()) {
-			t.Errorf("got %v, want it like %v", fs.FormatFileInfo(got), fs.FormatFileInfo(want))
-		}
+		model := readOnlyModel(t)
+		must(t, save(path, Options{Like: model}))
+		wantLike(t, path, model)
 	})
 }

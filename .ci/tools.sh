@@ -13,7 +13,7 @@ PATH=$linter_home/bin:$apidiff_home/bin:$PATH
 install_peers() {
 	local pair missing=() as_root=()
 	for pair in bzip2:bzip2 lbzip2:lbzip2 pbzip2:pbzip2 7z:p7zip-full bsdtar:libarchive-tools \
-		mandoc:mandoc zsh:zsh fish:fish rsync:rsync \
+		mandoc:mandoc zsh:zsh fish:fish rsync:rsync strace:strace \
 		unzip:unzip zip:zip curl:curl python3:python3 ip:iproute2 gcc:gcc; do
 		command -v "${pair%:*}" >/dev/null || missing+=("${pair#*:}")
 	done

@@ -4,7 +4,7 @@ package main
 // error skips its file. A files.DataError gives status 2, and the rest status 1.
 type (
 	// A fatalError comes in the middle of a file. Unless files are only being
-	// tested, the remaining ones are left alone.
+	// tested or listed, the remaining ones are left alone.
 	fatalError struct{ error }
 
 	// An unsuitableError is for a file that a wildcard may have matched by

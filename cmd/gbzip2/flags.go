@@ -47,6 +47,8 @@ func (o *options) flags() []flag {
 		switchFlag("-z --compress", mode(compress), "compress (the default)"),
 		switchFlag("-d --decompress", mode(decompress), "decompress (the default under the name bunzip2)"),
 		switchFlag("-t --test", mode(test), "check compressed files, and write nothing"),
+		switchFlag("-l --list", mode(list), "check compressed files, and list their streams, blocks, sizes and ratio"),
+		switchFlag("-r --recursive", on(&o.recursive), "work on the files below directories, following no links"),
 		switchFlag("-c --stdout", on(&o.toStdout), "write to standard output (bzcat means -dc)"),
 		switchFlag("-k --keep", on(&o.keep), "keep the input files"),
 		switchFlag("-f --force", on(&o.force), "replace output files, accept links and special files, and with -d copy input that is not bzip2"),

@@ -13,13 +13,14 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"sync/atomic"
 
-	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/safefile"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/internal/workers"
 )
 
 // An exitStatus is one of bzip2's. The highest of a run wins.
@@ -37,15 +38,20 @@ type command struct {
 	program string
 	status  exitStatus
 
-	// Kept from one file to the next.
-	writer    *bzip2.Writer
-	buffer    []byte
-	nameWidth int // of the lines of -v
+	inputs      []input
+	workerCount int
+	coders      []coder // one for each worker
+	nameWidth   int     // of the lines of -v
+	table       table   // of -l
 
 	progress atomic.Pointer[terminal.Progress] // also used when a signal arrives
 }
 
 func main() {
+	// The runtime would exit with 2 when memory runs out, which says that the data
+	// is bad. This has it end by SIGABRT instead.
+	debug.SetTraceback("crash")
+
 	c := &command{program: strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe")}
 	args := strings.Fields(os.Getenv("BZIP2") + " " + os.Getenv("BZIP"))
 	c.run(append(args, os.Args[1:]...))
@@ -79,20 +85,34 @@ func (c *command) processAll() {
 	if c.strayDash {
 		c.warn("'-' is ignored beside file names")
 	}
+	if err := c.startCoders(); err != nil {
+		c.report(err)
+		return
+	}
+	c.table.out = os.Stdout
 	if len(c.files) == 0 {
-		c.report(files.About(stdinName, c.processStdin()))
+		c.process([]*job{c.newStdinJob()})
+	} else {
+		c.inputs = c.listInputs()
+		c.processFiles()
 	}
-	for i, name := range c.files {
-		err := c.processFile(name)
-		c.report(files.About(name, err))
-		if rest := c.files[i+1:]; len(rest) > 0 && c.mode != test && errors.As(err, new(fatalError)) {
-			c.warn("%d of %d files were left as they are, from %s on", len(rest), len(c.files), rest[0])
-			break
-		}
-	}
-	if c.writesStdout() {
+	c.report(c.table.finish())
+	if c.writesData() || c.mode == list {
 		c.report(os.Stdout.Close()) // where a network disk reports that it is full
 	}
+}
+
+func (c *command) startCoders() error {
+	work := workers.Decoding
+	if c.mode == compress {
+		work = workers.Encoding(c.level, c.effort)
+	}
+	c.workerCount = c.workers.For(work)
+	c.coders = make([]coder, c.workerCount)
+	for i := range c.coders {
+		c.coders[i].options = &c.options
+	}
+	return workers.CheckMemory(work)
 }
 
 // report prints err, if any, and raises the exit status to match.

@@ -19,7 +19,10 @@ const (
 	compress mode = iota
 	decompress
 	test
+	list
 )
+
+func (m mode) onlyReads() bool { return m == test || m == list }
 
 // options are what the program's name and arguments ask for.
 type options struct {
@@ -29,6 +32,7 @@ type options struct {
 	workers workers.Count
 
 	toStdout, keep, force, small bool
+	recursive                    bool
 	quiet, verbose               bool
 	help, version                bool
 	generate                     string // one of manual.Documents
@@ -37,9 +41,10 @@ type options struct {
 	strayDash bool // a "-" stood beside the files
 }
 
-func (o *options) writesStdout() bool {
-	return o.mode != test && (o.toStdout || len(o.files) == 0)
-}
+// writesData reports whether the converted data goes to standard output.
+func (o *options) writesData() bool { return !o.mode.onlyReads() && !o.writesFiles() }
+
+func (o *options) writesFiles() bool { return !o.mode.onlyReads() && !o.toStdout && len(o.files) > 0 }
 
 func parseOptions(program string, args []string) (options, error) {
 	o := options{level: bzip2.BestCompression}

@@ -3,9 +3,12 @@
 package main
 
 import (
+	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
@@ -116,6 +119,21 @@ var sameAsBzip2 = []scenario{
 	{"cat a | bzip2 -c /dev/stdin", "0"},
 	{"umask 077; bzip2 script readonly", "0 -readonly +readonly.bz2 -script +script.bz2"},
 
+	// Files that depend on one another, and so cannot be in one group
+	{"bzip2 a a", "1 -a +a.bz2"},
+	{"bzip2 -k a ./a", "1 +a.bz2"},
+	{"ln -s . here; bzip2 -f a here/a b", "1 -a +a.bz2 -b +b.bz2 +here"},
+	{"cp -p z.bz2 z.bz; bzip2 -d z.bz2 z.bz s.bz", "1 +s -s.bz +z +z.bz -z.bz2"},
+	{"bzip2 < z.bz2 > n.bz2.bz2; bzip2 -d n.bz2.bz2 n.bz2", "0 +n"},
+	{"bzip2 < twice.bz2 > z.bz2.bz2; bzip2 -df z.bz2.bz2 z.bz2", "0 +z -z.bz2"},
+	{"bzip2 < twice.bz2 > z.bz2.bz2; bzip2 -df z.bz2 z.bz2.bz2", "0 +z ~z.bz2"},
+
+	// Many files
+	{"split -b 30 a x; bzip2 x??; bzip2 -dv x* 2>&1; cat x?? | cmp - a && rm x??", "0"},
+	{"split -b 300 a x; ulimit -n 24; bzip2 x?? && bzip2 -d x* && cat x?? | cmp - a && rm x??", "0"},
+	{"split -b 300 a x; bzip2 x??; cp cut.bz2 xam.bz2; bzip2 -d x*; s=$?; ls; rm x*; exit $s", "2"},
+	{"split -b 300 a x; bzip2 x??; cp a xam.bz2; bzip2 -d x*; s=$?; ls; rm x*; exit $s", "2"},
+
 	// Bad data
 	{"bzip2 -d plain.bz2 z.bz2", "2 +z -z.bz2"},
 	{"bzip2 -dq plain.bz2", "2"},
@@ -145,7 +163,11 @@ func TestSameAsBzip2(t *testing.T) {
 				t.Errorf("got %q, want %q\n%s", got.Result, s.result, got.stderr)
 			}
 			want := play(t, installAs(t, testenv.Program(t, "bzip2")), s.line)
-			if diff := cmp.Diff(want.observed, got.observed); diff != "" {
+			var tolerance cmp.Options
+			if strings.Contains(got.stderr, "were left as they are") { // but may have been read
+				tolerance = cmp.Options{cmpopts.IgnoreFields(fileState{}, "Accessed")}
+			}
+			if diff := cmp.Diff(want.observed, got.observed, tolerance); diff != "" {
 				t.Errorf("(-bzip2 +gbzip2):\n%s\n%s\n%s", diff, want.stderr, got.stderr)
 			}
 		})
@@ -162,7 +184,7 @@ var intendedDifferences = []struct{ line, gbzip2, bzip2 string }{
 	{"cp bad.bz2 b.bz2; bzip2 -df b.bz2 # beside b", "2 +b.bz2", "2 -b +b.bz2"},
 	{"mkdir a.bz2; bzip2 -f a", "1 +a.bz2", "0 -a +a.bz2"},
 	{"bzip2 -c a >> a", "1", "0 ~a"},
-	{"bzip2 -n 2 -p2 --effort best a", "0 -a +a.bz2", "1"},
+	{"bzip2 -n 2 -p2 -T0 --effort best a", "0 -a +a.bz2", "1"},
 }
 
 func TestIntendedDifferences(t *testing.T) {
@@ -173,6 +195,51 @@ func TestIntendedDifferences(t *testing.T) {
 			}
 			if got := play(t, installAs(t, testenv.Program(t, "bzip2")), s.line); got.Result != s.bzip2 {
 				t.Errorf("bzip2 gives %q, want %q\n%s", got.Result, s.bzip2, got.stderr)
+			}
+		})
+	}
+}
+
+// These use what bzip2 lacks. Each has its standard output and error after the result.
+var additions = []struct{ line, result, output string }{
+	{"bzip2 -l twice.bz2 | tr -s ' '", "0", "streams blocks compressed uncompressed ratio name\n 2 2 2Z 1000 R twice.bz2\n"},
+	{"bzip2 --list < z.bz2 | tail -n1 | tr -s ' '", "0", " 1 1 Z 500 R (stdin)\n"},
+	{"bzip2 -l z.bz2 padded.bz2 | tail -n1 | tr -s ' '", "0", " 2 2 2Z 1000 R (totals)\n"},
+	{"bzip2 < empty | bzcat -l | tail -n1 | tr -s ' '", "0", " 1 0 14 0 0.000 (stdin)\n"},
+	{"yes abc | head -c 250000 | bzip2 -1 | bzip2 -lT2 | awk 'NR > 1 { print $1, $2, $4 }'", "0", "1 3 250000\n"},
+	{"bzip2 -l garbage.bz2 2>&1 >/dev/null", "0", "bzip2: garbage.bz2: trailing garbage after EOF ignored\n"},
+	{"bzip2 -lf bad.bz2 plain.bz2 z.bz2 >out 2>/dev/null; echo $?; grep -c bz2 out", "0 +out", "2\n1\n"},
+
+	{"mkdir dir/e; cp a z.bz2 dir/e; bzip2 -r dir", "0 -dir/c +dir/c.bz2 +dir/e +dir/e/a.bz2 +dir/e/z.bz2", ""},
+	{"cp z.bz2 t.tbz2 dir; bzip2 -dr dir/", "0 +dir/t.tar +dir/z", ""},
+	{"cp z.bz2 s.bz dir; bzip2 -tvr dir z.bz2", "0 +dir/s.bz +dir/z.bz2", "  dir/s.bz:  ok\n  dir/z.bz2: ok\n  z.bz2:     ok\n"},
+	{"cp a dir; cat a b > want; bzip2 -rc dir | bzcat | cmp - want", "0 +dir/a +want", ""},
+	{"ln -s ../a dir/file; ln -s .. dir/up; mkfifo dir/pipe; bzip2 -rf dir", "0 -dir/c +dir/c.bz2 +dir/file +dir/pipe +dir/up", ""},
+	{"ln -s dir link; bzip2 -rf link", "1 +link", "bzip2: link: is a directory\n"},
+	{"mkdir none; bzip2 --recursive none < a", "0 +none", ""},
+	{"cp b dir/d; cp b dir/.e; bzip2 -r dir && bzip2 -dr dir", "0 +dir/.e +dir/d", ""},
+
+	{"bzip2 -T8 -d z.bz2 missing plain.bz2 v.BZ2 empty s.bz t.tbz2", "2 -v.BZ2 +v.BZ2.out +z -z.bz2", `bzip2: missing: no such file or directory
+bzip2: plain.bz2: not a bzip2 file
+bzip2: v.BZ2: unknown suffix; wrote v.BZ2.out
+bzip2: empty: empty, like a download that failed; download it again
+bzip2: 2 of 7 files were left as they are, from s.bz on
+`},
+	{"ulimit -f 2; bzip2 -T4 b script a readonly", "1 -b +b.bz2 -script +script.bz2", `bzip2: a: write a.bz2: file too large
+bzip2: 1 of 4 files were left as they are, from readonly on
+`},
+
+	{"for d in man bash zsh fish; do bzip2 --generate $d a | grep -c repetitive; done", "0", "1\n1\n2\n1\n"},
+}
+
+func TestAdditions(t *testing.T) {
+	bin, size := installAs(t, self(t)), len(fixtures(t)["z.bz2"])
+	figures := strings.NewReplacer(" 2Z ", fmt.Sprintf(" %d ", 2*size), " Z ", fmt.Sprintf(" %d ", size), " R ", fmt.Sprintf(" %.3f ", 500/float64(size)))
+	for _, s := range additions {
+		t.Run(s.line, func(t *testing.T) {
+			got := play(t, bin, s.line)
+			if want := figures.Replace(s.output); got.Result != s.result || got.Stdout+got.stderr != want {
+				t.Errorf("got %q and %q, want %q and %q", got.Result, got.Stdout+got.stderr, s.result, want)
 			}
 		})
 	}

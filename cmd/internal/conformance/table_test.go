@@ -24,6 +24,7 @@ var uses = []use{
 	{line: "gbzip2 -dc IN", reads: bzip2File, stdin: true},
 	{line: "gbzip2 -dk IN", reads: bzip2File, makes: "in", noOutput: true},
 	{line: "gbzip2 -t IN", reads: bzip2File, stdin: true, noOutput: true},
+	{line: "gbzip2 -l IN", reads: bzip2File, stdin: true},
 
 	{line: "bztool explain --file IN", reads: plain, stdin: true, noWorkers: true},
 	{line: "bztool study IN", reads: plain, stdin: true},

@@ -11,26 +11,22 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/parallel"
 )
 
-const (
-	// maxGroup is a number of files past which sharing the waits gains little.
-	maxGroup = 256
-
-	// DiskWaiters is how many calls wait for the disk at once. The system merges
-	// their flushes of the drive's cache, and their commits of a journal.
-	DiskWaiters = 16
-)
+// maxGroup is a number of files past which sharing the waits gains little.
+const maxGroup = 256
 
 // Commit syncs and closes the file and moves it to its path. After an error,
 // no partial file is left.
 func (f *File) Commit() error {
-	_, err := CommitAll([]*File{f})
+	_, err := CommitAll([]*File{f}, 1)
 	return err
 }
 
-// CommitAll commits files in order, but has them share their waits for the disk.
+// CommitAll commits files in order, with up to waiters syncs under way at once: the
+// system merges their flushes of the drive's cache, and their commits of a journal.
+//
 // It returns how many are durable, and the error of the next one. The rest are
 // discarded, unless the last sync failed: then they are at their paths, and whole.
-func CommitAll(files []*File) (int, error) {
+func CommitAll(files []*File, waiters int) (int, error) {
 	all := files
 	defer func() {
 		for _, f := range all {
@@ -43,13 +39,13 @@ func CommitAll(files []*File) (int, error) {
 			files, firstErr = files[:n], err
 		}
 	}
-	keepUntilError(untilError(files, DiskWaiters, (*File).finish))
+	keepUntilError(untilError(files, waiters, (*File).finish))
 	if syncDataNeedsSync {
 		keepUntilError(untilError(files, 1, oncePerFolder(func(f *File) error { return ignoreUnsupported(sys.Sync(f.file)) })))
 	}
 	keepUntilError(untilError(files, 1, (*File).publish))
-	keepUntilError(untilError(files, DiskWaiters, (*File).syncLinkCount))
-	keepUntilError(untilError(files, DiskWaiters, oncePerFolder(func(f *File) error { return syncFolder(f.folder()) })))
+	keepUntilError(untilError(files, waiters, (*File).syncLinkCount))
+	keepUntilError(untilError(files, waiters, oncePerFolder(func(f *File) error { return syncFolder(f.folder()) })))
 	return len(files), firstErr
 }
 

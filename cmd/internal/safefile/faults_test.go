@@ -203,7 +203,7 @@ func TestGroupIsSyncedBeforeItIsNamed(t *testing.T) {
 		})
 		group := startGroup(t, filepath.Dir(path), 5)
 		group[0].StartSync()
-		n, err := CommitAll(group)
+		n, err := CommitAll(group, 3)
 		want := []string{"StartWriteback", "SyncData", "name", "Sync"}
 		if runtime.GOOS == "windows" || runtime.GOARCH == "wasm" {
 			want = want[:3] // no folder can be synced
@@ -220,7 +220,7 @@ func TestGroupStopsAtItsFirstFailure(t *testing.T) {
 		group := startGroup(t, dir, 5)
 		must(t, os.WriteFile(filepath.Join(dir, "2"), []byte("old"), 0o644))
 		must(t, group[3].file.Close())
-		if n, err := CommitAll(group); n != 2 || !errors.Is(err, fs.ErrExist) {
+		if n, err := CommitAll(group, 3); n != 2 || !errors.Is(err, fs.ErrExist) {
 			t.Errorf("got %d and %v", n, err)
 		}
 		wantFolder(t, dir, map[string]string{"0": "new", "1": "new", "2": "old"})

@@ -4,6 +4,7 @@ package workers
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"runtime"
@@ -76,6 +77,14 @@ func (c *Count) SetPositive(text string) error {
 // its memory limit. An explicit count yields only to a resource limit (ulimit -v
 // or -d), past which the program would crash.
 func (c Count) For(job Job) int { return c.on(thisMachine(), job) }
+
+// CheckMemory returns an error if a resource limit leaves no room for one worker.
+func CheckMemory(job Job) error {
+	if left := thisMachine().allocatable; left < job.Memory {
+		return fmt.Errorf("not enough memory: ulimit -v or -d leaves %d MB, and the work may take %d MB", max(left, 0)/1e6, job.Memory/1e6)
+	}
+	return nil
+}
 
 var thisMachine = sync.OnceValue(func() machine {
 	m := readMachine(os.DirFS("/"), runtime.GOMAXPROCS(0))

@@ -1,0 +1,54 @@
+package main
+
+import (
+	"os"
+
+	"github.com/bzip2/bzip2/cmd/internal/files"
+)
+
+// An input is a file to work on.
+type input struct {
+	name  string
+	found bool  // in a directory, by -r
+	err   error // from listing the directory of this name
+}
+
+// listInputs returns the named files, with -r each directory replaced by the files
+// in it. The list is whole before any work starts, so it holds no output.
+func (o *options) listInputs() (inputs []input) {
+	for _, name := range o.files {
+		if o.recursive && isDirectory(name) {
+			inputs = o.appendDirectory(inputs, name)
+		} else {
+			inputs = append(inputs, input{name: name})
+		}
+	}
+	return inputs
+}
+
+func isDirectory(name string) bool {
+	entry, err := os.Lstat(name)
+	return err == nil && entry.IsDir()
+}
+
+// appendDirectory adds, in order of their names, the regular files below dir whose
+// suffix fits the mode.
+func (o *options) appendDirectory(inputs []input, dir string) []input {
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		inputs = append(inputs, input{name: dir, err: err})
+	}
+	if !os.IsPathSeparator(dir[len(dir)-1]) {
+		dir += string(os.PathSeparator) // filepath.Join would change the meaning of "link/.."
+	}
+	for _, entry := range entries {
+		_, suffix := files.PlainName(entry.Name())
+		switch {
+		case entry.IsDir():
+			inputs = o.appendDirectory(inputs, dir+entry.Name())
+		case entry.Type().IsRegular() && (suffix == "") == (o.mode == compress):
+			inputs = append(inputs, input{name: dir + entry.Name(), found: true})
+		}
+	}
+	return inputs
+}

@@ -31,6 +31,15 @@ type usageError string
 
 func (e usageError) Error() string { return string(e) }
 
+// An exitError has a status of its own. Without a cause, it prints no message.
+type exitError struct {
+	status int
+	cause  error
+}
+
+func (e exitError) Error() string { return fmt.Sprint(e.cause) }
+func (e exitError) Unwrap() error { return e.cause }
+
 const (
 	exitFailure = 1
 	exitUsage   = 2
@@ -65,12 +74,16 @@ func run(c console, args []string) int {
 	if err == nil {
 		return 0
 	}
+	exit := exitError{exitFailure, err}
+	if errors.As(err, &exit) && exit.cause == nil {
+		return exit.status
+	}
 	c.say(name, "%v", err)
 	if errors.As(err, new(usageError)) {
 		fmt.Fprintf(c.err, "Usage: bztool %s %s\nRun \"bztool help %[1]s\" for more.\n", name, cmd.usage)
 		return exitUsage
 	}
-	return exitFailure
+	return exit.status
 }
 
 func newFlagSet() (flags *pflag.FlagSet, help *bool) {

@@ -73,7 +73,7 @@ damaged ones. It never changes an input.`,
 		Flags: manual.FlagsOf(newProgramFlags().FlagSet),
 		Notes: `Run "bztool help COMMAND" for its options and examples.`,
 		Sections: []manual.Section{
-			{Title: "EXIT STATUS", Text: "0 for success, 1 for a failure or a damaged file, and 2 for a mistake on the\ncommand line."},
+			{Title: "EXIT STATUS", Text: "0 for success, 1 for a failure or a damaged file, and 2 for a mistake on the\ncommand line. search has the statuses of grep."},
 			{Title: "SEE ALSO", Text: "gbzip2(1), bzip2(1)\n\nThe full manual is docs/bztool.md at\n" + manual.Home},
 		},
 	}

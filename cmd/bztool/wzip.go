@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,23 +13,32 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/flagvalue"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/internal/workers"
 	"github.com/bzip2/bzip2/wzip"
 )
 
-const wzipSuffix = ".wz"
+const (
+	wzipSuffix      = ".wz"
+	wzipIndexSuffix = ".wzi" // added to the compressed file's whole name
+)
 
 func init() {
 	commands["wzip"] = command{
-		summary: "compress or decompress in the wzip format, which is not bzip2",
+		summary: "compress, decompress or index in the wzip format, which is not bzip2",
 		usage:   "[options] [FILE...]",
 		help: `Compresses each FILE to FILE.wz or, with -d, the reverse. FILE is kept. With no
 FILE, or for "-", it reads standard input and writes standard output.
 
-wzip makes large texts smaller than bzip2 does, but no bzip2 program reads it.
+No bzip2 program reads wzip. Choose the gamma coder to search the file, and the
+adaptive coder for size. --index also saves FILE.wz.wzi, for "bztool search". A
+FILE that is already in wzip format is then only indexed.
+
+Without -T, it uses as many cores as fit in 4 GiB of memory.
 
 Examples:
-  bztool wzip book.txt
-  bztool wzip -d book.txt.wz
+  bztool wzip --index app.log
+  bztool wzip --index old.log.wz
+  bztool wzip -d app.log.wz
   tar -c src | bztool wzip --coder adaptive --block-size 16M > src.tar.wz
   bztool wzip -dc src.tar.wz | tar -t`,
 		setUp: setUpWzip,
@@ -37,51 +47,76 @@ Examples:
 
 var wzipCoders = map[string]wzip.Coder{"gamma": wzip.Gamma, "range": wzip.Range, "adaptive": wzip.Adaptive}
 
+const (
+	wzipMaxBlockSize = 16 << 20
+
+	// wzipMemoryBudget limits the workers, unless the user gives their number.
+	wzipMemoryBudget = 4 << 30
+
+	// A worker's memory for each byte of a block, from package wzip's documentation.
+	wzipWriterMemory, wzipReaderMemory = 26, 14
+)
+
+// wzipWorkers returns how many workers to start that each take so much memory.
+func wzipWorkers(count workers.Count, memory int64) int {
+	n := count.For(workers.Job{Memory: memory})
+	if count == workers.Default {
+		return int(min(int64(n), wzipMemoryBudget/memory))
+	}
+	return n
+}
+
+// wzipReaderConfig allows for the largest blocks, since any block of a file may be one.
+func wzipReaderConfig(count workers.Count) wzip.ReaderConfig {
+	return wzip.ReaderConfig{Concurrency: wzipWorkers(count, wzipReaderMemory*wzipMaxBlockSize)}
+}
+
 type wzipJob struct {
 	console
-	decompress, test, toStdout, force, quiet bool
+	decompress, test, index, toStdout, force, quiet bool
 
-	output string
-	writer *wzip.Writer
+	output  string
+	workers *workers.Count
+	config  wzip.WriterConfig
 }
 
 func setUpWzip(flags *pflag.FlagSet) func(console, []string) error {
-	var j wzipJob
+	j := wzipJob{workers: workersFlags(flags)}
 	flags.BoolVarP(&j.decompress, "decompress", "d", false, "decompress")
 	flags.BoolVarP(&j.test, "test", "t", false, "check compressed files, and write nothing")
+	flags.BoolVar(&j.index, "index", false, "save an index beside the compressed file")
 	flags.BoolVarP(&j.toStdout, "stdout", "c", false, "write to standard output")
 	flags.StringVarP(&j.output, "output", "o", "", "write to `FILE`")
 	flags.BoolVarP(&j.force, "force", "f", false, "replace files, and allow compressed data on a terminal")
 	flags.BoolVarP(&j.quiet, "quiet", "q", false, "show no progress bar")
 	coder := flagvalue.Choice{Value: "gamma", Words: []string{"gamma", "range", "adaptive"}}
-	flags.Var(&coder, "coder", "`NAME` of the coder: gamma (fastest), range or adaptive (smallest)")
+	flags.Var(&coder, "coder", "`NAME` of the coder: gamma (fastest, searchable), range or adaptive (smallest)")
 	blockSize := flags.StringP("block-size", "b", "4M", "`SIZE` of a block in bytes, up to 16M")
 
-	return func(c console, paths []string) (err error) {
-		j.console, j.decompress = c, j.decompress || j.test
-		if j.writer, err = newWzipWriter(wzipCoders[coder.Value], *blockSize); err != nil {
-			return err
-		}
+	return func(c console, paths []string) error {
+		var size flagvalue.Size
+		j.console, j.decompress, j.config.Coder = c, j.decompress || j.test, wzipCoders[coder.Value]
 		switch {
+		case size.Set(*blockSize) != nil || size < 1 || size > wzipMaxBlockSize:
+			return usageError(fmt.Sprintf("invalid block size %q: want 1 to 16M, such as 900000, 512K or 8M", *blockSize))
 		case flags.Changed("output") && j.output == "":
 			return usageError("--output needs a file name")
 		case j.output != "" && (j.toStdout || j.test):
 			return usageError("--output does not go with --stdout or --test")
 		case j.output != "" && len(paths) > 1:
 			return usageError("--output takes only one input")
+		case j.index && j.decompress:
+			return usageError("--index does not go with --decompress or --test")
+		case j.index && j.config.Coder != wzip.Gamma:
+			return usageError("--index needs the gamma coder")
+		case j.index && j.toStdout && len(paths) > 1:
+			return usageError("--index with --stdout takes only one input")
 		case len(paths) == 0:
 			paths = []string{"-"}
 		}
+		j.config.BlockSize = int(size)
 		return j.convertAll(paths)
 	}
-}
-
-func newWzipWriter(coder wzip.Coder, blockSize string) (*wzip.Writer, error) {
-	var size flagvalue.Size
-	if size.Set(blockSize) == nil && 0 < size && size <= 16<<20 {
-		return wzip.WriterConfig{BlockSize: int(size), Coder: coder}.NewWriter(nil)
-	}
-	return nil, usageError(fmt.Sprintf("invalid block size %q: want 1 to 16M, such as 900000, 512K or 8M", blockSize))
 }
 
 // convertAll goes on after a file has failed.
@@ -112,54 +147,155 @@ func (j *wzipJob) convert(path string) error {
 		return errors.New("compressed data is not read from a terminal: name a file, or use --force")
 	}
 
+	// An action turns the input into the output, whose name follows from path.
+	action, name := j.compress, path+wzipSuffix
 	switch {
 	case j.test:
-		return j.copy(io.Discard, in)
-	case j.toStdout || j.output == "-" || j.output == "" && path == "-":
-		if !j.decompress && !j.force && terminal.Is(j.out) {
-			return errors.New("compressed data is not written to a terminal: redirect it, or use --force")
-		}
-		return j.copy(j.out, in)
-	case j.output != "":
-		return j.writeFile(j.output, in)
-	case !j.decompress:
-		return j.writeFile(path+wzipSuffix, in)
-	case filepath.Ext(path) != wzipSuffix || filepath.Base(path) == wzipSuffix:
+		return j.expand(io.Discard, in)
+	case j.decompress:
+		action, name = j.expand, strings.TrimSuffix(path, wzipSuffix)
+	case j.index && (hasWzipSuffix(path) || startsAsWzip(in)):
+		action, name = j.saveIndex, path+wzipIndexSuffix
+	case j.index:
+		return j.compressAndIndex(j.outputName(path, name), in)
+	}
+	switch name = j.outputName(path, name); {
+	case name == "-" && !j.decompress && !j.force && terminal.Is(j.out):
+		return errors.New("compressed data is not written to a terminal: redirect it, or use --force")
+	case name != "-" && j.decompress && j.output == "" && !hasWzipSuffix(path):
 		return fmt.Errorf("%s: name is not of the form NAME%s: use --output or --stdout", path, wzipSuffix)
 	}
-	return j.writeFile(strings.TrimSuffix(path, wzipSuffix), in)
-}
-
-func (j *wzipJob) writeFile(path string, in *files.Input) error {
-	out, err := j.create(path, files.CreateOptions{Force: j.force, Converted: in.IsRegular()}, in)
+	out, err := j.create(name, files.CreateOptions{Force: j.force, Converted: in.IsRegular() && !j.index}, in)
 	if err != nil {
 		return err
 	}
 	defer out.Discard()
-	if err := j.copy(out, in); err != nil {
+	if err := action(out, in); err != nil {
 		return err
 	}
 	return out.Commit()
 }
 
-func (j *wzipJob) copy(out io.Writer, in *files.Input) error {
-	const bufferSize = 256 << 10
-	var source io.Reader = in
-	// A bar would be in the way of what is typed or shown on the terminal.
-	if !j.quiet && !terminal.Is(out) && !terminal.Is(in.File) {
-		progress := terminal.NewProgress(j.err, in.Name, in.Size())
-		defer progress.Close()
-		source = progress.Reader(source)
+func hasWzipSuffix(path string) bool {
+	return filepath.Ext(path) == wzipSuffix && filepath.Base(path) != wzipSuffix
+}
+
+// startsAsWzip looks at the version too, so that a text may start with "WZIP".
+func startsAsWzip(in *files.Input) bool {
+	const start = "WZIP\x01"
+	return strings.HasPrefix(string(in.Peek(len(start))), start)
+}
+
+// outputName returns the name that the flags choose for the output of path, with
+// "-" for standard output.
+func (j *wzipJob) outputName(path, usual string) string {
+	if j.toStdout || j.output == "" && path == "-" {
+		return "-"
 	}
-	if !j.decompress {
-		j.writer.Reset(out)
-		if _, err := io.Copy(j.writer, source); err != nil {
+	return cmp.Or(j.output, usual)
+}
+
+// withProgress calls read with the input, under a progress bar where one is wanted.
+func (j *wzipJob) withProgress(in *files.Input, toTerminal bool, read func(io.Reader) error) error {
+	// A bar would be in the way of what is typed or shown on the terminal.
+	if j.quiet || toTerminal || terminal.Is(in.File) {
+		return read(in)
+	}
+	progress := terminal.NewProgress(j.err, in.Name, in.Size())
+	defer progress.Close()
+	return read(progress.Reader(in))
+}
+
+// isTerminal reports whether out, which console.create returned, is a terminal.
+func isTerminal(out io.Writer) bool {
+	standard, ok := out.(standardOutput)
+	return ok && terminal.Is(standard.Writer)
+}
+
+func (j *wzipJob) compress(out io.Writer, in *files.Input) error {
+	config := j.config
+	config.Concurrency = wzipWorkers(*j.workers, wzipWriterMemory*int64(config.BlockSize))
+	return j.compressWith(config, out, in)
+}
+
+func (j *wzipJob) compressWith(config wzip.WriterConfig, out io.Writer, in *files.Input) error {
+	z, err := config.NewWriter(out)
+	if err != nil {
+		return err
+	}
+	return j.withProgress(in, isTerminal(out), func(source io.Reader) error {
+		if _, err := io.Copy(z, source); err != nil {
 			return files.About(in.Name, err)
 		}
-		return j.writer.Close()
-	}
+		return z.Close()
+	})
+}
 
-	// The struct hides out's ReadFrom, which would bring a small buffer of its own.
-	_, err := io.CopyBuffer(struct{ io.Writer }{out}, wzip.NewReader(source), make([]byte, bufferSize))
+func (j *wzipJob) expand(out io.Writer, in *files.Input) error {
+	const bufferSize = 256 << 10
+	return j.withProgress(in, isTerminal(out), func(source io.Reader) error {
+		// The struct hides out's ReadFrom, which would bring a small buffer of its own.
+		_, err := io.CopyBuffer(struct{ io.Writer }{out}, wzipReaderConfig(*j.workers).NewReader(source), make([]byte, bufferSize))
+		return in.ExplainWzip(err)
+	})
+}
+
+func (j *wzipJob) saveIndex(out io.Writer, in *files.Input) error {
+	return j.withProgress(in, isTerminal(out), func(source io.Reader) error {
+		index, err := wzip.BuildIndex(source, wzipReaderConfig(*j.workers))
+		if err != nil {
+			return explainIndexing(in, err)
+		}
+		return writeWzipIndex(out, index)
+	})
+}
+
+// explainIndexing words an error of [wzip.BuildIndex].
+func explainIndexing(in *files.Input, err error) error {
+	if errors.Is(err, errors.ErrUnsupported) {
+		return fmt.Errorf("%s: only a file of the gamma coder can be indexed; convert it with 'bztool wzip -dc OLD.wz | bztool wzip --index -o NEW.wz'", in.Name)
+	}
 	return in.ExplainWzip(err)
+}
+
+func writeWzipIndex(out io.Writer, index *wzip.Index) error {
+	saved, err := index.MarshalBinary()
+	if err == nil {
+		_, err = out.Write(saved)
+	}
+	return err
+}
+
+// compressAndIndex builds the index from the compressed bytes as they are written.
+func (j *wzipJob) compressAndIndex(name string, in *files.Input) error {
+	if name == "-" {
+		return usageError("--index needs a compressed file to lie beside: use --output")
+	}
+	out, err := j.create(name, files.CreateOptions{Force: j.force, Converted: in.IsRegular()}, in)
+	if err != nil {
+		return err
+	}
+	defer out.Discard()
+	indexOut, err := j.create(name+wzipIndexSuffix, files.CreateOptions{Force: j.force}, in)
+	if err != nil {
+		return err
+	}
+	defer indexOut.Discard()
+
+	config := j.config
+	config.Concurrency = wzipWorkers(*j.workers, (wzipWriterMemory+wzipReaderMemory)*int64(config.BlockSize))
+	compressed, tee := io.Pipe()
+	defer compressed.Close() // which ends the goroutine
+	go func() { tee.CloseWithError(j.compressWith(config, io.MultiWriter(out, tee), in)) }()
+	index, err := wzip.BuildIndex(compressed, wzip.ReaderConfig{Concurrency: config.Concurrency})
+	if err != nil {
+		return err
+	}
+	if err := writeWzipIndex(indexOut, index); err != nil {
+		return err
+	}
+	if err := out.Commit(); err != nil {
+		return err
+	}
+	return indexOut.Commit()
 }

@@ -2,12 +2,17 @@ package main
 
 import (
 	"bytes"
+	"io"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
+	"testing/iotest"
 
+	"github.com/bzip2/bzip2/cmd/internal/workers"
 	"github.com/bzip2/bzip2/internal/test/testenv"
+	"github.com/bzip2/bzip2/wzip"
 )
 
 // runWzip returns the standard output of a run that must have the given status
@@ -102,4 +107,46 @@ func TestWzipUsage(t *testing.T) {
 	runWzip(t, nil, exitUsage, "only one input", "-o", "x", "a", "b")
 	runWzip(t, nil, exitUsage, "does not go with", "-c", "-o", "x")
 	runWzip(t, nil, exitUsage, "needs a file name", "--output=")
+}
+
+func TestWzipIndex(t *testing.T) {
+	dir, data := t.TempDir(), append([]byte("WZIP is how it starts"), testenv.Text(1, 50_000)...)
+	path, stream := putWzipFile(t, filepath.Join(dir, "text"), data), runWzip(t, data, 0, "", "-b", "8K", "-T1")
+	index := runWzip(t, stream, 0, "", "--index")
+	testenv.WantErr(t, new(wzip.Index).UnmarshalBinary(index), nil)
+
+	runWzip(t, nil, 0, "", "--index", "-b", "8K", "-T3", path)
+	runWzip(t, data, 0, "", "--index", "-b", "8K", "-o", path+"-piped")
+	runWzip(t, nil, 0, "", "--index", putWzipFile(t, path+"-old", stream))
+	for _, name := range []string{path + ".wz", path + "-piped", path + "-old"} {
+		wantWzipFile(t, name, stream)
+		wantWzipFile(t, name+".wzi", index)
+	}
+	runWzip(t, nil, exitFailure, "text.wz.wzi already exists", "--index", path+".wz")
+	runWzip(t, nil, 0, "", "--index", "-f", path+".wz")
+
+	runWzip(t, runWzip(t, data, 0, "", "--coder", "adaptive"), exitFailure, "convert it with", "--index")
+	runWzip(t, data, exitUsage, "use --output", "--index")
+	runWzip(t, data, exitUsage, "needs the gamma coder", "--index", "--coder", "range")
+	runWzip(t, data, exitUsage, "does not go with", "--index", "-d")
+}
+
+func TestWzipIndexOfFailedInputLeavesNothing(t *testing.T) {
+	dir := t.TempDir()
+	var message strings.Builder
+	in := io.MultiReader(bytes.NewReader(testenv.Text(1, 50_000)), iotest.ErrReader(testenv.ErrBroken))
+	status := run(console{in, io.Discard, &message}, []string{"wzip", "--index", "-b", "5K", "-o", filepath.Join(dir, "out.wz")})
+	mustMention(t, message.String(), "standard input: "+testenv.ErrBroken.Error())
+	if entries, err := os.ReadDir(dir); status != exitFailure || len(entries) > 0 || err != nil {
+		t.Errorf("status %d, and the folder holds %v, %v", status, entries, err)
+	}
+}
+
+func TestWzipWorkersKeepToTheBudget(t *testing.T) {
+	if got := wzipWorkers(workers.Default, wzipMemoryBudget); got != 1 {
+		t.Errorf("got %d workers that each take the whole budget", got)
+	}
+	if got := wzipWorkers(3, wzipMemoryBudget/2); got != 3 && strconv.IntSize == 64 {
+		t.Errorf("got %d workers, and asked for 3", got)
+	}
 }

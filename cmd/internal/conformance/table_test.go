@@ -41,11 +41,15 @@ var uses = []use{
 	{line: "bztool index -f -o out IN", reads: bzip2File, makes: "out", stdin: true},
 	{line: "bztool index -o - IN", reads: bzip2File, stdin: true},
 
-	{line: "bztool wzip -c IN", reads: plain, stdin: true, noWorkers: true},
-	{line: "bztool wzip IN", reads: plain, makes: "in.wz", noWorkers: true},
-	{line: "bztool wzip -f -o out IN", reads: plain, makes: "out", stdin: true, noWorkers: true},
-	{line: "bztool wzip -dc IN", reads: wzipFile, stdin: true, noWorkers: true},
-	{line: "bztool wzip -d IN", reads: wzipFile, makes: "in", noWorkers: true},
+	{line: "bztool wzip -c IN", reads: plain, stdin: true},
+	{line: "bztool wzip IN", reads: plain, makes: "in.wz"},
+	{line: "bztool wzip -f -o out IN", reads: plain, makes: "out", stdin: true},
+	{line: "bztool wzip -dc IN", reads: wzipFile, stdin: true},
+	{line: "bztool wzip -d IN", reads: wzipFile, makes: "in"},
+	{line: "bztool wzip -f --index IN", reads: plain, makes: "in.wz.wzi"},
+	{line: "bztool wzip --index IN", reads: wzipFile, makes: "in.wz.wzi"},
+	{line: "bztool wzip --index -f -o out IN", reads: wzipFile, makes: "out"},
+	{line: "bztool search e IN", reads: wzipFile, stdin: true},
 }
 
 const lost = `lost bytes \d+ to \d+`

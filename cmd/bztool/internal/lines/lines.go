@@ -1,0 +1,126 @@
+// Package lines prints the lines around the matches of a search, from data in which
+// every byte that is read has a cost.
+package lines
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
+)
+
+const (
+	// pageLen is the unit of reading. A wzip.Text reads backwards from every 128th
+	// byte, so such a page wastes none of that work.
+	pageLen = 128
+
+	// cachedPages keeps a usual line from the search for its start until it is printed.
+	cachedPages = 64
+
+	// maxHeld is how much of a line is gathered before it is written. Escaping it in
+	// smaller parts would cut more characters of several bytes in two.
+	maxHeld = 64 << 10
+)
+
+// A Printer prints each line at most once. Its memory does not grow with the lines.
+type Printer struct {
+	out    *bufio.Writer
+	data   io.ReaderAt
+	size   int64
+	escape bool
+
+	printed int64 // the offset after the last line printed
+	held    []byte
+	pages   [cachedPages]page
+}
+
+type page struct {
+	end   int64 // in the data; 0 if the page is empty
+	bytes [pageLen]byte
+}
+
+// NewPrinter returns a Printer of size bytes of data. With escape, it spells out
+// what a terminal might obey.
+func NewPrinter(out *bufio.Writer, data io.ReaderAt, size int64, escape bool) *Printer {
+	return &Printer{out: out, data: data, size: size, escape: escape}
+}
+
+// Print prints the lines that hold the bytes from start to end, a range that is not
+// empty and starts no earlier than the last one. Like grep, it ends every line with
+// a newline, even if the data does not.
+func (p *Printer) Print(start, end int64) error {
+	if end <= p.printed {
+		return nil
+	}
+	at, err := p.lineStart(start)
+	for err == nil && at < min(end, p.size) {
+		at, err = p.printLine(at)
+	}
+	p.printed = at
+	return err
+}
+
+// lineStart returns the start of the line that holds offset, or of the first line
+// that has not been printed if that is later.
+func (p *Printer) lineStart(offset int64) (int64, error) {
+	for offset > p.printed {
+		before, start, err := p.pageAt(offset - 1)
+		if err != nil {
+			return 0, err
+		}
+		if i := bytes.LastIndexByte(before[:offset-start], '\n'); i >= 0 {
+			return start + int64(i) + 1, nil
+		}
+		offset = start
+	}
+	return p.printed, nil
+}
+
+// printLine prints the line that starts at offset, and returns the start of the next.
+func (p *Printer) printLine(offset int64) (next int64, err error) {
+	p.held = p.held[:0]
+	for ended := false; !ended && offset < p.size; {
+		part, start, err := p.pageAt(offset)
+		if err != nil {
+			return 0, err
+		}
+		if part, _, ended = bytes.Cut(part[offset-start:], []byte{'\n'}); ended {
+			offset++
+		}
+		offset += int64(len(part))
+		if p.held = append(p.held, part...); len(p.held) >= maxHeld {
+			if err := p.writeHeld(); err != nil {
+				return 0, err
+			}
+		}
+	}
+	if err := p.writeHeld(); err != nil {
+		return 0, err
+	}
+	return offset, p.out.WriteByte('\n')
+}
+
+func (p *Printer) writeHeld() (err error) {
+	if p.escape {
+		_, err = p.out.WriteString(terminal.Escape(string(p.held)))
+	} else {
+		_, err = p.out.Write(p.held)
+	}
+	p.held = p.held[:0]
+	return err
+}
+
+// pageAt returns the page that holds offset, and where it starts.
+func (p *Printer) pageAt(offset int64) (data []byte, start int64, err error) {
+	start = offset - offset%pageLen
+	end, cached := min(start+pageLen, p.size), &p.pages[offset/pageLen%cachedPages]
+	if data = cached.bytes[:end-start]; cached.end != end {
+		cached.end = 0
+		if n, err := p.data.ReadAt(data, start); n < len(data) {
+			return nil, 0, err
+		}
+		cached.end = end
+	}
+	return data, start, nil
+}

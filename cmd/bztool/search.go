@@ -1,0 +1,157 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"strconv"
+
+	"github.com/spf13/pflag"
+
+	"github.com/bzip2/bzip2/cmd/bztool/internal/lines"
+	"github.com/bzip2/bzip2/cmd/bztool/internal/mapped"
+	"github.com/bzip2/bzip2/cmd/internal/files"
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/internal/workers"
+	"github.com/bzip2/bzip2/wzip"
+)
+
+// The exit statuses of grep.
+const (
+	exitNoMatch = 1
+	exitTrouble = 2
+)
+
+const maxSearchPattern = 4096
+
+func init() {
+	commands["search"] = command{
+		summary: "search a wzip file without decompressing it",
+		usage:   "[options] PATTERN FILE",
+		help: `Prints the lines of FILE's data that hold PATTERN, a fixed string of up to 4,096
+bytes. Matches may overlap, and span lines. On a terminal, control characters are
+escaped. The exit status is 0 if there is a match, 1 if not, and 2 for a failure.
+
+It uses FILE.wzi, from "bztool wzip --index". Without that it first builds an
+index in memory, which takes longer than decompressing.
+
+Examples:
+  bztool search 'connection reset' app.log.wz
+  bztool search -c -- -1.0 table.csv.wz`,
+		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
+			job := searchJob{workers: workersFlags(flags)}
+			flags.BoolVarP(&job.count, "count", "c", false, "print only the number of matches")
+			flags.BoolVarP(&job.offsets, "byte-offset", "b", false, "print only the offset of each match in the data")
+			flags.StringVar(&job.indexPath, "index", "", "use the index at `PATH`")
+			return job.run
+		},
+	}
+}
+
+type searchJob struct {
+	count, offsets bool
+	indexPath      string
+	workers        *workers.Count
+}
+
+func (j *searchJob) run(c console, args []string) error {
+	switch {
+	case len(args) != 2:
+		return usageError("give one pattern and one file")
+	case len(args[0]) < 1 || len(args[0]) > maxSearchPattern:
+		return usageError(fmt.Sprintf("the pattern has %d bytes: want 1 to %d", len(args[0]), maxSearchPattern))
+	case j.count && j.offsets:
+		return usageError("--count does not go with --byte-offset")
+	}
+	switch found, err := j.search(c, []byte(args[0]), args[1]); {
+	case err != nil:
+		return exitError{exitTrouble, err}
+	case !found:
+		return exitError{status: exitNoMatch}
+	}
+	return nil
+}
+
+func (j *searchJob) search(c console, pattern []byte, path string) (found bool, err error) {
+	in, err := c.open(path)
+	if err != nil {
+		return false, err
+	}
+	defer in.Close()
+	file, err := mapped.Open(in, path)
+	if err != nil {
+		return false, err
+	}
+	defer file.Close()
+	index, err := j.loadIndex(path)
+	if err != nil {
+		return false, err
+	}
+	if index == nil {
+		if index, err = wzip.BuildIndex(io.NewSectionReader(file, 0, file.Size()), wzipReaderConfig(*j.workers)); err != nil {
+			return false, explainIndexing(in, err)
+		}
+		if path != "-" {
+			c.say("search", "%s has no index; 'bztool wzip --index' saves one, and makes searches fast", in.Name)
+		}
+	}
+
+	out := bufio.NewWriterSize(c.out, 64<<10)
+	found, err = j.print(out, index.Open(file), pattern, terminal.Is(c.out))
+	// If a write failed, so does Flush. Any other error is the input's.
+	if err := out.Flush(); err != nil {
+		return false, err
+	}
+	if errors.Is(err, wzip.ErrCorrupt) && startsAsWzip(in) {
+		return false, fmt.Errorf("%s: %w; 'bztool wzip --index -f' checks the file and builds its index anew", in.Name, err)
+	}
+	return found, in.ExplainWzip(err)
+}
+
+// loadIndex returns nil if none was named and none lies beside the file.
+func (j *searchJob) loadIndex(path string) (*wzip.Index, error) {
+	name := cmp.Or(j.indexPath, path+wzipIndexSuffix)
+	if j.indexPath == "" && path == "-" {
+		return nil, nil
+	}
+	// It is read whole, so a mapping would gain nothing.
+	saved, found, err := files.ReadSidecar(name)
+	if !found {
+		if err == nil && j.indexPath != "" {
+			err = files.About(name, fs.ErrNotExist)
+		}
+		return nil, err
+	}
+	index := new(wzip.Index)
+	if err := index.UnmarshalBinary(saved); err != nil {
+		return nil, fmt.Errorf("%s: %w; 'bztool wzip --index -f' builds it anew", name, err)
+	}
+	return index, nil
+}
+
+func (j *searchJob) print(out *bufio.Writer, text *wzip.Text, pattern []byte, escape bool) (found bool, err error) {
+	if j.count {
+		count, err := text.Count(pattern)
+		if err == nil {
+			_, err = fmt.Fprintln(out, count)
+		}
+		return count > 0, err
+	}
+	printer := lines.NewPrinter(out, text, text.Size(), escape)
+	for offset, err := range text.Find(pattern) {
+		switch found = true; {
+		case err != nil:
+		case j.offsets:
+			_, err = out.Write(append(strconv.AppendInt(out.AvailableBuffer(), offset, 10), '\n'))
+		default:
+			err = printer.Print(offset, offset+int64(len(pattern)))
+		}
+		if err != nil {
+			return false, err
+		}
+	}
+	return found, nil
+}

@@ -35,7 +35,7 @@ func (c *coder) setConcurrency(n int) {
 
 func (c *coder) compress(out io.Writer, in io.Reader) (r result, err error) {
 	if c.writer == nil {
-		config := bzip2.WriterConfig{Level: c.options.level, Effort: c.options.effort, Concurrency: c.concurrency}
+		config := bzip2.WriterConfig{Level: c.options.level, Effort: c.options.effort, Rsyncable: c.options.rsyncable, Concurrency: c.concurrency}
 		if c.writer, err = config.NewWriter(nil); err != nil {
 			return r, err
 		}

@@ -56,6 +56,7 @@ func (o *options) flags() []flag {
 		switchFlag("-9 --best", level(bzip2.BestCompression), "use blocks of 900 kB (the default)"),
 		choiceFlag("--effort", []string{"default", "better", "best"}, func(word string) { o.effort = efforts[word] },
 			"spend more time for smaller output: `E` is default, better or best"),
+		switchFlag("--rsyncable", on(&o.rsyncable), "end blocks where the content says, so that rsync can reuse most of an older version"),
 		numberFlag("-T --threads", o.workers.Set, "use N workers; 0 is all cores"),
 		numberFlag("-n -p", o.workers.SetPositive, "use N workers, as in lbzip2 and pbzip2"),
 		switchFlag("-s --small", on(&o.small), "use less memory: at most -2, and one worker by default"),

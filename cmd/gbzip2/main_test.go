@@ -135,6 +135,7 @@ func TestOutputIsTheLibrarys(t *testing.T) {
 	for args, config := range map[string]bzip2.WriterConfig{
 		"":                     {},
 		"-1 -n1":               {Level: 1},
+		"-1 --rsyncable -T3":   {Level: 1, Rsyncable: true},
 		"-1 -p16":              {Level: 1},
 		"-1 --effort better":   {Level: 1, Effort: bzip2.EffortBetter},
 		"-1 --effort=best -n2": {Level: 1, Effort: bzip2.EffortBest},

@@ -32,7 +32,7 @@ type options struct {
 	workers workers.Count
 
 	toStdout, keep, force, small bool
-	recursive                    bool
+	recursive, rsyncable         bool
 	quiet, verbose               bool
 	help, version                bool
 	generate                     string // one of manual.Documents

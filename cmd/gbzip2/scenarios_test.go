@@ -4,6 +4,8 @@ package main
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -242,6 +244,24 @@ func TestAdditions(t *testing.T) {
 				t.Errorf("got %q and %q, want %q and %q", got.Result, got.Stdout+got.stderr, s.result, want)
 			}
 		})
+	}
+}
+
+func TestRsyncable(t *testing.T) {
+	testenv.Program(t, "rsync")
+	bin, text := installAs(t, self(t)), filepath.Join(t.TempDir(), "text")
+	must(t, os.WriteFile(text, testenv.Text(1, 1_500_000), 0o644))
+	matched := func(flags string) (percent int) {
+		got := play(t, bin, fmt.Sprintf(`bzip2 %[1]s < %[2]q > before && (echo one more line; cat %[2]q) | bzip2 %[1]s > after &&
+			rsync -I --no-whole-file --stats after before | tr -d , |
+			awk '/^Total file size/ { size = $4 } /^Matched data/ { print int(100 * $3 / size) }' && bzip2 -t < before`, flags, text))
+		if _, err := fmt.Sscan(got.Stdout, &percent); err != nil || got.Complained {
+			t.Fatalf("got %q and %q", got.Stdout, got.stderr)
+		}
+		return percent
+	}
+	if with, without := matched("-1 --rsyncable"), matched("-1"); with < 75 || without > 25 {
+		t.Errorf("rsync matches %d%% with the flag, and %d%% without", with, without)
 	}
 }
 

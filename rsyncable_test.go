@@ -24,8 +24,8 @@ func TestRsyncableBlocksSurviveAnEdit(t *testing.T) {
 	}
 	for name, edited := range map[string][]byte{
 		"line at the start":  slices.Concat([]byte("one more line\n"), data),
-		"page in the middle": slices.Concat(data[:half], testenv.Text(2, 4000), data[half:]),
-		"deletion":           slices.Concat(data[:half], data[half+1000:]),
+		"text in the middle": slices.Concat(data[:half], testenv.Text(2, 400), data[half:]),
+		"deletion":           slices.Concat(data[:half], data[half+100:]),
 	} {
 		changed := 0
 		for _, block := range blocksOf(libtest.Encoded(t, rsyncable, edited)) {
@@ -74,7 +74,7 @@ func TestRsyncableBlocksStayLarge(t *testing.T) {
 			c.Concurrency = len(name) % 3
 			file := libtest.Encoded(t, c, data)
 			testenv.WantRead(t, libtest.ReaderOf(file, 0), data, nil)
-			least := libtest.Level1Fill / 3
+			least := libtest.Level1Fill / 2
 			if name == "zeros" || name == "period-2" || name == "period-1000" {
 				least = libtest.Level1Fill - 1000
 			}

@@ -38,7 +38,8 @@ func (b *Block) Release() {
 // pieceSize is small enough that a piece is still in the cache when the CRC reads it.
 const pieceSize = 128 << 10
 
-func bufferSize(rle1 int) int { return rle1 + max(rle1/3, 2048) }
+// bufferSize leaves a short block the room to be expanded in one step.
+func bufferSize(rle1 int) int { return rle1 + max(rle1/3, min(3*rle1, 30<<10)+2048) }
 
 // roomForRLE1 returns the place for n bytes of RLE1, of at most limit.
 func (b *Block) roomForRLE1(n, limit int) []byte {

@@ -9,54 +9,113 @@ import "github.com/bzip2/bzip2/internal/pool"
 // The usual rule, to cut wherever a rolling hash is below a threshold, makes many
 // short blocks, and those compress worse. Here every position of a full block gets
 // the score hash/weight, and the lowest score wins: weighted min-wise sampling. The
-// weight grows with the fourth power of the position, so a block keeps 5/6 of its
-// size on average. An unusually low hash wins even early in a block, which is what
-// brings two versions of a file back to the same cuts after a long insertion.
+// weight grows with a power of the position, which favours long blocks. An unusually
+// low hash still wins early in a block, which is what brings two versions of a file
+// back to the same cuts after a long insertion.
 
 const (
+	// With the power k, a block keeps (k+1)/(k+2) of its size on average. A lower
+	// power recovers sooner from a long insertion, but makes repetitive logs more
+	// than 3% larger.
+	weightPower = 7
+
 	// hashWindow is long enough to tell apart the places in a repetitive log.
 	hashWindow = 1024
 
 	// The hash is a polynomial in hashBase modulo 2⁶⁴, as in Karp and Rabin's
 	// "Efficient randomized pattern-matching algorithms". Multiplying by 9 takes one
-	// cycle, and hashMixer (2⁶⁴ divided by the golden ratio) spreads all bits upwards.
-	hashBase, hashMixer = 9, 0x9e3779b97f4a7c15
+	// cycle, and over a window this long its powers reach all bits.
+	hashBase = 9
 )
 
 // ContentDefined returns where to end a full block, judging by its bytes alone. The
-// result is at least a third of len(rle1), and is not inside a run.
+// result is at least half of len(rle1), and is not inside a run.
 func ContentDefined(rle1 []byte) int {
 	n := len(rle1)
-	var hash uint64 // of the window that ends at the position; its last byte has the highest power
-	leaving := uint64(1)
+	h := rollingHash{position: n, leaving: 1}
 	for i := range hashWindow {
-		hash = hash*hashBase + uint64(rle1[n-1-i])
-		leaving *= hashBase
+		h.sum = h.sum*hashBase + uint64(rle1[n-1-i])
+		h.leaving *= hashBase
 	}
-	weight := func(position int) uint64 {
-		x := uint64(position * 255 / n)
-		return x * x * x * x // below 2³², as is a mixed hash, so that their product fits
-	}
-
 	// Going backwards the weights fall, so only a lower hash can win, and that is
 	// rare. Ties keep the later position, so periodic data gets full blocks.
-	best, bestHash := n, hash*hashMixer>>32
-	first := n / 3
-	last := rle1[first:]
-	entering := rle1[first-hashWindow:][:len(last)]
-	for i := len(last) - 1; i >= 0; i-- {
-		hash = hash*hashBase + (uint64(entering[i]) - uint64(last[i])*leaving)
-		if mixed := hash * hashMixer >> 32; mixed < bestHash && mixed*weight(best) < bestHash*weight(first+i) {
-			best, bestHash = first+i, mixed
+	best, bestWeight := h, weight(n, n)
+	for h.backToBelow(best.sum, rle1, n/2) {
+		if w := weight(h.position, n); (h.sum>>32)*bestWeight < (best.sum>>32)*w {
+			best, bestWeight = h, w
 		}
 	}
-	return nextBorder(rle1, best)
+	return nextBorder(rle1, best.position)
 }
 
-// Measure returns the Input for rle1, by expanding it.
-func (e *Encoder) Measure(rle1 []byte) Input {
-	const pieceSize = 16 << 10
-	e.column = pool.Grow(e.column[:0], pieceSize, pieceSize)
-	size, sum := measure(rle1, e.column[:pieceSize])
-	return Input{RLE1: rle1, Size: size, CRC: sum}
+// A rollingHash is that of the window before a position, whose last byte has the
+// highest power.
+type rollingHash struct {
+	position int
+	sum      uint64
+	leaving  uint64 // hashBase^hashWindow
+}
+
+// backToBelow moves back to the next position whose hash is below bound, and
+// reports whether there is one from first on.
+func (h *rollingHash) backToBelow(bound uint64, data []byte, first int) bool {
+	last := data[first:h.position]
+	entering := data[first-hashWindow:][:len(last)]
+	sum, leaving := h.sum, h.leaving
+	for i := len(last) - 1; i >= 0; i-- {
+		if sum = sum*hashBase + (uint64(entering[i]) - uint64(last[i])*leaving); sum < bound {
+			h.position, h.sum = first+i, sum
+			return true
+		}
+	}
+	return false
+}
+
+// weight returns (position/n)^weightPower with 31 bits after the point, so that its
+// product with a hash of 32 bits fits. Integers give the same cuts on every processor.
+func weight(position, n int) uint64 {
+	const point = 31
+	x, w := uint64(position)<<point/uint64(n), uint64(1)<<point
+	for range weightPower {
+		w = w * x >> point
+	}
+	return w
+}
+
+var pieceBuffers pool.Of[[16 << 10]byte]
+
+// Split returns the two sides of a border that is not inside a run. It expands
+// only the tail, which is the shorter one after ContentDefined.
+func (in Input) Split(at int) (head, tail Input) {
+	if at == len(in.RLE1) {
+		return in, Input{}
+	}
+	scratch := pieceBuffers.Get()
+	defer pieceBuffers.Put(scratch)
+	tail.RLE1 = in.RLE1[at:]
+	tail.Size, tail.CRC = measure(tail.RLE1, scratch[:])
+	// As polynomials, crc(head+tail) = crc(head)·x^(8·len(tail)) + crc(tail).
+	return Input{RLE1: in.RLE1[:at:at], Size: in.Size - tail.Size, CRC: divideByPowerOfX(in.CRC^tail.CRC, 8*tail.Size)}, tail
+}
+
+// crcPolynomial is that of package crc, without its term x³².
+const crcPolynomial = 0x04c11db7
+
+// divideByPowerOfX returns a/x^n modulo the CRC's polynomial P, by repeated squaring.
+func divideByPowerOfX(a uint32, n int64) uint32 {
+	factor := uint32(1<<31 | crcPolynomial>>1) // (P-1)/x, which times x is 1 modulo P
+	for ; n > 0; n, factor = n/2, multiply(factor, factor) {
+		if n%2 == 1 {
+			a = multiply(a, factor)
+		}
+	}
+	return a
+}
+
+// multiply returns a·b modulo the CRC's polynomial, by Horner's rule over the bits of b.
+func multiply(a, b uint32) (product uint32) {
+	for bit := 31; bit >= 0; bit-- {
+		product = (product << 1) ^ (product>>31)*crcPolynomial ^ (b>>bit&1)*a
+	}
+	return product
 }

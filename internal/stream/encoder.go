@@ -42,7 +42,7 @@ type Encoder struct {
 	// always has a block in which to put its padding.
 	open pool.Buffer[byte] // as RLE1
 	runs rle.Encoder
-	size int64  // of the open block's data; not kept if Rsyncable
+	size int64  // of the open block's data
 	crc  uint32 // likewise
 
 	queue *ordered.Queue[cut.Encoder, *job] // kept from one stream to the next
@@ -56,7 +56,6 @@ type Encoder struct {
 type job struct {
 	in      cut.Input
 	memory  pool.Buffer[byte] // behind in.RLE1, if the job is queued
-	measure bool              // in lacks its size and CRC
 	options cut.Options
 
 	out     bitbuf.Buffer
@@ -66,9 +65,6 @@ type job struct {
 }
 
 func (j *job) Run(e *cut.Encoder) {
-	if j.measure {
-		j.in = e.Measure(j.in.RLE1)
-	}
 	j.written, j.err = e.Encode(&j.out, j.written, j.in, j.options)
 	j.in = cut.Input{}
 	j.memory.Release(&rle1Buffers)
@@ -129,9 +125,7 @@ func (e *Encoder) Write(p []byte) (n int, err error) {
 		e.makeRoom(rle.Growth(len(part)))
 		var taken int
 		e.open.Data, taken = e.runs.Encode(e.open.Data, part, FillLimit(e.settings.Level))
-		if !e.settings.Rsyncable {
-			e.size, e.crc = e.size+int64(taken), crc.Update(e.crc, part[:taken])
-		}
+		e.size, e.crc = e.size+int64(taken), crc.Update(e.crc, part[:taken])
 		if n += taken; taken < len(part) {
 			if err := e.endFullBlock(); err != nil {
 				return n, err
@@ -160,15 +154,15 @@ func (e *Encoder) endFullBlock() error {
 	return e.encodeHere(end, whenFull)
 }
 
-// newJob returns the job for the open block's first end bytes, and starts the
-// count for the next block.
+// newJob returns the job for the open block's first end bytes, and leaves the
+// size and CRC of the rest in e.
 func (e *Encoder) newJob(end int, align bool) *job {
 	j := borrowJob(jobsFor(end))
-	j.in = cut.Input{RLE1: e.open.Data[:end:end], Size: e.size, CRC: e.crc}
-	j.measure = e.settings.Rsyncable
+	head, rest := cut.Input{RLE1: e.open.Data, Size: e.size, CRC: e.crc}.Split(end)
+	j.in = head
 	// Without byte borders, a block that changed would shift the bits of all later ones.
 	j.options = cut.Options{Effort: e.settings.Effort, Align: align || e.settings.Rsyncable}
-	e.runs, e.size, e.crc = rle.Encoder{}, 0, 0
+	e.runs, e.size, e.crc = rle.Encoder{}, rest.Size, rest.CRC
 	return j
 }
 

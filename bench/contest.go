@@ -123,8 +123,20 @@ func (o outcome) fastest() (best result) {
 
 func (o outcome) all() []result { return slices.Concat(o.subjects, o.peers) }
 
-// of returns the result of the program with that name, which must have one.
+func (o outcome) find(name string) (result, bool) {
+	for _, r := range o.all() {
+		if r.name == name {
+			return r, true
+		}
+	}
+	return result{}, false
+}
+
+// of returns the result of a program that is sure to have one.
 func (o outcome) of(name string) result {
-	all := o.all()
-	return all[slices.IndexFunc(all, func(r result) bool { return r.name == name })]
+	r, ok := o.find(name)
+	if !ok {
+		panic("bench: no result for " + name)
+	}
+	return r
 }

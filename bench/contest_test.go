@@ -123,7 +123,9 @@ func TestSummary(t *testing.T) {
 			t.Errorf("got %s, want the last row %s", got, want)
 		}
 	}
-	if sum, size := h.total(); size != 2000 || sum.of("ours").CPU != 7*time.Second || sum.of("slow").size != 2 {
-		t.Errorf("total: %d bytes, %+v", size, sum.subjects)
+	h[1].peers = h[1].peers[1:] // "close" failed there
+	sum := h.total("corpus")
+	if _, kept := sum.find("close"); kept || len(sum.in.data) != 2000 || sum.of("ours").CPU != 7*time.Second || sum.of("slow").size != 2 || sum.lead() != 20.0/7 {
+		t.Errorf("total: %d bytes, %+v", len(sum.in.data), sum.all())
 	}
 }

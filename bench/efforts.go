@@ -2,14 +2,9 @@ package main
 
 import (
 	"fmt"
-	"slices"
-	"strings"
 
-	"github.com/bzip2/bzip2/bench/internal/corpus"
 	"github.com/bzip2/bzip2/bench/internal/report"
 )
-
-const systemFilesPerFolder = 60
 
 var sevenZipBest = sevenZip("7z -mx9", 1, 9)
 
@@ -34,44 +29,25 @@ func (s *suite) compressEach(inputs []*input, subjects, peers []program) (h heat
 	return h, nil
 }
 
-// total adds up a heat in which no peer was stopped.
-func (h heat) total() (sum outcome, size int) {
-	sum.subjects = h[0].all()
-	size = len(h[0].in.data)
-	for _, o := range h[1:] {
-		size += len(o.in.data)
-		for i, r := range o.all() {
-			total := &sum.subjects[i]
-			total.size, total.CPU, total.Peak = total.size+r.size, total.CPU+r.CPU, max(total.Peak, r.Peak)
-		}
-	}
-	return sum, size
-}
-
 func (s *suite) effortsSection() (string, error) {
-	peers := slices.DeleteFunc(s.peers(task{}), func(p program) bool { return p.name == bzip2.name })
-	h, err := s.compressEach(s.files, append(s.efforts(), bzip2, sevenZipBest), peers)
+	h, err := s.compressEach(heads(s.files, effortFileSize/s.shrink), s.efforts(), append(s.peers(task{}), sevenZipBest))
 	if err != nil {
 		return "", err
 	}
-	sum, size := h.total()
+	sum := h.total(s.corpusName)
 	base := sum.of(bzip2.name)
-	system, systemHeading, err := s.systemEfforts()
-	if err != nil {
-		return "", err
-	}
-	table := report.NewTable("Each file alone, summed, against bzip2", ">Size", ">Time", ">Peak", ">"+systemHeading)
-	details := report.NewTable("Each file alone, summed", ">Bytes", ">CPU s", ">Peak")
+	table := report.NewTable(sum.in.String()+", against bzip2", ">Size", ">Time", ">Peak")
+	details := report.NewTable(sum.in.String(), ">Bytes", ">CPU s", ">Peak")
 	var marks []report.Mark
 	for _, r := range sum.all() {
 		details.Add(r.name, report.Count(r.size), report.Seconds(r.CPU), report.Bytes(r.Peak))
 		if r.ours || r.name == sevenZipBest.name {
-			table.Add(r.label(), report.Percent(r.size, base.size), report.Ratio(r.CPU, base.CPU), report.Bytes(r.Peak), system[r.name])
+			table.Add(r.label(), report.Percent(r.size, base.size), report.Ratio(r.CPU, base.CPU), report.Bytes(r.Peak))
 		}
-		marks = append(marks, report.Mark{Name: r.name, Ours: r.ours, Speed: report.Speed(size, r.CPU), Size: report.Change(r.size, base.size)})
+		marks = append(marks, report.Mark{Name: r.name, Ours: r.ours, Speed: sum.speed(r), Size: report.Change(r.size, base.size)})
 	}
 	chart, err := s.saveChart("efforts.svg", "Compressed size against speed, for each program and effort", func() ([]byte, error) {
-		return report.SizeChart(s.caption(strings.TrimSuffix(s.joined.name, "joined")+"each file alone"), marks)
+		return report.SizeChart(caption(sum.in), marks)
 	})
 	if err != nil {
 		return "", err
@@ -96,33 +72,9 @@ func (s *suite) sizesByFile(h heat) string {
 	return table.String()
 }
 
-// systemEfforts returns each program's size against bzip2's, by name, and a heading.
-func (s *suite) systemEfforts() (sizes map[string]string, heading string, err error) {
-	var inputs []*input
-	for _, folder := range strings.FieldsFunc(s.system, func(r rune) bool { return r == ',' }) {
-		for _, file := range corpus.Pick(folder, max(systemFilesPerFolder/s.shrink, 1)) {
-			inputs = append(inputs, newInput(file.Name, file.Data))
-		}
-	}
-	if len(inputs) == 0 {
-		return nil, "No system files", nil
-	}
-	h, err := s.compressEach(inputs, append(s.efforts(), bzip2, sevenZipBest), nil)
-	if err != nil {
-		return nil, "", err
-	}
-	sum, size := h.total()
-	sizes = make(map[string]string)
-	for _, r := range sum.all() {
-		sizes[r.name] = report.Percent(r.size, sum.of(bzip2.name).size)
-	}
-	return sizes, "Size on " + plural(len(inputs), "system file") + ", " + report.Bytes(size), nil
-}
-
 // hardEfforts shows that the higher efforts stay bounded.
 func (s *suite) hardEfforts() (string, error) {
-	const twoBlocks = 1_800_000
-	inputs := hardInputs(twoBlocks / s.shrink)
+	inputs := hardInputs(blockSize / s.shrink)
 	h, err := s.compressEach(inputs, s.efforts(), nil)
 	if err != nil {
 		return "", err

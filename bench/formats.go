@@ -10,7 +10,8 @@ import (
 
 // This file has the section on the formats that a Go program would choose instead.
 
-// formats has ours first, and then the one that ratios are against.
+// formats has ours first, and then the one that ratios are against. The last is
+// slow, so it runs only on the first input, which the chart shows.
 var formats = []codec{
 	{thisProbe, probe.Ours, 9},
 	{thisProbe, probe.StdGzip, 0},
@@ -30,14 +31,19 @@ func (s *suite) gzipSection() (string, error) {
 	}
 
 	headings := []string{"Size, %; compress / decompress, MB/s"}
-	for _, c := range formats {
+	quick := formats[:len(formats)-1]
+	for _, c := range quick {
 		headings = append(headings, c.library)
 	}
 	table := report.NewTable(slices.Insert(headings, 2, "Speed-up over "+probe.StdGzip)...)
 	details := report.NewTable("Input", "Library", ">Bytes", ">Compress, MB/s", ">Decompress, MB/s")
 	panels := []report.Panel{{Title: "Compress, MB/s (right is faster)"}, {Title: "Decompress, MB/s"}}
 	for _, in := range inputs {
-		timings, err := s.timeCodecs([][]byte{in.data}, formats...)
+		codecs := quick
+		if in == inputs[0] {
+			codecs = formats
+		}
+		timings, err := s.timeCodecs([][]byte{in.data}, codecs...)
 		if err != nil {
 			return "", fmt.Errorf("%s: %w", in.name, err)
 		}
@@ -52,7 +58,9 @@ func (s *suite) gzipSection() (string, error) {
 					panels[direction].Marks = append(panels[direction].Marks, report.Mark{Name: formats[i].library, Ours: i == 0, Speed: speed, Size: percent})
 				}
 			}
-			row = append(row, fmt.Sprintf("%s; %s / %s", report.Number(percent), speeds[0], speeds[1]))
+			if i < len(quick) {
+				row = append(row, fmt.Sprintf("%s; %s / %s", report.Number(percent), speeds[0], speeds[1]))
+			}
 			details.Add(report.Text(in.name), formats[i].library, report.Count(t.size()), speeds[0], speeds[1])
 		}
 		ours, gzip := timings[0], timings[1]

@@ -12,11 +12,17 @@ import (
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-// The sizes of inputs. A block of level 9 takes 900,000 bytes.
+// The sizes of inputs, in blocks of level 9. The peers are slow, and these keep a
+// whole run to minutes.
 const (
-	kindSize   = 7_200_000
-	hardSize   = 9_000_000
-	sampleSize = 18_000_000
+	blockSize      = 900_000
+	raceFileSize   = 12 * blockSize // at most, of each file against all programs
+	effortFileSize = 3 * blockSize  // at most, of each file at all efforts
+	kindSize       = 8 * blockSize
+	hardSize       = 5 * blockSize
+	level1Size     = 10 * blockSize
+	sampleSize     = 20 * blockSize
+	coresSize      = 20 * blockSize // for each worker
 )
 
 // messageSizes are the sizes of small payloads.
@@ -56,9 +62,26 @@ func (s *suite) loadFolder() error {
 	if err != nil {
 		return err
 	}
-	s.joined = newInput(filepath.Base(folder)+", joined", joined)
-	s.sample = newInput(filepath.Base(folder)+", sample", corpus.Sample(joined, sampleSize/s.shrink))
+	s.corpusName = filepath.Base(folder)
+	s.joined = newInput(s.corpusName+", joined", joined)
+	s.sample = s.sampleOf(sampleSize)
 	return nil
+}
+
+// sampleOf returns up to size bytes, from all over the joined files.
+func (s *suite) sampleOf(size int) *input {
+	return newInput(s.corpusName+", sample", corpus.Sample(s.joined.data, size/s.shrink))
+}
+
+// heads returns the first size bytes of each input.
+func heads(inputs []*input, size int) (cut []*input) {
+	for _, in := range inputs {
+		if len(in.data) > size {
+			in = newInput("start of "+in.name, in.data[:size])
+		}
+		cut = append(cut, in)
+	}
+	return cut
 }
 
 // kinds returns the inputs that need no corpus.

@@ -32,7 +32,7 @@ func (s *suite) machineSection() (string, error) {
 		}
 		parts = append(parts, library+" "+version)
 	}
-	return report.Text(fmt.Sprintf("%s%s, %s; %s.", processorName(), processorModel(), plural(len(s.allCores), "core"), strings.Join(parts, ", "))) + "\n\n", nil
+	return report.Text(fmt.Sprintf("%s%s, %s; %s. Rounds: %d of programs, %d in process.", processorName(), processorModel(), plural(len(s.allCores), "core"), strings.Join(parts, ", "), s.rounds, s.pairs)) + "\n\n", nil
 }
 
 func versionIn(banner string) string {

@@ -34,8 +34,7 @@ type section struct {
 
 var sections = []section{
 	{"gzip", "against gzip and zstd, in process", (*suite).gzipSection},
-	{"joined", "all files as one, at level 9, with and without assembly", (*suite).joinedSection},
-	{"files", "each file, at level 9", (*suite).filesSection},
+	{"files", "each file and their total, at level 9, with and without assembly", (*suite).filesSection},
 	{"kinds", "source code, executables, logs and other kinds of file", (*suite).kindsSection},
 	{"level1", "level 1", (*suite).level1Section},
 	{"hard", "inputs that make block sorters slow", (*suite).hardSection},
@@ -51,15 +50,18 @@ var sections = []section{
 	{"kernels", "the assembly against plain Go; only if named", (*suite).kernelsSection},
 }
 
-// isPaired reports whether s compares two builds. That is a check on a change or
-// a machine, so the document has no region for it.
+// isPaired reports whether s compares two builds.
 func (s section) isPaired() bool { return s.name == "against" || s.name == "kernels" }
+
+// isCheck reports whether s is a check on a change or a machine. It runs only if
+// named, and the document has no region for it.
+func (s section) isCheck() bool { return s.isPaired() || s.name == "trip" }
 
 // needsPrograms reports whether s needs Linux, the peers and a folder of files.
 func (s section) needsPrograms() bool { return !s.isPaired() && s.name != "gzip" }
 
 type options struct {
-	folder, system, against     string
+	folder, against             string
 	document                    report.Document
 	sections                    []section
 	core, rounds, pairs, shrink int
@@ -87,7 +89,7 @@ func run(ctx context.Context, args []string, tables, progress io.Writer) error {
 	todo := append([]section{{name: "machine", measure: (*suite).machineSection}}, o.sections...)
 	// A run without the programs does not know their versions.
 	hasRegion := func(s section) bool {
-		return o.document != "" && !s.isPaired() && (s.name != "machine" || o.needsPrograms())
+		return o.document != "" && !s.isCheck() && (s.name != "machine" || o.needsPrograms())
 	}
 	for _, section := range todo {
 		if hasRegion(section) {
@@ -135,7 +137,6 @@ func parseOptions(args []string, messages io.Writer) (o options, err error) {
 	document := flags.String("doc", "../docs/performance.md", "the `file` whose regions to fill; if empty, tables are only printed")
 	flags.StringVar(&o.against, "against", "", "compare with this `checkout` or commit; without -only, do nothing else")
 	flags.BoolVar(&o.check, "check", false, "run the library's tests first; without -only, then the section kernels")
-	flags.StringVar(&o.system, "system", "/usr/bin,/usr/lib,/usr/share", "the `folders` from which to pick system files")
 	flags.IntVar(&o.core, "core", -1, "the core to pin programs to; -1 is the last that bench may use")
 	flags.IntVar(&o.rounds, "rounds", 3, "how often to run each program")
 	flags.IntVar(&o.pairs, "pairs", 5, "how often to take each measurement in process")
@@ -179,7 +180,7 @@ const maxShrink = 1000
 
 func selectSections(only string) ([]section, error) {
 	if only == "" {
-		return slices.DeleteFunc(slices.Clone(sections), func(s section) bool { return s.name == "trip" || s.isPaired() }), nil
+		return slices.DeleteFunc(slices.Clone(sections), section.isCheck), nil
 	}
 	names := strings.Split(only, ",")
 	for _, name := range names {

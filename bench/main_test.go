@@ -20,7 +20,7 @@ const page = "../docs/performance.md"
 
 func TestThePageHasEveryRegion(t *testing.T) {
 	for _, section := range sections {
-		if err := report.Document(page).Check(section.name); (err != nil) != section.isPaired() {
+		if err := report.Document(page).Check(section.name); (err != nil) != section.isCheck() {
 			t.Errorf("%s: got %v", section.name, err)
 		}
 	}
@@ -28,16 +28,16 @@ func TestThePageHasEveryRegion(t *testing.T) {
 
 func TestOptions(t *testing.T) {
 	for args, want := range map[string]string{
-		"f":                   "gzip joined files kinds level1 hard efforts cores serial small heap scale stages",
-		"-only trip,joined f": "joined trip",
-		"-check":              "kernels",
-		"-against v1 f":       "against",
-		"-only gzip":          "gzip",
-		"-only against":       "the section against and the flag -against need each other",
-		"-only hard":          "name one folder of files, after the flags",
-		"-only files,nope f":  `there is no section "nope": -help lists them`,
-		"f -only files":       "name one folder of files, after the flags",
-		"-rounds 0 f":         "-rounds and -pairs must be at least 1, and -shrink from 1 to 1000",
+		"f":                  "gzip files kinds level1 hard efforts cores serial small heap scale stages",
+		"-only trip,files f": "files trip",
+		"-check":             "kernels",
+		"-against v1 f":      "against",
+		"-only gzip":         "gzip",
+		"-only against":      "the section against and the flag -against need each other",
+		"-only hard":         "name one folder of files, after the flags",
+		"-only files,nope f": `there is no section "nope": -help lists them`,
+		"f -only files":      "name one folder of files, after the flags",
+		"-rounds 0 f":        "-rounds and -pairs must be at least 1, and -shrink from 1 to 1000",
 	} {
 		o, err := parseOptions(strings.Fields(args), io.Discard)
 		var got []string
@@ -125,7 +125,7 @@ func TestEverySection(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	args := []string{"-only", strings.Join(names, ","), "-shrink", "1000", "-rounds", "1", "-pairs", "1", "-doc", document, "-against", "..", "-system", "internal", folder}
+	args := []string{"-only", strings.Join(names, ","), "-shrink", "1000", "-rounds", "1", "-pairs", "1", "-doc", document, "-against", "..", folder}
 	var printed strings.Builder
 	if err := run(context.Background(), args, &printed, io.Discard); err != nil {
 		t.Fatal(err)
@@ -139,7 +139,7 @@ func TestEverySection(t *testing.T) {
 			t.Errorf("%s has no figure, or one that is no number:\n%s", section.name, shown)
 		}
 		region := strings.Split(string(filled), "bench:"+section.name+" -->")[1]
-		if hasFigure.MatchString(region) == section.isPaired() {
+		if hasFigure.MatchString(region) == section.isCheck() {
 			t.Errorf("the region of %s is %q", section.name, region)
 		}
 	}

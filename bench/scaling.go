@@ -26,10 +26,11 @@ func (s *suite) coresSection() (string, error) {
 	if workers > 2 {
 		subjects = append(subjects, withWorkers(workers))
 	}
-	gains := report.NewTable(s.joined.String()+", on "+plural(len(s.allCores), "core"), ">Two workers against one", fmt.Sprintf(">%d workers against the fastest peer", workers))
+	in := s.sampleOf(workers * coresSize)
+	gains := report.NewTable(in.String()+", on "+plural(len(s.allCores), "core"), ">Two workers against one", fmt.Sprintf(">%d workers against the fastest peer", workers))
 	for _, t := range bothWays(9) {
 		o, err := s.referee.hold(contest{
-			task: t, in: s.joined, subjects: subjects, peers: []program{lbzip2(workers), pbzip2(workers), sevenZip("7z", workers, 5)},
+			task: t, in: in, subjects: subjects, peers: []program{lbzip2(workers), pbzip2(workers), sevenZip("7z", workers, 5)},
 			rounds: s.rounds, cores: s.allCores, byWall: true,
 		})
 		if err != nil {
@@ -46,7 +47,7 @@ func (s *suite) serialSection() (string, error) {
 	for _, t := range bothWays(9) {
 		var best probe.Serial
 		for round := range s.rounds {
-			result, err := s.probe(probe.Request{Kind: probe.KindSerial, Decompress: t.decompress, Workers: 2}, s.joined, s.allCores)
+			result, err := s.probe(probe.Request{Kind: probe.KindSerial, Decompress: t.decompress, Workers: 2}, s.sample, s.allCores)
 			if err != nil {
 				return "", err
 			}

@@ -39,6 +39,34 @@ func (s *suite) race(r race, inputs ...*input) (heats [2]heat, err error) {
 	return heats, nil
 }
 
+// total adds up each program's sizes and times over the inputs of a corpus. It
+// leaves out a peer that failed on one of them.
+func (h heat) total(corpusName string) outcome {
+	sum := outcome{contest: h[0].contest}
+	var data []byte
+	for _, o := range h {
+		data = append(data, o.in.data...)
+	}
+	sum.in = newInput(corpusName+", all files", data)
+	add := func(programs []result) (totals []result) {
+		for _, p := range programs {
+			total, found := result{program: p.program, runs: p.runs}, 0
+			for _, o := range h {
+				if r, ok := o.find(p.name); ok {
+					total.size, total.CPU, total.Peak = total.size+r.size, total.CPU+r.CPU, max(total.Peak, r.Peak)
+					found++
+				}
+			}
+			if found == len(h) {
+				totals = append(totals, total)
+			}
+		}
+		return totals
+	}
+	sum.subjects, sum.peers = add(h[0].subjects), add(h[0].peers)
+	return sum
+}
+
 // lead returns how many times as fast as the fastest peer the first subject is.
 func (o outcome) lead() float64 {
 	return o.time(o.fastest()).Seconds() / o.time(o.subjects[0]).Seconds()
@@ -47,18 +75,18 @@ func (o outcome) lead() float64 {
 // speed returns r's megabytes of uncompressed data per second.
 func (o outcome) speed(r result) float64 { return report.Speed(len(o.in.data), o.time(r)) }
 
-func (s *suite) joinedSection() (string, error) {
+func (s *suite) filesSection() (string, error) {
 	if err := s.buildGbzip2("gbzip2-purego", "-tags", "purego"); err != nil {
 		return "", err
 	}
 	purego := s.ours("gbzip2, `purego`", "gbzip2-purego", 1)
-	heats, err := s.race(race{ours: []program{s.gbzip2(), purego}, level: 9}, s.joined)
+	heats, err := s.race(race{ours: []program{s.gbzip2(), purego}, level: 9}, heads(s.files, raceFileSize/s.shrink)...)
 	if err != nil {
 		return "", err
 	}
+	compress, decompress := heats[0].total(s.corpusName), heats[1].total(s.corpusName)
 	var panels []report.Panel
-	for _, h := range heats {
-		o := h[0]
+	for _, o := range []outcome{compress, decompress} {
 		panel := report.Panel{Title: fmt.Sprintf("%v, MB/s: %s the fastest packaged peer", o.task, report.Times(o.lead()))}
 		panel.Marks = []report.Mark{{Name: "this library", Ours: true, Speed: o.speed(o.subjects[0])}}
 		for _, r := range o.peers {
@@ -67,11 +95,10 @@ func (s *suite) joinedSection() (string, error) {
 		panels = append(panels, panel)
 	}
 	chart, err := s.saveChart("speed.svg", "Speed of each program on one core, compressing and decompressing", func() ([]byte, error) {
-		return report.SpeedChart(s.caption(s.joined.name), panels...)
+		return report.SpeedChart(caption(compress.in), panels...)
 	})
 
-	compress, decompress := heats[0][0], heats[1][0]
-	table := report.NewTable(s.joined.String(), ">Bytes", ">Compress, MB/s", ">Speed-up", ">Peak", ">Decompress, MB/s", ">Speed-up", ">Peak")
+	table := report.NewTable(compress.in.String(), ">Bytes", ">Compress, MB/s", ">Speed-up", ">Peak", ">Decompress, MB/s", ">Speed-up", ">Peak")
 	cells := func(o outcome, r result) []string {
 		return []string{report.Number(o.speed(r)), report.Ratio(o.fastest().CPU, r.CPU), report.Bytes(r.Peak)}
 	}
@@ -84,15 +111,11 @@ func (s *suite) joinedSection() (string, error) {
 		}
 		table.Add(slices.Concat([]string{reader.label()}, written, cells(decompress, reader))...)
 	}
-	return chart + table.String(), err
+	return chart + table.String() + summary("File", heats), err
 }
 
-func (s *suite) caption(inputName string) string {
-	return fmt.Sprintf("%s (%s). Level 9, CPU time on one core of %s.", inputName, report.Bytes(len(s.joined.data)), processorName())
-}
-
-func (s *suite) filesSection() (string, error) {
-	return s.summaryOf("File", 9, s.files...)
+func caption(in *input) string {
+	return fmt.Sprintf("%s (%s). Level 9, CPU time on one core of %s.", in.name, report.Bytes(len(in.data)), processorName())
 }
 
 func (s *suite) kindsSection() (string, error) {
@@ -104,7 +127,7 @@ func (s *suite) kindsSection() (string, error) {
 }
 
 func (s *suite) level1Section() (string, error) {
-	return s.summaryOf("Level 1", 1, s.sample)
+	return s.summaryOf("Level 1", 1, s.sampleOf(level1Size))
 }
 
 func (s *suite) summaryOf(heading string, level int, inputs ...*input) (string, error) {

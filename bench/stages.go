@@ -11,7 +11,7 @@ import (
 	"github.com/bzip2/bzip2/bench/internal/report"
 )
 
-const profileLoop = 5 * time.Second
+const profileLoop = 3 * time.Second
 
 // stageOfPackage sums packages into stages. One that is not listed gets a row of
 // its own, by its path, unless probe's helperPackages passes it over.

@@ -27,9 +27,10 @@ type suite struct {
 	details           string // the current section's tables that are printed, but not kept in the document
 
 	// These are empty if no folder was named.
-	files  []*input
-	joined *input
-	sample *input // of joined, where all of it would take long and tell no more
+	corpusName string
+	files      []*input
+	joined     *input
+	sample     *input // of joined, where all of it would take long and tell no more
 }
 
 func newSuite(ctx context.Context, o options) (*suite, error) {

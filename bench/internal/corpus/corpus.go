@@ -72,20 +72,6 @@ func Sample(data []byte, size int) (sample []byte) {
 	return sample
 }
 
-// Pick returns up to count files of 1 kB to 2 MB from below a folder, evenly
-// spaced in the order of their paths. It passes over what it may not read.
-func Pick(folder string, count int) (files []File) {
-	paths := list(folder, func(_ string, size int64) bool { return size >= 1e3 && size <= 2e6 })
-	count = min(count, len(paths))
-	for i := range count {
-		path := paths[(2*i+1)*len(paths)/(2*count)]
-		if data, err := os.ReadFile(path); err == nil {
-			files = append(files, File{path, data})
-		}
-	}
-	return files
-}
-
 // list returns the regular files below a folder that keep accepts, in order.
 func list(folder string, keep func(path string, size int64) bool) (paths []string) {
 	// With the separator, a link to a folder is followed.

@@ -67,17 +67,6 @@ func TestSample(t *testing.T) {
 	}
 }
 
-func TestPick(t *testing.T) {
-	large := strings.Repeat("x", 1000)
-	folder := folderOf(t, map[string]string{"a": large, "b/c": large, "d": large, "tiny": "x"})
-	if diff := cmp.Diff([]File{{filepath.Join(folder, "b", "c"), []byte(large)}}, Pick(folder, 1)); diff != "" {
-		t.Error(diff)
-	}
-	if got := len(Pick(folder, 10)); got != 3 {
-		t.Errorf("picked %d of 3 files", got)
-	}
-}
-
 func TestKinds(t *testing.T) {
 	const size = 2000
 	files := map[string]string{"bin/go": strings.Repeat("x", size)}

@@ -4,20 +4,29 @@ on:
   push:
     branches: [main]
   pull_request:
+  workflow_dispatch:
 
 permissions:
   contents: read
 
+defaults:
+  run:
+    shell: bash # with pipefail
+
+env:
+  GO_VERSION: "1.26"
+
 jobs:
   checks:
     runs-on: ubuntu-24.04
-    timeout-minutes: 45
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
         with:
           path: bzip2
+          fetch-depth: 0 # .ci/compat needs the release's commit
 
-      # The vectors and corpora are not ours to commit: see CONTRIBUTING.md.
+      # Optional. Without the corpora, the tests that need them are skipped.
       - name: Fetch the test data
         if: vars.TESTDATA_REPOSITORY != ''
         uses: actions/checkout@v4
@@ -27,7 +36,7 @@ jobs:
 
       - uses: actions/setup-go@v5
         with:
-          go-version: "1.26"
+          go-version: ${{ env.GO_VERSION }}
           cache-dependency-path: bzip2/**/go.sum
 
       # scripts/loopback-only needs a user namespace, which Ubuntu restricts.
@@ -35,3 +44,27 @@ jobs:
 
       - run: .ci/run
         working-directory: bzip2
+
+      - run: .ci/compat
+        working-directory: bzip2
+
+  # Real processors, where .ci/run has only an emulator.
+  arm64:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04-arm, macos-15]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+
+      - uses: actions/setup-go@v5
+        with:
+          go-version: ${{ env.GO_VERSION }}
+          cache-dependency-path: |
+            go.sum
+            bench/go.sum
+
+      - name: Run the tests, and time the assembly against plain Go
+        run: go run -C bench . -check | tee -a "$GITHUB_STEP_SUMMARY"

@@ -1,4 +1,4 @@
-//go:build !linux
+//go:build !linux && !darwin
 
 package testenv
 
@@ -7,5 +7,5 @@ import (
 	"testing"
 )
 
-// Guarded returns a copy of s. On Linux it ends at an unreadable page.
+// Guarded returns a copy of s. On Linux and macOS it ends at an unreadable page.
 func Guarded[T Element](_ testing.TB, s []T) []T { return slices.Clip(slices.Clone(s)) }

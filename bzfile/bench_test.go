@@ -2,11 +2,12 @@ package bzfile_test
 
 import (
 	"bytes"
-	"encoding/binary"
+	"fmt"
 	"io"
 	"math"
 	"os"
 	"testing"
+	"time"
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
@@ -63,11 +64,56 @@ func BenchmarkLargeFile(b *testing.B) {
 		})
 	}
 	stored := saved(b, index)
-	blocks, _ := binary.Uvarint(stored[5:])
+	var blocks int
+	for range index.Blocks() {
+		blocks++
+	}
 	b.ReportMetric((all-decompressing-reading)/decompressing, "index/decompress")
 	b.ReportMetric(100*float64(len(stored))/float64(len(file)), "index-%")
 	b.ReportMetric(reading/reads/(decompressing/float64(b.N)/float64(blocks)), "read/block")
 	b.Logf("%d bytes of data, %d compressed, %d blocks, an index of %d; %.0f reads", data.Size(), len(file), blocks, len(stored), reads)
+}
+
+// BenchmarkFileInSequence gives a File's time as a multiple of a Reader's with the same
+// workers. They take turns on 40 MB of text, in reads of 32 KB. Times are by the clock.
+func BenchmarkFileInSequence(b *testing.B) {
+	file := bytes.Repeat(testenv.ReadShared(b, "corpus/silesia/dickens.bz2"), 4)
+	buffer := make([]byte, 32<<10)
+	timeOf := func(r io.Reader) time.Duration {
+		start := time.Now()
+		_, err := io.CopyBuffer(struct{ io.Writer }{io.Discard}, struct{ io.Reader }{r}, buffer)
+		check(b, err)
+		return time.Since(start)
+	}
+	for _, x := range []*bzfile.Index{nil, indexOf(b, file)} {
+		for _, workers := range []int{1, 2} {
+			b.Run(fmt.Sprintf("indexed=%v/workers=%d", x != nil, workers), func(b *testing.B) {
+				c := withWorkers(x, workers)
+				var ours, reader time.Duration
+				for range b.N {
+					ours += timeOf(c.Open(bytes.NewReader(file)))
+					reader += timeOf(c.Reader.NewReader(bytes.NewReader(file)))
+				}
+				b.ReportMetric(ours.Seconds()/reader.Seconds(), "file/reader")
+			})
+		}
+	}
+}
+
+// BenchmarkReadersTakingTurns has readers read 2 MB each of level-9 text, in turns of
+// 4 KB, with the default cache. About 148 of its blocks fit.
+func BenchmarkReadersTakingTurns(b *testing.B) {
+	const length = 2 << 20
+	file := largeFile(b)
+	x := indexOf(b, file)
+	for _, readers := range []int{1, 16, 17, 64, 160, 300} {
+		b.Run(fmt.Sprint(readers), func(b *testing.B) {
+			b.SetBytes(int64(readers) * length)
+			for range b.N {
+				takeTurns(b, x.Open(bytes.NewReader(file)), readers, x.Size()/int64(readers), length, nil)
+			}
+		})
+	}
 }
 
 // An interruptedReader calls interrupt with its offset, every so many bytes.

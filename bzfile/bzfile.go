@@ -1,13 +1,15 @@
-// Package bzfile reads parts of bzip2 files: it seeks in them, splits them among
-// workers, and saves what is left of damaged ones.
+// Package bzfile works with large, growing and damaged bzip2 files.
 //
-// All three rest on one property of the format. A file is a row of blocks, each
-// of which starts with the same 48 bits, carries its own checksum and can be
-// decoded alone. So they work on the files of any encoder.
+// It rests on one property of the format. A file is a sequence of blocks, each
+// of which starts with the same 48-bit magic, carries its own checksum and can be
+// decoded alone. So it works on the files of any encoder.
 //
-//   - [BuildIndex] notes where each block lies, and [Index.Open] then reads at
-//     any offset of the data.
-//   - [NewSplitReader] reads the records of one byte range, with no index.
+//   - A [File] reads at any offset of the data, and follows a file that grows. It
+//     notes where the blocks lie in an [Index], which can be saved. [BuildIndex]
+//     and [NewWriter] make one too.
+//   - [NewSplitReader] and [NewRecordReader] read the records of one byte range,
+//     with no index, so that workers can share a file.
+//   - [Append] adds to a log, even one that a crash has cut off.
 //   - A [Scanner] finds the blocks from any offset on, and goes on after damage.
 //
 // No byte of a block is returned before that block's checksum is verified.

@@ -1,90 +1,177 @@
 package bzfile
 
 import (
-	"sort"
+	"container/list"
 	"sync"
-
-	"github.com/bzip2/bzip2/internal/block"
 )
 
-// cacheSlots bounds both the blocks that are kept and those decoded at once.
-const cacheSlots = 16
+// The cache of decoded blocks differs from a plain LRU cache in two ways.
+//
+// Readers that take turns are the worst case of LRU: with one reader too many, each
+// block is dropped just before it is needed again, and every small read decodes a
+// whole block. So a full cache does not drop a block, but halves it, and keeps the
+// bytes that follow its last read. With twice the readers that fit, each then holds
+// about half a block, and each block is decoded about twice.
+//
+// And a reader in sequence would fill the cache with blocks that it never needs
+// again. So blocks that a reader has passed are dropped first, and by default
+// only a few of them are kept.
 
-// A cache gives each block a slot, taking the one that was used longest ago.
+const (
+	defaultCacheSize  = 128 << 20
+	defaultPassedSize = 16 << 20
+
+	minExcerptSize = 4 << 10 // a smaller one is not worth keeping
+	maxCandidates  = 128     // of the least recently used slots, for the next to be halved
+)
+
 type cache struct {
-	mu     sync.Mutex
-	clock  int64
-	owners [cacheSlots]*entry
-	usedAt [cacheSlots]int64
+	limit, passedLimit int64
 
-	slots [cacheSlots]slot
+	mu             sync.Mutex
+	slots          map[int]*slot // by block number
+	active, passed slotList
+	clock          int64
+	loading        map[int]chan struct{} // each is closed when its block's decoding ends
 }
 
-// slotFor returns the slot for e. That may hold any block by the time the caller
-// has locked it. Callers that want the same block wait for one decoding.
-func (c *cache) slotFor(e *entry) *slot {
+type slot struct {
+	excerpt
+	number   int
+	position int64 // where the last read ended
+	usedAt   int64
+
+	list    *slotList
+	element *list.Element
+}
+
+// A slotList has its least recently used slot at the front.
+type slotList struct {
+	list.List
+	cost int64
+}
+
+func newCache(size int64) *cache {
+	c := &cache{limit: size, passedLimit: size, slots: map[int]*slot{}, loading: map[int]chan struct{}{}}
+	if size == 0 {
+		c.limit, c.passedLimit = defaultCacheSize, defaultPassedSize
+	}
+	return c
+}
+
+// get returns an excerpt of block i that holds offset, for a read of size bytes.
+// If there is none it calls decode, and others who want that block wait for it.
+func (c *cache) get(i int, offset int64, size int, decode func() (excerpt, error)) (excerpt, error) {
 	c.mu.Lock()
-	defer c.mu.Unlock()
-	chosen := 0
-	for i, owner := range c.owners {
-		if owner == e {
-			chosen = i
+	for {
+		if s := c.slots[i]; s != nil && s.holds(offset) {
+			defer c.mu.Unlock()
+			c.use(s, offset+int64(size))
+			return s.excerpt, nil
+		}
+		loaded := c.loading[i]
+		if loaded == nil {
 			break
 		}
-		if c.usedAt[i] < c.usedAt[chosen] {
-			chosen = i
-		}
+		c.mu.Unlock()
+		<-loaded
+		c.mu.Lock()
 	}
+	c.loading[i] = make(chan struct{})
+	c.mu.Unlock()
+	defer c.endLoading(i) // even if the source panics
+
+	e, err := decode()
+	if err == nil {
+		c.add(i, e, offset+int64(size))
+	}
+	return e, err
+}
+
+func (c *cache) endLoading(i int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	close(c.loading[i])
+	delete(c.loading, i)
+}
+
+// add stores all the data of block i, for a reader that is at position.
+func (c *cache) add(i int, e excerpt, position int64) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if old := c.slots[i]; old != nil {
+		c.drop(old)
+	}
+	// A reader that was near the end of the block before this one has moved on.
+	if before := c.slots[i-1]; before != nil && e.start-before.position <= (before.end-before.start)/8 {
+		before.moveTo(&c.passed)
+	}
+	s := &slot{excerpt: e, number: i}
+	c.slots[i] = s
+	c.use(s, position)
+
+	// The new block stays whole whatever the limit, or each read would decode it again.
+	for c.passed.Len() > 0 && (c.passed.cost > c.passedLimit || c.overfull()) {
+		c.drop(c.passed.Front().Value.(*slot))
+	}
+	for c.active.Len() > 1 && c.overfull() {
+		c.halve(c.leastUseful())
+	}
+}
+
+func (c *cache) overfull() bool { return c.active.cost+c.passed.cost > c.limit }
+
+func (c *cache) use(s *slot, position int64) {
 	c.clock++
-	c.owners[chosen], c.usedAt[chosen] = e, c.clock
-	return &c.slots[chosen]
+	s.position, s.usedAt = position, c.clock
+	s.moveTo(&c.active)
 }
 
-// A slot reads a decoded block at any offset.
-//
-// A Block whose data is large yields it in pieces, at most about a hundred, and
-// only forwards. The slot saves the Block's state before each piece, so that any
-// read expands only the pieces that it touches.
-type slot struct {
-	mu    sync.Mutex
-	holds *entry // nil if block is not valid
-	block block.Block
-
-	piece       []byte
-	pieceOffset int64
-	marks       []mark // for the pieces met so far, and the one after them
-}
-
-type mark struct {
-	offset int64
-	state  block.Block // shares the slot's buffer
-}
-
-// fill starts on s.block, which has just been decoded from e.
-func (s *slot) fill(e *entry) {
-	clear(s.marks)
-	s.holds, s.piece, s.marks = e, nil, append(s.marks[:0], mark{0, s.block})
-}
-
-// readAt fills p from offset on, as far as the block goes.
-func (s *slot) readAt(p []byte, offset int64) (n int) {
-	for n < len(p) && offset < s.holds.size {
-		if at := offset - s.pieceOffset; at >= 0 && at < int64(len(s.piece)) {
-			copied := copy(p[n:], s.piece[at:])
-			n, offset = n+copied, offset+int64(copied)
-		} else {
-			s.expand(sort.Search(len(s.marks), func(i int) bool { return s.marks[i].offset > offset }) - 1)
+// leastUseful returns the active slot with the largest product of cost and time
+// since its last use. That is never the newest, whose time is zero.
+func (c *cache) leastUseful() (worst *slot) {
+	var worstScore float64
+	element := c.active.Front()
+	for range min(c.active.Len(), maxCandidates) {
+		s := element.Value.(*slot)
+		if score := float64(s.cost()) * float64(c.clock-s.usedAt); score > worstScore {
+			worst, worstScore = s, score
 		}
+		element = element.Next()
 	}
-	return n
+	return worst
 }
 
-// expand makes the piece at mark i the current one.
-func (s *slot) expand(i int) {
-	s.block, s.pieceOffset = s.marks[i].state, s.marks[i].offset
-	s.piece = s.block.Peek()
-	if i == len(s.marks)-1 {
-		s.block.Skip(len(s.piece))
-		s.marks = append(s.marks, mark{s.pieceOffset + int64(len(s.piece)), s.block})
+func (c *cache) halve(s *slot) {
+	size := s.cost() / 2
+	if size < minExcerptSize || !s.holds(s.position) {
+		c.drop(s)
+		return
 	}
+	s.list.cost -= s.cost()
+	s.excerpt = s.part(s.position, size)
+	s.list.cost += s.cost()
+}
+
+func (c *cache) drop(s *slot) {
+	s.unlink()
+	delete(c.slots, s.number)
+}
+
+// moveTo makes s the most recently used slot of l.
+func (s *slot) moveTo(l *slotList) {
+	if s.list == l {
+		l.MoveToBack(s.element)
+		return
+	}
+	if s.list != nil {
+		s.unlink()
+	}
+	s.list, s.element = l, l.PushBack(s)
+	l.cost += s.cost()
+}
+
+func (s *slot) unlink() {
+	s.list.Remove(s.element)
+	s.list.cost -= s.cost()
 }

@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"runtime"
 	"testing"
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/internal/test/bztest"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // numberedFile returns a file whose block i holds "block" and i in two digits, the
@@ -39,18 +41,14 @@ func readNumbered(t *testing.T, data io.ReaderAt, i int) error {
 func flipChecksum(file []byte, start int) { file[start/8+8] ^= 1 }
 
 func TestDamagedBlockLeavesNothingInTheCache(t *testing.T) {
-	const kept = 16
-	file, ends, data := numberedFile(t, kept+1)
-	flipChecksum(file, ends[kept-1])
-	for i := range kept {
-		check(t, readNumbered(t, data, i))
-	}
-	// The damaged block overwrites block 0, which then comes back to the same place.
-	if err := readNumbered(t, data, kept); !isDamage(err) {
-		t.Fatalf("got error %v", err)
-	}
-	for i := range kept {
-		check(t, readNumbered(t, data, (i+1)%kept))
+	file, ends, data := numberedFile(t, 3)
+	flipChecksum(file, ends[0])
+	for range 2 {
+		check(t, readNumbered(t, data, 0))
+		if err := readNumbered(t, data, 1); !isDamage(err) {
+			t.Fatalf("got error %v", err)
+		}
+		check(t, readNumbered(t, data, 2))
 	}
 }
 
@@ -62,4 +60,65 @@ func TestWrongBytesAreFetchedAgain(t *testing.T) {
 	}
 	flipChecksum(file, ends[0])
 	check(t, readNumbered(t, data, 1))
+}
+
+// takeTurns has each of some readers read its own part of data, a page in turn.
+func takeTurns(t testing.TB, data io.ReaderAt, readers int, stride, length int64, want []byte) {
+	page := make([]byte, 4096)
+	for at := int64(0); at < length; at += int64(len(page)) {
+		for reader := range int64(readers) {
+			offset := reader*stride + at
+			n, err := data.ReadAt(page[:min(int64(len(page)), length-at)], offset)
+			if check(t, err); want != nil {
+				testenv.SameBytes(t, page[:n], want[offset%int64(len(want)):][:n])
+			}
+		}
+	}
+}
+
+// Each reader has two blocks, and a third to keep the source from reading ahead, so
+// that a call to the source stands for one decoding.
+func TestCacheSlowsDownGradually(t *testing.T) {
+	const blockSize, fit = 64 << 10, 8
+	data := bytes.Repeat(testenv.Text(1, 256), blockSize/256)
+	file := bytes.Repeat(compress(t, data, 1), 3*4*fit)
+	x := indexOf(t, file)
+	for readers, most := range map[int]float64{fit: 1.25, fit + 1: 2, 2 * fit: 4, 4 * fit: 8} {
+		source := &countingFile{data: file}
+		f := bzfile.Config{Index: x, CacheSize: fit * (blockSize + 1000)}.Open(source)
+		_, err := f.ReadAt(nil, 0)
+		check(t, err)
+		source.calls.Store(0)
+		takeTurns(t, f, readers, 3*blockSize, 2*blockSize, data)
+		// A cache that drops whole blocks would decode each 16 times.
+		if got := float64(source.calls.Load()) / float64(2*readers); got > most || got < 1 {
+			t.Errorf("%d readers: each block was decoded %.2f times, want at most %v", readers, got, most)
+		}
+	}
+}
+
+func TestCacheMemory(t *testing.T) {
+	const blockSize, blocks = 890_000, 64
+	if testenv.Race || testing.Short() {
+		t.Skip("decodes 300 MB")
+	}
+	file := bytes.Repeat(compress(t, bytes.Repeat(testenv.WithoutRuns(1, 100), blockSize/100), 9), 2*blocks)
+	x := indexOf(t, file)
+	for name, c := range map[string]struct {
+		cacheSize, least, most int64
+		read                   func(*bzfile.File)
+	}{
+		"one block":   {0, blockSize, 1e6, func(f *bzfile.File) { takeTurns(t, f, 1, 0, 100, nil) }},
+		"in sequence": {0, blockSize, 19e6, func(f *bzfile.File) { takeTurns(t, f, 1, 0, 40*blockSize, nil) }},
+		"64 readers":  {0, blocks * blockSize, 60e6, func(f *bzfile.File) { takeTurns(t, f, blocks, 2*blockSize, 10_000, nil) }},
+		"bounded":     {5e6, 4e6, 5.3e6, func(f *bzfile.File) { takeTurns(t, f, blocks, 2*blockSize, 10_000, nil) }},
+	} {
+		f := bzfile.Config{Index: x, CacheSize: c.cacheSize}.Open(bytes.NewReader(file))
+		before := testenv.LiveHeap()
+		c.read(f)
+		if held := testenv.LiveHeap() - before; held < c.least || held > c.most {
+			t.Errorf("%s: the cache holds %d bytes, want %d to %d", name, held, c.least, c.most)
+		}
+		runtime.KeepAlive(f)
+	}
 }

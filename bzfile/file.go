@@ -1,144 +1,280 @@
 package bzfile
 
 import (
-	"bytes"
 	"errors"
-	"fmt"
 	"io"
-	"sort"
+	"math"
+	"runtime"
 	"sync"
+	"sync/atomic"
 
+	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/blockindex"
+	"github.com/bzip2/bzip2/internal/ordered"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
-// A file is the data of an indexed file, as an io.ReaderAt.
-type file struct {
-	index  Index
-	source source
-	cache  cache
+// A Config holds the settings of a [File]. The zero value is the default.
+type Config struct {
+	_ [0]func() // forbids unkeyed literals and ==, so that fields can be added
 
-	checkMu sync.Mutex
-	checked bool
+	// Index is what is known of the file already, whole or partial; it may be nil.
+	// The file may have grown since. The File does not change the Index.
+	Index *Index
+
+	// Reader.Concurrency is the number of blocks decoded ahead of reads in sequence.
+	// Reader.MaxOutput bounds the offsets that are served and indexed: data past it
+	// gives [bzip2.ErrTooLarge].
+	Reader bzip2.ReaderConfig
+
+	// CacheSize is the most bytes of decoded blocks that are kept, except that the
+	// block decoded last always is. Memory is taken only as blocks are read. 0 means
+	// 128 MiB, of which at most 16 MiB for blocks that a reader has moved past.
+	//
+	// Each reader at a place of its own needs about a block, 900 KB for text at
+	// level 9. With more readers than fit, each keeps a part of its block.
+	CacheSize int64
 }
 
-var errOtherFile = errors.New("bzfile: index does not match the file")
+// A File is the decompressed data of a bzip2 file, readable at any offset. It
+// indexes the file as it reads, so the first read at an offset decodes all that
+// comes before it, and later reads only the blocks that they touch.
+//
+// At the end of what is there, a read returns what a [bzip2.Reader] would: [io.EOF],
+// [io.ErrUnexpectedEOF] in a stream that is still open, [bzip2.ErrTrailingData], or
+// a [bzip2.StructuralError] at damage. No error is final. The next read tries again
+// from the end of the last verified block, and goes on if the file has grown.
+//
+// A block that is in the index must match it in place, size and checksum, and the
+// first read checks a sample of the file against [Config.Index], so another file
+// gives [ErrIndexMismatch]. If such a block is damaged it gives a [*DamageError],
+// and the others stay readable.
+//
+// ReadAt and Index may be called from several goroutines at once, and then so is
+// the source's ReadAt. Read, WriteTo and Seek share a position, and are for one
+// goroutine at a time. A File needs no closing: one that is dropped leaks nothing.
+type File struct {
+	limit        int64 // MaxOutput
+	invalid      error // of the Config
+	refuseGrowth bool
+	position     int64
 
-// ReadAt is called only by an io.SectionReader, which keeps p within the data.
-func (f *file) ReadAt(p []byte, offset int64) (n int, err error) {
-	if err := f.check(); err != nil {
+	index    atomic.Pointer[blockindex.Index] // replaced as it grows
+	source   source
+	cache    *cache
+	ahead    readAhead
+	decoding chan struct{} // a semaphore: to decode more blocks at once would only take memory
+
+	checkMu sync.Mutex
+	checked atomic.Bool
+
+	// These extend the index. Reads within it do not wait for them.
+	extendMu   sync.Mutex
+	workers    int
+	follower   *stream.Follower
+	lastFooter int64 // in bits, of those that follower has passed
+}
+
+var (
+	errNegativeCache = errors.New("bzfile: CacheSize is negative")
+	errWhence        = errors.New("bzfile: invalid whence")
+	errWriteCount    = errors.New("bzfile: destination returned an impossible count from Write")
+)
+
+// Open returns the File of r. It reads nothing yet. If a setting is negative,
+// every read fails.
+func (c Config) Open(r io.ReaderAt) *File {
+	f := &File{
+		limit:    c.Reader.MaxOutput,
+		source:   source{r: r},
+		cache:    newCache(c.CacheSize),
+		decoding: make(chan struct{}, runtime.GOMAXPROCS(0)),
+		workers:  c.Reader.Concurrency,
+	}
+	var known blockindex.Index
+	if c.Index != nil {
+		known = c.Index.table.Snapshot()
+	}
+	f.index.Store(&known)
+	f.lastFooter = known.LastFooter
+	if f.workers > 1 {
+		f.ahead.queue = ordered.New[block.Decoder, *job](f.workers, &block.Decoders)
+	}
+	switch {
+	case f.limit < 0:
+		f.invalid = blockindex.ErrNegativeLimit
+	case c.CacheSize < 0:
+		f.invalid = errNegativeCache
+	case f.limit == 0:
+		f.limit = math.MaxInt64
+	}
+	return f
+}
+
+// Index returns a snapshot of all that is known of the file. It is whole once a
+// read has returned [io.EOF] or [bzip2.ErrTrailingData], until the file grows. With
+// an offset in the data, it is a checkpoint from which another File can resume.
+func (f *File) Index() *Index { return &Index{f.index.Load().Snapshot()} }
+
+// Read reads from the current position, at most to the end of a block.
+func (f *File) Read(p []byte) (int, error) {
+	if err := f.check(); err != nil || len(p) == 0 {
 		return 0, err
 	}
-	blocks := f.index.blocks
-	i := sort.Search(len(blocks), func(i int) bool { return blocks[i].offset > offset }) - 1
-	for ; n < len(p) && err == nil; i++ {
-		var copied int
-		copied, err = f.readBlock(p[n:], &blocks[i], offset+int64(n)-blocks[i].offset)
-		n += copied
+	n, err := f.readBlock(p, f.position)
+	f.position += int64(n)
+	return n, err
+}
+
+// ReadAt fills p from an offset in the data, or returns the reason why it cannot.
+func (f *File) ReadAt(p []byte, offset int64) (n int, err error) {
+	if offset < 0 {
+		return 0, errNegativeOffset
+	}
+	for err = f.check(); n < len(p) && err == nil; {
+		var read int
+		read, err = f.readBlock(p[n:], offset+int64(n))
+		n += read
 	}
 	return n, err
 }
 
-// readBlock fills p from an offset in a block, as far as the block goes.
-func (f *file) readBlock(p []byte, e *entry, offset int64) (int, error) {
-	s := f.cache.slotFor(e)
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.holds != e {
-		s.holds = nil
-		if err := f.decode(&s.block, e); err != nil {
-			f.source.forget()
+// WriteTo writes the data from the current position to w, and moves past what w
+// has taken. At [io.EOF] it returns nil.
+func (f *File) WriteTo(w io.Writer) (written int64, err error) {
+	if err := f.check(); err != nil {
+		return 0, err
+	}
+	buffer := make([]byte, 64<<10)
+	for {
+		size, err := f.readBlock(buffer, f.position)
+		if err == io.EOF {
+			return written, nil
+		} else if err != nil {
+			return written, err
+		}
+		n, err := w.Write(buffer[:size])
+		if n < 0 || n > size {
+			n, err = 0, errWriteCount
+		} else if n < size && err == nil {
+			err = io.ErrShortWrite
+		}
+		f.position, written = f.position+int64(n), written+int64(n)
+		if err != nil {
+			return written, err
+		}
+	}
+}
+
+// Seek sets the position, which may lie past the end. It reads nothing, except that
+// [io.SeekEnd] indexes the rest of the file.
+//
+// If that ends in [io.ErrUnexpectedEOF] or [bzip2.ErrTrailingData], Seek counts from
+// the end of the verified data, and returns that error with the new position. A
+// caller that follows a live file can ignore it. Other errors leave the position.
+func (f *File) Seek(offset int64, whence int) (int64, error) {
+	var ending error
+	switch whence {
+	case io.SeekStart:
+	case io.SeekCurrent:
+		offset += f.position
+	case io.SeekEnd:
+		if err := f.check(); err != nil {
 			return 0, err
 		}
-		s.fill(e)
-	}
-	return s.readAt(p, offset), nil
-}
-
-func (f *file) decode(b *block.Block, e *entry) error {
-	data, err := f.source.bytes(e.start/8, bytesFor(e.end))
-	if err != nil {
-		return err
-	}
-	var in block.Input
-	in.ResetBytes(data, e.start)
-	if magic, _ := in.ReadBits(block.MagicBits); magic != block.Magic {
-		return &DamageError{Start: e.start, End: e.end, Err: stream.ErrBlockMagic}
-	}
-	d := block.Decoders.Get()
-	defer block.Decoders.Put(d)
-	if err := d.Decode(b, &in, block.MaxRLE1Size); err != nil {
-		return &DamageError{Start: e.start, End: e.end, Err: err}
-	}
-	if b.End != e.end || b.Size != e.size || b.CRC != e.crc {
-		return fmt.Errorf("%w: it has another block at byte %d", errOtherFile, e.start/8)
-	}
-	return nil
-}
-
-// A block that matches its entry could still belong at another offset, if an
-// earlier block differs. A footer's checksum covers all blocks of its stream, so
-// footers vouch for the blocks that are not read. Each costs a call to a source
-// that may be remote, and some files have a million.
-const maxFootersChecked = 8
-
-type footer struct {
-	start int64 // in bits
-	sum   stream.Checksum
-}
-
-// footers returns those that follow a block, and the file's last.
-func (x *Index) footers() (all []footer) {
-	var sum stream.Checksum
-	for i, e := range x.blocks {
-		sum.Add(e.crc)
-		if i+1 == len(x.blocks) || x.blocks[i+1].start != e.end {
-			all, sum = append(all, footer{e.end, sum}), 0
+		var x *blockindex.Index
+		switch x, ending = f.indexThrough(f.limit); ending {
+		case nil:
+			return 0, bzip2.ErrTooLarge
+		case io.EOF:
+			ending = nil
+		case io.ErrUnexpectedEOF, bzip2.ErrTrailingData:
+		default:
+			return 0, ending
 		}
+		offset += x.Size()
+	default:
+		return 0, errWhence
 	}
-	if x.lastFooter > 0 && (len(all) == 0 || all[len(all)-1].start != x.lastFooter) {
-		all = append(all, footer{start: x.lastFooter}) // of an empty stream
+	if offset < 0 { // which a sum that has overflowed is too
+		return 0, errNegativeOffset
 	}
-	return all
+	f.position = offset
+	return offset, ending
 }
 
-// check makes sure, once, that the source is the file that was indexed. After
-// it, no entry can make us allocate more than the file holds.
-func (f *file) check() error {
+// check makes sure, once, that the settings are valid and that the index that f
+// was given fits the source. All reading comes after it.
+func (f *File) check() error {
+	if f.invalid != nil || f.checked.Load() {
+		return f.invalid
+	}
 	f.checkMu.Lock()
 	defer f.checkMu.Unlock()
-	if f.checked {
+	if f.checked.Load() {
 		return nil
 	}
-	footers := f.index.footers()
-	last, count := int64(len(footers)-1), int64(min(len(footers), maxFootersChecked))
-	for i := range count {
-		if err := f.checkFooter(footers[last-i*last/max(count-1, 1)]); err != nil {
-			return err
-		}
-	}
-	f.checked = true
-	return nil
+	err := f.source.match(f.index.Load(), f.refuseGrowth)
+	f.checked.Store(err == nil)
+	return err
 }
 
-func (f *file) checkFooter(want footer) error {
-	size := int(bytesFor(want.start%8 + stream.FooterBits))
-	data := make([]byte, size+stream.HeaderSize)
-	n, err := f.source.readAt(data, want.start/8)
-	if n < len(data) && err != io.EOF {
-		return err
+// readBlock fills p, which is not empty, as far as the block at offset goes. It
+// returns some bytes or an error, never both.
+func (f *File) readBlock(p []byte, offset int64) (int, error) {
+	x, err := f.indexThrough(min(offset, f.limit))
+	switch {
+	case err != nil:
+		return 0, err
+	case offset >= f.limit:
+		return 0, bzip2.ErrTooLarge
 	}
-	if n < size {
-		return errShorterFile
+	p = p[:min(int64(len(p)), f.limit-offset)]
+	i := x.Find(offset)
+	e, err := f.cache.get(i, offset, len(p), func() (excerpt, error) { return f.decode(x, i) })
+	if err != nil {
+		return 0, err
 	}
-	var d stream.Decoder
-	d.Resume(bytes.NewReader(data[:n]), 0, stream.State{Offset: want.start, Level: block.MaxLevel, Sum: want.sum})
-	defer d.Release()
-	if part, err := d.Step(); err != nil || part.Kind != stream.KindFooter {
-		return fmt.Errorf("%w: the stream does not end as it did at byte %d", errOtherFile, want.start/8)
+	return e.readAt(p, offset), nil
+}
+
+// indexThrough extends the index until it covers the byte at offset, or else
+// returns all that there is, with the error that ends it.
+func (f *File) indexThrough(offset int64) (x *blockindex.Index, err error) {
+	for x = f.index.Load(); offset >= x.Size() && err == nil; {
+		x, err = f.extend(offset)
 	}
-	if _, err := d.Step(); err == nil && want.start == f.index.lastFooter {
-		return fmt.Errorf("%w: the file has more streams", errOtherFile)
+	return x, err
+}
+
+// extend adds one block to the index, unless that has come to cover offset. The
+// lock is held for one block only, so that a read far ahead does not stall nearer ones.
+func (f *File) extend(offset int64) (*blockindex.Index, error) {
+	f.extendMu.Lock()
+	defer f.extendMu.Unlock()
+	x := *f.index.Load()
+	if offset < x.Size() {
+		return &x, nil
 	}
-	return nil
+	if f.follower == nil {
+		f.follower = stream.NewFollower(f.source.r, f.workers, x.EndState())
+	}
+	part, err := f.follower.Next()
+	for ; err == nil && part.Kind == stream.KindFooter; part, err = f.follower.Next() {
+		f.lastFooter = part.Start
+	}
+	switch err {
+	case nil:
+		// The block is cached before the index is published, or a reader might decode it again.
+		i, start := len(x.Blocks), x.Size()
+		x.AddDecoded(part)
+		f.cache.add(i, takeData(part.Block, start), offset)
+	case io.EOF, bzip2.ErrTrailingData:
+		if f.follower.State().Level == 0 { // or else the error is the source's own
+			x.Finish(f.lastFooter)
+		}
+	}
+	f.index.Store(&x)
+	return &x, err
 }

@@ -210,16 +210,21 @@ func FuzzBuildIndex(f *testing.F) {
 func FuzzUnmarshalIndex(f *testing.F) {
 	file := streamOf(f, []byte("first"), []byte("second"), []byte("third"))
 	good := saved(f, indexOf(f, file))
-	f.Add(good[5 : len(good)-4])
-	f.Fuzz(func(t *testing.T, fields []byte) {
+	f.Add(good[5:len(good)-4], byte(1))
+	f.Add(slices.Concat(good[5:len(good)-5], []byte{9}), byte(2))
+	f.Fuzz(func(t *testing.T, fields []byte, version byte) {
 		var x, again bzfile.Index
-		if x.UnmarshalBinary(sealed(fields)) != nil {
+		if x.UnmarshalBinary(sealedAs(version, fields)) != nil {
 			return
 		}
 		check(t, again.UnmarshalBinary(saved(t, &x)))
 		testenv.SameBytes(t, saved(t, &again), saved(t, &x))
 		if got, _ := io.ReadAll(x.Open(bytes.NewReader(file))); !bytes.HasPrefix([]byte("firstsecondthird"), got) {
 			t.Errorf("read %q", got)
+		}
+		// Past the index, a File reads what the file holds at the place claimed.
+		if got, _ := io.ReadAll(bzfile.Config{Index: &x}.Open(bytes.NewReader(file))); len(got) > len("firstsecondthird") {
+			t.Errorf("a File read %q", got)
 		}
 	})
 }

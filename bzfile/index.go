@@ -1,29 +1,20 @@
 package bzfile
 
 import (
-	"errors"
 	"io"
+	"iter"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/blockindex"
 )
 
-// An Index says where each block of a file lies, and which data it holds. It
-// takes 40 bytes of memory for each block. Its methods may be called at once
+// An Index says where each block of a file lies, and which data it holds. It is
+// whole if it reaches the file's end. One from [File.Index] or [Writer.Index] may
+// be partial: it then covers the file up to the end of some block.
+//
+// It takes 40 bytes of memory for each block. Its methods may be called at once
 // from several goroutines, except for UnmarshalBinary.
-type Index struct {
-	blocks     []entry
-	lastFooter int64 // its offset in bits; 0 in the zero Index
-}
-
-// An entry describes one block.
-type entry struct {
-	start, end   int64 // in the file, in bits
-	offset, size int64 // in the data, in bytes
-	crc          uint32
-}
-
-var errNegativeLimit = errors.New("bzfile: MaxOutput is negative")
+type Index struct{ table blockindex.Index }
 
 // BuildIndex decodes and verifies all of r, in one pass, and returns its index.
 // It obeys c, and fails, as a [bzip2.Reader] does. Set c.Concurrency to use
@@ -32,63 +23,59 @@ var errNegativeLimit = errors.New("bzfile: MaxOutput is negative")
 // With [bzip2.ErrTrailingData] it also returns the index, which covers all the
 // streams before the other bytes. With any other error, the index is nil.
 func BuildIndex(r io.Reader, c bzip2.ReaderConfig) (*Index, error) {
-	if c.MaxOutput < 0 {
-		return nil, errNegativeLimit
+	b := blockindex.NewBuilder(r, c)
+	defer b.Release()
+	err := b.Drain()
+	if err != nil && err != bzip2.ErrTrailingData {
+		return nil, err
 	}
-	var d stream.Decoder
-	d.Reset(r, c.Concurrency)
-	defer d.Release()
+	return &Index{b.Index}, err
+}
 
-	x := new(Index)
-	for {
-		part, err := d.Step()
-		switch {
-		case err == io.EOF:
-			return x, nil
-		case err == bzip2.ErrTrailingData:
-			return x, err
-		case err != nil:
-			return nil, err
-		case part.Kind == stream.KindFooter:
-			x.lastFooter = part.Start
-		case part.Kind == stream.KindBlock:
-			x.blocks = append(x.blocks, entry{part.Start, part.End, x.size(), part.Block.Size, part.Block.CRC})
-			if c.MaxOutput > 0 && x.size() > c.MaxOutput {
-				return nil, bzip2.ErrTooLarge
+// Size returns the number of bytes of data that x covers.
+func (x *Index) Size() int64 { return x.table.Size() }
+
+// Blocks yields the blocks in order, each with its offset in the data.
+func (x *Index) Blocks() iter.Seq2[int64, Block] {
+	entries := x.table.Blocks
+	return func(yield func(int64, Block) bool) {
+		for _, e := range entries {
+			if !yield(e.Offset, Block{Start: e.Start, End: e.End, Size: e.Size, CRC: e.CRC}) {
+				return
 			}
 		}
 	}
 }
 
-// size returns the length of the data.
-func (x *Index) size() int64 {
-	if len(x.blocks) == 0 {
-		return 0
+// MarshalBinary returns x in a form that all later releases can read. It takes
+// about 11 bytes for each block.
+func (x *Index) MarshalBinary() ([]byte, error) { return x.table.Marshal(), nil }
+
+// UnmarshalBinary sets x to an index that MarshalBinary saved. If b is damaged,
+// it returns an error and leaves x as it was. It does not keep b, and readers
+// that x has opened are not affected.
+func (x *Index) UnmarshalBinary(b []byte) error {
+	table, err := blockindex.Unmarshal(b)
+	if err == nil {
+		x.table = table
 	}
-	last := x.blocks[len(x.blocks)-1]
-	return last.offset + last.size
+	return err
 }
 
-// Open returns the decompressed data of r, which must be the file that x was
-// built from. ReadAt may be called from several goroutines at once, and then so
-// is r's.
-//
-// A read decodes only the blocks that it touches. The 16 that were used last are
-// kept, in at most 24 MB whatever they expand to. Each block must match x in
-// place, size and checksum, and the first read checks the ends of up to eight
-// streams too, so another file gives an error. A damaged block gives a
-// [*DamageError], and the others stay readable. No error is final: a read that
-// failed because r did may be tried again.
+// Open returns the data that x covers, from r, which must be the file that x was
+// built from. It is a [File] with the default settings that never goes past x: its
+// size is x.Size(), and a file that has more streams than a whole index knows gives
+// [ErrIndexMismatch]. It does not report trailing data.
 func (x *Index) Open(r io.ReaderAt) *io.SectionReader {
-	f := &file{index: *x, source: source{r: r, size: bytesFor(x.lastFooter)}}
-	size := x.size()
-	if size == 0 {
+	f := Config{Index: x}.Open(r)
+	f.refuseGrowth = true
+	if x.Size() == 0 {
 		// An empty section never calls f, so it could not report the wrong file.
 		if err := f.check(); err != nil {
 			return io.NewSectionReader(failedFile{err}, 0, 1)
 		}
 	}
-	return io.NewSectionReader(f, 0, size)
+	return io.NewSectionReader(f, 0, x.Size())
 }
 
 type failedFile struct{ err error }

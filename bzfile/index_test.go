@@ -144,22 +144,14 @@ func TestReadingInOrderTakesFewCalls(t *testing.T) {
 	}
 }
 
-func liveHeap() int64 {
-	var stats runtime.MemStats
-	runtime.GC()
-	runtime.GC() // the second empties the pools
-	runtime.ReadMemStats(&stats)
-	return int64(stats.HeapAlloc)
-}
-
 func TestCacheIsBounded(t *testing.T) {
 	const blocks = 24 // each nearly full, and 2.5 MB when expanded
 	file := bytes.Repeat(compress(t, bytes.Repeat([]byte("aaaaaaaaaaaaaaaab"), 148_000), 9), blocks)
 	section := indexOf(t, file).Open(bytes.NewReader(file))
-	before := liveHeap()
+	before := testenv.LiveHeap()
 	_, err := io.Copy(io.Discard, section)
 	check(t, err)
-	if held := liveHeap() - before; held > 24e6 {
+	if held := testenv.LiveHeap() - before; held > 24e6 {
 		t.Errorf("the cache holds %d bytes", held)
 	}
 	runtime.KeepAlive(section)
@@ -182,7 +174,7 @@ func TestIndexOfAnotherFileGivesAnError(t *testing.T) {
 	} {
 		section := indexOf(t, files[0]).Open(bytes.NewReader(files[1]))
 		for offset := range max(section.Size(), 1) {
-			if n, err := section.ReadAt(make([]byte, 1), offset); n > 0 || err == nil || errors.Is(err, io.EOF) {
+			if n, err := section.ReadAt(make([]byte, 1), offset); n > 0 || !errors.Is(err, bzfile.ErrIndexMismatch) {
 				t.Errorf("%s: at %d, got %d bytes and %v", name, offset, n, err)
 			}
 		}
@@ -193,7 +185,7 @@ func TestBlockOfAnotherFileGivesAnError(t *testing.T) {
 	short, long := streamOf(t, bytes.Repeat([]byte("a"), 10)), streamOf(t, bytes.Repeat([]byte("a"), 11))
 	file := bytes.Repeat(short, 30)
 	other := slices.Concat(short, long, bytes.Repeat(short, 28)) // in a stream whose footer is not checked
-	if n, err := indexOf(t, file).Open(bytes.NewReader(other)).ReadAt(make([]byte, 20), 0); n > 10 || err == nil {
+	if n, err := indexOf(t, file).Open(bytes.NewReader(other)).ReadAt(make([]byte, 20), 0); n > 10 || !errors.Is(err, bzfile.ErrIndexMismatch) {
 		t.Errorf("got %d bytes and %v", n, err)
 	}
 }

@@ -31,6 +31,24 @@ func TestGoldenIndex(t *testing.T) {
 	testenv.SameBytes(t, saved(t, indexOf(t, file)), golden)
 }
 
+// golden-v2.bzi is the partial index of golden.bz2 up to the end of its first block.
+func TestGoldenPartialIndex(t *testing.T) {
+	file, err := os.ReadFile("testdata/golden.bz2")
+	check(t, err)
+	golden, err := os.ReadFile("testdata/golden-v2.bzi")
+	check(t, err)
+
+	var x bzfile.Index
+	check(t, x.UnmarshalBinary(golden))
+	data := []byte(strings.Repeat("abc\n", 30_000) + "end\n")
+	testenv.WantRead(t, x.Open(bytes.NewReader(file)), data[:99_981], nil)
+	testenv.WantRead(t, bzfile.Config{Index: &x}.Open(bytes.NewReader(file)), data, nil)
+
+	f := bzfile.Config{}.Open(bytes.NewReader(file))
+	testenv.WantRead(t, io.LimitReader(f, 1), data[:1], nil)
+	testenv.SameBytes(t, saved(t, f.Index()), golden)
+}
+
 func TestDamagedIndexIsRefused(t *testing.T) {
 	file, _ := tenBlocks(t)
 	x := indexOf(t, file)
@@ -46,15 +64,17 @@ func TestDamagedIndexIsRefused(t *testing.T) {
 	}
 	testenv.SameBytes(t, saved(t, x), good)
 
-	good[4] = 2
-	if err := x.UnmarshalBinary(good); err == nil || !strings.Contains(err.Error(), "version 2") {
+	good[4] = 3
+	if err := x.UnmarshalBinary(good); err == nil || !strings.Contains(err.Error(), "version 3") {
 		t.Errorf("a later version gave %v", err)
 	}
 }
 
 // sealed returns an index with the given fields and a right checksum.
-func sealed(fields []byte) []byte {
-	b := append([]byte("\x89BZI\x01"), fields...)
+func sealed(fields []byte) []byte { return sealedAs(1, fields) }
+
+func sealedAs(version byte, fields []byte) []byte {
+	b := slices.Concat([]byte("\x89BZI"), []byte{version}, fields)
 	return binary.BigEndian.AppendUint32(b, crc32.ChecksumIEEE(b))
 }
 
@@ -81,6 +101,19 @@ func TestIndexClaimsAreChecked(t *testing.T) {
 		"footer past all": numbers(1, 32, 200, 5, 0, 0, 0, 0, math.MaxInt64),
 	} {
 		if new(bzfile.Index).UnmarshalBinary(sealed(fields)) == nil {
+			t.Errorf("%s: accepted", name)
+		}
+	}
+}
+
+func TestPartialIndexClaimsAreChecked(t *testing.T) {
+	check(t, new(bzfile.Index).UnmarshalBinary(sealedAs(2, numbers(1, 32, 200, 5, 0, 0, 0, 0, 9))))
+	for name, fields := range map[string][]byte{
+		"no block": numbers(0, 9),
+		"level 0":  numbers(1, 32, 200, 5, 0, 0, 0, 0, 0),
+		"level 10": numbers(1, 32, 200, 5, 0, 0, 0, 0, 10),
+	} {
+		if new(bzfile.Index).UnmarshalBinary(sealedAs(2, fields)) == nil {
 			t.Errorf("%s: accepted", name)
 		}
 	}

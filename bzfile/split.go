@@ -2,6 +2,7 @@ package bzfile
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 
 	"github.com/bzip2/bzip2/internal/stream"
@@ -18,42 +19,64 @@ import (
 //
 // The reader stops at damage with a [*DamageError], perhaps within a record. It
 // verifies at least one block past its own, so some range of a tiling reports
-// any damaged block. Two things are beyond it. A stream's own checksum is checked
-// only by a range that sees all of the stream. And a crafted file can hide a
-// block inside another, where a range that starts there takes it for real.
+// any damaged block. There are two things that it cannot check. A stream's own
+// checksum is checked only by a range that sees all of the stream. And a crafted
+// file can hide a block inside another, where a range that starts there takes it
+// for real.
 func NewSplitReader(r io.ReaderAt, start, end int64, delim byte) io.Reader {
-	z := &splitReader{scanner: NewScanner(r, start), end: min(end, stream.MaxOffset), delim: delim, skipping: start > 0}
+	return NewRecordReader(r, start, end, []byte{delim})
+}
+
+const maxDelimiterSize = 256
+
+// NewRecordReader is [NewSplitReader] for a delimiter of 1 to 256 bytes, such as
+// "</page>\n" or "\r\n". With any other length, reads fail. A range owns the record
+// after each occurrence that starts in its blocks, even one that ends in a later block.
+//
+// Occurrences that overlap all count. With "\n\n", the output of a range may thus
+// end after the second or the third of three newlines.
+func NewRecordReader(r io.ReaderAt, start, end int64, delim []byte) io.Reader {
+	z := &recordReader{scanner: NewScanner(r, start), end: min(end, stream.MaxOffset), skipping: start > 0}
 	switch {
+	case len(delim) == 0 || len(delim) > maxDelimiterSize:
+		z.err = fmt.Errorf("bzfile: the delimiter has %d bytes: want 1 to %d", len(delim), maxDelimiterSize)
 	case start < 0 || end < 0:
 		z.err = errNegativeOffset
 	case start >= end:
 		z.err = io.EOF
-	case start > 0:
-		z.scanner.walker.Limit = z.end * 8
+	default:
+		z.search.delim = bytes.Clone(delim)
+		if start > 0 {
+			z.scanner.walker.Limit = z.end * 8
+		}
 	}
 	return z
 }
 
-type splitReader struct {
+// A recordReader's output starts after the first delimiter that starts in or after
+// its first block. It ends by the same rule, applied to the first block past its
+// range, which is why neighbouring ranges agree on their border.
+type recordReader struct {
 	scanner *Scanner
 	end     int64
-	delim   byte
+	search  delimiterSearch
 
 	skipping bool // the data is the rest of an earlier range's record
 	pastEnd  bool // the current block is a later range's
+	overrun  int  // the bytes of such blocks that were skipped
 	err      error
 }
 
-func (z *splitReader) Read(p []byte) (int, error) {
+func (z *recordReader) Read(p []byte) (int, error) {
 	for z.err == nil && len(p) > 0 {
 		data := z.scanner.peek()
 		switch {
+		case z.skipping && z.pastEnd && z.overrun == len(z.search.delim)-1:
+			z.stop(io.EOF) // no delimiter starts in this range
 		case len(data) == 0:
 			z.nextBlock()
 		case z.skipping:
-			n, ended := z.restOfRecord(data)
-			z.scanner.current.Skip(n)
-			z.skipping = !ended
+			z.skip(data)
 		default:
 			return z.deliver(p, data), nil
 		}
@@ -61,20 +84,35 @@ func (z *splitReader) Read(p []byte) (int, error) {
 	return 0, z.err
 }
 
-func (z *splitReader) nextBlock() {
+func (z *recordReader) nextBlock() {
 	b, err := z.scanner.Next()
 	z.pastEnd = b.Start/8 >= z.end
 	if err != nil {
 		z.stop(err)
-	} else if z.pastEnd && z.skipping {
-		z.stop(io.EOF)
 	}
 }
 
-func (z *splitReader) deliver(p, data []byte) int {
+func (z *recordReader) skip(data []byte) {
+	if z.pastEnd {
+		// A delimiter that starts in the range ends within these bytes.
+		data = data[:min(len(data), len(z.search.delim)-1-z.overrun)]
+	}
+	n, found := z.search.next(data)
+	z.scanner.current.Skip(n)
+	if z.pastEnd {
+		z.overrun += n
+	}
+	if found {
+		// The delimiter that ends the output starts past the range, but may overlap this one.
+		z.search.keepLast(z.overrun)
+		z.skipping = false
+	}
+}
+
+func (z *recordReader) deliver(p, data []byte) int {
 	n, ended := min(len(p), len(data)), false
 	if z.pastEnd {
-		n, ended = z.restOfRecord(data[:n])
+		n, ended = z.search.next(data[:n])
 	}
 	z.scanner.current.Skip(copy(p, data[:n]))
 	if ended {
@@ -83,16 +121,36 @@ func (z *splitReader) deliver(p, data []byte) int {
 	return n
 }
 
-// restOfRecord returns how much of data belongs to the open record, and whether
-// that ends it.
-func (z *splitReader) restOfRecord(data []byte) (n int, ended bool) {
-	if i := bytes.IndexByte(data, z.delim); i >= 0 {
-		return i + 1, true
-	}
-	return len(data), false
-}
-
-func (z *splitReader) stop(err error) {
+func (z *recordReader) stop(err error) {
 	z.scanner.release()
 	z.err = err
+}
+
+// A delimiterSearch finds a delimiter in data that arrives in pieces.
+type delimiterSearch struct {
+	delim  []byte
+	recent []byte // the last bytes passed, fewer than delim has
+}
+
+// next passes data up to the end of the first delimiter, or all of it. It returns
+// the number of bytes passed.
+func (s *delimiterSearch) next(data []byte) (n int, found bool) {
+	// A delimiter that began in an earlier piece ends in the first overlap bytes.
+	overlap := len(s.delim) - 1
+	joint := append(s.recent, data[:min(len(data), overlap)]...)
+	if i := bytes.Index(joint, s.delim); i >= 0 {
+		n, found = i+len(s.delim)-len(s.recent), true
+	} else if i := bytes.Index(data, s.delim); i >= 0 {
+		n, found = i+len(s.delim), true
+	} else {
+		n = len(data)
+	}
+	s.recent = append(joint[:len(s.recent)], data[max(n-overlap, 0):n]...)
+	s.keepLast(overlap)
+	return n, found
+}
+
+// keepLast forgets all but the last n bytes passed.
+func (s *delimiterSearch) keepLast(n int) {
+	s.recent = s.recent[:copy(s.recent, s.recent[max(len(s.recent)-n, 0):])]
 }

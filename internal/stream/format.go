@@ -60,6 +60,9 @@ func WriteHeader(w *bitio.Writer, level int) {
 	w.WriteBits('B'<<24|'Z'<<16|'h'<<8|uint64('0'+level), 32)
 }
 
+// FooterEnd returns the bit offset after the padding of the footer at start.
+func FooterEnd(start int64) int64 { return (start + FooterBits + 7) &^ 7 }
+
 // WriteFooter ends a stream.
 func WriteFooter(w *bitio.Writer, sum Checksum) {
 	w.WriteBits(block.EndMagic, block.MagicBits)

@@ -29,10 +29,10 @@ func init() {
 	}
 }
 
-// findMagic returns the first bit offset, from on, at which data holds a whole
+// FindMagic returns the first bit offset, from on, at which data holds a whole
 // magic, and whether that is a block's or a footer's. The offset is -1 if there
 // is none. A match is only a candidate: the same bits may occur inside a block.
-func findMagic(data []byte, from int64) (int64, Kind) {
+func FindMagic(data []byte, from int64) (int64, Kind) {
 	last := int64(len(data))*8 - block.MagicBits
 	for at := int((from + 7) / 8); ; at += scanStride {
 		if at = nextMagicPair(data, at); at < 0 {
@@ -49,10 +49,10 @@ func findMagic(data []byte, from int64) (int64, Kind) {
 	}
 }
 
-// findBlockMagic is findMagic, but passes over footers.
+// findBlockMagic is FindMagic, but passes over footers.
 func findBlockMagic(data []byte, from int64) int64 {
 	for {
-		found, kind := findMagic(data, from)
+		found, kind := FindMagic(data, from)
 		if kind != KindFooter {
 			return found
 		}

@@ -69,6 +69,9 @@ func (w *Walker) Release() {
 // that is the file's end, unless Limit stopped the walk.
 func (w *Walker) End() int64 { return w.window.end() * 8 }
 
+// State returns the place after the last finding, if that was sound.
+func (w *Walker) State() State { return w.decoder.State() }
+
 // Next returns the next finding, whose Block is valid until the next call. The
 // error is io.EOF or the source's.
 func (w *Walker) Next() (Finding, error) {

@@ -74,7 +74,7 @@ func (w *window) Read(p []byte) (int, error) {
 // or -1. It drops what it has passed, except for room for a header.
 func (w *window) findMagic(from, to int64) int64 {
 	for from < to {
-		if found, _ := findMagic(w.data, from-w.offset*8); found >= 0 {
+		if found, _ := FindMagic(w.data, from-w.offset*8); found >= 0 {
 			if found += w.offset * 8; found < to {
 				return found
 			}

@@ -1,0 +1,208 @@
+package bzfile
+
+import (
+	"bytes"
+	"io"
+
+	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/stream"
+)
+
+// A crash leaves a prefix of what was being written. Zeros may follow it, where the
+// file's new size reached the disk and its data did not. So a tail is torn if, without
+// its final zeros, it is valid as far as it goes. Anything else is damage.
+
+const (
+	chunkSize  = 64 << 10 // for reading backwards
+	sectorSize = 512
+)
+
+// An ending is a file whose end is being examined.
+type ending struct {
+	r       io.ReaderAt
+	size    int64
+	nonzero int64 // the size without the final zeros
+}
+
+// soundEnd returns the place after the last block or footer of a file, if all that
+// follows is a torn tail.
+func soundEnd(r io.ReaderAt, size int64) (stream.State, error) {
+	e := ending{r: r, size: size}
+	if err := e.skipZeros(); err != nil {
+		return stream.State{}, err
+	}
+	head, err := e.read(0, min(e.nonzero, int64(stream.HeaderSize)))
+	if err != nil {
+		return stream.State{}, err
+	}
+	if !stream.StartsStream(head) {
+		return stream.State{}, &DamageError{Err: stream.ErrHeader}
+	}
+	footerEnd, err := e.finalFooter()
+	switch {
+	case err != nil:
+		return stream.State{}, err
+	case footerEnd < 0:
+		return e.afterOpenStream()
+	case footerEnd == e.nonzero:
+		return stream.State{Offset: footerEnd * 8}, nil
+	}
+	return e.afterDoubtfulFooter(footerEnd)
+}
+
+func (e *ending) read(start, end int64) ([]byte, error) {
+	data := make([]byte, end-start)
+	_, err := readFullAt(e.r, data, start)
+	return data, err
+}
+
+func (e *ending) skipZeros() error {
+	e.nonzero = e.size
+	for step := int64(sectorSize); e.nonzero > 0; step = chunkSize {
+		start := max(e.nonzero-step, 0)
+		data, err := e.read(start, e.nonzero)
+		if err != nil {
+			return err
+		}
+		if e.nonzero = start + int64(len(bytes.TrimRight(data, "\x00"))); e.nonzero > start {
+			break
+		}
+	}
+	return nil
+}
+
+// finalFooter returns the end of the footer after which there are only zeros, or -1.
+func (e *ending) finalFooter() (end int64, err error) {
+	const span = stream.FooterBits/8 + 1
+	start := max(e.nonzero-span, 0)
+	data, err := e.read(start, min(e.nonzero+span, e.size))
+	for from := int64(0); err == nil; {
+		found, kind := stream.FindMagic(data, from)
+		if found < 0 {
+			break
+		}
+		if end := start + stream.FooterEnd(found)/8; kind == stream.KindFooter && end >= e.nonzero && end <= e.size {
+			return end, nil
+		}
+		from = found + 1
+	}
+	return -1, err
+}
+
+// afterDoubtfulFooter is for a footer whose last bytes are zero. They may be its own,
+// as in one file of eight, or stand for bytes that a crash has lost. Only the checksums
+// of all the stream's blocks can tell. Those of a long stream are read only if there is
+// a sign of loss: zeros past the footer, or a sector border, since disks lose whole sectors.
+func (e *ending) afterDoubtfulFooter(footerEnd int64) (stream.State, error) {
+	clean := stream.State{Offset: footerEnd * 8}
+	var earliest int64
+	if lastSector := (e.size - 1) / sectorSize * sectorSize; footerEnd == e.size && lastSector < e.nonzero {
+		earliest = max(e.size-chunkSize, 0)
+	}
+	header, err := e.lastHeader(earliest)
+	if err != nil || header < 0 {
+		return clean, err
+	}
+	w, err := e.walk(header)
+	if err != nil || w.fault == nil || w.fault.Fault != stream.ErrChecksum || w.fault.End != clean.Offset {
+		return clean, err
+	}
+	if torn, err := e.isTornAt(w.sound); !torn {
+		return clean, err
+	}
+	return w.sound, nil
+}
+
+// afterOpenStream is for a file that does not end in a footer.
+func (e *ending) afterOpenStream() (stream.State, error) {
+	header, err := e.lastHeader(0)
+	if err != nil {
+		return stream.State{}, err
+	}
+	// What looks like a header may lie inside a block, which must not be cut there.
+	// A walk that starts a block's length earlier passes over it.
+	from := max(header-block.UsualMaxSize, 0)
+	w, err := e.walk(from)
+	if err == nil && from > 0 && w.sound.Unchecked {
+		w, err = e.walk(0)
+	}
+	if err != nil || w.fault == nil {
+		return w.sound, err
+	}
+	torn, err := e.isTornAt(w.sound)
+	if err == nil && (!torn || w.blockAfterFault) {
+		err = &DamageError{Start: w.fault.Start, End: w.fault.End, Err: w.fault.Fault}
+	}
+	return w.sound, err
+}
+
+// lastHeader returns the offset of the last stream header that a magic follows,
+// from earliest on, or -1.
+func (e *ending) lastHeader(earliest int64) (int64, error) {
+	const span = int64(stream.HeaderSize) + block.MagicBits/8
+	for end := e.nonzero; end > earliest; end -= chunkSize {
+		start := max(end-chunkSize, earliest)
+		data, err := e.read(start, min(end+span-1, e.size))
+		if err != nil {
+			return -1, err
+		}
+		for at := int64(len(data)) - span; at >= 0; at-- {
+			if data[at] == 'B' && stream.StartsStream(data[at:]) {
+				if found, _ := stream.FindMagic(data[at:at+span], int64(stream.HeaderSize)*8); found >= 0 {
+					return start + at, nil
+				}
+			}
+		}
+	}
+	return -1, nil
+}
+
+// A lastStream is what a walk found from the last stream's start to the file's end.
+type lastStream struct {
+	sound           stream.State    // after the last block or footer before any fault
+	fault           *stream.Finding // the first
+	blockAfterFault bool            // a block that verifies lies at or after it
+}
+
+func (e *ending) walk(from int64) (w lastStream, err error) {
+	walker := stream.NewWalker(io.NewSectionReader(e.r, 0, e.size), from)
+	defer walker.Release()
+	w.sound.Unchecked = from > 0
+	for waste := int64(0); ; {
+		f, err := walker.Next()
+		if err == io.EOF {
+			return w, nil
+		} else if err != nil {
+			return w, err
+		}
+		if waste += f.Cost; waste >= maxWaste {
+			return w, &DamageError{Start: f.Start, End: f.End, Err: errFalseBlocks}
+		}
+		// After a fault, only a block whose stream's header was seen is checked.
+		startsLaterStream := f.Block != nil && !f.Unchecked
+		switch {
+		case f.Fault == nil && f.Kind == stream.KindHeader:
+		case f.Fault == nil && (w.fault == nil || startsLaterStream):
+			w = lastStream{sound: walker.State()}
+		default:
+			if w.fault == nil {
+				w.fault = &f
+			}
+			w.blockAfterFault = w.blockAfterFault || f.Block != nil
+		}
+	}
+}
+
+// isTornAt reports whether what follows s, without the final zeros, is the start of
+// a valid part.
+func (e *ending) isTornAt(s stream.State) (bool, error) {
+	follower := stream.NewFollower(io.NewSectionReader(e.r, 0, e.nonzero), 0, s)
+	_, err := follower.Next()
+	if err == io.ErrUnexpectedEOF || err == io.EOF {
+		return true, nil
+	}
+	if stream.IsFault(err) {
+		err = nil
+	}
+	return false, err
+}

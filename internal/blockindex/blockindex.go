@@ -1,0 +1,149 @@
+// Package blockindex is the table of a file's blocks: how it is built and saved.
+// Package bzfile reads through it, and package bztar stores one in its own index.
+package blockindex
+
+import (
+	"errors"
+	"io"
+	"slices"
+	"sort"
+
+	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/stream"
+)
+
+// An Index lists the blocks from the start of a file. A whole index ends at the
+// file's last footer, and a partial one at the end of a block.
+type Index struct {
+	// Blocks is only ever appended to, so copies of an Index can share it.
+	Blocks []Entry
+
+	LastFooter int64 // its offset in bits; 0 in a partial and in the zero Index
+	OpenLevel  int   // of the last block's stream, if the index is partial; else 0
+}
+
+// An Entry describes one block.
+type Entry struct {
+	Start, End   int64 // in the file, in bits
+	Offset, Size int64 // in the data, in bytes
+	CRC          uint32
+}
+
+// Partial reports whether more than a footer may follow the last block.
+func (x *Index) Partial() bool { return x.OpenLevel != 0 }
+
+// Size returns the length of the data that x covers.
+func (x *Index) Size() int64 {
+	if len(x.Blocks) == 0 {
+		return 0
+	}
+	last := &x.Blocks[len(x.Blocks)-1]
+	return last.Offset + last.Size
+}
+
+// Find returns the number of the block that holds an offset below Size.
+func (x *Index) Find(offset int64) int {
+	return sort.Search(len(x.Blocks), func(i int) bool { return x.Blocks[i].Offset > offset }) - 1
+}
+
+// Snapshot returns a copy of x. Either may then grow without changing the other.
+func (x *Index) Snapshot() Index {
+	return Index{Blocks: slices.Clip(x.Blocks), LastFooter: x.LastFooter, OpenLevel: x.OpenLevel}
+}
+
+// Add appends a block of a stream of that level, which makes x partial. It fills
+// in e.Offset.
+func (x *Index) Add(e Entry, level int) {
+	e.Offset = x.Size()
+	x.Blocks, x.LastFooter, x.OpenLevel = append(x.Blocks, e), 0, level
+}
+
+// AddDecoded is Add for a part that is a block.
+func (x *Index) AddDecoded(part stream.Part) {
+	x.Add(Entry{Start: part.Start, End: part.End, Size: part.Block.Size, CRC: part.Block.CRC}, part.Level)
+}
+
+// Finish makes x whole, given the bit offset of the file's last footer.
+func (x *Index) Finish(lastFooter int64) { x.LastFooter, x.OpenLevel = lastFooter, 0 }
+
+// LastStream returns the blocks of the last stream that has any. Blocks of one
+// stream have no gap between them.
+func (x *Index) LastStream() []Entry {
+	first := max(len(x.Blocks)-1, 0)
+	for first > 0 && x.Blocks[first-1].End == x.Blocks[first].Start {
+		first--
+	}
+	return x.Blocks[first:]
+}
+
+// EndState returns the place where x ends, from which a decoder can go on.
+func (x *Index) EndState() (s stream.State) {
+	if x.Partial() {
+		for _, e := range x.LastStream() {
+			s.Sum.Add(e.CRC)
+			s.Offset, s.Level = e.End, x.OpenLevel
+		}
+	} else if x.LastFooter > 0 {
+		s.Offset = stream.FooterEnd(x.LastFooter)
+	}
+	return s
+}
+
+// ErrNegativeLimit is the error for a MaxOutput below zero.
+var ErrNegativeLimit = errors.New("bzfile: MaxOutput is negative")
+
+// A Builder indexes a file while it yields the file's blocks.
+type Builder struct {
+	Index Index // whole once Next has returned io.EOF or ErrTrailingData
+
+	decoder    stream.Decoder
+	limit      int64
+	lastFooter int64
+	err        error
+}
+
+// NewBuilder returns a Builder of r, which the caller must Release.
+func NewBuilder(r io.Reader, c bzip2.ReaderConfig) *Builder {
+	b := &Builder{limit: c.MaxOutput}
+	b.decoder.Reset(r, c.Concurrency)
+	if c.MaxOutput < 0 {
+		b.err = ErrNegativeLimit
+	}
+	return b
+}
+
+// Release gives back the memory that b has borrowed.
+func (b *Builder) Release() { b.decoder.Release() }
+
+// Next returns the next block, which is valid until the next call, or the error
+// that a bzip2.Reader gives. That error is final.
+func (b *Builder) Next() (*block.Block, error) {
+	for b.err == nil {
+		var part stream.Part
+		switch part, b.err = b.decoder.Step(); {
+		case b.err == io.EOF || b.err == bzip2.ErrTrailingData:
+			b.Index.Finish(b.lastFooter)
+		case b.err != nil:
+		case part.Kind == stream.KindFooter:
+			b.lastFooter = part.Start
+		case part.Kind == stream.KindBlock:
+			if b.Index.AddDecoded(part); b.limit == 0 || b.Index.Size() <= b.limit {
+				return part.Block, nil
+			}
+			b.err = bzip2.ErrTooLarge
+		}
+	}
+	return nil, b.err
+}
+
+// Drain indexes the rest of the file. It returns nil in place of io.EOF.
+func (b *Builder) Drain() error {
+	for {
+		if _, err := b.Next(); err == io.EOF {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+}

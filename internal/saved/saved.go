@@ -1,0 +1,110 @@
+// Package saved holds what the stored forms of the block index and the tar index
+// share: a frame of magic, version and checksum, and the fields inside it.
+// docs/index-format.md describes both.
+package saved
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+)
+
+// A Format is one kind of stored index.
+type Format struct {
+	Package string // that errors start with
+	Name    string // as in "not a NAME"
+	Magic   string
+	Latest  byte // versions count from 1
+}
+
+// Begin returns the bytes that come before the fields.
+func (f Format) Begin(version byte) []byte { return append([]byte(f.Magic), version) }
+
+// Seal appends the checksum that ends an index.
+func Seal(b []byte) []byte { return binary.BigEndian.AppendUint32(b, crc32.ChecksumIEEE(b)) }
+
+// Open checks the frame and returns the fields within. The version is checked
+// before the checksum, so that a later release's index is not called damaged.
+func (f Format) Open(b []byte) (version byte, fields []byte, err error) {
+	start, end := len(f.Magic)+1, len(b)-crc32.Size
+	if len(b) < start || !bytes.HasPrefix(b, []byte(f.Magic)) {
+		return 0, nil, fmt.Errorf("%s: not a %s", f.Package, f.Name)
+	}
+	if version = b[start-1]; version < 1 || version > f.Latest {
+		return 0, nil, fmt.Errorf("%s: index has version %d, and this release reads up to version %d", f.Package, version, f.Latest)
+	}
+	if end < start || crc32.ChecksumIEEE(b[:end]) != binary.BigEndian.Uint32(b[end:]) {
+		return 0, nil, fmt.Errorf("%s: index is damaged: checksum mismatch", f.Package)
+	}
+	return version, b[start:end], nil
+}
+
+// AppendText appends s, with its length before it.
+func AppendText(b []byte, s string) []byte {
+	return append(binary.AppendUvarint(b, uint64(len(s))), s...)
+}
+
+// Fields reads fields one after another. Once one is missing or out of range,
+// Invalid is set, and that field and all later ones are zero.
+type Fields struct {
+	Rest    string
+	Invalid bool
+}
+
+// Fail marks the fields as invalid.
+func (f *Fields) Fail() { *f = Fields{Invalid: true} }
+
+func (f *Fields) unsigned() uint64 {
+	if f.Rest != "" && f.Rest[0] < 0x80 { // most numbers take one byte
+		return uint64(f.take(1)[0])
+	}
+	u, n := binary.Uvarint([]byte(f.Rest[:min(len(f.Rest), binary.MaxVarintLen64)]))
+	if n <= 0 {
+		f.Fail()
+		return 0
+	}
+	f.take(n)
+	return u
+}
+
+// Number reads what binary.AppendUvarint wrote, which must be from least to most.
+// least is not negative.
+func (f *Fields) Number(least, most int64) int64 {
+	v := int64(f.unsigned())
+	if v < least || v > most {
+		f.Fail()
+		return 0
+	}
+	return v
+}
+
+// Signed reads what binary.AppendVarint wrote, which has the sign in its lowest bit.
+func (f *Fields) Signed() int64 {
+	u := f.unsigned()
+	return int64(u>>1) ^ -int64(u&1)
+}
+
+// Count reads a number of items, each of which takes at least itemSize of the
+// bytes that are left. A false count thus cannot cause a large allocation.
+func (f *Fields) Count(itemSize int) int { return int(f.Number(0, int64(len(f.Rest)/itemSize))) }
+
+// Text reads what AppendText wrote.
+func (f *Fields) Text() string { return f.take(f.Count(1)) }
+
+// Checksum reads four bytes, big-endian.
+func (f *Fields) Checksum() uint32 {
+	if s := f.take(crc32.Size); s != "" {
+		return binary.BigEndian.Uint32([]byte(s))
+	}
+	return 0
+}
+
+func (f *Fields) take(n int) (s string) {
+	if n > len(f.Rest) {
+		f.Fail()
+		return ""
+	}
+	s, f.Rest = f.Rest[:n], f.Rest[n:]
+	return s
+}

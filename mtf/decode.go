@@ -58,7 +58,7 @@ func (d *Decoder) Reset(alphabet []byte) error {
 		return err
 	}
 	d.size = len(alphabet)
-	arrange(&d.list, alphabet)
+	kernel.arrange(&d.list, alphabet)
 	return nil
 }
 
@@ -79,10 +79,10 @@ func (d *Decoder) AppendRuns(dst []uint32, src []uint16) ([]uint32, error) {
 	dst = slices.Grow(dst, len(src)+1)
 	runs := dst[len(dst):][:len(src)+1]
 	runs[0] = uint32(d.list[0]) // for the digits that go on from the last call
-	last, used := parseRuns(d, runs, src)
+	last, used := kernel.parseRuns(d, runs, src)
 	switch {
 	case used == len(src):
-		unrank(&d.list, runs[1:last+1])
+		kernel.unrank(&d.list, runs[1:last+1])
 		return dst[:len(dst)+last+1], nil
 	case src[used] <= runB:
 		return dst, errRun
@@ -91,14 +91,14 @@ func (d *Decoder) AppendRuns(dst []uint32, src []uint16) ([]uint32, error) {
 	}
 }
 
-// parseRunsGo turns each rank in src and the digits after it into a run, of the
+// parseRuns turns each rank in src and the digits after it into a run, of the
 // form length<<8 | rank, until it meets a bad symbol. runs is longer than src, and
 // starts with the run so far. It returns the index of the last run. After a bad
 // symbol, only used is valid.
 //
 // Whether a symbol is a digit or a rank cannot be predicted, so both take one
 // path, on which a digit rewrites the last run.
-func parseRunsGo(d *Decoder, runs []uint32, src []uint16) (last, used int) {
+func (goKernels) parseRuns(d *Decoder, runs []uint32, src []uint16) (last, used int) {
 	run, weight, size := runs[0], d.weight, uint32(d.size)
 	for ; used < len(src); used++ {
 		symbol := uint32(src[used])
@@ -116,9 +116,12 @@ func parseRunsGo(d *Decoder, runs []uint32, src []uint16) (last, used int) {
 	return last, used
 }
 
-// unrankGo replaces the rank of each run by the byte that has it, and moves that
+// arrange lays out a list for unrank.
+func (goKernels) arrange(list *[256]byte, alphabet []byte) { copy(list[:], alphabet) }
+
+// unrank replaces the rank of each run by the byte that has it, and moves that
 // to the front. The head of the list lives in two words.
-func unrankGo(list *[256]byte, runs []uint32) {
+func (goKernels) unrank(list *[256]byte, runs []uint32) {
 	low := binary.LittleEndian.Uint64(list[:])
 	high := binary.LittleEndian.Uint64(list[8:])
 	for i, run := range runs {

@@ -1,8 +1,6 @@
 package mtf
 
 import (
-	"bytes"
-	"encoding/binary"
 	"math/bits"
 	"slices"
 )
@@ -24,140 +22,108 @@ func Encode(dst []uint16, src, alphabet []byte) ([]uint16, error) {
 	if len(alphabet) == 0 {
 		return dst, errByte
 	}
-	var e encoder
-	e.reset(alphabet)
-
-	// Only the bytes that differ from the one before change the list. Each
-	// step below is a loop over a chunk of those, free of hard branches.
 	var (
-		changes [chunkSize + changeSlack]uint32
-		ranks   [chunkSize]byte
+		list recencyList
+		c    changes
 	)
+	list.reset(alphabet)
+
+	// Only the bytes that differ from the one before change the list. Each step
+	// below is a loop over a chunk of those, with no branch that is hard to predict.
 	out := dst
-	previous, runStart := alphabet[0], uint32(0)
+	previous, lastChange := alphabet[0], -1
 	for start := 0; start < len(src); start += chunkSize {
 		chunk := src[start:min(start+chunkSize, len(src))]
-		count := findChanges(&changes, chunk, previous, uint32(start))
+		c.count = 0
+		kernel.findChanges(&c, chunk, previous)
 		previous = chunk[len(chunk)-1]
-		if count == 0 {
+		if c.count == 0 {
 			continue
 		}
-		if highest := rankChanges(&e, &ranks, changes[:count]); highest >= len(alphabet) {
+		if kernel.rankChanges(&list, &c); list.metUnlisted() {
 			return dst, errByte
 		}
-		out = slices.Grow(out, len(chunk)+maxDigits+digitSlack)
-		out = appendSymbols(out, changes[:count], &ranks, runStart)
-		runStart = changes[count-1]>>8 + 1
+		out = appendDigits(out, start+int(c.offsets[0])-lastChange)
+		out = slices.Grow(out, len(chunk)+2*digitsAtOnce)
+		out = out[:len(out)+kernel.writeSymbols(out[len(out):cap(out)], &c)]
+		lastChange = start + int(c.offsets[c.count-1])
 	}
-	for code := uint32(len(src)) - runStart + 1; code > 1; code >>= 1 {
-		out = append(out, uint16(code&1))
+	return appendDigits(out, len(src)-lastChange), nil
+}
+
+// appendDigits appends the run of repeats between two changes that are distance
+// apart. Its digits are the bits of that distance, the top one aside.
+func appendDigits(dst []uint16, distance int) []uint16 {
+	for ; distance > 1; distance >>= 1 {
+		dst = append(dst, uint16(distance&1))
 	}
-	return out, nil
+	return dst
 }
 
 const (
 	chunkSize   = 2048
-	changeSlack = 8 // findChanges may write this many entries too many
-	maxDigits   = 24
-	digitSlack  = 4 // and appendSymbols this many
+	changeSlack = 16 // for the vectors of the kernels
 )
 
-// An encoder is the list. The Go kernel keeps it as it is, and the assembly
-// kernel as the rank of each byte, so one encoder serves only one of them.
-type encoder struct {
-	list  [256]byte // bytes outside the alphabet come last
-	ranks [256]byte
+// changes are the bytes of a chunk that differ from the one before.
+type changes struct {
+	count   int
+	values  [chunkSize + changeSlack]byte
+	offsets [chunkSize + changeSlack]uint16 // in the chunk
+	symbols [chunkSize + changeSlack]uint16 // each rank, plus one
 }
 
-func (e *encoder) reset(alphabet []byte) {
-	var listed [256]bool
-	for _, b := range alphabet {
-		listed[b] = true
-	}
-	list := append(e.list[:0], alphabet...)
-	for b := range listed {
-		if !listed[b] {
-			list = append(list, byte(b))
-		}
-	}
-	for rank, b := range list {
-		e.ranks[b] = byte(rank)
-	}
+// findChanges lists the changes of chunk, given the byte before it.
+func (goKernels) findChanges(c *changes, chunk []byte, previous byte) {
+	c.findFrom(0, chunk, previous)
 }
 
-// findChangesGo lists each byte of chunk that differs from the one before, as
-// position<<8 | byte, counting positions from start. It returns their number.
-func findChangesGo(changes *[chunkSize + changeSlack]uint32, chunk []byte, previous byte, start uint32) int {
-	count := uint(0)
-	position := start << 8
-	for _, b := range chunk {
-		changes[count%chunkSize] = position | uint32(b)
-		count += (uint(b^previous) + 255) >> 8
+// findFrom adds the changes from offset on. Every byte is stored, and kept only by
+// counting it.
+func (c *changes) findFrom(offset int, chunk []byte, previous byte) {
+	count := uint(c.count)
+	for ; uint(offset) < uint(len(chunk)); offset++ {
+		b := chunk[offset]
+		c.values[count%chunkSize], c.offsets[count%chunkSize] = b, uint16(offset)
+		count += (uint(b^previous) + 255) >> 8 // one if they differ
 		previous = b
-		position += 1 << 8
 	}
-	return int(count)
+	c.count = int(count)
 }
 
-// rankChangesGo moves each byte to the front and notes the rank that it had.
-// It returns the highest. The head of the list lives in two words, each
-// searched at once.
-func rankChangesGo(e *encoder, ranks *[chunkSize]byte, changes []uint32) int {
-	const ones, signs = 0x0101010101010101, 0x8080808080808080
-	low := binary.LittleEndian.Uint64(e.list[:])
-	high := binary.LittleEndian.Uint64(e.list[8:])
-	highest := 0
-	for i, change := range changes {
-		b := uint64(byte(change))
-		// The lowest bit set in each marks a byte equal to b.
-		inLow, inHigh := low^b*ones, high^b*ones
-		inLow, inHigh = (inLow-ones)&^inLow&signs, (inHigh-ones)&^inHigh&signs
-		// The masks cover the bytes up to that one, across both words.
-		belowLow, borrow := bits.Sub64(inLow, 1, 0)
-		lowMask, highMask := inLow^belowLow, (inHigh^(inHigh-1))&-borrow
-		rank := int((lowMask&ones+highMask&ones)*ones>>56) - 1
-		if inLow|inHigh == 0 {
-			rank = 16 + bytes.IndexByte(e.list[16:], byte(b))
-			copy(e.list[17:rank+1], e.list[16:])
-			e.list[16] = byte(high >> 56)
+// writeSymbols writes the symbol of each change, of which there is at least one, and
+// the digits of the runs between them. It returns their number, and may overwrite
+// 2*digitsAtOnce more.
+func (goKernels) writeSymbols(dst []uint16, c *changes) (n int) {
+	last := min(uint(c.count-1), chunkSize)
+	for i := range last {
+		out := (*[1 + 2*digitsAtOnce]uint16)(dst[n : n+1+2*digitsAtOnce : n+1+2*digitsAtOnce])
+		distance := c.offsets[i+1] - c.offsets[i]
+		out[0], *(*[digitsAtOnce]uint16)(out[1:]) = c.symbols[i], digitTable.digits[byte(distance)]
+		if distance > 255 {
+			*(*[digitsAtOnce]uint16)(out[1+digitsAtOnce:]) = digitTable.digits[distance>>8]
+			n, distance = n+digitsAtOnce, distance>>8
 		}
-		high ^= (high ^ (high<<8 | low>>56)) & highMask
-		low ^= (low ^ (low<<8 | b)) & lowMask
-		ranks[uint(i)%chunkSize] = byte(rank)
-		highest = max(highest, rank)
+		n += int(digitTable.bitLen[byte(distance)])
 	}
-	binary.LittleEndian.PutUint64(e.list[:], low)
-	binary.LittleEndian.PutUint64(e.list[8:], high)
-	return highest
+	dst[n] = c.symbols[last]
+	return n + 1
 }
 
-// appendSymbols writes, for each change, the run of repeats before it and then
-// its rank. The first of those runs began at runStart. dst has room.
-func appendSymbols(dst []uint16, changes []uint32, ranks *[chunkSize]byte, runStart uint32) []uint16 {
-	n := len(dst)
-	dst = dst[:cap(dst)]
-	for i, change := range changes {
-		// The digits of a run are the bits of its length plus one, less the top bit.
-		code := change>>8 - runStart + 1
-		runStart = change>>8 + 1
-		for ; code >= 32; code >>= 4 {
-			*(*[4]uint16)(dst[n : n+4]) = fourDigits[code%16]
-			n += 4
-		}
-		*(*[4]uint16)(dst[n : n+4]) = fourDigits[code%16]
-		n += int(digitCount[code%32])
-		dst[n] = uint16(ranks[uint(i)%chunkSize]) + 1
-		n++
-	}
-	return dst[:n]
+const digitsAtOnce = 8
+
+// A byteDigits table has the bits of each byte, the lowest first, and their number.
+type byteDigits struct {
+	digits [256][digitsAtOnce]uint16
+	bitLen [256]uint8
 }
 
-var fourDigits, digitCount = func() (digits [16][4]uint16, count [32]uint8) {
-	for code := 1; code < len(count); code++ {
-		for i := range 4 {
-			digits[code%16][i] = uint16(code >> i & 1)
+var digitTable = func() (t byteDigits) {
+	for b := range t.digits {
+		for i := range digitsAtOnce {
+			t.digits[b][i] = uint16(b >> i & 1)
 		}
-		count[code] = uint8(bits.Len(uint(code)) - 1)
+		t.bitLen[b] = uint8(bits.Len(uint(b)))
 	}
-	return digits, count
+	return t
 }()

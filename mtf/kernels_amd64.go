@@ -7,36 +7,45 @@ import (
 	"github.com/bzip2/bzip2/internal/simd"
 )
 
-func findChanges(changes *[chunkSize + changeSlack]uint32, chunk []byte, previous byte, start uint32) int {
-	if cpu.AVX2 && len(chunk) == chunkSize {
-		return findChangesAVX2(changes, chunk, previous, start, &simd.SetBits)
-	}
-	return findChangesGo(changes, chunk, previous, start)
-}
+type cpuKernels struct{ goKernels }
 
-// findChangesAVX2 needs a multiple of 32 bytes.
+// findChangesAVX2 needs a multiple of 32 bytes, and not 0.
 //
 //go:noescape
-func findChangesAVX2(changes *[chunkSize + changeSlack]uint32, chunk []byte, previous byte, start uint32, setBits *[256][8]byte) int
+func findChangesAVX2(c *changes, chunk []byte, previous byte, setBits *[256][8]byte)
 
-func rankChanges(e *encoder, ranks *[chunkSize]byte, changes []uint32) int {
+func (cpuKernels) findChanges(c *changes, chunk []byte, previous byte) {
+	done := 0
+	if cpu.AVX2 && len(chunk) >= 32 {
+		done = len(chunk) &^ 31
+		findChangesAVX2(c, chunk[:done], previous, &simd.SetBits)
+		previous = chunk[done-1]
+	}
+	c.findFrom(done, chunk, previous)
+}
+
+// rankBatchAVX2 ranks 1 to maxBatch values. It may overwrite 15 more symbols.
+//
+//go:noescape
+func rankBatchAVX2(l *recencyList, s *rankScratch, symbols *uint16, values []byte)
+
+func (k cpuKernels) rankChanges(l *recencyList, c *changes) {
+	if !cpu.AVX2 {
+		k.goKernels.rankChanges(l, c)
+		return
+	}
+	var s rankScratch
+	for start, batch := 0, l.batchSize(); start < c.count; start += batch {
+		rankBatchAVX2(l, &s, &c.symbols[start], c.values[start:min(start+batch, c.count)])
+	}
+}
+
+//go:noescape
+func writeSymbolsAVX2(dst []uint16, c *changes, table *byteDigits) (n int)
+
+func (k cpuKernels) writeSymbols(dst []uint16, c *changes) (n int) {
 	if cpu.AVX2 {
-		return rankChangesAVX2(&e.ranks, ranks, changes, &frontMask)
+		return writeSymbolsAVX2(dst, c, &digitTable)
 	}
-	return rankChangesGo(e, ranks, changes)
+	return k.goKernels.writeSymbols(dst, c)
 }
-
-// rankChangesAVX2 needs 1 to chunkSize changes, no two neighbours equal.
-//
-//go:noescape
-func rankChangesAVX2(rankOf *[256]byte, ranks *[chunkSize]byte, changes []uint32, mask *[512]int8) int
-
-// frontMask, read from 256-b on, has the lowest value at b and the highest
-// elsewhere.
-var frontMask = func() (mask [512]int8) {
-	for i := range mask {
-		mask[i] = 127
-	}
-	mask[256] = -128
-	return mask
-}()

@@ -1,5 +1,3 @@
-//go:build !purego
-
 package mtf
 
 import (
@@ -15,45 +13,65 @@ func FuzzKernels(f *testing.F) {
 }
 
 func checkEncodeKernels(t *testing.T, data []byte, r *rand.Rand) {
-	chunk := testenv.Guarded(t, bytes.Repeat(data, chunkSize/len(data)+1)[:chunkSize])
-	alphabet, start := alphabetOf(data[:1+r.IntN(len(data))]), r.Uint32N(maxLen-chunkSize)
-	var want [chunkSize + changeSlack]uint32
-	got := (*[len(want)]uint32)(testenv.Guarded(t, want[:]))
-	changes := want[:findChangesGo(&want, chunk, alphabet[0], start)]
-	testenv.SameElements(t, "changes", got[:findChanges(got, chunk, alphabet[0], start)], changes)
-
-	var (
-		kernel, twin encoder
-		wantRanks    [chunkSize]byte
-	)
-	kernel.reset(alphabet)
-	twin.reset(alphabet)
-	gotRanks := (*[chunkSize]byte)(testenv.Guarded(t, wantRanks[:]))
-	for len(changes) > 0 {
-		n := 1 + r.IntN(len(changes))
-		part := testenv.Guarded(t, changes[:n])
-		if got, want := rankChanges(&kernel, gotRanks, part), rankChangesGo(&twin, &wantRanks, part); got != want {
-			t.Fatalf("highest rank is %d, want %d", got, want)
+	chunk := data[:min(len(data), chunkSize)]
+	if r.IntN(2) == 0 { // a whole chunk, with runs of any length
+		chunk = nil
+		for i := 0; len(chunk) < chunkSize; i++ {
+			chunk = append(chunk, bytes.Repeat([]byte{data[i%len(data)] + byte(i)}, 1+r.IntN(1<<r.IntN(11)))...)
 		}
-		testenv.SameBytes(t, gotRanks[:n], wantRanks[:n])
-		changes = changes[n:]
+		chunk = chunk[:chunkSize]
+	}
+	chunk = testenv.Guarded(t, chunk)
+	alphabet := alphabetOf(chunk)
+	if r.IntN(8) == 0 {
+		alphabet = alphabet[:1+r.IntN(len(alphabet))]
+	}
+	var gotList, wantList recencyList
+	gotList.reset(alphabet)
+	wantList.reset(alphabet)
+	for range 2 {
+		var got, want changes
+		previous := chunk[r.IntN(2)%len(chunk)]
+		kernel.findChanges(&got, chunk, previous)
+		kernel.goKernels.findChanges(&want, chunk, previous)
+		testenv.SameElements(t, "values", got.values[:got.count], want.values[:want.count])
+		testenv.SameElements(t, "offsets", got.offsets[:got.count], want.offsets[:want.count])
+		if want.count == 0 {
+			return
+		}
+
+		kernel.rankChanges(&gotList, &got)
+		kernel.goKernels.rankChanges(&wantList, &want)
+		if gotList.metUnlisted() != wantList.metUnlisted() {
+			t.Fatalf("metUnlisted is %t", gotList.metUnlisted())
+		}
+		if wantList.metUnlisted() {
+			return
+		}
+		testenv.SameElements(t, "ranks", got.symbols[:got.count], want.symbols[:want.count])
+		testenv.SameElements(t, "slots", gotList.slots[:len(alphabet)], wantList.slots[:len(alphabet)])
+
+		symbols := make([]uint16, len(chunk)+2*digitsAtOnce)
+		symbols = symbols[:kernel.goKernels.writeSymbols(symbols, &want)]
+		dst := testenv.Guarded(t, make([]uint16, len(symbols)+2*digitsAtOnce))
+		testenv.SameElements(t, "symbols", dst[:kernel.writeSymbols(dst, &got)], symbols)
 	}
 }
 
 func checkParseRuns(t *testing.T, data []byte, r *rand.Rand) {
 	for fault := range 4 {
-		kernel := Decoder{size: 2 + r.IntN(255), weight: lengthOne << r.IntN(24)}
-		twin := kernel
+		d := Decoder{size: 2 + r.IntN(255), weight: lengthOne << r.IntN(24)}
+		twin := d
 		symbols := make([]uint16, len(data))
 		for i, b := range data {
-			symbols[i] = uint16((int(b) + i%2) >> r.IntN(6) % (kernel.size + 1))
+			symbols[i] = uint16((int(b) + i%2) >> r.IntN(6) % (d.size + 1))
 			if i%16 == 15 {
 				symbols[i] = max(symbols[i], runB+1)
 			}
 		}
 		switch at := r.IntN(len(symbols)); fault {
 		case 1:
-			symbols[at] = []uint16{uint16(kernel.size) + 1, 0x7fff, 0x8000, 0xffff}[r.IntN(4)]
+			symbols[at] = []uint16{uint16(d.size) + 1, 0x7fff, 0x8000, 0xffff}[r.IntN(4)]
 		case 2: // about as many digits as a run can have
 			for i := at; i < min(at+22+len(data)%3, len(symbols)); i++ {
 				symbols[i] &= runB
@@ -62,8 +80,8 @@ func checkParseRuns(t *testing.T, data []byte, r *rand.Rand) {
 
 		want := make([]uint32, len(symbols)+1)
 		got := testenv.Guarded(t, want)
-		gotLast, gotUsed := parseRuns(&kernel, got, testenv.Guarded(t, symbols))
-		wantLast, wantUsed := parseRunsGo(&twin, want, symbols)
+		gotLast, gotUsed := kernel.parseRuns(&d, got, testenv.Guarded(t, symbols))
+		wantLast, wantUsed := kernel.goKernels.parseRuns(&twin, want, symbols)
 		if gotUsed != wantUsed {
 			t.Fatalf("used %d symbols, want %d", gotUsed, wantUsed)
 		}
@@ -71,8 +89,8 @@ func checkParseRuns(t *testing.T, data []byte, r *rand.Rand) {
 			continue
 		}
 		testenv.SameElements(t, "runs", got[:gotLast+1], want[:wantLast+1])
-		if kernel != twin {
-			t.Fatalf("the next digit weighs %d, want %d", kernel.weight, twin.weight)
+		if d != twin {
+			t.Fatalf("the next digit weighs %d, want %d", d.weight, twin.weight)
 		}
 	}
 }
@@ -82,17 +100,17 @@ func checkUnrank(t *testing.T, data []byte, r *rand.Rand) {
 	for i, b := range r.Perm(len(twin)) {
 		twin[i] = byte(b)
 	}
-	kernel := (*[256]byte)(testenv.Guarded(t, twin[:]))
-	arrange(kernel, twin[:])
+	list := (*[256]byte)(testenv.Guarded(t, twin[:]))
+	kernel.arrange(list, twin[:])
 	want, spread := make([]uint32, len(data)), 1+r.IntN(8)
 	for i, b := range data {
 		want[i] = r.Uint32()<<8 | uint32(b+byte(i))>>r.IntN(spread)
 	}
 	got := testenv.Guarded(t, want)
-	unrank(kernel, got)
-	unrankGo(&twin, want)
+	kernel.unrank(list, got)
+	kernel.goKernels.unrank(&twin, want)
 	testenv.SameElements(t, "runs", got, want)
 	var arranged [256]byte
-	arrange(&arranged, twin[:])
-	testenv.SameBytes(t, kernel[:], arranged[:])
+	kernel.arrange(&arranged, twin[:])
+	testenv.SameBytes(t, list[:], arranged[:])
 }

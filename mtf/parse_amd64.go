@@ -13,23 +13,23 @@ import (
 const parseStep = 32
 
 // parseRuns leaves to Go the runs that cross the ends of src, and bad input.
-func parseRuns(d *Decoder, runs []uint32, src []uint16) (last, used int) {
+func (k cpuKernels) parseRuns(d *Decoder, runs []uint32, src []uint16) (last, used int) {
 	if !cpu.AVX2 || len(src) < 3*parseStep {
-		return parseRunsGo(d, runs, src)
+		return k.goKernels.parseRuns(d, runs, src)
 	}
 	whole := len(src) &^ (parseStep - 1)
 	count, ok := parseRunsAVX2(runs[1:], src[:whole], d.size, &simd.SetBits)
 	if !ok {
-		return parseRunsGo(d, runs, src)
+		return k.goKernels.parseRuns(d, runs, src)
 	}
 	isRank := func(symbol uint16) bool { return symbol > runB }
 	head := slices.IndexFunc(src, isRank)
-	if last, used = parseRunsGo(d, runs, src[:head]); used < head {
+	if last, used = k.goKernels.parseRuns(d, runs, src[:head]); used < head {
 		return last, used
 	}
 	tail := whole - parseStep
 	tail += slices.IndexFunc(src[tail:], isRank)
-	last, used = parseRunsGo(d, runs[count:], src[tail:])
+	last, used = k.goKernels.parseRuns(d, runs[count:], src[tail:])
 	return count + last, tail + used
 }
 

@@ -1,148 +1,148 @@
 //go:build !purego
 
 #include "textflag.h"
+#include "go_asm.h"
 
-// EIGHT appends the changes among eight bytes, whose marks are the low bits of
-// AX. Y4 holds their start<<8.
-#define EIGHT(offset) \
-	MOVBLZX   AL, BX; \
-	SHRL      $8, AX; \
-	VMOVQ     (R8)(BX*8), X5; \
-	VMOVQ     offset(SI), X6; \
-	VPSHUFB   X5, X6, X6; \
-	VPUNPCKLBW X5, X6, X6; \
-	VPMOVZXWD X6, Y6; \
-	VPADDD    Y4, Y6, Y6; \
-	VMOVDQU   Y6, (DI); \
-	VPADDD    Y3, Y4, Y4; \
-	POPCNTL   BX, BX; \
-	LEAQ      (DI)(BX*4), DI
+// rank_vector.go explains the method.
 
-// func findChangesAVX2(changes *[chunkSize + changeSlack]uint32, chunk []byte, previous byte, start uint32, setBits *[256][8]byte) int
-TEXT ·findChangesAVX2(SB), NOSPLIT, $0-56
-	MOVQ         changes+0(FP), DI
-	MOVQ         chunk_base+8(FP), SI
-	MOVQ         chunk_len+16(FP), CX
-	MOVQ         setBits+40(FP), R8
-	MOVBLZX      previous+32(FP), AX
-	VMOVD        AX, X0
-	VPBROADCASTB X0, Y0
-	MOVL         start+36(FP), AX
-	SHLL         $8, AX
-	VMOVD        AX, X4
-	VPBROADCASTD X4, Y4
-	MOVL         $(8<<8), AX
-	VMOVD        AX, X3
-	VPBROADCASTD X3, Y3
+#define LIST    R8
+#define SCRATCH R9
+#define SIZE    R10
+#define COUNT   R11
+#define FRONT   R12
 
-next:
-	// Compare 32 bytes with themselves, moved up by one.
-	VMOVDQU    (SI), Y1
-	VPERM2I128 $0x21, Y1, Y0, Y2
-	VPALIGNR   $15, Y2, Y1, Y2
-	VMOVDQA    Y1, Y0
-	VPCMPEQB   Y1, Y2, Y2
-	VPMOVMSKB  Y2, AX
-	NOTL       AX
-	EIGHT(0)
-	EIGHT(8)
-	EIGHT(16)
-	EIGHT(24)
-	ADDQ       $32, SI
-	SUBQ       $32, CX
-	JNZ        next
+// MOVE moves value number CX+i to the front.
+#define MOVE(i) \
+	MOVBLZX i(SI)(CX*1), AX; \
+	MOVWLZX recencyList_index(LIST)(AX*2), AX; \
+	MOVWLZX recencyList_slots(LIST)(AX*2), BX; \
+	MOVW    FRONT, recencyList_slots(LIST)(AX*2); \
+	MOVW    BX, (rankScratch_old+2*i)(SCRATCH)(CX*2); \
+	MOVB    $1, rankScratch_vacated(SCRATCH)(BX*1); \
+	INCL    FRONT
 
-	SUBQ changes+0(FP), DI
-	SHRQ $2, DI
-	MOVQ DI, ret+48(FP)
-	VZEROUPPER
-	RET
+// COUNT_LOWER compares the 16 old slots in Y0 with those from BX+i on, and with
+// those one further. Y1 and Y2 count the lower ones.
+#define COUNT_LOWER(i) \
+	VPCMPGTW (2*i)(BX), Y0, Y3; \
+	VPCMPGTW (2*i+2)(BX), Y0, Y4; \
+	VPSUBW   Y3, Y1, Y1; \
+	VPSUBW   Y4, Y2, Y2
 
-// Rather than search a list, this kernel keeps the rank of every byte, in Y0 to
-// Y7 with a copy on the stack, less 128 so that signed comparisons order them.
-// Moving a byte to the front adds one to all lower ranks and clears its own,
-// which takes the same time for any rank.
+// SUM_UP adds to each byte of Y0 the one that is distance below it in its half.
+#define SUM_UP(distance) \
+	VPSLLDQ $distance, Y0, Y1; \
+	VPADDB  Y1, Y0, Y0
 
-#define LOAD(offset, ranks) \
-	VPXOR   offset(R8), Y12, ranks; \
-	VMOVDQU ranks, offset(R9)
+#define RENUMBER(i) \
+	MOVWLZX (2*i)(SI), AX; \
+	MOVBLZX rankScratch_renumber(SCRATCH)(AX*1), AX; \
+	MOVW    AX, (2*i)(SI)
 
-// MOVE updates 32 ranks. Y8 holds the rank that leaves; BX points to the mask
-// that clears it.
-#define MOVE(offset, ranks) \
-	VPCMPGTB ranks, Y8, Y10; \
-	VPSUBB   Y10, ranks, ranks; \
-	VPMINSB  offset(BX), ranks, ranks; \
-	VMOVDQU  ranks, offset(R9)
+// func rankBatchAVX2(l *recencyList, s *rankScratch, symbols *uint16, values []byte)
+TEXT ·rankBatchAVX2(SB), NOSPLIT, $0-48
+	MOVQ     l+0(FP), LIST
+	MOVQ     s+8(FP), SCRATCH
+	MOVQ     symbols+16(FP), DI
+	MOVQ     values_base+24(FP), SI
+	MOVQ     values_len+32(FP), COUNT
+	MOVQ     recencyList_size(LIST), SIZE
+	VPCMPEQB Y7, Y7, Y7
+	VPSRLW   $1, Y7, Y0
+	VMOVDQU  Y0, rankScratch_none(SCRATCH)
+	MOVL     SIZE, FRONT
+	XORL     CX, CX
+	LEAQ     -4(COUNT), DX
+	JMP      moreFour
 
-#define SAVE(offset, ranks) \
-	VPXOR   ranks, Y12, ranks; \
-	VMOVDQU ranks, offset(R8)
+moveFour:
+	MOVE(0)
+	MOVE(1)
+	MOVE(2)
+	MOVE(3)
+	ADDQ $4, CX
 
-// func rankChangesAVX2(rankOf *[256]byte, ranks *[chunkSize]byte, changes []uint32, mask *[512]int8) int
-TEXT ·rankChangesAVX2(SB), NOSPLIT, $288-56
-	MOVQ         rankOf+0(FP), R8
-	MOVQ         ranks+8(FP), DI
-	MOVQ         changes_base+16(FP), SI
-	MOVQ         changes_len+24(FP), CX
-	LEAQ         -4(SI)(CX*4), R11      // the last change
-	MOVQ         mask+40(FP), R10
-	ADDQ         $256, R10
-	LEAQ         31(SP), R9
-	ANDQ         $-32, R9
-	VPBROADCASTB (R10), Y12             // -128
-	VMOVDQA      X12, X11               // the highest rank so far
-	LOAD(0, Y0)
-	LOAD(32, Y1)
-	LOAD(64, Y2)
-	LOAD(96, Y3)
-	LOAD(128, Y4)
-	LOAD(160, Y5)
-	LOAD(192, Y6)
-	LOAD(224, Y7)
-	MOVBLZX      (SI), AX
-	VPBROADCASTB (R9)(AX*1), Y8
+moreFour:
+	CMPQ CX, DX
+	JLE  moveFour
+	JMP  moreOne
 
-next:
-	MOVQ R10, BX
-	SUBQ AX, BX
+moveOne:
+	MOVE(0)
+	INCQ CX
 
-	// Fetch the next byte's rank before this move and correct it, so that it
-	// need not wait for the stores below.
-	ADDQ         $4, SI
-	CMPQ         SI, R11
-	CMOVQHI      R11, SI
-	MOVBLZX      (SI), AX
-	VPBROADCASTB (R9)(AX*1), Y9
-	VPCMPGTB     Y9, Y8, Y10
-	VPSUBB       Y10, Y9, Y9
+moreOne:
+	CMPQ CX, COUNT
+	JLT  moveOne
 
-	VPMAXSB X8, X11, X11
-	VPXOR   X8, X12, X10
-	VPEXTRB $0, X10, (DI)
-	MOVE(0, Y0)
-	MOVE(32, Y1)
-	MOVE(64, Y2)
-	MOVE(96, Y3)
-	MOVE(128, Y4)
-	MOVE(160, Y5)
-	MOVE(192, Y6)
-	MOVE(224, Y7)
-	VMOVDQA Y9, Y8
-	INCQ    DI
-	DECQ    CX
-	JNZ     next
+	VMOVD        SIZE, X5
+	VPBROADCASTW X5, Y5
+	LEAQ         rankScratch_old(SCRATCH), SI
 
-	SAVE(0, Y0)
-	SAVE(32, Y1)
-	SAVE(64, Y2)
-	SAVE(96, Y3)
-	SAVE(128, Y4)
-	SAVE(160, Y5)
-	SAVE(192, Y6)
-	SAVE(224, Y7)
-	VPXOR   X11, X12, X11
-	VPEXTRB $0, X11, AX
-	MOVQ    AX, ret+48(FP)
+sixteen:
+	VMOVDQU (SI), Y0
+	VPSUBW  Y0, Y5, Y1
+	VPXOR   Y2, Y2, Y2
+	LEAQ    rankScratch_none(SCRATCH), BX
+
+earlier:
+	COUNT_LOWER(0)
+	COUNT_LOWER(2)
+	COUNT_LOWER(4)
+	COUNT_LOWER(6)
+	COUNT_LOWER(8)
+	COUNT_LOWER(10)
+	COUNT_LOWER(12)
+	COUNT_LOWER(14)
+	ADDQ    $32, BX
+	CMPQ    BX, SI
+	JCS     earlier
+	VPADDW  Y1, Y2, Y1
+	VMOVDQU Y1, (DI)
+	ADDQ    $32, SI
+	ADDQ    $32, DI
+	SUBQ    $16, COUNT
+	JGT     sixteen
+
+	// A slot's new number is how many slots up to it are in use, less one.
+	VPABSB  Y7, Y6     // 1
+	VPSRLW  $12, Y7, Y5
+	VPBROADCASTB X5, Y5 // 15, to pick the last byte of a half
+	VPXOR   Y4, Y4, Y4
+	XORL    CX, CX
+
+sums:
+	VPXOR      rankScratch_vacated(SCRATCH)(CX*1), Y6, Y0
+	VMOVDQU    Y4, rankScratch_vacated(SCRATCH)(CX*1)
+	SUM_UP(1)
+	SUM_UP(2)
+	SUM_UP(4)
+	SUM_UP(8)
+	VPSHUFB    Y5, Y0, Y1                                  // the sum of each half
+	VPERM2I128 $0x08, Y1, Y1, Y2                           // zeros, then the first half's
+	VPADDB     Y2, Y0, Y0
+	VPADDB     Y7, Y0, Y0
+	VMOVDQU    Y0, rankScratch_renumber(SCRATCH)(CX*1)
+	VPERM2I128 $0x01, Y1, Y1, Y2
+	VPADDB     Y2, Y1, Y1
+	VPADDB     Y1, Y7, Y7                                  // the sum so far, less one
+	ADDL       $32, CX
+	CMPL       CX, FRONT
+	JLT        sums
+
+	LEAQ recencyList_slots(LIST), SI
+
+renumber:
+	RENUMBER(0)
+	RENUMBER(1)
+	RENUMBER(2)
+	RENUMBER(3)
+	RENUMBER(4)
+	RENUMBER(5)
+	RENUMBER(6)
+	RENUMBER(7)
+	ADDQ $16, SI
+	SUBQ $8, SIZE
+	JGT  renumber
 	VZEROUPPER
 	RET

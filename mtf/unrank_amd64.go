@@ -45,9 +45,9 @@ var layout = func() (t listTables) {
 	return t
 }()
 
-func arrange(list *[256]byte, alphabet []byte) {
+func (k cpuKernels) arrange(list *[256]byte, alphabet []byte) {
 	if !cpu.AVX2 {
-		copy(list[:], alphabet)
+		k.goKernels.arrange(list, alphabet)
 		return
 	}
 	for rank, b := range alphabet {
@@ -57,9 +57,9 @@ func arrange(list *[256]byte, alphabet []byte) {
 
 // unrank has a short way for ranks in the head, but a wrong guess at the way
 // costs more than the long one. So it takes that for all while many need it.
-func unrank(list *[256]byte, runs []uint32) {
+func (k cpuKernels) unrank(list *[256]byte, runs []uint32) {
 	if !cpu.AVX2 {
-		unrankGo(list, runs)
+		k.goKernels.unrank(list, runs)
 		return
 	}
 	const stretch, manyFar = 128, 16

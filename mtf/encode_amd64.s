@@ -1,0 +1,106 @@
+//go:build !purego
+
+#include "textflag.h"
+#include "go_asm.h"
+
+// EIGHT appends the changes among eight bytes, whose marks are the low bits of
+// AX. X4 holds the offset of the first.
+#define EIGHT(offset) \
+	MOVBLZX   AL, BX; \
+	SHRL      $8, AX; \
+	VMOVQ     (R8)(BX*8), X5; \
+	VMOVQ     offset(SI), X6; \
+	VPSHUFB   X5, X6, X6; \
+	VMOVQ     X6, changes_values(DI)(DX*1); \
+	VPMOVZXBW X5, X5; \
+	VPADDW    X4, X5, X5; \
+	VMOVDQU   X5, changes_offsets(DI)(DX*2); \
+	VPADDW    X3, X4, X4; \
+	POPCNTL   BX, BX; \
+	ADDL      BX, DX
+
+// func findChangesAVX2(c *changes, chunk []byte, previous byte, setBits *[256][8]byte)
+TEXT ·findChangesAVX2(SB), NOSPLIT, $0-48
+	MOVQ         c+0(FP), DI
+	MOVQ         chunk_base+8(FP), SI
+	MOVQ         chunk_len+16(FP), CX
+	MOVQ         setBits+40(FP), R8
+	MOVBLZX      previous+32(FP), AX
+	VMOVD        AX, X0
+	VPBROADCASTB X0, Y0
+	VPXOR        X4, X4, X4
+	MOVL         $8, AX
+	VMOVD        AX, X3
+	VPBROADCASTW X3, X3
+	XORL         DX, DX
+
+next:
+	// Compare 32 bytes with themselves, moved up by one.
+	VMOVDQU    (SI), Y1
+	VPERM2I128 $0x21, Y1, Y0, Y2
+	VPALIGNR   $15, Y2, Y1, Y2
+	VMOVDQA    Y1, Y0
+	VPCMPEQB   Y1, Y2, Y2
+	VPMOVMSKB  Y2, AX
+	NOTL       AX
+	EIGHT(0)
+	EIGHT(8)
+	EIGHT(16)
+	EIGHT(24)
+	ADDQ       $32, SI
+	SUBQ       $32, CX
+	JNZ        next
+
+	MOVQ DX, changes_count(DI)
+	VZEROUPPER
+	RET
+
+#define TABLE R8
+
+// func writeSymbolsAVX2(dst []uint16, c *changes, table *byteDigits) (n int)
+TEXT ·writeSymbolsAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), DI
+	MOVQ c+24(FP), SI
+	MOVQ table+32(FP), TABLE
+	MOVQ changes_count(SI), CX
+	LEAQ -2(SI)(CX*2), SI      // so that CX counts up to 0, at the last change
+	NEGQ CX
+	INCQ CX
+	JZ   last
+
+	PCALIGN $32
+
+next:
+	MOVWLZX changes_symbols(SI)(CX*2), AX
+	MOVW    AX, (DI)
+	MOVWLZX (changes_offsets+2)(SI)(CX*2), AX
+	SUBW    changes_offsets(SI)(CX*2), AX
+	CMPL    AX, $255
+	JHI     long
+
+digits:
+	MOVBLZX byteDigits_bitLen(TABLE)(AX*1), BX
+	ADDL    AX, AX
+	VMOVDQU byteDigits_digits(TABLE)(AX*8), X0
+	VMOVDQU X0, 2(DI)
+	LEAQ    (DI)(BX*2), DI
+	INCQ    CX
+	JNZ     next
+
+last:
+	MOVWLZX changes_symbols(SI), AX
+	MOVW    AX, (DI)
+	SUBQ    dst_base+0(FP), DI
+	SHRQ    $1, DI
+	INCQ    DI
+	MOVQ    DI, n+40(FP)
+	RET
+
+long:
+	MOVBLZX AL, BX
+	ADDL    BX, BX
+	VMOVDQU byteDigits_digits(TABLE)(BX*8), X0
+	VMOVDQU X0, 2(DI)
+	ADDQ    $(2*const_digitsAtOnce), DI
+	SHRL    $8, AX
+	JMP     digits

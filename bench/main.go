@@ -41,6 +41,7 @@ var sections = []section{
 	{"efforts", "size against speed", (*suite).effortsSection},
 	{"cores", "wall time with several workers", (*suite).coresSection},
 	{"serial", "the share of the work that workers cannot take", (*suite).serialSection},
+	{"many", "10,000 small files, converted in place", (*suite).manySection},
 	{"small", "small payloads, against the Go libraries", (*suite).smallSection},
 	{"heap", "the heap of a Writer and a Reader", (*suite).heapSection},
 	{"scale", "ten times the input", (*suite).scaleSection},

@@ -124,6 +124,9 @@ func (j *wzipJob) convertAll(paths []string) error {
 	if len(paths) == 1 {
 		return j.convert(paths[0])
 	}
+	if err := files.CheckAppend(j.out, paths); err != nil {
+		return err
+	}
 	failed := 0
 	for _, path := range paths {
 		if err := j.convert(path); err != nil {

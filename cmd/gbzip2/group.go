@@ -35,8 +35,11 @@ const (
 // thread, for which a build with cgo reserves a stack and a malloc arena.
 func diskWaiters() int { return workers.Count(32).For(workers.Job{Memory: 72 << 20}) }
 
-// processFiles works on c.inputs.
-func (c *command) processFiles() {
+// processFiles works on c.inputs. An error says why it did not start.
+func (c *command) processFiles() error {
+	if err := c.checkStdout(); err != nil {
+		return err
+	}
 	maxFiles := safefile.MaxGroup()
 	if c.writesData() {
 		maxFiles = 1
@@ -50,9 +53,10 @@ func (c *command) processFiles() {
 		rest, alone = rest[len(done):], again
 		if len(done) > 0 && c.endsRun(done[len(done)-1].err) && len(rest) > 0 {
 			c.warn("%d of %d files were left as they are, from %s on", len(rest), len(c.inputs), rest[0].name)
-			return
+			break
 		}
 	}
+	return nil
 }
 
 func (c *command) endsRun(err error) bool {

@@ -26,6 +26,17 @@ func (o *options) listInputs() (inputs []input) {
 	return inputs
 }
 
+func (c *command) checkStdout() error {
+	if !c.writesStdout() {
+		return nil
+	}
+	names := make([]string, len(c.inputs))
+	for i, in := range c.inputs {
+		names[i] = in.name
+	}
+	return files.CheckAppend(os.Stdout, names)
+}
+
 func isDirectory(name string) bool {
 	entry, err := os.Lstat(name)
 	return err == nil && entry.IsDir()

@@ -94,10 +94,10 @@ func (c *command) processAll() {
 		c.process([]*job{c.newStdinJob()})
 	} else {
 		c.inputs = c.listInputs()
-		c.processFiles()
+		c.report(c.processFiles())
 	}
 	c.report(c.table.finish())
-	if c.writesData() || c.mode == list {
+	if c.writesStdout() {
 		c.report(os.Stdout.Close()) // where a network disk reports that it is full
 	}
 }

@@ -44,6 +44,8 @@ type options struct {
 // writesData reports whether the converted data goes to standard output.
 func (o *options) writesData() bool { return !o.mode.onlyReads() && !o.writesFiles() }
 
+func (o *options) writesStdout() bool { return o.writesData() || o.mode == list }
+
 func (o *options) writesFiles() bool { return !o.mode.onlyReads() && !o.toStdout && len(o.files) > 0 }
 
 func parseOptions(program string, args []string) (options, error) {

@@ -186,6 +186,7 @@ var intendedDifferences = []struct{ line, gbzip2, bzip2 string }{
 	{"cp bad.bz2 b.bz2; bzip2 -df b.bz2 # beside b", "2 +b.bz2", "2 -b +b.bz2"},
 	{"mkdir a.bz2; bzip2 -f a", "1 +a.bz2", "0 -a +a.bz2"},
 	{"bzip2 -c a >> a", "1", "0 ~a"},
+	{"bzip2 -c b a >> a", "1", "0 ~a"},
 	{"bzip2 -n 2 -p2 -T0 --effort best a", "0 -a +a.bz2", "1"},
 }
 

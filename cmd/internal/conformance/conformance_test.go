@@ -47,6 +47,8 @@ func sparesItsInput(f folder) {
 	const refusal = "is also the output|has 2 hard links"
 	if !f.noOutput {
 		f.fail(f.line+" >> IN", refusal)
+		// Whether or not the command takes several inputs, the later one must stay as it is.
+		f.fail("cp IN first"+f.reads.suffix+"; "+strings.Replace(f.line, "IN", "first"+f.reads.suffix+" IN", 1)+" >> IN", ".")
 		if f.stdin {
 			f.fail(f.onStdin()+" >> IN", refusal)
 		}

@@ -23,6 +23,24 @@ func (in *Input) CheckOutput(w io.Writer) error {
 	return nil
 }
 
+// CheckAppend is CheckOutput for inputs that are opened one by one. It returns an
+// error if w would add the first one's result to the data of a later one. A file that
+// the shell has just emptied has nothing to lose, and is left to CheckOutput.
+func CheckAppend(w io.Writer, paths []string) error {
+	f, ok := w.(*os.File)
+	if !ok {
+		return nil
+	}
+	if output, err := f.Stat(); err == nil && output.Mode().IsRegular() && output.Size() > 0 {
+		for _, path := range paths {
+			if info, err := os.Stat(path); err == nil && os.SameFile(info, output) {
+				return About(path, errIsOutput)
+			}
+		}
+	}
+	return nil
+}
+
 // CreateOptions are the settings of Create.
 type CreateOptions struct {
 	// Force allows an existing file to be replaced, unless it is an input.

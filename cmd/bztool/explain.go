@@ -16,7 +16,7 @@ func init() {
 	commands["explain"] = command{
 		summary: "show what each stage of bzip2 makes of a short text",
 		usage:   "[options] TEXT | --file FILE",
-		help: fmt.Sprintf(`Compresses up to %d bytes and shows the output of each stage: run lengths, the
+		help: fmt.Sprintf(`Compresses up to %d bytes and shows the output of each stage: RLE1, the
 sorted rotations, move-to-front, zero runs, the Huffman tables and the file's bits
 by field. Then it shows the way back. A space is shown as "·", and a byte that is
 not printable ASCII as \xNN.

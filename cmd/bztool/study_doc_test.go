@@ -35,14 +35,18 @@ func studyTablePattern(s study.Section) *regexp.Regexp {
 	return regexp.MustCompile(`(\(img/study-` + s.ID + `\.svg\)\n\n)((?:\|.*\n)+)`)
 }
 
+// studyMarkdown has a column for each variant, and rows for the file that the test
+// checks and for the total. The plot above it shows the other files.
 func studyMarkdown(s study.Section) string {
-	table := "| | " + strings.Join(s.Columns, " | ") + " |\n|---|" + strings.Repeat("--:|", len(s.Columns)) + "\n"
-	for _, row := range s.Rows {
-		table += "| " + row.Label
-		for column := range row.Values {
-			table += " | " + row.Cell(column)
+	line := func(label string, cell func(study.Row) string) string {
+		for _, row := range s.Rows {
+			label += " | " + cell(row)
 		}
-		table += " |\n"
+		return "| " + label + " |\n"
+	}
+	table := line("", func(r study.Row) string { return r.Label }) + "|---|" + strings.Repeat("--:|", len(s.Rows)) + "\n"
+	for _, name := range []string{"xml", "all"} {
+		table += line(name, func(r study.Row) string { return r.Cell(slices.Index(s.Columns, name)) })
 	}
 	return table
 }
@@ -69,14 +73,16 @@ func TestStudyDoc(t *testing.T) {
 	}
 	for _, s := range studyCorpus(t, "silesia/xml") {
 		match := studyTablePattern(s).FindStringSubmatch(doc)
-		if match == nil || strings.Count(match[2], "\n") != len(s.Rows)+2 {
-			t.Fatalf("the page lacks the table of %q, or some of its rows", s.Title)
+		if match == nil {
+			t.Fatalf("the page lacks the table of %q", s.Title)
 		}
-		lines := strings.Split(match[2], "\n")
-		column := slices.Index(strings.Split(lines[0], "|"), " xml ")
+		cells := strings.Split(strings.Trim(strings.Split(match[2], "\n")[2], "| "), " | ")
+		if cells[0] != "xml" || len(cells) != len(s.Rows)+1 {
+			t.Fatalf("%s: the first row is %q", s.Title, cells)
+		}
 		for i, row := range s.Rows {
-			if cell := strings.Split(lines[i+2], "|")[column]; !row.Own && strings.TrimSpace(cell) != row.Cell(0) {
-				t.Errorf("%s, %s: the page has%sfor %s", s.Title, row.Label, cell, row.Cell(0))
+			if !row.Own && cells[i+1] != row.Cell(0) {
+				t.Errorf("%s, %s: the page has %s for %s", s.Title, row.Label, cells[i+1], row.Cell(0))
 			}
 		}
 	}

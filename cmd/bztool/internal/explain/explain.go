@@ -46,7 +46,7 @@ func (b Bytes) MarshalJSON() ([]byte, error) {
 // A Trace holds the output of each stage.
 type Trace struct {
 	Input     Bytes    `json:"input"`
-	RLE1      Bytes    `json:"packed"`    // after the first run-length stage
+	RLE1      Bytes    `json:"packed"`    // the input after RLE1
 	Rotations []int    `json:"rotations"` // where in RLE1 each sorted row starts
 	Column    Bytes    `json:"column"`
 	Origin    int      `json:"origin"`
@@ -150,7 +150,7 @@ func runsOf(symbols []uint16) (runs []run) {
 		} else {
 			r.length = 0
 			for i := 0; i < len(symbols) && symbols[i] <= runB; i++ {
-				r.length += int(symbols[i]+1) << i
+				r.length += int(symbols[i]+1) << i // bijective base 2, lowest digit first
 				r.symbols = symbols[:i+1]
 			}
 		}

@@ -52,9 +52,9 @@ func evenWidths(size, width int) (widths []int) {
 	return widths
 }
 
-// zeroEnded returns the widths of the count words that start at a bit. Each is
-// any number of steps, which start with a one, and then a zero.
-func (c *cutter) zeroEnded(at, count, stepWidth int) (widths []int) {
+// unaryWidths returns the widths of count unary codes, from bit at on. Each has any
+// number of steps, of stepWidth bits that start with a 1, and ends with a 0.
+func (c *cutter) unaryWidths(at, count, stepWidth int) (widths []int) {
 	for range count {
 		start := at
 		for c.digits[at] == '1' {
@@ -80,10 +80,10 @@ func (t *Trace) cutFields(h *block.Header, layout block.Layout) {
 	c.cut("map", "which rows of 16 byte values occur, then which values in each", evenWidths(mapBits, 16)...)
 	c.cut("table count", fmt.Sprint(h.Count), 3)
 	c.cut("selector count", fmt.Sprint(len(h.Selectors)), 15)
-	c.cut("selectors", "each table's move-to-front rank, in unary", c.zeroEnded(c.at, len(h.Selectors), 1)...)
+	c.cut("selectors", "each table's move-to-front rank, in unary", c.unaryWidths(c.at, len(h.Selectors), 1)...)
 	for i := range h.Count {
 		const startBits = 5
-		widths := append([]int{startBits}, c.zeroEnded(c.at+startBits, h.Symbols(), 2)...)
+		widths := append([]int{startBits}, c.unaryWidths(c.at+startBits, h.Symbols(), 2)...)
 		c.cut(fmt.Sprint("table ", i), "a length, then per symbol: 10 adds one, 11 takes one, 0 ends", widths...)
 	}
 	var codeWidths []int
@@ -95,7 +95,7 @@ func (t *Trace) cutFields(h *block.Header, layout block.Layout) {
 	c.cut("end magic", fmt.Sprintf("%x", int64(block.EndMagic)), evenWidths(block.MagicBits, 8)...)
 	c.cut("stream CRC", sum+": with one block, the block's", evenWidths(32, 8)...)
 	if rest := len(c.digits) - c.at; rest > 0 {
-		c.cut("padding", "up to a byte border", rest)
+		c.cut("padding", "up to a byte boundary", rest)
 	}
 	t.Fields = c.fields
 }

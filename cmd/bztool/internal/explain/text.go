@@ -100,9 +100,9 @@ func (t *Trace) names(symbols ...uint16) (words []string) {
 }
 
 func (t *Trace) writeRuns(p page) {
-	p.line("Run lengths: four equal bytes are followed by a count of further copies\n")
+	p.line("RLE1: four equal bytes are followed by a count of further copies\n")
 	p.wrap("input", "", spell(t.Input...))
-	p.wrap("packed", "", spell(t.RLE1...))
+	p.wrap("RLE1", "", spell(t.RLE1...))
 	p.line("\n  Length: %d before, %d after.", len(t.Input), len(t.RLE1))
 }
 
@@ -122,7 +122,7 @@ func (t *Trace) writeRotations(p page) {
 }
 
 func (t *Trace) writeRanks(p page) {
-	p.line("Move to front: write each byte's rank in a list, then move it to the front\n")
+	p.line("Move-to-front: write each byte's rank in a list, then move it to the front\n")
 	p.line("  byte\tlist\trank")
 	list := slices.Clone(t.Alphabet)
 	for i, rank := range t.Ranks {
@@ -199,7 +199,8 @@ func (t *Trace) writeBack(p page) {
 	p.wrap("column", "", spell(back.Column...))
 
 	p.line("\n  Sorting the column gives each row's first byte. From a row that starts with")
-	p.line("  the k-th copy of a byte, go to the row that ends with the k-th copy.\n")
+	p.line("  the k-th copy of a byte, go to the row that ends with the k-th copy. This is")
+	p.line("  the inverse of the LF mapping.\n")
 	next := make([]int, len(back.Column))
 	for row := range next {
 		next[row] = row
@@ -213,9 +214,9 @@ func (t *Trace) writeBack(p page) {
 	for len(path) < len(next) {
 		path = append(path, next[path[len(path)-1]])
 	}
-	p.line("\n  From the origin on, the rows' first bytes spell the packed text.\n")
+	p.line("\n  From the origin on, the rows' first bytes spell the RLE1 text.\n")
 	p.wrap("rows", " ", numbers(path))
-	p.wrap("packed", "", spell(back.RLE1...))
+	p.wrap("RLE1", "", spell(back.RLE1...))
 	p.wrap("output", "", spell(back.Output...))
 	p.wrap("CRC", "", []string{back.CRC})
 }

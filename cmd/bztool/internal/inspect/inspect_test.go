@@ -89,7 +89,7 @@ func TestKnownFile(t *testing.T) {
 	}
 	want := `stream 1   bit 0 (byte 0), 32 bits, level 9
 block 1    bit 32 (byte 4), 198 bits, CRC efb6ec01
-  bytes    data 6, after run lengths 6
+  bytes    data 6, after RLE1 6
   coding   origin 3, byte values 3, symbols 6, selectors 1, tables 2
   groups   table 0: 1, table 1: 0
   bits     header 105, map 32, selectors 19, tables 30, data 12

@@ -44,7 +44,7 @@ type Part struct {
 // Contents are what a block holds. Those that a fault has hidden are zero.
 type Contents struct {
 	Size       int64     `json:"size"`        // of the data, in bytes
-	RLE1Size   int       `json:"packed_size"` // after the first run-length stage
+	RLE1Size   int       `json:"packed_size"` // the size after RLE1
 	Randomised bool      `json:"randomised"`
 	Origin     int       `json:"origin"`
 	ByteValues int       `json:"byte_values"` // in the symbol map

@@ -53,7 +53,7 @@ func appendKnown[N int | int64](items []string, format string, n N) []string {
 
 func (c *Contents) writeText(b *strings.Builder, lengths bool) {
 	sizes := appendKnown(nil, "data %d", c.Size)
-	sizes = appendKnown(sizes, "after run lengths %d", c.RLE1Size)
+	sizes = appendKnown(sizes, "after RLE1 %d", c.RLE1Size)
 	writeLine(b, "bytes", sizes...)
 
 	var coding []string

@@ -24,7 +24,7 @@ func headerBits(alphabet []byte) int64 {
 }
 
 // bits returns the size of c as the format stores it, after the block's header.
-func (c *coding) bits() int64 { return c.frontSelectorBits() + c.tableBits() + c.dataBits() }
+func (c *coding) bits() int64 { return c.mtfSelectorBits() + c.tableBits() + c.dataBits() }
 
 // binaryBits is bits with selectors of a fixed width. The count of tables takes
 // more than the format's three bits if it must.
@@ -73,8 +73,8 @@ func (c *coding) signedTableBits() int64 {
 	return size
 }
 
-// frontSelectorBits prices the format's code: a move-to-front rank, in unary.
-func (c *coding) frontSelectorBits() (size int64) {
+// mtfSelectorBits is the selectors' size in the format's code: a move-to-front rank, in unary.
+func (c *coding) mtfSelectorBits() (size int64) {
 	var list [maxTables]uint8
 	for i := range list {
 		list[i] = uint8(i)

@@ -16,7 +16,7 @@ func (r *Result) experiment(symbols []uint16, alphabet []byte, search *tables.Se
 
 	m := message{append(symbols, uint16(len(alphabet)+1)), len(alphabet) + 2}
 	own := ownSearch(m, search, tables.Sample)
-	r.Searches.Default, r.SelectorCodes.Default, r.LengthCodes.Default = own.bits(), own.frontSelectorBits(), own.tableBits()
+	r.Searches.Default, r.SelectorCodes.Default, r.LengthCodes.Default = own.bits(), own.mtfSelectorBits(), own.tableBits()
 	r.Searches.BetterTables = ownSearch(m, search, tables.Repeat).bits()
 	r.Searches.BestTables = ownSearch(m, search, tables.Explore).bits()
 
@@ -38,6 +38,7 @@ func expandZeroRuns(symbols []uint16) (ranks []uint16) {
 			ranks, place = append(ranks, symbol-1), 0
 			continue
 		}
+		// A digit of bijective base 2: RUNA adds 1<<place zeros, and RUNB twice that.
 		ranks = append(ranks, make([]uint16, int(symbol+1)<<place)...)
 		place++
 	}
@@ -68,7 +69,7 @@ func (r *Result) varyTables(m message) {
 		}
 		s := &r.SelectorCodes
 		s.Selectors = int64(len(c.selectors))
-		s.Unary, s.Binary, s.MoveToFront = c.unarySelectorBits(), c.binarySelectorBits(), c.frontSelectorBits()
+		s.Unary, s.Binary, s.MoveToFront = c.unarySelectorBits(), c.binarySelectorBits(), c.mtfSelectorBits()
 	}
 }
 

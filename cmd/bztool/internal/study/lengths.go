@@ -6,8 +6,8 @@ const longestCode = 17
 // referenceLengths sets the code lengths that bzip2 1.0.8 gives to counts.
 //
 // huffman.Lengths would do as well or a little better. But equally good codes
-// differ in what they cost to store, by 1% of a small file, and send the next
-// pass another way. So this breaks ties as bzip2 does, and meets the limit as it
+// differ in what they cost to store, by 1% of a small file, and change what the
+// next pass selects. So this breaks ties as bzip2 does, and meets the limit as it
 // does, by flattening the weights until the tree is low enough.
 func referenceLengths(lengths []uint8, counts []uint32) {
 	weights := make([]uint32, len(counts))
@@ -51,7 +51,7 @@ func (t tree) before(other tree) bool {
 	return t.weight < other.weight || t.weight == other.weight && t.height < other.height
 }
 
-// A treeHeap differs from container/heap in that a tree sinks past its equals.
+// A treeHeap differs from container/heap in its order among equal trees, which is bzip2's.
 type treeHeap []tree
 
 func (h *treeHeap) push(t tree) {

@@ -8,7 +8,7 @@ import (
 	"github.com/bzip2/bzip2/internal/tables"
 )
 
-// The model is a block's Huffman stage with the format's constants set free: any
+// The model is a block's Huffman stage with the format's constants as parameters: any
 // group size up to maxGroupSize, and up to maxTables tables.
 const (
 	maxTables    = 16
@@ -78,7 +78,9 @@ func (c *coding) regroup(size int) { c.groupSize, c.selectors = size, nil }
 
 // cheapest returns, for each group, the first table that codes it shortest.
 func (c *coding) cheapest() []uint8 {
-	// A word prices four tables: maxGroupSize longest codes fit in 16 bits.
+	// One addition sums the costs of four tables, each in a 16-bit lane of a word. No
+	// lane overflows, since maxGroupSize*longestCode < 1<<16. Padding the rows to a
+	// power of two removes the bounds checks.
 	const lane, perWord, padded = 16, 4, 512
 	var costs [maxTables / perWord][padded]uint64
 	for table, lengths := range c.lengths {
@@ -100,7 +102,7 @@ func (c *coding) cheapest() []uint8 {
 		best := ^uint(0)
 		for table := range uint(len(c.lengths)) {
 			cost := uint16(sums[table/perWord] >> (table % perWord * lane))
-			best = min(best, uint(cost)*maxTables+table)
+			best = min(best, uint(cost)*maxTables+table) // by cost, then by table
 		}
 		selectors[g] = uint8(best % maxTables)
 	}
@@ -129,9 +131,9 @@ func referenceTables(m message) int {
 	return tables.MinTables + reached
 }
 
-// fromBands is bzip2's start. It cuts the alphabet into bands of about equal
-// frequency, the lowest for the last table. A table charges only for symbols
-// outside its band, so a group goes to the band that holds most of it.
+// fromBands makes bzip2's initial tables. It cuts the alphabet into bands of about equal
+// frequency, the lowest for the last table. A symbol costs 0 in its band's table and
+// 1 in the others, so a group selects the band that holds most of its symbols.
 func fromBands(m message, tables, groupSize int) *coding {
 	frequencies := make([]int, m.alphabet)
 	for _, symbol := range m.symbols {
@@ -143,7 +145,8 @@ func fromBands(m message, tables, groupSize int) *coding {
 		for ; held < left/(tables-band) && end < m.alphabet; end++ {
 			held += frequencies[end]
 		}
-		// Bands overshoot their share, so every other inner one gives a symbol back.
+		// A band ends past its share of the symbols. To even that out, bzip2 moves the
+		// last symbol of every second band, but not of the last, to the next band.
 		if band%2 == 1 && band < tables-1 && end-start > 1 {
 			end--
 			held -= frequencies[end]
@@ -164,14 +167,14 @@ func referenceSearch(m message, tables, groupSize int) *coding {
 	return fromBands(m, tables, groupSize).refine(referencePasses)
 }
 
-// fromRanks is another start, which takes as long as a pass. It sorts the groups by the
-// bit lengths of their ranks, and gives each table an equal share.
+// fromRanks makes other initial tables, at the cost of one pass. It sorts the groups
+// by the summed bit lengths of their ranks, and gives each table an equal share.
 func fromRanks(m message, count int) *coding {
 	c := newCoding(m, count, tables.GroupSize)
 	scores, order := make([]int, c.groups()), make([]int, c.groups())
 	for g := range scores {
 		for _, symbol := range c.group(g) {
-			scores[g] += bits.Len16(max(symbol, 1) - 1)
+			scores[g] += bits.Len16(max(symbol, 1) - 1) // 0 for RUNA and RUNB
 		}
 		order[g] = g
 	}

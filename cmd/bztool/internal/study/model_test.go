@@ -40,7 +40,7 @@ func eachBlock(t *testing.T, data []byte, visit func(m message, alphabet []byte)
 	var transformer bwt.Transformer
 	source := bufio.NewReaderSize(bytes.NewReader(data), readSize)
 	for left := int64(len(data)); left > 0; {
-		column, size, err := packBlock(source)
+		column, size, err := fillBlock(source)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -131,7 +131,7 @@ func checkCoding(t *testing.T, c *coding) {
 
 func TestPrices(t *testing.T) {
 	c := coding{selectors: []uint8{2, 2, 0, 1, 0}, lengths: [][]uint8{{1, 1, 2, 4, 7, 3}, {3, 3}, {5}}}
-	got := []int64{c.unarySelectorBits(), c.binarySelectorBits(), c.frontSelectorBits(), c.tableBits(), c.signedTableBits()}
+	got := []int64{c.unarySelectorBits(), c.binarySelectorBits(), c.mtfSelectorBits(), c.tableBits(), c.signedTableBits()}
 	want := []int64{
 		3 + 3 + 1 + 2 + 1, 5 * 2, 3 + 1 + 2 + 3 + 2,
 		(5 + 1 + 1 + 3 + 5 + 7 + 9) + (5 + 2) + (5 + 1),

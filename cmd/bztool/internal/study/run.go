@@ -17,7 +17,7 @@ import (
 )
 
 // Run studies a file, with up to workers blocks at once, which does not change
-// the result. It tells progress of each further stretch of bytes that is done.
+// the result. It calls progress with the input size of each block that is done.
 func Run(name string, file *io.SectionReader, workers int, progress func(bytes int64)) (*Result, error) {
 	r := newResult(name)
 	r.addOverhead(frameBits)
@@ -47,7 +47,7 @@ func (r *Result) addBlocks(file *io.SectionReader, also io.Writer, workers int, 
 	source := bufio.NewReaderSize(io.TeeReader(io.NewSectionReader(file, 0, file.Size()), also), readSize)
 	for at := int64(0); at < file.Size() && err == nil; {
 		j := &job{file: file, start: at, result: newResult("")}
-		if j.rle1, j.result.Size, err = packBlock(source); err != nil {
+		if j.rle1, j.result.Size, err = fillBlock(source); err != nil {
 			break
 		}
 		at += j.result.Size
@@ -67,9 +67,9 @@ const readSize = 64 << 10
 
 var errShrunk = errors.New("the file has become shorter")
 
-// packBlock fills a block of level 9 from source, which should not be at its end.
-// It also returns how many bytes that took.
-func packBlock(source *bufio.Reader) (rle1 []byte, size int64, err error) {
+// fillBlock returns the RLE1 data of the next block of level 9, and how many bytes
+// of source that took. The source must not be at its end.
+func fillBlock(source *bufio.Reader) (rle1 []byte, size int64, err error) {
 	limit := stream.FillLimit(block.MaxLevel)
 	var runs rle.Encoder
 	for {
@@ -124,7 +124,7 @@ func (j *job) study(s *scratch) error {
 }
 
 // measurePrefixes counts the runs that the block adds to each prefix of the file.
-// A prefix that ends inside the block has a shorter one in its place.
+// Where a prefix ends inside the block, only that part is transformed.
 func (j *job) measurePrefixes(s *scratch, column []byte) error {
 	runs := countRuns(column)
 	for i := range j.result.Prefixes {
@@ -133,7 +133,7 @@ func (j *job) measurePrefixes(s *scratch, column []byte) error {
 		case end >= j.end:
 			p.Bytes, p.Runs = int64(len(column)), runs
 		case end > j.start:
-			short, _, err := packBlock(bufio.NewReaderSize(io.NewSectionReader(j.file, j.start, end-j.start), readSize))
+			short, _, err := fillBlock(bufio.NewReaderSize(io.NewSectionReader(j.file, j.start, end-j.start), readSize))
 			if err != nil {
 				return err
 			}

@@ -44,6 +44,7 @@ test_library() {
 install_peers() {
 	local pair missing=() as_root=()
 	for pair in bzip2:bzip2 lbzip2:lbzip2 pbzip2:pbzip2 7z:p7zip-full bsdtar:libarchive-tools \
+		bzip3:bzip3 zstd:zstd rg:ripgrep \
 		mandoc:mandoc zsh:zsh fish:fish rsync:rsync strace:strace \
 		unzip:unzip zip:zip curl:curl python3:python3 ip:iproute2 gcc:build-essential \
 		qemu-aarch64-static:qemu-user-static llvm-mc:llvm; do

@@ -35,7 +35,7 @@ func (s *suite) preparePrograms() (err error) {
 	}
 	for _, peer := range installed {
 		if _, err := exec.LookPath(peer[0]); err != nil {
-			return fmt.Errorf("%s is not installed (on Debian: apt install bzip2 lbzip2 pbzip2 p7zip-full)", peer[0])
+			return fmt.Errorf("%s is not installed (on Debian: apt install bzip2 lbzip2 pbzip2 p7zip-full bzip3 zstd ripgrep)", peer[0])
 		}
 	}
 	if err := s.build(".", module+"/bench/cmd/gopeer", "gopeer"); err != nil {

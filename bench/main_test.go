@@ -28,7 +28,7 @@ func TestThePageHasEveryRegion(t *testing.T) {
 
 func TestOptions(t *testing.T) {
 	for args, want := range map[string]string{
-		"f":                  "gzip files kinds level1 hard efforts cores serial many small heap scale stages",
+		"f":                  "gzip files kinds level1 hard efforts cores serial many small heap scale stages wzip wcores search",
 		"-only trip,files f": "files trip",
 		"-check":             "kernels",
 		"-against v1 f":      "against",

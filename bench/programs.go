@@ -97,4 +97,4 @@ func (s *suite) goPeer(name, library string) program {
 
 // installed lists the peers that are not built here, with the option that makes
 // each print its version.
-var installed = [][2]string{{"bzip2", "--help"}, {"lbzip2", "--version"}, {"pbzip2", "-V"}, {"7z", "i"}}
+var installed = [][2]string{{"bzip2", "--help"}, {"lbzip2", "--version"}, {"pbzip2", "-V"}, {"7z", "i"}, {"bzip3", "-V"}, {"zstd", "-V"}, {"rg", "-V"}}

@@ -7,6 +7,11 @@ import (
 	"github.com/bzip2/bzip2/wzip/internal/wavelet"
 )
 
+// A buffer holds a block, or its tree, in pooled memory of about that size.
+type buffer = pool.Buffer[byte]
+
+var buffers pool.Buffers[byte]
+
 // A decodeJob is one block on its way from the file to verified data.
 type decodeJob struct {
 	header   blockHeader
@@ -45,7 +50,7 @@ const pieceLen = 8 << 10
 
 // Run decodes and verifies the block, and gives back the memory of its body.
 func (j *decodeJob) Run(d *decoder) {
-	defer j.body.release()
+	defer j.body.Release(&buffers)
 	if j.err = j.decode(d); j.err != nil {
 		return
 	}
@@ -58,7 +63,7 @@ func (j *decodeJob) Run(d *decoder) {
 
 // sumWithData returns the checksum of the stream up to the end of the decoded block.
 func (j *decodeJob) sumWithData() uint32 {
-	sum, data := j.sum, j.data.bytes
+	sum, data := j.sum, j.data.Data
 	for left := j.header.length; left > 0; left -= len(data) {
 		sum = crc.Update(sum, data[:min(left, len(data))])
 	}
@@ -81,29 +86,29 @@ func (j *decodeJob) decode(d *decoder) error {
 	case h.uniform():
 		// Only the checksum vouches for the length, so that takes no memory.
 		n := min(h.length, pieceLen)
-		j.data.reserve(n, n)
-		j.data.bytes = j.data.bytes[:n]
-		wavelet.Fill(j.data.bytes, h.alphabet[0])
+		j.data.Grow(&buffers, n, n)
+		j.data.Data = j.data.Data[:n]
+		wavelet.Fill(j.data.Data, h.alphabet[0])
 		return nil
 	}
 
-	if err := d.tree.Reset(j.body.bytes, h.alphabet, h.length, wavelet.Code(j.coder)); err != nil {
+	if err := d.tree.Reset(j.body.Data, h.alphabet, h.length, wavelet.Code(j.coder)); err != nil {
 		return corrupt("%v", err)
 	}
-	j.data.reserve(h.length+wavelet.Slack, 0)
-	column := d.tree.Column(j.data.bytes)
+	j.data.Grow(&buffers, h.length+wavelet.Slack, 0)
+	column := d.tree.Column(j.data.Data)
 	d.table.Reset(h.length)
 	for at := 0; at < len(column); at += pieceLen {
 		d.runs = wavelet.AppendRuns(d.runs[:0], column[at:min(at+pieceLen, len(column))])
 		d.table.AppendRuns(d.runs)
 	}
 	d.table.Invert(column, h.origin)
-	j.data.bytes = column
+	j.data.Data = column
 	return nil
 }
 
 func (j *decodeJob) recycle() {
-	j.body.release()
-	j.data.release()
+	j.body.Release(&buffers)
+	j.data.Release(&buffers)
 	decodeJobs.Put(j)
 }

@@ -30,7 +30,7 @@ var (
 
 // Run encodes the block, which is not empty.
 func (j *encodeJob) Run(e *encoder) {
-	h, data := &j.header, j.data.bytes
+	h, data := &j.header, j.data.Data
 	h.length = len(data)
 	e.column = pool.Grow(e.column[:0], h.length, cap(data))[:h.length]
 	if h.origin, j.err = e.transformer.Forward(e.column, data); j.err != nil {
@@ -38,8 +38,8 @@ func (j *encodeJob) Run(e *encoder) {
 	}
 	e.coded, h.alphabet = e.tree.Encode(e.coded[:0], e.column, wavelet.Code(j.coder))
 	if h.size = min(len(e.coded), h.length); !h.stored() {
-		j.tree.reserve(h.size, h.size)
-		j.tree.bytes = append(j.tree.bytes, e.coded...)
+		j.tree.Grow(&buffers, h.size, h.size)
+		j.tree.Data = append(j.tree.Data, e.coded...)
 	}
 }
 
@@ -51,7 +51,7 @@ func (j *encodeJob) runHere() {
 }
 
 func (j *encodeJob) recycle() {
-	j.data.release()
-	j.tree.release()
+	j.data.Release(&buffers)
+	j.tree.Release(&buffers)
 	encodeJobs.Put(j)
 }

@@ -99,7 +99,7 @@ func BuildIndex(r io.Reader, c ReaderConfig) (*Index, error) {
 
 // appendEntry appends the entry of a block that has just been decoded with d.
 func (j *decodeJob) appendEntry(dst []byte, d *decoder) []byte {
-	h, data := &j.header, j.data.bytes
+	h, data := &j.header, j.data.Data
 	dst = binary.BigEndian.AppendUint32(h.appendTo(dst), j.checksum)
 	if h.stored() || h.uniform() || h.length < minSearchedLen {
 		return append(dst, 0)
@@ -110,7 +110,7 @@ func (j *decodeJob) appendEntry(dst []byte, d *decoder) []byte {
 		// samples lie on only one.
 		return append(dst, 0)
 	}
-	d.directory = wavelet.AppendDirectory(d.directory[:0], j.body.bytes, len(h.alphabet), h.length)
+	d.directory = wavelet.AppendDirectory(d.directory[:0], j.body.Data, len(h.alphabet), h.length)
 
 	size := 2*edgeLen + rowLen*len(d.rows) + len(d.directory)
 	dst = slices.Grow(binary.AppendUvarint(dst, uint64(size)), size)

@@ -143,10 +143,10 @@ func (p *parser) checksum() uint32 {
 
 // body reads n bytes into an empty buffer, which grows only as they arrive.
 func (p *parser) body(b *buffer, n int) {
-	for have := 0; have < n && p.err == nil; have = len(b.bytes) {
-		b.reserve(min(n, have+p.buf.Size()), n)
-		b.bytes = b.bytes[:min(n, cap(b.bytes))]
-		p.read(b.bytes[have:])
+	for have := 0; have < n && p.err == nil; have = len(b.Data) {
+		b.Grow(&buffers, min(n, have+p.buf.Size()), n)
+		b.Data = b.Data[:min(n, cap(b.Data))]
+		p.read(b.Data[have:])
 	}
 }
 

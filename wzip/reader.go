@@ -117,7 +117,7 @@ func (z *Reader) Read(p []byte) (int, error) {
 		return 0, z.err
 	}
 	// If more bytes are unread than data holds, they are all the same.
-	data := z.current.data.bytes
+	data := z.current.data.Data
 	n := copy(p, data[max(len(data)-z.unread, 0):])
 	if z.unread -= n; z.unread == 0 {
 		z.dropCurrent()

@@ -255,13 +255,13 @@ func (q *query) extract(i int, p []byte, at int) error {
 func (q *query) decode(i int) ([]byte, error) {
 	e := &q.text.entries[i]
 	j := decodeJob{header: e.header, coder: Gamma, sum: q.bodies[i].sum, checksum: e.checksum}
-	j.body.reserve(e.header.size, 0)
-	j.body.bytes = j.body.bytes[:e.header.size]
-	if err := q.readBody(i, j.body.bytes, 0); err != nil {
+	j.body.Grow(&buffers, e.header.size, 0)
+	j.body.Data = j.body.Data[:e.header.size]
+	if err := q.readBody(i, j.body.Data, 0); err != nil {
 		return nil, err
 	}
 	if j.runHere(); j.err != nil {
 		return nil, q.inBlock(i, j.err)
 	}
-	return j.data.bytes, nil // not released: other queries may hold it for any time
+	return j.data.Data, nil // not released: other queries may hold it for any time
 }

@@ -105,10 +105,10 @@ func (z *Writer) Write(p []byte) (n int, err error) {
 			z.open = encodeJobs.Get()
 		}
 		data := &z.open.data
-		piece := p[n:][:min(len(p)-n, blockSize-len(data.bytes))]
-		data.reserve(len(data.bytes)+len(piece), blockSize)
-		data.bytes = append(data.bytes, piece...)
-		if n += len(piece); len(data.bytes) == blockSize {
+		piece := p[n:][:min(len(p)-n, blockSize-len(data.Data))]
+		data.Grow(&buffers, len(data.Data)+len(piece), blockSize)
+		data.Data = append(data.Data, piece...)
+		if n += len(piece); len(data.Data) == blockSize {
 			z.endBlock()
 		}
 	}
@@ -172,14 +172,14 @@ func (z *Writer) writeBlock(j *encodeJob) {
 		return
 	}
 	z.head = j.header.appendTo(z.appendStreamHeader(z.head[:0]))
-	z.sum = crc.Update(crc.Update(z.sum, z.head), j.data.bytes)
+	z.sum = crc.Update(crc.Update(z.sum, z.head), j.data.Data)
 	body := &j.data
 	if !j.header.stored() {
 		body = &j.tree
-		j.data.release() // before a slow destination can pin it
+		j.data.Release(&buffers) // before a slow destination can pin it
 	}
 	z.write(z.head)
-	z.write(slices.Clip(body.bytes)) // past it may lie another stream's bytes
+	z.write(slices.Clip(body.Data)) // past it may lie another stream's bytes
 	z.write(binary.BigEndian.AppendUint32(z.head[:0], z.sum))
 }
 

@@ -66,9 +66,15 @@ func (s *suite) built(binary string) string {
 	return filepath.Join(s.work, binary)
 }
 
-// runTests runs the library's tests, and shows their output.
+// runTests runs the library's tests, and shows their output. Those of the commands
+// are left out: they compare with the programs of a GNU system.
 func (s *suite) runTests(output io.Writer) error {
-	cmd := exec.CommandContext(s.ctx, "go", "test", "./...")
+	all, err := s.goCommand("list", "-C", s.root, "./...")
+	if err != nil {
+		return err
+	}
+	library := slices.DeleteFunc(strings.Fields(all), func(path string) bool { return strings.HasPrefix(path, module+"/cmd/") })
+	cmd := exec.CommandContext(s.ctx, "go", append([]string{"test"}, library...)...)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = s.root, output, output
 	if err := cmd.Run(); err != nil {
 		return fmt.Errorf("the tests: %w", err)

@@ -66,5 +66,9 @@ jobs:
             go.sum
             bench/go.sum
 
-      - name: Run the tests, and time the assembly against plain Go
+      - name: Test the library, and time the assembly against plain Go
         run: go run -C bench . -check | tee -a "$GITHUB_STEP_SUMMARY"
+
+      - name: Test the commands
+        if: runner.os == 'Linux'
+        run: go test ./cmd/...

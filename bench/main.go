@@ -138,6 +138,7 @@ func parseOptions(args []string, messages io.Writer) (o options, err error) {
 	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
 	flags.SetOutput(messages)
 	only := flags.String("only", "", "run only these `sections`, separated by commas")
+	skip := flags.String("skip", "", "leave out these `sections`")
 	document := flags.String("doc", "../docs/performance.md", "the `file` whose regions to fill; if empty, tables are only printed")
 	flags.StringVar(&o.against, "against", "", "compare with this `checkout` or commit; without -only, do nothing else")
 	flags.BoolVar(&o.check, "check", false, "run the library's tests first; without -only, then the section kernels")
@@ -166,6 +167,15 @@ func parseOptions(args []string, messages io.Writer) (o options, err error) {
 	}
 	if o.sections, err = selectSections(*only); err != nil {
 		return o, err
+	}
+	if *skip != "" {
+		skipped, err := selectSections(*skip)
+		if err != nil {
+			return o, err
+		}
+		for _, unwanted := range skipped {
+			o.sections = slices.DeleteFunc(o.sections, func(s section) bool { return s.name == unwanted.name })
+		}
 	}
 	if flags.NArg() > 1 || flags.NArg() == 0 && o.needsPrograms() {
 		flags.Usage()

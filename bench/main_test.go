@@ -28,16 +28,18 @@ func TestThePageHasEveryRegion(t *testing.T) {
 
 func TestOptions(t *testing.T) {
 	for args, want := range map[string]string{
-		"f":                  "gzip files kinds level1 hard efforts cores serial many small heap scale stages wzip wcores search",
-		"-only trip,files f": "files trip",
-		"-check":             "kernels",
-		"-against v1 f":      "against",
-		"-only gzip":         "gzip",
-		"-only against":      "the section against and the flag -against need each other",
-		"-only hard":         "name one folder of files, after the flags",
-		"-only files,nope f": `there is no section "nope": -help lists them`,
-		"f -only files":      "name one folder of files, after the flags",
-		"-rounds 0 f":        "-rounds and -pairs must be at least 1, and -shrink from 1 to 1000",
+		"f":                          "gzip files kinds level1 hard efforts cores serial many small heap scale stages wzip wcores search",
+		"-only trip,files f":         "files trip",
+		"-only gzip,heap -skip heap": "gzip",
+		"-skip nope f":               `there is no section "nope": -help lists them`,
+		"-check":                     "kernels",
+		"-against v1 f":              "against",
+		"-only gzip":                 "gzip",
+		"-only against":              "the section against and the flag -against need each other",
+		"-only hard":                 "name one folder of files, after the flags",
+		"-only files,nope f":         `there is no section "nope": -help lists them`,
+		"f -only files":              "name one folder of files, after the flags",
+		"-rounds 0 f":                "-rounds and -pairs must be at least 1, and -shrink from 1 to 1000",
 	} {
 		o, err := parseOptions(strings.Fields(args), io.Discard)
 		var got []string

@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 	"testing"
 	"time"
 
@@ -74,39 +75,39 @@ func BenchmarkLargeFile(b *testing.B) {
 	b.Logf("%d bytes of data, %d compressed, %d blocks, an index of %d; %.0f reads", data.Size(), len(file), blocks, len(stored), reads)
 }
 
-// BenchmarkFileInSequence gives a File's time as a multiple of a Reader's with the same
-// workers. They take turns on 40 MB of text, in reads of 32 KB. Times are by the clock.
+// BenchmarkFileInSequence gives a File's elapsed time as a multiple of a Reader's with
+// the same workers: the median of alternating runs on 40 MB of text, in reads of 32 KB.
 func BenchmarkFileInSequence(b *testing.B) {
 	file := bytes.Repeat(testenv.ReadShared(b, "corpus/silesia/dickens.bz2"), 4)
 	buffer := make([]byte, 32<<10)
-	timeOf := func(r io.Reader) time.Duration {
+	timeOf := func(r io.Reader) float64 {
 		start := time.Now()
 		_, err := io.CopyBuffer(struct{ io.Writer }{io.Discard}, struct{ io.Reader }{r}, buffer)
 		check(b, err)
-		return time.Since(start)
+		return time.Since(start).Seconds()
 	}
 	for _, x := range []*bzfile.Index{nil, indexOf(b, file)} {
 		for _, workers := range []int{1, 2} {
 			b.Run(fmt.Sprintf("indexed=%v/workers=%d", x != nil, workers), func(b *testing.B) {
 				c := withWorkers(x, workers)
-				var ours, reader time.Duration
-				for range b.N {
-					ours += timeOf(c.Open(bytes.NewReader(file)))
-					reader += timeOf(c.Reader.NewReader(bytes.NewReader(file)))
+				ratios := make([]float64, b.N)
+				for i := range ratios {
+					ratios[i] = timeOf(c.Open(bytes.NewReader(file))) / timeOf(c.Reader.NewReader(bytes.NewReader(file)))
 				}
-				b.ReportMetric(ours.Seconds()/reader.Seconds(), "file/reader")
+				slices.Sort(ratios)
+				b.ReportMetric(ratios[b.N/2], "file/reader")
 			})
 		}
 	}
 }
 
 // BenchmarkReadersTakingTurns has readers read 2 MB each of level-9 text, in turns of
-// 4 KB, with the default cache. About 148 of its blocks fit.
+// 4 KB, with the default cache. About 110 of its blocks fit.
 func BenchmarkReadersTakingTurns(b *testing.B) {
 	const length = 2 << 20
 	file := largeFile(b)
 	x := indexOf(b, file)
-	for _, readers := range []int{1, 16, 17, 64, 160, 300} {
+	for _, readers := range []int{16, 17, 64, 128, 220} {
 		b.Run(fmt.Sprint(readers), func(b *testing.B) {
 			b.SetBytes(int64(readers) * length)
 			for range b.N {

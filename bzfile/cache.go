@@ -2,6 +2,8 @@ package bzfile
 
 import (
 	"container/list"
+	"math/bits"
+	"slices"
 	"sync"
 )
 
@@ -14,29 +16,34 @@ import (
 // about half a block, and each block is decoded about twice.
 //
 // And a reader in sequence would fill the cache with blocks that it never needs
-// again. So blocks that a reader has passed are dropped first, and by default
-// only a few of them are kept.
+// again. So blocks that a reader has passed are dropped first. By default few of them
+// are kept, and one more for each that turns out to be wanted again.
 
 const (
 	defaultCacheSize  = 128 << 20
-	defaultPassedSize = 16 << 20
+	defaultPassedSize = 2 << 20
 
 	minExcerptSize = 4 << 10 // a smaller one is not worth keeping
-	maxCandidates  = 128     // of the least recently used slots, for the next to be halved
+	sizeClasses    = 32      // one for each bit length of a cost
 )
 
 type cache struct {
-	limit, passedLimit int64
+	limit int64
 
-	mu             sync.Mutex
-	slots          map[int]*slot // by block number
-	active, passed slotList
-	clock          int64
-	loading        map[int]chan struct{} // each is closed when its block's decoding ends
+	mu      sync.Mutex
+	slots   map[int]*slot         // by block number
+	loading map[int]chan struct{} // each is closed when its block's decoding ends
+	cost    int64
+	clock   int64 // counts uses
+
+	active      [sizeClasses]slotList
+	passed      slotList
+	passedLimit int64
+	dropped     []int // the passed blocks that were dropped last
 }
 
 type slot struct {
-	excerpt
+	*excerpt
 	number   int
 	position int64 // where the last read ended
 	usedAt   int64
@@ -45,11 +52,13 @@ type slot struct {
 	element *list.Element
 }
 
-// A slotList has its least recently used slot at the front.
+// A slotList has the slot that was used or halved longest ago at its front.
 type slotList struct {
 	list.List
 	cost int64
 }
+
+func (l *slotList) oldest() *slot { return l.Front().Value.(*slot) }
 
 func newCache(size int64) *cache {
 	c := &cache{limit: size, passedLimit: size, slots: map[int]*slot{}, loading: map[int]chan struct{}{}}
@@ -59,15 +68,16 @@ func newCache(size int64) *cache {
 	return c
 }
 
-// get returns an excerpt of block i that holds offset, for a read of size bytes.
-// If there is none it calls decode, and others who want that block wait for it.
-func (c *cache) get(i int, offset int64, size int, decode func() (excerpt, error)) (excerpt, error) {
+// get returns an excerpt of block i that holds offset, for a read of size bytes. The
+// caller must release it. If there is none, get calls decode, and others who want
+// that block wait for it.
+func (c *cache) get(i int, offset int64, size int, decode func() (*excerpt, error)) (*excerpt, error) {
 	c.mu.Lock()
 	for {
 		if s := c.slots[i]; s != nil && s.holds(offset) {
 			defer c.mu.Unlock()
 			c.use(s, offset+int64(size))
-			return s.excerpt, nil
+			return s.retain(), nil
 		}
 		loaded := c.loading[i]
 		if loaded == nil {
@@ -83,7 +93,7 @@ func (c *cache) get(i int, offset int64, size int, decode func() (excerpt, error
 
 	e, err := decode()
 	if err == nil {
-		c.add(i, e, offset+int64(size))
+		c.add(i, e.retain(), offset+int64(size))
 	}
 	return e, err
 }
@@ -95,70 +105,86 @@ func (c *cache) endLoading(i int) {
 	delete(c.loading, i)
 }
 
-// add stores all the data of block i, for a reader that is at position.
-func (c *cache) add(i int, e excerpt, position int64) {
+// add takes over e, which is all of block i, for a reader that is at position.
+func (c *cache) add(i int, e *excerpt, position int64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if old := c.slots[i]; old != nil {
 		c.drop(old)
 	}
-	// A reader that was near the end of the block before this one has moved on.
+	if slices.Contains(c.dropped, i) {
+		c.passedLimit = min(c.passedLimit, c.limit-e.cost) + e.cost
+	}
+	// A reader that was in the last eighth of the block before this one has moved on.
 	if before := c.slots[i-1]; before != nil && e.start-before.position <= (before.end-before.start)/8 {
 		before.moveTo(&c.passed)
 	}
-	s := &slot{excerpt: e, number: i}
-	c.slots[i] = s
-	c.use(s, position)
 
 	// The new block stays whole whatever the limit, or each read would decode it again.
-	for c.passed.Len() > 0 && (c.passed.cost > c.passedLimit || c.overfull()) {
-		c.drop(c.passed.Front().Value.(*slot))
-	}
-	for c.active.Len() > 1 && c.overfull() {
-		c.halve(c.leastUseful())
-	}
+	c.cost += e.cost
+	c.shrink()
+	c.slots[i] = &slot{excerpt: e, number: i}
+	c.use(c.slots[i], position)
 }
-
-func (c *cache) overfull() bool { return c.active.cost+c.passed.cost > c.limit }
 
 func (c *cache) use(s *slot, position int64) {
 	c.clock++
 	s.position, s.usedAt = position, c.clock
-	s.moveTo(&c.active)
+	s.moveTo(c.classOf(s))
 }
 
-// leastUseful returns the active slot with the largest product of cost and time
-// since its last use. That is never the newest, whose time is zero.
+func (c *cache) classOf(s *slot) *slotList { return &c.active[bits.Len64(uint64(s.cost))] }
+
+func (c *cache) shrink() {
+	const remembered = 128 // about the blocks that fit the default size
+	for c.passed.Len() > 0 && (c.passed.cost > c.passedLimit || c.cost > c.limit) {
+		s := c.passed.oldest()
+		c.dropped = append(c.dropped[max(len(c.dropped)-remembered, 0):], s.number)
+		c.drop(s)
+	}
+	for len(c.slots) > 0 && c.cost > c.limit {
+		c.halve(c.leastUseful())
+	}
+}
+
+// leastUseful returns an active slot that is large and long unused, from among the
+// oldest of each size class. Size counts squared: among readers that take turns, the
+// slot that is unused the longest is needed next, and equal shares serve them best.
 func (c *cache) leastUseful() (worst *slot) {
 	var worstScore float64
-	element := c.active.Front()
-	for range min(c.active.Len(), maxCandidates) {
-		s := element.Value.(*slot)
-		if score := float64(s.cost()) * float64(c.clock-s.usedAt); score > worstScore {
+	for i := range c.active {
+		if c.active[i].Len() == 0 {
+			continue
+		}
+		s := c.active[i].oldest()
+		if score := float64(s.cost) * float64(s.cost) * float64(c.clock-s.usedAt+1); score > worstScore {
 			worst, worstScore = s, score
 		}
-		element = element.Next()
 	}
 	return worst
 }
 
 func (c *cache) halve(s *slot) {
-	size := s.cost() / 2
+	size := min(s.end-s.start, s.cost) / 2
 	if size < minExcerptSize || !s.holds(s.position) {
 		c.drop(s)
 		return
 	}
-	s.list.cost -= s.cost()
-	s.excerpt = s.part(s.position, size)
-	s.list.cost += s.cost()
+	half := &slot{excerpt: s.part(s.position, size), number: s.number, position: s.position, usedAt: s.usedAt}
+	c.drop(s)
+	c.slots[half.number] = half
+	c.cost += half.cost
+	half.moveTo(c.classOf(half))
 }
 
 func (c *cache) drop(s *slot) {
 	s.unlink()
 	delete(c.slots, s.number)
+	c.cost -= s.cost
+	s.release()
 }
 
-// moveTo makes s the most recently used slot of l.
+// moveTo puts s at the back of l.
 func (s *slot) moveTo(l *slotList) {
 	if s.list == l {
 		l.MoveToBack(s.element)
@@ -168,10 +194,10 @@ func (s *slot) moveTo(l *slotList) {
 		s.unlink()
 	}
 	s.list, s.element = l, l.PushBack(s)
-	l.cost += s.cost()
+	l.cost += s.cost
 }
 
 func (s *slot) unlink() {
 	s.list.Remove(s.element)
-	s.list.cost -= s.cost()
+	s.list.cost -= s.cost
 }

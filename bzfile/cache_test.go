@@ -79,21 +79,38 @@ func takeTurns(t testing.TB, data io.ReaderAt, readers int, stride, length int64
 // Each reader has two blocks, and a third to keep the source from reading ahead, so
 // that a call to the source stands for one decoding.
 func TestCacheSlowsDownGradually(t *testing.T) {
-	const blockSize, fit = 64 << 10, 8
+	const blockSize = 126 << 10
 	data := bytes.Repeat(testenv.Text(1, 256), blockSize/256)
-	file := bytes.Repeat(compress(t, data, 1), 3*4*fit)
+	file := bytes.Repeat(compress(t, data, 9), 3*300)
 	x := indexOf(t, file)
-	for readers, most := range map[int]float64{fit: 1.25, fit + 1: 2, 2 * fit: 4, 4 * fit: 8} {
+	for _, c := range []struct {
+		readers, fit int
+		most         float64
+	}{{8, 8, 1.25}, {9, 8, 2}, {16, 8, 4}, {32, 8, 8}, {rounds(304) - 4, rounds(152), 4}} {
+		readers, most := c.readers, c.most
 		source := &countingFile{data: file}
-		f := bzfile.Config{Index: x, CacheSize: fit * (blockSize + 1000)}.Open(source)
+		f := bzfile.Config{Index: x, CacheSize: int64(c.fit) * (130 << 10)}.Open(source)
 		_, err := f.ReadAt(nil, 0)
 		check(t, err)
 		source.calls.Store(0)
-		takeTurns(t, f, readers, 3*blockSize, 2*blockSize, data)
-		// A cache that drops whole blocks would decode each 16 times.
+		takeTurns(t, f, readers, 3*blockSize, 2*blockSize, bytes.Repeat(data, 3))
+		// A cache that drops whole blocks would decode each 32 times.
 		if got := float64(source.calls.Load()) / float64(2*readers); got > most || got < 1 {
 			t.Errorf("%d readers: each block was decoded %.2f times, want at most %v", readers, got, most)
 		}
+	}
+}
+
+func TestPassedBlocksAreKeptOnceTheyAreWantedAgain(t *testing.T) {
+	file := bytes.Repeat(compress(t, bytes.Repeat(testenv.WithoutRuns(1, 100), 5000), 9), 12)
+	for cacheSize, passes := range map[int64]int{0: 3, 10e6: 1} {
+		source := &countingFile{data: file}
+		f := bzfile.Config{CacheSize: cacheSize}.Open(source)
+		for range passes {
+			takeTurns(t, f, 1, 0, 6_000_000, nil)
+		}
+		source.data = nil
+		takeTurns(t, f, 1, 0, 6_000_000, nil)
 	}
 }
 
@@ -108,10 +125,10 @@ func TestCacheMemory(t *testing.T) {
 		cacheSize, least, most int64
 		read                   func(*bzfile.File)
 	}{
-		"one block":   {0, blockSize, 1e6, func(f *bzfile.File) { takeTurns(t, f, 1, 0, 100, nil) }},
-		"in sequence": {0, blockSize, 19e6, func(f *bzfile.File) { takeTurns(t, f, 1, 0, 40*blockSize, nil) }},
-		"64 readers":  {0, blocks * blockSize, 60e6, func(f *bzfile.File) { takeTurns(t, f, blocks, 2*blockSize, 10_000, nil) }},
-		"bounded":     {5e6, 4e6, 5.3e6, func(f *bzfile.File) { takeTurns(t, f, blocks, 2*blockSize, 10_000, nil) }},
+		"one block":   {0, blockSize, 1.3e6, func(f *bzfile.File) { takeTurns(t, f, 1, 0, 100, nil) }},
+		"in sequence": {0, blockSize, 4e6, func(f *bzfile.File) { takeTurns(t, f, 1, 0, 40*blockSize, nil) }},
+		"64 readers":  {0, blocks * blockSize, 80e6, func(f *bzfile.File) { takeTurns(t, f, blocks, 2*blockSize, 10_000, nil) }},
+		"bounded":     {5e6, 3e6, 5.3e6, func(f *bzfile.File) { takeTurns(t, f, blocks, 2*blockSize, 10_000, nil) }},
 	} {
 		f := bzfile.Config{Index: x, CacheSize: c.cacheSize}.Open(bytes.NewReader(file))
 		before := testenv.LiveHeap()

@@ -16,7 +16,7 @@ type job struct {
 	entry      *blockindex.Entry
 	compressed []byte
 
-	result excerpt
+	result *excerpt
 	err    error
 }
 
@@ -43,13 +43,13 @@ func (j *job) Run(d *block.Decoder) {
 }
 
 // decode returns the data of block i of x.
-func (f *File) decode(x *blockindex.Index, i int) (excerpt, error) {
+func (f *File) decode(x *blockindex.Index, i int) (*excerpt, error) {
 	j, err := f.decodeInSequence(x, i)
 	if j == nil && err == nil {
 		j, err = f.decodeAlone(x, i)
 	}
 	if err != nil {
-		return excerpt{}, err
+		return nil, err
 	}
 	if j.err != nil {
 		f.source.forget() // the source may give the right bytes next time

@@ -1,70 +1,103 @@
 package bzfile
 
 import (
+	"math/bits"
 	"sort"
 	"sync"
+	"sync/atomic"
 
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/pool"
 )
 
-// An excerpt is the decoded data of a block, or a part of that. Its data never
-// changes, so it stays readable when the cache has dropped it.
+// An excerpt is the decoded data of a block, or a part of that. The data never
+// changes, and is read without the cache's lock.
 type excerpt struct {
 	start, end int64 // in the file's data
-	data       []byte
-	runs       *runReader // in place of data, for a block that is mostly runs
+	buffer     pool.Buffer[byte]
+	whole      *blockReader // in place of buffer
+	cost       int64        // an estimate of the memory that it takes in the cache
+
+	// The last user gives the memory back. Left to the collector, each block would
+	// be written to new pages, which BenchmarkFileInSequence shows.
+	users atomic.Int32
 }
 
-// maxExcerptCost bounds the memory of a decoded block. A block's data can reach
-// 46 MB, so data that is longer than this stays in its RLE1 form, which is not.
-const maxExcerptCost = 1_400_000
+var excerptBuffers pool.Buffers[byte]
+
+const (
+	slotCost     = 256 // the cache's own memory for each excerpt
+	dataPerMarks = 200 // a blockReader's marks take at most a byte for so many of data
+)
+
+// newExcerpt returns one with a single user, and an empty buffer of enough capacity.
+func newExcerpt(start int64, size int) *excerpt {
+	e := &excerpt{start: start, end: start + int64(size)}
+	// Rounded up by at most a sixteenth, a buffer fits later blocks of similar size.
+	capacity := size | (1<<bits.Len(uint(size/32)) - 1)
+	e.buffer.Grow(&excerptBuffers, capacity, capacity)
+	e.cost = int64(cap(e.buffer.Data)) + slotCost
+	return e.retain()
+}
 
 // takeData returns the data of b, which is unread and starts at offset. It empties b.
-func takeData(b *block.Block, offset int64) excerpt {
-	e := excerpt{start: offset, end: offset + b.Size}
-	if b.Size > maxExcerptCost {
-		e.runs = &runReader{marks: []mark{{offset, *b}}}
-		*b = block.Block{} // the buffer is now the runReader's
-		return e
+func takeData(b *block.Block, offset int64) *excerpt {
+	// Keeping b saves a copy, and leaves long runs unexpanded: its data can reach 46 MB.
+	// But a short block may lie in a far larger buffer.
+	if memory := int64(b.Memory()); b.Size >= memory*2/3 {
+		e := &excerpt{start: offset, end: offset + b.Size, cost: memory + b.Size/dataPerMarks + slotCost}
+		e.whole, *b = &blockReader{marks: []mark{{offset, *b}}}, block.Block{}
+		return e.retain()
 	}
-	// A copy has the data's exact size, whereas b's buffer may be far larger.
-	e.data = make([]byte, 0, b.Size)
+	e := newExcerpt(offset, int(b.Size))
 	for piece := b.Peek(); len(piece) > 0; piece = b.Peek() {
-		e.data = append(e.data, piece...)
+		e.buffer.Data = append(e.buffer.Data, piece...)
 		b.Skip(len(piece))
 	}
 	b.Release()
 	return e
 }
 
-func (e *excerpt) holds(offset int64) bool { return offset >= e.start && offset < e.end }
-
-// cost estimates the memory that e takes in the cache.
-func (e *excerpt) cost() int64 {
-	const bookkeeping = 256
-	return min(e.end-e.start, maxExcerptCost) + bookkeeping
+func (e *excerpt) retain() *excerpt {
+	e.users.Add(1)
+	return e
 }
+
+func (e *excerpt) release() {
+	if e.users.Add(-1) > 0 {
+		return
+	}
+	e.buffer.Release(&excerptBuffers)
+	if e.whole != nil {
+		e.whole.marks[0].state.Release()
+	}
+}
+
+func (e *excerpt) holds(offset int64) bool { return offset >= e.start && offset < e.end }
 
 // readAt fills p from an offset that e holds, as far as e goes.
 func (e *excerpt) readAt(p []byte, offset int64) int {
-	if e.runs == nil {
-		return copy(p, e.data[offset-e.start:])
+	if e.whole == nil {
+		return copy(p, e.buffer.Data[offset-e.start:])
 	}
 	p = p[:min(int64(len(p)), e.end-offset)]
-	e.runs.readAt(p, offset)
+	e.whole.readAt(p, offset)
 	return len(p)
 }
 
 // part returns a copy of up to size bytes, from an offset that e holds.
-func (e *excerpt) part(offset, size int64) excerpt {
-	data := make([]byte, min(size, e.end-offset))
-	return excerpt{start: offset, end: offset + int64(e.readAt(data, offset)), data: data}
+func (e *excerpt) part(offset, size int64) *excerpt {
+	size = min(size, e.end-offset)
+	part := newExcerpt(offset, int(size))
+	part.buffer.Data = part.buffer.Data[:size]
+	e.readAt(part.buffer.Data, offset)
+	return part
 }
 
-// A runReader reads at any offset of a Block that yields its data in pieces, and
+// A blockReader reads at any offset of a Block that yields its data in pieces, and
 // only forwards. It saves the Block's state before each piece, so that a read
 // expands only the pieces that it touches.
-type runReader struct {
+type blockReader struct {
 	mu          sync.Mutex
 	piece       []byte
 	pieceOffset int64
@@ -77,7 +110,7 @@ type mark struct {
 }
 
 // readAt fills p, which ends within the block.
-func (r *runReader) readAt(p []byte, offset int64) {
+func (r *blockReader) readAt(p []byte, offset int64) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for len(p) > 0 {
@@ -91,7 +124,7 @@ func (r *runReader) readAt(p []byte, offset int64) {
 }
 
 // expand makes the piece at mark i the current one.
-func (r *runReader) expand(i int) {
+func (r *blockReader) expand(i int) {
 	state := r.marks[i].state
 	r.piece, r.pieceOffset = state.Peek(), r.marks[i].offset
 	if i == len(r.marks)-1 {

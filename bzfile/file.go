@@ -30,9 +30,9 @@ type Config struct {
 
 	// CacheSize is the most bytes of decoded blocks that are kept, except that the
 	// block decoded last always is. Memory is taken only as blocks are read. 0 means
-	// 128 MiB, of which at most 16 MiB for blocks that a reader has moved past.
+	// 128 MiB, of which a reader that never goes back takes only a few blocks.
 	//
-	// Each reader at a place of its own needs about a block, 900 KB for text at
+	// Each reader at a place of its own needs about a block, 1.2 MB at
 	// level 9. With more readers than fit, each keeps a part of its block.
 	CacheSize int64
 }
@@ -232,10 +232,11 @@ func (f *File) readBlock(p []byte, offset int64) (int, error) {
 	}
 	p = p[:min(int64(len(p)), f.limit-offset)]
 	i := x.Find(offset)
-	e, err := f.cache.get(i, offset, len(p), func() (excerpt, error) { return f.decode(x, i) })
+	e, err := f.cache.get(i, offset, len(p), func() (*excerpt, error) { return f.decode(x, i) })
 	if err != nil {
 		return 0, err
 	}
+	defer e.release()
 	return e.readAt(p, offset), nil
 }
 

@@ -35,6 +35,9 @@ func (b *Block) Release() {
 	*b = Block{}
 }
 
+// Memory returns the size in bytes of b's buffer.
+func (b *Block) Memory() int { return cap(b.buf.Data) }
+
 // pieceSize is small enough that a piece is still in the cache when the CRC reads it.
 const pieceSize = 128 << 10
 

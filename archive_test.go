@@ -2,6 +2,7 @@ package bzip2_test
 
 import (
 	"archive/tar"
+	"archive/zip"
 	"bytes"
 	"errors"
 	"fmt"
@@ -175,4 +176,15 @@ func TestArchiveSurvivesAFailedAppend(t *testing.T) {
 	if data, err := io.ReadAll(bzip2.NewReader(bytes.NewReader(saved))); string(data) != "first second" || err != nil {
 		t.Errorf("got %.40q, %v", data, err)
 	}
+}
+
+func TestArchiveZipFromAPipe(t *testing.T) {
+	data := testenv.Text(1, 5000)
+	var file bytes.Buffer
+	w := zip.NewWriter(&file)
+	for _, name := range []string{"a", "b"} {
+		testenv.WantErr(t, addStreamableEntry(w, name, data), nil)
+	}
+	testenv.WantErr(t, w.Close(), nil)
+	testenv.SameBytes(t, testenv.Run(t, file.Bytes(), "bsdtar", "-xOf", "-"), bytes.Repeat(data, 2))
 }

@@ -374,7 +374,7 @@ func Example_errors() {
 	}
 	whole := file.String()
 
-	for _, input := range []string{whole, whole + "signature", whole[:20], "plain text"} {
+	for _, input := range []string{whole, whole + "signature", whole[:20], "plain text", whole[:10] + "????" + whole[14:]} {
 		_, err := io.Copy(io.Discard, bzip2.NewReader(strings.NewReader(input)))
 		var invalid bzip2.StructuralError
 		switch {
@@ -382,10 +382,12 @@ func Example_errors() {
 			fmt.Println("complete")
 		case errors.Is(err, bzip2.ErrTrailingData): // is a StructuralError too
 			fmt.Println("complete, and followed by something else")
+		case errors.Is(err, bzip2.ErrHeader): // and so is this
+			fmt.Println("not bzip2")
 		case errors.Is(err, io.ErrUnexpectedEOF):
 			fmt.Println("cut off")
 		case errors.As(err, &invalid):
-			fmt.Println("damaged, or not bzip2")
+			fmt.Println("damaged")
 		default:
 			fmt.Println("the source failed:", err)
 		}
@@ -394,5 +396,6 @@ func Example_errors() {
 	// complete
 	// complete, and followed by something else
 	// cut off
-	// damaged, or not bzip2
+	// not bzip2
+	// damaged
 }

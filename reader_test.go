@@ -3,6 +3,7 @@ package bzip2_test
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -432,5 +433,21 @@ func BenchmarkSingleStream(b *testing.B) {
 				libtest.DiscardAll(b, z)
 			}
 		})
+	}
+}
+
+// This is the way to cancel that the manual shows.
+func TestCancellingEndsInputThatYieldsNothing(t *testing.T) {
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	emptyStreams, reads := testenv.Repeating(bztest.Of().Bytes(), 1<<20), 0
+	_, err := decompress(ctx, io.Discard, testenv.ReadFunc(func(p []byte) (int, error) {
+		if reads++; reads == 10 {
+			cancel()
+		}
+		return emptyStreams.Read(p)
+	}))
+	if reads != 10 || err != context.Canceled {
+		t.Errorf("got %v after %d reads", err, reads)
 	}
 }

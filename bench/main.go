@@ -39,6 +39,7 @@ var sections = []section{
 	{"level1", "level 1", (*suite).level1Section},
 	{"hard", "inputs that make block sorters slow", (*suite).hardSection},
 	{"efforts", "size against speed", (*suite).effortsSection},
+	{"rsyncable", "what --rsyncable costs, and what rsync matches with it", (*suite).rsyncableSection},
 	{"cores", "wall time with several workers", (*suite).coresSection},
 	{"serial", "the share of the work that workers cannot take", (*suite).serialSection},
 	{"many", "10,000 small files, converted in place", (*suite).manySection},
@@ -151,7 +152,7 @@ func parseOptions(args []string, messages io.Writer) (o options, err error) {
 		flags.PrintDefaults()
 		fmt.Fprint(messages, "\nSections:\n")
 		for _, section := range sections {
-			fmt.Fprintf(messages, "  %-8s %s\n", section.name, section.about)
+			fmt.Fprintf(messages, "  %-9s %s\n", section.name, section.about)
 		}
 	}
 	if err := flags.Parse(args); err != nil {

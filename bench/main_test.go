@@ -28,7 +28,7 @@ func TestThePageHasEveryRegion(t *testing.T) {
 
 func TestOptions(t *testing.T) {
 	for args, want := range map[string]string{
-		"f":                          "gzip files kinds level1 hard efforts cores serial many small heap scale stages wzip wcores search",
+		"f":                          "gzip files kinds level1 hard efforts rsyncable cores serial many small heap scale stages wzip wcores search",
 		"-only trip,files f":         "files trip",
 		"-only gzip,heap -skip heap": "gzip",
 		"-skip nope f":               `there is no section "nope": -help lists them`,
@@ -116,6 +116,7 @@ func TestEverySection(t *testing.T) {
 	for _, peer := range installed {
 		testenv.Program(t, peer[0])
 	}
+	testenv.Program(t, "rsync")
 	names, text := []string{}, "<!-- bench:machine --><!-- /bench:machine -->"
 	for _, section := range sections {
 		names = append(names, section.name)

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -15,8 +16,9 @@ import (
 )
 
 // Kinds makes six kinds of file, of size bytes each, from the Go installation
-// in goroot and from seeded generators.
-func Kinds(goroot string, size int) ([]File, error) {
+// in goroot and from seeded generators. Of the four from goroot, it leaves out
+// those named in without.
+func Kinds(goroot string, size int, without ...string) ([]File, error) {
 	all := func(string, int64) bool { return true }
 	sources := list(filepath.Join(goroot, "src"), func(path string, _ int64) bool { return strings.HasSuffix(path, ".go") })
 	programs := append(list(filepath.Join(goroot, "bin"), all), list(filepath.Join(goroot, "pkg", "tool"), all)...)
@@ -34,6 +36,9 @@ func Kinds(goroot string, size int) ([]File, error) {
 		{"tar of mixed files", mixed, addTarEntry},
 		{"already compressed", sources, addGzip},
 	} {
+		if slices.Contains(without, kind.name) {
+			continue
+		}
 		var buf bytes.Buffer
 		for i := 0; buf.Len() < size; i++ {
 			if i == len(kind.paths) {

@@ -25,13 +25,14 @@ type Decoder struct {
 	source  exactSource
 	workers int
 	ahead   *lookahead // kept from one file to the next
-	chosen  bool       // how to read the source has been decided
-	guesses bool       // ahead is in use
+
+	sourceChosen bool // chooseSource has run
+	parallel     bool // the source is read through ahead
 
 	level     int  // of the open stream; 0 between streams
-	finished  bool // a stream has ended, so the file may
+	finished  bool // a stream has ended, so the file may end too
 	sum       Checksum
-	unchecked bool // sum lacks blocks of the open stream
+	unchecked bool // decoding began inside the open stream, so sum is incomplete
 	offset    int64
 
 	own     block.Block  // for a block that no worker has decoded
@@ -102,9 +103,9 @@ func (d *Decoder) State() State { return State{d.offset, d.level, d.sum, d.unche
 // Release waits for the workers and gives back the memory that d has borrowed.
 func (d *Decoder) Release() {
 	d.DropBlock()
-	if d.guesses {
+	if d.parallel {
 		d.ahead.release()
-		d.guesses = false
+		d.parallel = false
 	}
 }
 
@@ -164,8 +165,8 @@ func (d *Decoder) readHeader() error {
 		return d.source.giveBack(d.in.Buffered())
 	}
 	for i := range HeaderSize {
-		if !d.chosen {
-			// The caller may yet ask for a single stream.
+		if !d.sourceChosen {
+			// Read no further than the header: the caller may yet ask for a single stream.
 			d.in.ReadAhead = HeaderSize - 1 - i
 		}
 		b, err := d.in.ReadBits(8)
@@ -204,9 +205,10 @@ func (d *Decoder) skipZeros() error {
 	}
 }
 
-// chooseSource is called before the first magic, when nothing is buffered.
+// chooseSource decides how to read: directly, exactly to a stream's end, or through
+// workers. It is called before the first magic, when nothing is buffered.
 func (d *Decoder) chooseSource() {
-	d.chosen, d.in.ReadAhead = true, block.Unlimited
+	d.sourceChosen, d.in.ReadAhead = true, block.Unlimited
 	if d.in.Ended() {
 		return
 	}
@@ -219,15 +221,15 @@ func (d *Decoder) chooseSource() {
 		}
 		d.ahead.reset(d.source.src, d.offset/8)
 		d.in.Reset(d.ahead, d.offset)
-		d.guesses = true
+		d.parallel = true
 	}
 }
 
 func (d *Decoder) readBlockOrFooter(part *Part) error {
-	if !d.chosen {
+	if !d.sourceChosen {
 		d.chooseSource()
 	}
-	if d.source.frugal {
+	if d.source.noReadAhead {
 		d.in.ReadAhead = 0
 	}
 	magic, err := d.in.ReadBits(block.MagicBits)
@@ -261,19 +263,19 @@ func (d *Decoder) readBlockOrFooter(part *Part) error {
 // readBlock sets d.current to the block whose magic lies at start.
 func (d *Decoder) readBlock(start int64) error {
 	limit := d.level * block.LevelSize
-	if d.guesses {
+	if d.parallel {
 		if b := d.ahead.take(start, limit); b != nil {
 			d.current = b
 			d.in.Reset(d.ahead, b.End)
 			return nil
 		}
 	}
-	if d.source.frugal {
-		d.in.ReadAhead = FooterBits / 8 // which must follow
+	if d.source.noReadAhead {
+		d.in.ReadAhead = FooterBits / 8 // at least a footer follows every block
 	}
 	d.current = &d.own
 	d.inline = inlineJob{block: d.current, in: &d.in, limit: limit}
-	if d.guesses {
+	if d.parallel {
 		d.ahead.queue.Do(&d.inline)
 		return d.inline.err
 	}

@@ -10,10 +10,10 @@ import (
 type exactSource struct {
 	src io.Reader
 
-	buffered *bufio.Reader // is read by Peek, and skipped only later
-	peeked   int
-	seeker   io.Seeker // is read freely, and moved back
-	frugal   bool      // is asked only for bytes that must be the stream's
+	buffered    *bufio.Reader // is read by Peek; bytes are discarded once they are known to be the stream's
+	peeked      int
+	seeker      io.Seeker // is read ahead, and moved back at the end
+	noReadAhead bool      // is asked only for bytes that must be the stream's
 }
 
 // open picks the way, and returns what to read from.
@@ -30,7 +30,7 @@ func (s *exactSource) open() io.Reader {
 			s.seeker = seeker
 		}
 	}
-	s.frugal = s.seeker == nil
+	s.noReadAhead = s.seeker == nil
 	return s.src
 }
 

@@ -1,5 +1,5 @@
-// Package stream reads and writes the frame around blocks, and spreads blocks
-// over goroutines.
+// Package stream reads and writes the headers and footers around blocks, and hands
+// blocks to workers.
 //
 // A file is one or more streams. A stream starts on a byte border:
 //

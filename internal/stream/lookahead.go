@@ -8,27 +8,31 @@ import (
 	"github.com/bzip2/bzip2/internal/pool"
 )
 
-// A file does not say where its blocks start, but each starts with the magic.
-// So we read ahead, cut the input at every magic, and let workers decode the
-// pieces. Each is only a guess, since the same bits can occur inside a block.
+// This file has the parallel decoder, which is speculative.
 //
-// The Decoder still follows the file from one block's end to the next, reading
-// through the pieces. Where it arrives at a piece that decoded well, it takes
-// the result and skips on. Anywhere else it decodes for itself. Its bytes and
-// errors are therefore the same with and without workers.
+// A file does not say where its blocks start, but each starts with the magic. So
+// the lookahead reads ahead, cuts the input at every magic, and lets workers decode
+// the pieces. Each is only a guess, since the same bits can occur inside a block.
+//
+// The Decoder still follows the file from each block's end to the next one's start,
+// reading through the pieces. Where it arrives at the start of a piece that decoded
+// without error, it takes the result and skips to that block's end. Anywhere else it
+// decodes for itself. Its bytes and errors are thus the same with and without workers.
 
 const (
 	// maxPiece exceeds any block that a real encoder writes.
 	maxPiece = 930_000
 
-	// After a wasted guess, none is made for this many bytes. A false block of
-	// 40 bytes can cost as much as a full one, and this bounds their share.
+	// After a wrong guess, none is made for this many bytes. A false block of 40 bytes
+	// can take as long to decode as a full one, and this bounds the time lost.
 	backOff = 1 << 20
 
+	// stageSize is the most bytes that are read and searched for magics at once.
 	stageSize = 64 << 10
 )
 
-// A piece is a stretch of the input. Neighbours may share a byte.
+// A piece is a stretch of the input. Neighbours share the byte in which a magic
+// starts, unless it starts on a byte border.
 type piece struct {
 	offset int64 // of buf, in bytes
 	buf    pool.Buffer[byte]
@@ -74,6 +78,7 @@ func (p *piece) Run(d *block.Decoder) {
 	}
 }
 
+// A lookahead stands between the source and the Decoder, as an io.Reader.
 type lookahead struct {
 	queue *ordered.Queue[block.Decoder, *piece]
 	open  *piece // follows the queue, and is still growing

@@ -25,27 +25,8 @@ func (p *Of[T]) Get() *T {
 
 // Put takes back a value that the caller no longer refers to.
 func (p *Of[T]) Put(item *T) {
-	p.pool.Put(filler{})
+	p.pool.Put((*filler)(nil))
 	p.pool.Put(item)
-}
-
-// A Lease borrows a value when it is first needed and keeps it until Return.
-type Lease[T any] struct{ item *T }
-
-// Get returns the leased value.
-func (l *Lease[T]) Get(from *Of[T]) *T {
-	if l.item == nil {
-		l.item = from.Get()
-	}
-	return l.item
-}
-
-// Return ends the lease, if there is one.
-func (l *Lease[T]) Return(to *Of[T]) {
-	if l.item != nil {
-		to.Put(l.item)
-		l.item = nil
-	}
 }
 
 type element interface{ byte | uint16 | uint64 }

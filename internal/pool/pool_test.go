@@ -6,16 +6,11 @@ import (
 	"github.com/bzip2/bzip2/internal/pool"
 )
 
-func TestLeaseKeepsItsValueUntilReturn(t *testing.T) {
+func TestNoValueHasTwoUsers(t *testing.T) {
 	var from pool.Of[int]
-	var a, b pool.Lease[int]
-	if first := a.Get(&from); a.Get(&from) != first || b.Get(&from) == first {
-		t.Fatal("a lease changes or shares its value")
-	}
-	a.Return(&from)
-	a.Return(&from)
-	if x, y, z := from.Get(), from.Get(), a.Get(&from); x == y || x == z || y == z {
-		t.Error("a value that was returned has two users")
+	from.Put(from.Get())
+	if x, y := from.Get(), from.Get(); x == nil || y == nil || x == y {
+		t.Errorf("got %p and %p", x, y)
 	}
 }
 

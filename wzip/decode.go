@@ -1,6 +1,8 @@
 package wzip
 
 import (
+	"slices"
+
 	"github.com/bzip2/bzip2/crc"
 	"github.com/bzip2/bzip2/internal/lf"
 	"github.com/bzip2/bzip2/internal/pool"
@@ -97,14 +99,24 @@ func (j *decodeJob) decode(d *decoder) error {
 	}
 	j.data.Grow(&buffers, h.length+wavelet.Slack, 0)
 	column := d.tree.Column(j.data.Data)
-	d.table.Reset(h.length)
-	for at := 0; at < len(column); at += pieceLen {
-		d.runs = wavelet.AppendRuns(d.runs[:0], column[at:min(at+pieceLen, len(column))])
-		d.table.AppendRuns(d.runs)
-	}
+	d.setColumn(column)
 	d.table.Invert(column, h.origin)
 	j.data.Data = column
 	return nil
+}
+
+// setColumn fills the LF table. By runs, that takes a third less time than by bytes
+// with vector kernels, and over twice as long without.
+func (d *decoder) setColumn(column []byte) {
+	if !wavelet.HasVectorRuns() {
+		d.table.SetColumn(column)
+		return
+	}
+	d.table.Reset(len(column))
+	for piece := range slices.Chunk(column, pieceLen) {
+		d.runs = wavelet.AppendRuns(d.runs[:0], piece)
+		d.table.AppendRuns(d.runs)
+	}
 }
 
 func (j *decodeJob) recycle() {

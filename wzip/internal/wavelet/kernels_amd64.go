@@ -34,6 +34,8 @@ var packLanes = sync.OnceValue(func() *laneTable {
 	return table
 })
 
+func (cpuKernels) hasVectorRuns() bool { return cpu.AVX2 }
+
 func (k cpuKernels) findRuns(dst []uint32, column []byte) int {
 	const step = 32
 	whole := (len(column) - 1) / step * step // each byte is compared with the next

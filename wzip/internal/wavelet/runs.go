@@ -16,6 +16,11 @@ func AppendRuns(dst []uint32, column []byte) []uint32 {
 	return dst
 }
 
+// HasVectorRuns reports whether AppendRuns runs a vector kernel.
+func HasVectorRuns() bool { return kernel.hasVectorRuns() }
+
+func (goKernels) hasVectorRuns() bool { return false }
+
 // findRuns writes the runs of a column that is not empty to dst, which is as
 // long, and returns their number.
 func (goKernels) findRuns(dst []uint32, column []byte) (n int) {

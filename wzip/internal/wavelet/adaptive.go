@@ -1,55 +1,58 @@
 package wavelet
 
 // The adaptive code has the shape of gamma: a run's magnitude in unary, then its
-// digits. But each unary bit, and the first digits, are range coded with odds
-// learnt from the block so far. Short runs come in stretches, as do long ones, so
-// there are separate odds for each level of the node's recent runs.
+// digits. But each unary bit, and the first digits, are range coded with
+// probabilities that adapt to the block so far. Short runs tend to follow short
+// ones, and long runs long ones, so the context of a unary bit is the mean
+// magnitude of the node's recent runs, quantised to a few levels.
 
 const (
-	levels       = 8
-	learntDigits = 2 // after the leading 1; the rest are raw
+	levels         = 8
+	modelledDigits = 2 // after the leading 1; the rest are raw
 
-	oddsBits = 16
-	memory   = 128 // in the end, a bit moves the odds by 1/memory of the way
+	probabilityBits = 16
+	maxDivisor      = 128 // the slowest rate of adaptation is 1/maxDivisor
 )
 
-// odds estimates how likely the next bit of some kind is to be 1.
-type odds struct {
-	one  uint16 // in units of 2^-oddsBits; never 0
-	seen uint8  // bits so far, up to memory-2
+// A counter estimates the probability that the next bit in its context is 1.
+type counter struct {
+	one  uint16 // in units of 2^-probabilityBits; never 0
+	seen uint8  // bits so far, up to maxDivisor-2
 }
 
-// rates makes the odds the mean of the bits seen, until memory is full.
+// rates holds 1/(seen+2). At that rate, a counter is the mean of the bits seen and
+// of its first value. Once seen stops growing, it is an exponential moving average.
 var rates = func() (table [256]uint16) {
 	for seen := range table {
-		table[seen] = uint16(1 << oddsBits / (seen + 2))
+		table[seen] = uint16(1 << probabilityBits / (seen + 2))
 	}
 	return table
 }()
 
-// split returns the width of the first part of an interval, which means 1.
-func (o *odds) split(width uint64) uint64 { return width >> oddsBits * uint64(o.one) }
+// split returns the width of the first part of an interval, which stands for 1.
+func (c *counter) split(width uint64) uint64 { return width >> probabilityBits * uint64(c.one) }
 
-func (o *odds) learn(b uint32) {
-	one, rate := uint32(o.one), uint32(rates[o.seen])
-	// The distance to 0 or to 0xffff shrinks; flip picks which without a branch.
+func (c *counter) learn(b uint32) {
+	one, rate := uint32(c.one), uint32(rates[c.seen])
+	// A 0 shrinks the distance to 0, and a 1 that to 0xffff. XOR with 0xffff turns a
+	// value into the latter distance and back, so no branch is needed.
 	flip := -b & 0xffff
 	distance := one ^ flip
-	o.one = uint16((distance - distance*rate>>oddsBits) ^ flip)
-	o.seen += uint8(bit(o.seen < memory-2))
+	c.one = uint16((distance - distance*rate>>probabilityBits) ^ flip)
+	c.seen += uint8(bit(c.seen < maxDivisor-2))
 }
 
 type adaptiveModel struct {
-	unary  [levels][levels][maxMagnitude + 1]odds
-	digits [maxMagnitude + 1][1 << learntDigits]odds // by magnitude and digits so far
+	unary  [levels][levels][maxMagnitude + 1]counter
+	digits [maxMagnitude + 1][1 << modelledDigits]counter // by magnitude and digits so far
 
 	// Running means of the magnitudes of the node's runs, in 256ths: of those of
 	// the same bit as the next run, and of the others.
 	same, other uint32
 }
 
-func (m *adaptiveModel) forget() {
-	even := odds{one: 1 << (oddsBits - 1)}
+func (m *adaptiveModel) resetCounters() {
+	even := counter{one: 1 << (probabilityBits - 1)}
 	for k := range m.digits {
 		m.unary[0][0][k] = even
 		for i := range m.digits[k] {
@@ -63,10 +66,10 @@ func (m *adaptiveModel) forget() {
 
 func (m *adaptiveModel) startNode() { m.same, m.other = 0, 0 }
 
-// level grades a mean in half magnitudes up to 2, and in whole ones from there.
+// level quantises a mean, in steps of half a magnitude up to 2 and whole ones from there.
 func level(mean uint32) uint32 { return min(mean>>7, mean>>8+2, levels-1) }
 
-func (m *adaptiveModel) unaryOdds() *[maxMagnitude + 1]odds {
+func (m *adaptiveModel) unaryCounters() *[maxMagnitude + 1]counter {
 	return &m.unary[level(m.same)][level(m.other)]
 }
 
@@ -81,18 +84,18 @@ type adaptiveWriter struct {
 
 func (w *adaptiveWriter) start(dst []byte) {
 	w.reset(dst)
-	w.forget()
+	w.resetCounters()
 }
 
-func (w *adaptiveWriter) write(edges []uint32) {
-	for i, edge := range edges[1:] {
-		run := edge - edges[i]
-		k, unary := magnitude(run), w.unaryOdds()
+func (w *adaptiveWriter) write(bounds []uint32) {
+	for i, bound := range bounds[1:] {
+		run := bound - bounds[i]
+		k, unary := magnitude(run), w.unaryCounters()
 		for j := range k + 1 {
 			w.writeBit(&unary[j], bit(j < k))
 		}
 		rest := k
-		for rest > 0 && k-rest < learntDigits {
+		for rest > 0 && k-rest < modelledDigits {
 			rest--
 			w.writeBit(&w.digits[k][run>>(rest+1)], run>>rest&1)
 		}
@@ -101,15 +104,15 @@ func (w *adaptiveWriter) write(edges []uint32) {
 	}
 }
 
-func (w *adaptiveWriter) writeBit(o *odds, b uint32) {
-	split := o.split(w.width)
-	o.learn(b)
+func (w *adaptiveWriter) writeBit(c *counter, b uint32) {
+	split := c.split(w.width)
+	c.learn(b)
 	w.narrow(partFor(b, split, w.width))
 }
 
 // partFor returns the part of an interval that stands for the bit b.
 func partFor(b uint32, split, width uint64) (offset, newWidth uint64) {
-	ifZero := uint64(b) - 1
+	ifZero := uint64(b) - 1 // all ones if b is 0
 	return split & ifZero, split + (width-2*split)&ifZero
 }
 
@@ -120,36 +123,36 @@ type adaptiveReader struct {
 
 func (r *adaptiveReader) start(src []byte) {
 	r.reset(src)
-	r.forget()
+	r.resetCounters()
 }
 
 func (r *adaptiveReader) next() uint32 {
-	k, unary := uint(0), r.unaryOdds()
+	k, unary := uint(0), r.unaryCounters()
 	for {
-		o := &unary[k]
-		split := o.split(r.width)
+		c := &unary[k]
+		split := c.split(r.width)
 		if r.offset >= split {
-			o.learn(0)
+			c.learn(0)
 			r.narrow(split, r.width-split)
 			break
 		}
-		o.learn(1)
+		c.learn(1)
 		r.narrow(0, split)
 		if k++; k > maxMagnitude {
 			return 0
 		}
 	}
 	run := uint32(1)
-	for range min(k, learntDigits) {
-		o := &r.digits[k][run]
-		split := o.split(r.width)
+	for range min(k, modelledDigits) {
+		c := &r.digits[k][run]
+		split := c.split(r.width)
 		b := bit(r.offset < split)
-		o.learn(b)
+		c.learn(b)
 		r.narrow(partFor(b, split, r.width))
 		run = 2*run + b
 	}
-	if k > learntDigits {
-		run = r.readRaw(run, k-learntDigits)
+	if k > modelledDigits {
+		run = r.readRaw(run, k-modelledDigits)
 	}
 	r.endRun(k)
 	if r.failed() {

@@ -25,7 +25,7 @@ type arithWriter struct {
 
 func (w *arithWriter) reset(dst []byte) { *w = arithWriter{out: dst, width: fullWidth} }
 
-// narrow keeps the part of the interval that starts offset in.
+// narrow keeps the part of the interval that has this offset and width.
 func (w *arithWriter) narrow(offset, width uint64) {
 	var carry uint64
 	w.low, carry = bits.Add64(w.low, offset, 0)
@@ -35,8 +35,9 @@ func (w *arithWriter) narrow(offset, width uint64) {
 	}
 }
 
+// settle propagates a carry into the output, and renormalises a narrow interval.
 func (w *arithWriter) settle(carry bool) {
-	// The interval stays inside the first one, so a carry stops within our bytes.
+	// The interval stays inside the initial one, so a carry stops within this tree.
 	for i := len(w.out) - 1; carry; i-- {
 		w.out[i]++
 		carry = w.out[i] == 0
@@ -58,7 +59,7 @@ func (w *arithWriter) writeRaw(v uint32, n uint) {
 
 // finish picks the lowest number in the interval that needs only one more word.
 func (w *arithWriter) finish() []byte {
-	w.narrow(-w.low%minWidth, 1)
+	w.narrow(-w.low%minWidth, 1) // rounds low up to a multiple of minWidth
 	return w.out
 }
 
@@ -83,6 +84,7 @@ func (r *arithReader) narrow(offset, width uint64) {
 	}
 }
 
+// shift renormalises: it moves the window on by a word.
 func (r *arithReader) shift() {
 	r.offset, r.width = r.offset<<wordBits, r.width<<wordBits
 	if r.at+wordBytes <= len(r.src) {
@@ -103,7 +105,7 @@ func (r *arithReader) readRaw(v uint32, n uint) uint32 {
 }
 
 // failed reports whether the number has left the interval or the input has run
-// out. It has to be asked after every run: zeros could be read without end.
+// out. Check it after every run: the zeros after the input would decode for ever.
 func (r *arithReader) failed() bool { return r.offset >= r.width || r.at > len(r.src)+wordBytes }
 
 func (r *arithReader) finished() bool { return r.offset < minWidth && r.at == len(r.src)+wordBytes }

@@ -18,8 +18,8 @@ import (
 // reads the other nodes again. Gamma codes can be read from any node's start. The
 // range codes cannot, so the first pass rewrites those as gamma codes.
 
-// copyLen is how far interleave may read and write past a run. It copies pieces of
-// fixed size, and the next run overwrites the surplus.
+// copyLen is how far interleave may read and write past a run. It copies a fixed
+// number of bytes at a time, and the next run overwrites the surplus.
 const copyLen = 64
 
 // A Decoder holds scratch memory: at most 2.5 bytes for each byte of the column,
@@ -35,8 +35,8 @@ type Decoder struct {
 	tail    bitstate.Tail
 	scratch []byte // the strings of every other level of the tree
 
-	edges [batchLen]uint32
-	batch [batchLen]byte
+	bounds [batchLen]uint32
+	batch  [batchLen]byte
 
 	gamma    gammaReader
 	fixed    rangeReader
@@ -127,17 +127,18 @@ func (d *Decoder) rewrite(r runReader, tree []byte, length int) error {
 
 func (d *Decoder) rewriteNode(r runReader, total int) (ones int, err error) {
 	r.startNode()
-	edges := append(d.edges[:0], 0)
+	bounds := append(d.bounds[:0], 0)
+	// ifOnes is a mask: all ones during a run of ones.
 	for position, ifOnes := 0, 0; position < total; ifOnes = ^ifOnes {
 		run := int(r.next())
 		if err := checkRun(run, total-position); err != nil {
 			return 0, err
 		}
 		position, ones = position+run, ones+run&ifOnes
-		if edges = append(edges, uint32(position)); len(edges) == batchLen || position == total {
-			d.store = pool.Grow(d.store, len(d.store)+gammaRoom(edges), d.budget+gammaRoom(d.edges[:]))
-			d.store, d.tail = kernel.putGammas(d.store, d.tail, edges)
-			edges = append(edges[:0], uint32(position))
+		if bounds = append(bounds, uint32(position)); len(bounds) == batchLen || position == total {
+			d.store = pool.Grow(d.store, len(d.store)+gammaRoom(bounds), d.budget+gammaRoom(d.bounds[:]))
+			d.store, d.tail = kernel.putGammas(d.store, d.tail, bounds)
+			bounds = append(bounds[:0], uint32(position))
 		}
 	}
 	return ones, nil

@@ -26,7 +26,7 @@ const (
 	// column, the directory is 1.3% of it however well the tree compresses.
 	columnBytesPerPiece = 700
 
-	minPieceBits = 256 // the decoding of fewer is no faster than the search for them
+	minPieceBits = 256 // a shorter piece takes longer to find than to decode
 	maxPieceBits = 8 * 1024
 
 	minSavedPiece = 3 + crc32.Size
@@ -183,6 +183,7 @@ func (c *cursor) advance(src []byte, end, target uint32) {
 			if width > maxGammaBits || run > uint64(left) {
 				break
 			}
+			// -bit is a mask: all ones during a run of ones.
 			offset, left, ones, bit = offset+uint32(width), left-uint32(run), ones+uint32(run)&-bit, bit^1
 			continue
 		}

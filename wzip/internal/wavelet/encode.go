@@ -1,14 +1,15 @@
 package wavelet
 
-// The encoder never looks at a byte twice. It lists the column's runs, and each
-// node deals its part of that list out to its children, noting the positions at
-// which the direction changes. Those edges bound the node's own runs.
+// The encoder reads the column once, to list its runs, and then works on that list.
+// Each node splits its part of the list between its children by a stable partition,
+// and notes the positions at which the direction changes. Those are the bounds of
+// the node's own runs of bits.
 
 // An Encoder holds scratch memory: up to 8 bytes for each run of the column.
 // The zero value is ready to use.
 type Encoder struct {
 	runs, spare []uint32 // each length<<8 | byte
-	edges       []uint32
+	bounds      []uint32
 
 	gamma    gammaWriter
 	fixed    rangeWriter
@@ -28,7 +29,7 @@ func (e *Encoder) Encode(dst, column []byte, code Code) (tree, alphabet []byte) 
 		return dst, alphabet
 	}
 	e.spare = resize(e.spare, cap(e.runs))
-	e.edges = resize(e.edges, min(len(e.runs), batchLen)+1)
+	e.bounds = resize(e.bounds, min(len(e.runs), batchLen)+1)
 
 	w := e.writer(code)
 	w.start(dst)
@@ -38,7 +39,7 @@ func (e *Encoder) Encode(dst, column []byte, code Code) (tree, alphabet []byte) 
 		runs, spare := parts[node].runs, parts[node].spare
 		left := e.encodeNode(w, runs, spare, leavesOf(2*node+1, alphabet))
 		right := len(runs) - left
-		// What one child leaves unused is just enough for the other to deal into.
+		// What one child leaves unused is just enough spare room for the other.
 		parts[2*node].runs, parts[2*node].spare = runs[:left], spare[right:]
 		parts[2*node+1].runs, parts[2*node+1].spare = spare[:right], runs[left:]
 	}
@@ -80,48 +81,48 @@ func leavesOf(node int, alphabet []byte) interval {
 // to the front and the others to right, all in order, and returns how many go left.
 func (e *Encoder) encodeNode(w runWriter, runs, right []uint32, rightLeaves interval) int {
 	w.startNode()
-	d := dealer{runs: runs, right: right, edges: e.edges, rightLeaves: rightLeaves, position: 1}
-	e.edges[0] = 0 // the dummy is at position 0
-	for d.dealt < len(runs) {
-		d.edgeCount = 1
-		kernel.deal(&d, min(d.dealt+batchLen, len(runs)))
-		w.write(e.edges[:d.edgeCount])
-		e.edges[0] = e.edges[d.edgeCount-1]
+	d := partitioner{runs: runs, right: right, bounds: e.bounds, rightLeaves: rightLeaves, position: 1}
+	e.bounds[0] = 0 // the dummy is at position 0
+	for d.taken < len(runs) {
+		d.boundCount = 1
+		kernel.partition(&d, min(d.taken+batchLen, len(runs)))
+		w.write(e.bounds[:d.boundCount])
+		e.bounds[0] = e.bounds[d.boundCount-1]
 	}
-	e.edges[1] = d.position
-	w.write(e.edges[:2])
+	e.bounds[1] = d.position
+	w.write(e.bounds[:2])
 	return d.leftCount
 }
 
-// A dealer sorts a node's runs into those that go left and those that go right.
-type dealer struct {
-	runs  []uint32 // the left ones gather at its front
-	right []uint32
-	edges []uint32
+// A partitioner splits a node's runs into those that go left and those that go right.
+type partitioner struct {
+	runs   []uint32 // the left ones gather at its front
+	right  []uint32
+	bounds []uint32
 
-	dealt, leftCount, edgeCount int
+	taken, leftCount, boundCount int
 
 	position    uint32 // in the node's bits
 	direction   uint32 // of the last run: 1 for right
 	rightLeaves interval
 }
 
-// deal deals the runs up to index end. It writes each to all three lists, and
-// lengthens only those where it belongs.
-func (goKernels) deal(d *dealer, end int) {
-	runs, right, edges := d.runs[:end], d.right, d.edges
-	leftCount, edgeCount := d.leftCount, d.edgeCount
+// partition takes the runs up to index end. To avoid branches, it writes to all three
+// lists for every run, and lengthens only those that should grow.
+func (goKernels) partition(d *partitioner, end int) {
+	runs, right, bounds := d.runs[:end], d.right, d.bounds
+	leftCount, boundCount := d.leftCount, d.boundCount
 	position, previous := d.position, d.direction
 	first, span := d.rightLeaves.first, d.rightLeaves.span
-	for i := d.dealt; i < len(runs); i++ {
+	for i := d.taken; i < len(runs); i++ {
 		run := runs[i]
 		direction := bit(byte(run)-first <= span)
-		runs[leftCount], right[i-leftCount], edges[edgeCount] = run, run, position
+		runs[leftCount], right[i-leftCount], bounds[boundCount] = run, run, position
 		leftCount += int(direction ^ 1)
-		edgeCount += int(direction ^ previous)
+		boundCount += int(direction ^ previous)
 		position += run >> 8
 		previous = direction
 	}
-	d.dealt, d.leftCount, d.edgeCount = end, leftCount, edgeCount
+	d.taken, d.leftCount, d.boundCount = end, leftCount, boundCount
 	d.position, d.direction = position, previous
 }

@@ -26,37 +26,37 @@ func (w *gammaWriter) start(dst []byte) { w.bits.Reset(dst) }
 func (w *gammaWriter) startNode()       {}
 func (w *gammaWriter) finish() []byte   { return w.bits.Bytes() }
 
-func (w *gammaWriter) write(edges []uint32) {
+func (w *gammaWriter) write(bounds []uint32) {
 	state := (*bitstate.Writer)(&w.bits)
 	buf, tail := state.Get()
-	if need := gammaRoom(edges); cap(buf)-len(buf) < need {
+	if need := gammaRoom(bounds); cap(buf)-len(buf) < need {
 		buf = slices.Grow(buf, len(buf)+need)
 	}
-	state.Set(kernel.putGammas(buf, tail, edges))
+	state.Set(kernel.putGammas(buf, tail, bounds))
 }
 
-// gammaRoom bounds the bytes that are stored for the runs between edges.
-func gammaRoom(edges []uint32) int { return len(edges)*maxGammaBits/8 + 8 }
+// gammaRoom returns the most bytes that putGammas stores for the runs between bounds.
+func gammaRoom(bounds []uint32) int { return len(bounds)*maxGammaBits/8 + 8 }
 
-// putGammas appends the codes of the runs between edges to buf, which has room.
-func (goKernels) putGammas(buf []byte, tail bitstate.Tail, edges []uint32) ([]byte, bitstate.Tail) {
-	for len(edges) > 1 {
+// putGammas appends the codes of the runs between bounds to buf, which has room.
+func (goKernels) putGammas(buf []byte, tail bitstate.Tail, bounds []uint32) ([]byte, bitstate.Tail) {
+	for len(bounds) > 1 {
 		// Four codes nearly always fit one store.
-		if len(edges) > 4 {
-			a, b, c, d := edges[1]-edges[0], edges[2]-edges[1], edges[3]-edges[2], edges[4]-edges[3]
+		if len(bounds) > 4 {
+			a, b, c, d := bounds[1]-bounds[0], bounds[2]-bounds[1], bounds[3]-bounds[2], bounds[4]-bounds[3]
 			codes, width := uint64(d), gammaBits(d)
 			codes, width = codes|uint64(c)<<(width&63), width+gammaBits(c)
 			codes, width = codes|uint64(b)<<(width&63), width+gammaBits(b)
 			codes, width = codes|uint64(a)<<(width&63), width+gammaBits(a)
 			if width <= bitstate.MaxPut {
 				buf, tail = bitstate.Put(buf, tail, codes, width)
-				edges = edges[4:]
+				bounds = bounds[4:]
 				continue
 			}
 		}
-		run := edges[1] - edges[0]
+		run := bounds[1] - bounds[0]
 		buf, tail = bitstate.Put(buf, tail, uint64(run), gammaBits(run))
-		edges = edges[1:]
+		bounds = bounds[1:]
 	}
 	return buf, tail
 }
@@ -96,7 +96,7 @@ var gammaTable = sync.OnceValue(func() *gammaLookup {
 // firstGamma decodes the code at the top of window, if it lies within.
 func firstGamma(window uint64) (run uint64, width int) {
 	width = 2*bits.LeadingZeros64(window) + 1
-	return window >> (uint(-width) & 63), width
+	return window >> (uint(-width) & 63), width // a shift by 64-width that needs no range check
 }
 
 // maxPart is the longest run that a batch holds.

@@ -21,12 +21,12 @@
 	ADDQ   DX, DI     \
 	ANDL   $7, CX
 
-// func putGammasAVX2(buf *[]byte, tail *bitTail, edges []uint32) int
+// func putGammasAVX2(buf *[]byte, tail *bitTail, bounds []uint32) int
 TEXT ·putGammasAVX2(SB), NOSPLIT, $0-48
 	MOVQ buf+0(FP), R8
 	MOVQ tail+8(FP), R9
-	MOVQ edges_base+16(FP), SI
-	MOVQ edges_len+24(FP), R11
+	MOVQ bounds_base+16(FP), SI
+	MOVQ bounds_len+24(FP), R11
 	SUBQ $8, R11
 	MOVQ 0(R8), DI
 	ADDQ 8(R8), DI

@@ -9,16 +9,16 @@
 // ushl v{d}.2d, v{n}.2d, v{m}.2d
 #define USHL2D(m, n, d) WORD $(0x6ee04400 | (m)<<16 | (n)<<5 | (d))
 
-// func putGammasNEON(buf *[]byte, tail *bitTail, edges []uint32) int
+// func putGammasNEON(buf *[]byte, tail *bitTail, bounds []uint32) int
 TEXT ·putGammasNEON(SB), NOSPLIT, $0-48
 	MOVD buf+0(FP), R0
 	MOVD tail+8(FP), R1
-	MOVD edges_base+16(FP), R2
-	MOVD edges_len+24(FP), R3
+	MOVD bounds_base+16(FP), R2
+	MOVD bounds_len+24(FP), R3
 	ADD  R3<<2, R2, R3
-	SUB  $16, R3               // a group must start before this
+	SUB  $16, R3                // a group must start before this
 	LDP  (R0), (R12, R4)
-	ADD  R12, R4               // the end of buf
+	ADD  R12, R4                // the end of buf
 	MOVD bitTail_Bits(R1), R5
 	MOVD bitTail_Count(R1), R6
 	MOVD $63, R7
@@ -69,7 +69,7 @@ done:
 	MOVD R4, 8(R0)
 	MOVD R5, bitTail_Bits(R1)
 	MOVD R6, bitTail_Count(R1)
-	MOVD edges_base+16(FP), R3
+	MOVD bounds_base+16(FP), R3
 	SUB  R3, R2
 	LSR  $2, R2
 	MOVD R2, ret+40(FP)
@@ -82,14 +82,14 @@ done:
 
 // TAKE appends that entry's runs, unless they would use up the node.
 #define TAKE \
-	LSL  R9, R8          \
+	LSL  R9, R8           \
 	UBFX $16, R9, $8, R10 \
-	SUBS R10, R3         \
-	BLS  undo            \
-	ADD  R9.UXTB, R2     \
-	LSR  $24, R9, R11    \
-	MOVD R11, (R6)       \
-	UBFX $8, R9, $8, R11 \
+	SUBS R10, R3          \
+	BLS  undo             \
+	ADD  R9.UXTB, R2      \
+	LSR  $24, R9, R11     \
+	MOVD R11, (R6)        \
+	UBFX $8, R9, $8, R11  \
 	ADD  R11, R6
 
 // func scanGammasARM64(s *gammaScan, table *gammaLookup)
@@ -130,7 +130,7 @@ next:
 	TAKE
 	B   next
 
-wide: // a code that is not in the table
+wide:  // a code that is not in the table
 	CLZ    R8, R9
 	LSL    $1, R9
 	ADD    $1, R9

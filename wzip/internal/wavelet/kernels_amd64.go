@@ -50,16 +50,16 @@ func (k cpuKernels) findRuns(dst []uint32, column []byte) int {
 	return n
 }
 
-func (k cpuKernels) putGammas(buf []byte, tail bitstate.Tail, edges []uint32) ([]byte, bitstate.Tail) {
-	_ = buf[:len(buf)+gammaRoom(edges)]
-	for cpu.AVX2 && len(edges) > vectorLen {
-		edges = edges[putGammasAVX2(&buf, (*bitTail)(&tail), edges):]
-		if len(edges) > vectorLen { // it stopped at wide codes
-			buf, tail = k.goKernels.putGammas(buf, tail, edges[:vectorLen+1])
-			edges = edges[vectorLen:]
+func (k cpuKernels) putGammas(buf []byte, tail bitstate.Tail, bounds []uint32) ([]byte, bitstate.Tail) {
+	_ = buf[:len(buf)+gammaRoom(bounds)]
+	for cpu.AVX2 && len(bounds) > vectorLen {
+		bounds = bounds[putGammasAVX2(&buf, (*bitTail)(&tail), bounds):]
+		if len(bounds) > vectorLen { // it stopped at wide codes
+			buf, tail = k.goKernels.putGammas(buf, tail, bounds[:vectorLen+1])
+			bounds = bounds[vectorLen:]
 		}
 	}
-	return k.goKernels.putGammas(buf, tail, edges)
+	return k.goKernels.putGammas(buf, tail, bounds)
 }
 
 func (k cpuKernels) scanGammas(s *gammaScan, table *gammaLookup) {
@@ -70,12 +70,12 @@ func (k cpuKernels) scanGammas(s *gammaScan, table *gammaLookup) {
 	k.goKernels.scanGammas(s, table)
 }
 
-func (k cpuKernels) deal(d *dealer, end int) {
-	if vectors := (end - d.dealt) / vectorLen; cpu.AVX2 && vectors > 0 {
-		_, _, _ = d.runs[end-1], d.right[end-1-d.leftCount], d.edges[d.edgeCount+end-1-d.dealt]
-		dealAVX2(d, vectors, packLanes())
+func (k cpuKernels) partition(d *partitioner, end int) {
+	if vectors := (end - d.taken) / vectorLen; cpu.AVX2 && vectors > 0 {
+		_, _, _ = d.runs[end-1], d.right[end-1-d.leftCount], d.bounds[d.boundCount+end-1-d.taken]
+		partitionAVX2(d, vectors, packLanes())
 	}
-	k.goKernels.deal(d, end)
+	k.goKernels.partition(d, end)
 }
 
 func (k cpuKernels) interleave(m *merge, runs []byte) {
@@ -102,17 +102,17 @@ func endsToLengthsAVX2(runs []uint32)
 // four codes are too wide for one store, and returns how many runs it took.
 //
 //go:noescape
-func putGammasAVX2(buf *[]byte, tail *bitTail, edges []uint32) int
+func putGammasAVX2(buf *[]byte, tail *bitTail, bounds []uint32) int
 
 // scanGammasBMI2 is scanGammas.
 //
 //go:noescape
 func scanGammasBMI2(s *gammaScan, table *gammaLookup)
 
-// dealAVX2 is deal for the next vectors*vectorLen runs, at least one vector.
+// partitionAVX2 is partition for the next vectors*vectorLen runs, at least one vector.
 //
 //go:noescape
-func dealAVX2(d *dealer, vectors int, table *laneTable)
+func partitionAVX2(d *partitioner, vectors int, table *laneTable)
 
 // interleaveAVX2 is interleave.
 //

@@ -9,7 +9,7 @@
 	VPBROADCASTD X, Y
 
 // PACK stores the lanes of Y that are in the set AX at address, with junk after
-// them. The laneTable is at R8. It spoils AX and Y15.
+// them. The laneTable is at R8. It clobbers AX and Y15.
 #define PACK(Y, address) \
 	SHLL    $5, AX          \
 	VMOVDQU (R8)(AX*1), Y15 \
@@ -79,33 +79,33 @@ test:
 	VZEROUPPER
 	RET
 
-// func dealAVX2(d *dealer, vectors int, table *laneTable)
-TEXT ·dealAVX2(SB), NOSPLIT, $0-24
+// func partitionAVX2(d *partitioner, vectors int, table *laneTable)
+TEXT ·partitionAVX2(SB), NOSPLIT, $0-24
 	MOVQ d+0(FP), R14
 	MOVQ vectors+8(FP), CX
 	MOVQ table+16(FP), R8
 
-	MOVQ dealer_runs(R14), SI
-	MOVQ dealer_right(R14), DI
-	MOVQ dealer_edges(R14), R9
-	MOVQ dealer_dealt(R14), R10
-	MOVQ dealer_leftCount(R14), R11
-	MOVQ dealer_edgeCount(R14), R12
-	MOVL dealer_direction(R14), DX
+	MOVQ partitioner_runs(R14), SI
+	MOVQ partitioner_right(R14), DI
+	MOVQ partitioner_bounds(R14), R9
+	MOVQ partitioner_taken(R14), R10
+	MOVQ partitioner_leftCount(R14), R11
+	MOVQ partitioner_boundCount(R14), R12
+	MOVL partitioner_direction(R14), DX
 
 	// Bytes are compared in a lane's top bits. The comparison is signed, so both
 	// sides are moved by half the range.
-	MOVBLZX (dealer_rightLeaves+interval_first)(R14), AX
+	MOVBLZX (partitioner_rightLeaves+interval_first)(R14), AX
 	XORL    $0x80, AX
 	SHLL    $24, AX
 	SPLAT(X4, Y4)
-	MOVBLZX (dealer_rightLeaves+interval_span)(R14), AX
+	MOVBLZX (partitioner_rightLeaves+interval_span)(R14), AX
 	XORL    $0x80, AX
 	SHLL    $24, AX
 	SPLAT(X5, Y5)
 	MOVL    $7, AX
 	SPLAT(X6, Y6)
-	MOVL    dealer_position(R14), AX
+	MOVL    partitioner_position(R14), AX
 	SPLAT(X7, Y7)
 
 next:
@@ -139,7 +139,7 @@ next:
 	VPADDD     Y7, Y1, Y1
 	VPADDD     Y2, Y7, Y7
 
-	// An edge is where a lane's direction is not that of the lane before.
+	// A bound is where a lane's direction is not that of the lane before.
 	LEAL    (DX)(BX*2), AX
 	XORL    BX, AX
 	MOVBLZX AX, AX
@@ -153,11 +153,11 @@ next:
 	DECQ CX
 	JNZ  next
 
-	MOVQ  R10, dealer_dealt(R14)
-	MOVQ  R11, dealer_leftCount(R14)
-	MOVQ  R12, dealer_edgeCount(R14)
-	MOVL  DX, dealer_direction(R14)
-	VMOVD X7, dealer_position(R14)
+	MOVQ  R10, partitioner_taken(R14)
+	MOVQ  R11, partitioner_leftCount(R14)
+	MOVQ  R12, partitioner_boundCount(R14)
+	MOVL  DX, partitioner_direction(R14)
+	VMOVD X7, partitioner_position(R14)
 	VZEROUPPER
 	RET
 
@@ -204,7 +204,7 @@ next:
 	CMPL    R10, $32
 	JA      apart
 
-	// Unaligned stores set the pace, so two short runs share one: in
+	// Unaligned stores limit the speed, so two short runs share one: in
 	// BenchmarkAgainstCopy that saves a seventh of the decoding time. The second
 	// run is loaded from AX bytes early, which is still inside the first part.
 	VPBROADCASTB (BX), Y1

@@ -11,7 +11,7 @@ import (
 // Every arm64 processor has NEON, and these kernels use nothing newer.
 type cpuKernels struct{ goKernels }
 
-// stepLen is how many bytes or runs findRuns and deal take in one step.
+// stepLen is how many bytes or runs findRuns and partition take in one step.
 const stepLen = 8
 
 // The assembly sees only this package's names.
@@ -58,12 +58,12 @@ func (k cpuKernels) findRuns(dst []uint32, column []byte) (n int) {
 	return n + rest
 }
 
-// A dealing says where four runs go. Its table is indexed by the direction of the
-// run before them, in bit 0, and by their own in the next four bits.
-type dealing struct {
-	left, right, edges             packing
-	leftSize, rightSize, edgesSize uint32 // in bytes
-	_                              uint32 // makes the size a power of two
+// A partitionEntry says where four runs go. Its table is indexed by the direction
+// of the run before them, in bit 0, and by their own in the next four bits.
+type partitionEntry struct {
+	left, right, bounds             packing
+	leftSize, rightSize, boundsSize uint32 // in bytes
+	_                               uint32 // makes the size a power of two
 }
 
 // A packing is the byte indexes that move some lanes of a vector to its front.
@@ -76,8 +76,8 @@ func (p *packing) add(lane int, size *uint32) {
 	}
 }
 
-var dealings = sync.OnceValue(func() *[32]dealing {
-	table := new([32]dealing)
+var partitionTable = sync.OnceValue(func() *[32]partitionEntry {
+	table := new([32]partitionEntry)
 	for directions := range table {
 		d := &table[directions]
 		for lane := range 4 {
@@ -88,37 +88,37 @@ var dealings = sync.OnceValue(func() *[32]dealing {
 				d.right.add(lane, &d.rightSize)
 			}
 			if own != previous {
-				d.edges.add(lane, &d.edgesSize)
+				d.bounds.add(lane, &d.boundsSize)
 			}
 		}
 	}
 	return table
 })
 
-func (k cpuKernels) deal(d *dealer, end int) {
-	if steps := (end - d.dealt) / stepLen; steps > 0 {
-		_, _, _ = d.runs[end-1], d.right[end-1-d.leftCount], d.edges[d.edgeCount+end-1-d.dealt]
-		dealNEON(d, steps, dealings())
+func (k cpuKernels) partition(d *partitioner, end int) {
+	if steps := (end - d.taken) / stepLen; steps > 0 {
+		_, _, _ = d.runs[end-1], d.right[end-1-d.leftCount], d.bounds[d.boundCount+end-1-d.taken]
+		partitionNEON(d, steps, partitionTable())
 	}
-	k.goKernels.deal(d, end)
+	k.goKernels.partition(d, end)
 }
 
-func (k cpuKernels) putGammas(buf []byte, tail bitstate.Tail, edges []uint32) ([]byte, bitstate.Tail) {
+func (k cpuKernels) putGammas(buf []byte, tail bitstate.Tail, bounds []uint32) ([]byte, bitstate.Tail) {
 	const group = 4
-	_ = buf[:len(buf)+gammaRoom(edges)]
-	for len(edges) > group {
-		edges = edges[putGammasNEON(&buf, (*bitTail)(&tail), edges):]
-		if len(edges) > group { // it stopped at wide codes
-			buf, tail = k.goKernels.putGammas(buf, tail, edges[:group+1])
-			edges = edges[group:]
+	_ = buf[:len(buf)+gammaRoom(bounds)]
+	for len(bounds) > group {
+		bounds = bounds[putGammasNEON(&buf, (*bitTail)(&tail), bounds):]
+		if len(bounds) > group { // it stopped at wide codes
+			buf, tail = k.goKernels.putGammas(buf, tail, bounds[:group+1])
+			bounds = bounds[group:]
 		}
 	}
-	return k.goKernels.putGammas(buf, tail, edges)
+	return k.goKernels.putGammas(buf, tail, bounds)
 }
 
 func (cpuKernels) scanGammas(s *gammaScan, table *gammaLookup) { scanGammasARM64(s, table) }
 
-// The first pass took the lengths of m's strings from these runs, so they stay in bounds.
+// The first pass took the lengths of m's strings from these runs, so no copy leaves them.
 func (cpuKernels) interleave(m *merge, runs []byte) { interleaveNEON(m, runs) }
 
 // findRunsNEON is findRuns for the runs that end in column, which is one or more
@@ -127,16 +127,16 @@ func (cpuKernels) interleave(m *merge, runs []byte) { interleaveNEON(m, runs) }
 //go:noescape
 func findRunsNEON(dst *uint32, column []byte, table *[1 << stepLen]runEnds) (n int, open uint32)
 
-// dealNEON is deal for the next steps*stepLen runs, at least one step.
+// partitionNEON is partition for the next steps*stepLen runs, at least one step.
 //
 //go:noescape
-func dealNEON(d *dealer, steps int, table *[32]dealing)
+func partitionNEON(d *partitioner, steps int, table *[32]partitionEntry)
 
 // putGammasNEON is putGammas for groups of four runs, at least one. It stops at one
 // whose codes are too wide for one store, and returns how many runs it took.
 //
 //go:noescape
-func putGammasNEON(buf *[]byte, tail *bitTail, edges []uint32) int
+func putGammasNEON(buf *[]byte, tail *bitTail, bounds []uint32) int
 
 // scanGammasARM64 is scanGammas.
 //

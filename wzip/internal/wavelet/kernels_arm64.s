@@ -47,55 +47,55 @@ next:
 	MOVW R4, open+48(FP)
 	RET
 
-// DEAL_FOUR deals the runs in V by the dealing at R10. It finds their positions
-// from the sums of their lengths, and from V20, which has the first in every lane.
-#define DEAL_FOUR(V) \
-	VLD1   (R10), [V3.B16, V4.B16, V5.B16]  \
-	LDPW   dealing_leftSize(R10), (R11, R12) \
-	MOVWU  dealing_edgesSize(R10), R13      \
-	VTBL   V3.B16, [V.B16], V3.B16          \
-	VTBL   V4.B16, [V.B16], V4.B16          \
-	VST1.P [V3.B16], (R4)(R11)              \
-	VST1.P [V4.B16], (R5)(R12)              \
-	VUSHR  $8, V.S4, V.S4                   \
-	VEXT   $12, V.B16, V19.B16, V6.B16      \
-	VADD   V.S4, V6.S4, V6.S4               \
-	VEXT   $8, V6.B16, V19.B16, V7.B16      \
-	VADD   V7.S4, V6.S4, V6.S4              \
-	VADD   V20.S4, V6.S4, V6.S4             \
-	VDUP   V6.S[3], V20.S4                  \
-	VSUB   V.S4, V6.S4, V6.S4               \
-	VTBL   V5.B16, [V6.B16], V5.B16         \
+// PARTITION_FOUR takes the runs in V, by the partitionEntry at R10. Their positions are
+// a prefix sum of their lengths, plus V20, which has the first position in every lane.
+#define PARTITION_FOUR(V) \
+	VLD1   (R10), [V3.B16, V4.B16, V5.B16]          \
+	LDPW   partitionEntry_leftSize(R10), (R11, R12) \
+	MOVWU  partitionEntry_boundsSize(R10), R13      \
+	VTBL   V3.B16, [V.B16], V3.B16                  \
+	VTBL   V4.B16, [V.B16], V4.B16                  \
+	VST1.P [V3.B16], (R4)(R11)                      \
+	VST1.P [V4.B16], (R5)(R12)                      \
+	VUSHR  $8, V.S4, V.S4                           \
+	VEXT   $12, V.B16, V19.B16, V6.B16              \
+	VADD   V.S4, V6.S4, V6.S4                       \
+	VEXT   $8, V6.B16, V19.B16, V7.B16              \
+	VADD   V7.S4, V6.S4, V6.S4                      \
+	VADD   V20.S4, V6.S4, V6.S4                     \
+	VDUP   V6.S[3], V20.S4                          \
+	VSUB   V.S4, V6.S4, V6.S4                       \
+	VTBL   V5.B16, [V6.B16], V5.B16                 \
 	VST1.P [V5.B16], (R6)(R13)
 
-// func dealNEON(d *dealer, steps int, table *[32]dealing)
-TEXT ·dealNEON(SB), NOSPLIT, $0-24
+// func partitionNEON(d *partitioner, steps int, table *[32]partitionEntry)
+TEXT ·partitionNEON(SB), NOSPLIT, $0-24
 	MOVD d+0(FP), R0
 	MOVD steps+8(FP), R1
 	MOVD table+16(FP), R2
 
-	MOVD dealer_runs(R0), R14
-	MOVD dealer_edges(R0), R15
-	MOVD dealer_dealt(R0), R8
-	MOVD dealer_leftCount(R0), R9
-	MOVD dealer_right(R0), R5
-	MOVD dealer_edgeCount(R0), R6
-	ADD  R8<<2, R14, R3           // the next run
-	ADD  R9<<2, R14, R4           // the end of the left list
+	MOVD partitioner_runs(R0), R14
+	MOVD partitioner_bounds(R0), R15
+	MOVD partitioner_taken(R0), R8
+	MOVD partitioner_leftCount(R0), R9
+	MOVD partitioner_right(R0), R5
+	MOVD partitioner_boundCount(R0), R6
+	ADD  R8<<2, R14, R3                 // the next run
+	ADD  R9<<2, R14, R4                 // the end of the left list
 	SUB  R9, R8, R9
-	ADD  R9<<2, R5                // of the right one
-	ADD  R6<<2, R15, R6           // of the edges
+	ADD  R9<<2, R5                      // of the right one
+	ADD  R6<<2, R15, R6                 // of the bounds
 	ADD  R1<<3, R8
-	MOVD R8, dealer_dealt(R0)
+	MOVD R8, partitioner_taken(R0)
 
-	MOVWU dealer_direction(R0), R7
-	MOVBU (dealer_rightLeaves+interval_first)(R0), R8
+	MOVWU partitioner_direction(R0), R7
+	MOVBU (partitioner_rightLeaves+interval_first)(R0), R8
 	VDUP  R8, V16.B16
-	MOVBU (dealer_rightLeaves+interval_span)(R0), R8
+	MOVBU (partitioner_rightLeaves+interval_span)(R0), R8
 	VDUP  R8, V17.B16
-	VMOVQ $0x0008000400020001, $0x0080004000200010, V18 // a bit for the low byte of each lane
+	VMOVQ $0x0008000400020001, $0x0080004000200010, V18    // a bit for the low byte of each lane
 	VEOR  V19.B16, V19.B16, V19.B16
-	MOVWU dealer_position(R0), R8
+	MOVWU partitioner_position(R0), R8
 	VDUP  R8, V20.S4
 
 next:
@@ -111,10 +111,10 @@ next:
 
 	AND $31, R8, R10
 	ADD R10<<6, R2, R10
-	DEAL_FOUR(V0)
+	PARTITION_FOUR(V0)
 	LSR $4, R8, R10
 	ADD R10<<6, R2, R10
-	DEAL_FOUR(V1)
+	PARTITION_FOUR(V1)
 	LSR $8, R8, R7
 
 	SUBS $1, R1
@@ -122,12 +122,12 @@ next:
 
 	SUB   R14, R4
 	LSR   $2, R4
-	MOVD  R4, dealer_leftCount(R0)
+	MOVD  R4, partitioner_leftCount(R0)
 	SUB   R15, R6
 	LSR   $2, R6
-	MOVD  R6, dealer_edgeCount(R0)
-	MOVW  R7, dealer_direction(R0)
-	FMOVS F20, dealer_position(R0)
+	MOVD  R6, partitioner_boundCount(R0)
+	MOVW  R7, partitioner_direction(R0)
+	FMOVS F20, partitioner_position(R0)
 	RET
 
 // COPY_RUN copies length bytes from the address in from to that in R1, and moves
@@ -137,7 +137,7 @@ next:
 	MOVD   R1, R9                                   \
 	ADD    length, from                             \
 	ADD    length, R1                               \
-piece:                                              \
+	piece:                                          \
 	VLD1.P 64(R8), [V0.B16, V1.B16, V2.B16, V3.B16] \
 	VST1.P [V0.B16, V1.B16, V2.B16, V3.B16], 64(R9) \
 	CMP    R1, R9                                   \

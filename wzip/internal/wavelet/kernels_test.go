@@ -14,7 +14,7 @@ var twin = kernel.goKernels
 
 // In each check, every buffer is as short as is allowed.
 func FuzzKernels(f *testing.F) {
-	checks := []testenv.KernelCheck{checkFindRuns, checkDeal, checkPutGammas, checkScanGammas, checkInterleave}
+	checks := []testenv.KernelCheck{checkFindRuns, checkPartition, checkPutGammas, checkScanGammas, checkInterleave}
 	testenv.FuzzKernels(f, func(t *testing.T, data []byte, r *rand.Rand) {
 		// Fewer set bits make longer runs and wider codes.
 		data = slices.Clone(data[:min(len(data), batchLen)])
@@ -36,38 +36,38 @@ func checkFindRuns(t *testing.T, column []byte, _ *rand.Rand) {
 	testenv.SameElements(t, "runs", got[:kernel.findRuns(got, testenv.Guarded(t, column))], want[:twin.findRuns(want, column)])
 }
 
-func checkDeal(t *testing.T, data []byte, r *rand.Rand) {
+func checkPartition(t *testing.T, data []byte, r *rand.Rand) {
 	runs, shift := make([]uint32, len(data)), r.IntN(8)
 	for i, b := range data {
 		runs[i] = (1+uint32(data[len(data)-1-i])<<shift)<<8 | uint32(b)
 	}
 	leaves, cut := interval{byte(r.Uint32()), byte(r.Uint32())}, r.IntN(len(runs))
-	with := func(deal func(*dealer, int)) dealer {
-		d := dealer{
-			runs: testenv.Guarded(t, runs), right: guardedRoom[uint32](t, len(runs)), edges: guardedRoom[uint32](t, len(runs)),
+	with := func(partition func(*partitioner, int)) partitioner {
+		d := partitioner{
+			runs: testenv.Guarded(t, runs), right: guardedRoom[uint32](t, len(runs)), bounds: guardedRoom[uint32](t, len(runs)),
 			position: 1, rightLeaves: leaves,
 		}
-		deal(&d, cut)
-		deal(&d, len(runs))
+		partition(&d, cut)
+		partition(&d, len(runs))
 		return d
 	}
-	got, want := with(kernel.deal), with(twin.deal)
+	got, want := with(kernel.partition), with(twin.partition)
 	testenv.SameElements(t, "left runs", got.runs[:got.leftCount], want.runs[:want.leftCount])
-	testenv.SameElements(t, "right runs", got.right[:got.dealt-got.leftCount], want.right[:want.dealt-want.leftCount])
-	testenv.SameElements(t, "edges", got.edges[:got.edgeCount], want.edges[:want.edgeCount])
+	testenv.SameElements(t, "right runs", got.right[:got.taken-got.leftCount], want.right[:want.taken-want.leftCount])
+	testenv.SameElements(t, "bounds", got.bounds[:got.boundCount], want.bounds[:want.boundCount])
 	testenv.SameElements(t, "position and direction", []uint32{got.position, got.direction}, []uint32{want.position, want.direction})
 }
 
 func checkPutGammas(t *testing.T, data []byte, r *rand.Rand) {
-	edges, magnitudes := []uint32{0}, byte(1+r.IntN(maxMagnitude+1))
+	bounds, magnitudes := []uint32{0}, byte(1+r.IntN(maxMagnitude+1))
 	for i, b := range data {
 		// Lengths near the powers of two, where a float might round the wrong way.
 		run := 1<<(b>>2%magnitudes) + uint32(b&3) - 1
-		edges = append(edges, edges[i]+min(max(run, 1), MaxLen+1))
+		bounds = append(bounds, bounds[i]+min(max(run, 1), MaxLen+1))
 	}
 	before := bitstate.Tail{Bits: r.Uint64(), Count: r.UintN(8)}
 	with := func(put func([]byte, bitstate.Tail, []uint32) ([]byte, bitstate.Tail)) []byte {
-		buf, tail := put(guardedRoom[byte](t, 1+gammaRoom(edges))[:1], before, testenv.Guarded(t, edges))
+		buf, tail := put(guardedRoom[byte](t, 1+gammaRoom(bounds))[:1], before, testenv.Guarded(t, bounds))
 		return append(buf, byte(tail.Bits<<(8-tail.Count)), byte(tail.Count))
 	}
 	testenv.SameBytes(t, with(kernel.putGammas), with(twin.putGammas))

@@ -71,10 +71,10 @@ type rangeWriter struct{ arithWriter }
 func (w *rangeWriter) start(dst []byte) { w.reset(dst) }
 func (w *rangeWriter) startNode()       {}
 
-func (w *rangeWriter) write(edges []uint32) {
+func (w *rangeWriter) write(bounds []uint32) {
 	model := theFixedModel()
-	for i, edge := range edges[1:] {
-		run := edge - edges[i]
+	for i, bound := range bounds[1:] {
+		run := bound - bounds[i]
 		class, rawBits := classOf(run)
 		w.narrow(model.part(class, w.width>>scaleBits))
 		w.writeRaw(run, rawBits)

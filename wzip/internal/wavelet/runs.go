@@ -24,7 +24,7 @@ func (goKernels) hasVectorRuns() bool { return false }
 // findRuns writes the runs of a column that is not empty to dst, which is as
 // long, and returns their number.
 func (goKernels) findRuns(dst []uint32, column []byte) (n int) {
-	// Note every byte as the end of a run, but keep only the notes that are true.
+	// To avoid branches, store every byte as the end of a run, and advance n only if it is.
 	at := 0
 	for ; at+9 <= len(column); at += 8 {
 		word := binary.LittleEndian.Uint64(column[at:])
@@ -53,6 +53,7 @@ func findLastEnds(dst []uint32, n int, column []byte, at int) int {
 	return n
 }
 
+// endsToLengths turns each end<<8 | byte into length<<8 | byte.
 func endsToLengths(runs []uint32) {
 	start := uint32(0)
 	for i, run := range runs {

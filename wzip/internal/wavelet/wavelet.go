@@ -11,20 +11,23 @@
 //	3     imiii          0 01000         2 1 3
 //	4     psspss         0 011011        2 2 1 2
 //
-// Where the column dwells on a few symbols, every node sees long runs of equal
-// bits, so only their lengths are kept. A dummy 0 goes before each node's bits,
-// so that the first run is always one of zeros. No sizes are needed: a node's
-// zeros and ones say how long its children are.
+// Where a stretch of the column has few symbols, each node sees long runs of
+// equal bits, so only their lengths are kept. A dummy 0 goes before each node's
+// bits, so that the first run is always one of zeros. No sizes are needed: a
+// node's zeros and ones say how long its children are.
 //
-// The paper takes each run of the column through the whole tree before the next.
-// That is a chain of unpredictable branches. We finish one node at a time
-// instead, in loops that have almost none: see encode.go and decode.go.
+// The method is from Foschini, Grossi, Gupta and Vitter, "Fast Compression with a
+// Static Model in High-Order Entropy". That paper takes each run of the column
+// through the whole tree before the next, which is a chain of unpredictable
+// branches. We finish one node at a time instead, in loops that have almost none:
+// see encode.go and decode.go. directory.go and rank.go query a coded tree in place.
 package wavelet
 
 // MaxLen is the length of the longest column.
 const MaxLen = 1 << 24
 
-// maxMagnitude is ⌊log2⌋ of the longest run: a whole column and the dummy.
+// A run's magnitude is ⌊log2⌋ of its length. maxMagnitude is that of the longest
+// run: a whole column and the dummy.
 const maxMagnitude = 24
 
 // A Code is a way to write run lengths. The values are part of the format.
@@ -41,8 +44,9 @@ const (
 type runWriter interface {
 	start(dst []byte)
 	startNode()
-	// write takes the next runs of a node, as the positions of their edges.
-	write(edges []uint32)
+	// write takes the next runs of a node, as the positions of their bounds: n+1
+	// positions for n runs.
+	write(bounds []uint32)
 	finish() []byte
 }
 

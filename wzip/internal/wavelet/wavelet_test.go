@@ -83,16 +83,16 @@ func TestRunsOfEveryMagnitude(t *testing.T) {
 				if run == 0 || run > MaxLen+1 {
 					continue
 				}
-				edges := []uint32{0}
+				bounds := []uint32{0}
 				for i := range uint32(10) {
-					edges = append(edges, edges[i]+[]uint32{run, 1, run, run, 2}[i%5])
+					bounds = append(bounds, bounds[i]+[]uint32{run, 1, run, run, 2}[i%5])
 				}
 				w := new(Encoder).writer(code)
 				w.start(nil)
 				w.startNode()
-				w.write(edges)
+				w.write(bounds)
 				var d Decoder // the first pass takes a node of any length
-				err := d.Reset(w.finish(), []byte("ab"), int(edges[len(edges)-1])-1, code)
+				err := d.Reset(w.finish(), []byte("ab"), int(bounds[len(bounds)-1])-1, code)
 				if got, want := d.lengths[3], int(3*run+3); got != want || err != nil {
 					t.Fatalf("code %d, run %d: %d ones and %v, want %d", code, run, got, err, want)
 				}

@@ -133,3 +133,12 @@ func TestDocumentsNameEveryFlag(t *testing.T) {
 		}
 	}
 }
+
+func TestManualListsEveryCommand(t *testing.T) {
+	doc := readDoc(t, "../../docs/bztool.md")
+	for name := range commands {
+		if !strings.Contains(doc, "| [`bztool "+name+" ") {
+			t.Errorf("the table in docs/bztool.md lacks %s", name)
+		}
+	}
+}

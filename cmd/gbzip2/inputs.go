@@ -37,6 +37,15 @@ func (c *command) checkStdout() error {
 	return files.CheckAppend(os.Stdout, names)
 }
 
+// hasOneTinyInput reports whether there is too little work for a second worker.
+func (c *command) hasOneTinyInput() bool {
+	if len(c.inputs) != 1 {
+		return false
+	}
+	info, err := os.Stat(c.inputs[0].name)
+	return err == nil && info.Mode().IsRegular() && 0 < info.Size() && info.Size() <= 32<<10
+}
+
 func isDirectory(name string) bool {
 	entry, err := os.Lstat(name)
 	return err == nil && entry.IsDir()

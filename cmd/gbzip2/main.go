@@ -85,6 +85,7 @@ func (c *command) processAll() {
 	if c.strayDash {
 		c.warn("'-' is ignored beside file names")
 	}
+	c.inputs = c.listInputs()
 	if err := c.startCoders(); err != nil {
 		c.report(err)
 		return
@@ -93,7 +94,6 @@ func (c *command) processAll() {
 	if len(c.files) == 0 {
 		c.process([]*job{c.newStdinJob()})
 	} else {
-		c.inputs = c.listInputs()
 		c.report(c.processFiles())
 	}
 	c.report(c.table.finish())
@@ -106,6 +106,9 @@ func (c *command) startCoders() error {
 	work := workers.Decoding
 	if c.mode == compress {
 		work = workers.Encoding(c.level, c.effort)
+	}
+	if c.workers == workers.Default && c.hasOneTinyInput() {
+		c.workers = 1 // finding the machine's limits would add a quarter to the run
 	}
 	c.workerCount = c.workers.For(work)
 	c.coders = make([]coder, c.workerCount)

@@ -76,15 +76,22 @@ func (c *Count) SetPositive(text string) error {
 // Default and AllCores follow a container's CPU limit, and take at most half of
 // its memory limit. An explicit count yields only to a resource limit (ulimit -v
 // or -d), past which the program would crash.
-func (c Count) For(job Job) int { return c.on(thisMachine(), job) }
+func (c Count) For(job Job) int {
+	if c > 0 { // which spares reading dozens of files
+		return c.on(machine{allocatable: allocatable()}, job)
+	}
+	return c.on(thisMachine(), job)
+}
 
 // CheckMemory returns an error if a resource limit leaves no room for one worker.
 func CheckMemory(job Job) error {
-	if left := thisMachine().allocatable; left < job.Memory {
+	if left := allocatable(); left < job.Memory {
 		return fmt.Errorf("not enough memory: ulimit -v or -d leaves %d MB, and the work may take %d MB", max(left, 0)/1e6, job.Memory/1e6)
 	}
 	return nil
 }
+
+var allocatable = sync.OnceValue(system{os.DirFS("/")}.allocatable)
 
 var thisMachine = sync.OnceValue(func() machine {
 	m := readMachine(os.DirFS("/"), runtime.GOMAXPROCS(0))

@@ -15,8 +15,9 @@ import (
 
 var hostileLength = flag.Int("hostile", 1<<19, "the block length in the tests of memory, a multiple of 256 up to 16777216")
 
-// The documented bounds, in bytes for each byte of a block.
+// The documented bounds, in bytes for each byte of a block, and beyond those.
 const (
+	fixedMemory  = testenv.MB
 	readerMemory = 12
 	writerMemory = 24
 )
@@ -69,7 +70,7 @@ func TestWriterMemory(t *testing.T) {
 	inputs["text"], inputs["noise"] = testenv.Text(1, n), testenv.Random(1, n)
 	for name, data := range inputs {
 		t.Run(name, func(t *testing.T) {
-			testenv.WantAllocation(t, writerMemory*n, func() {
+			testenv.WantAllocation(t, writerMemory*n+fixedMemory, func() {
 				z := newWriter(t, WriterConfig{BlockSize: n}, io.Discard)
 				testenv.WriteAll(t, z, data)
 				testenv.WantErr(t, z.Close(), nil)
@@ -87,6 +88,48 @@ func TestSmallDataTakesLittleMemory(t *testing.T) {
 	})
 }
 
+func TestMemoryOfWorkers(t *testing.T) {
+	testenv.CountMemory(t)
+	const n, workers, queued = 256 << 10, 2, 2 // a second job, with its data and tree
+	data := testenv.Random(1, 10*n)
+	for i := range data {
+		data[i] &= 0x3f
+	}
+	c := WriterConfig{BlockSize: n, Concurrency: workers}
+	stream := compress(t, c, data)
+	testenv.WantAllocation(t, workers*((writerMemory+queued)*n+fixedMemory), func() {
+		z := newWriter(t, c, io.Discard)
+		testenv.WriteAll(t, z, data)
+		testenv.WantErr(t, z.Close(), nil)
+	})
+	testenv.WantAllocation(t, workers*((readerMemory+queued)*n+fixedMemory), func() {
+		_, err := io.Copy(io.Discard, ReaderConfig{Concurrency: workers}.NewReader(bytes.NewReader(stream)))
+		testenv.WantErr(t, err, nil)
+	})
+}
+
+func TestSourceSeesNoOtherStream(t *testing.T) {
+	secret := bytes.Repeat([]byte("secret"), 20_000)
+	data := testenv.Text(1, len(secret))
+	file := compress(t, WriterConfig{}, data)
+	x, src := loadIndex(t, savedIndex(t, file)), bytes.NewReader(file)
+	look := func(p []byte) []byte {
+		if bytes.Contains(p[:cap(p)], secret[:6]) {
+			t.Error("the source was handed another stream's data")
+		}
+		return p
+	}
+	fillPools := func() {
+		for size := 511; size < len(secret); size = 2*size + 1 {
+			compress(t, WriterConfig{BlockSize: size}, secret[:size])
+		}
+	}
+	fillPools()
+	testenv.WantRead(t, NewReader(testenv.ReadFunc(func(p []byte) (int, error) { return src.Read(look(p)) })), data, nil)
+	fillPools()
+	wantRange(t, x.Open(readAtFunc(func(p []byte, at int64) (int, error) { return src.ReadAt(look(p), at) })), data, 0, len(data))
+}
+
 // wantPinned runs a stream, which calls wait where its peer would be slow, and
 // bounds the memory that is held at those moments. The pools start out with the
 // memory of large blocks.
@@ -94,36 +137,48 @@ func wantPinned(t *testing.T, most int, stream func(wait func())) {
 	t.Helper()
 	testenv.CountMemory(t)
 	before, pinned := testenv.LiveHeap(), int64(0)
-	mustDecompress(t, compress(t, WriterConfig{}, testenv.Text(1, 1<<20)))
-	stream(func() { pinned = max(pinned, testenv.LiveHeap()-before) })
+	mustDecompress(t, compress(t, WriterConfig{}, testenv.Text(1, 1<<19)))
+	idle := runtime.NumGoroutine()
+	stream(func() {
+		for runtime.NumGoroutine() > idle { // workers end their jobs without the peer
+			runtime.Gosched()
+		}
+		pinned = max(pinned, testenv.LiveHeap()-before)
+	})
 	if t.Logf("pinned %d bytes", pinned); pinned > int64(most) {
 		t.Errorf("want at most %d", most)
 	}
 }
 
 func TestSlowPeerPinsNoScratch(t *testing.T) {
-	const blockSize, blocks = 256 << 10, 3
+	const blockSize, blocks = 128 << 10, 5
 	data := testenv.Text(1, blocks*blockSize)
 	small, large := compress(t, WriterConfig{}, data[:200]), compress(t, WriterConfig{BlockSize: blockSize}, data)
-	read := func(stream []byte, wait func()) {
-		src := bytes.NewReader(stream)
-		_, err := io.Copy(io.Discard, NewReader(testenv.ReadFunc(func(p []byte) (int, error) {
-			wait()
-			return src.Read(p[:min(len(p), len(stream)/2)])
-		})))
-		testenv.WantErr(t, err, nil)
+	read := func(stream []byte, workers int) func(wait func()) {
+		return func(wait func()) {
+			src := bytes.NewReader(stream)
+			_, err := io.Copy(io.Discard, ReaderConfig{Concurrency: workers}.NewReader(testenv.ReadFunc(func(p []byte) (int, error) {
+				wait()
+				return src.Read(p[:min(len(p), len(stream)/2)])
+			})))
+			testenv.WantErr(t, err, nil)
+		}
 	}
-	t.Run("source of a message", func(t *testing.T) { wantPinned(t, 64<<10, func(wait func()) { read(small, wait) }) })
-	t.Run("source of blocks", func(t *testing.T) { wantPinned(t, blockSize, func(wait func()) { read(large, wait) }) })
-	t.Run("destination", func(t *testing.T) {
-		wantPinned(t, blockSize, func(wait func()) {
-			z := newWriter(t, WriterConfig{BlockSize: blockSize}, testenv.WriteFunc(func(p []byte) (int, error) {
+	write := func(workers int) func(wait func()) {
+		return func(wait func()) {
+			z := newWriter(t, WriterConfig{BlockSize: blockSize, Concurrency: workers}, testenv.WriteFunc(func(p []byte) (int, error) {
 				wait()
 				return len(p), nil
 			}))
 			testenv.WriteAll(t, z, data)
 			testenv.WantErr(t, z.Close(), nil)
-		})
-	})
+		}
+	}
+	wantPinned(t, 64<<10, read(small, 0))
+	wantPinned(t, blockSize, read(large, 0))
+	wantPinned(t, blockSize, write(0))
+	// Two workers have four blocks in hand, each with its tree.
+	wantPinned(t, 4*2*blockSize, read(large, 2))
+	wantPinned(t, 4*2*blockSize, write(2))
 	runtime.KeepAlive(data)
 }

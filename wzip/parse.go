@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/bzip2/bzip2/crc"
 	"github.com/bzip2/bzip2/internal/block"
@@ -146,8 +147,15 @@ func (p *parser) body(b *buffer, n int) {
 	for have := 0; have < n && p.err == nil; have = len(b.Data) {
 		b.Grow(&buffers, min(n, have+p.buf.Size()), n)
 		b.Data = b.Data[:min(n, cap(b.Data))]
-		p.read(b.Data[have:])
+		p.read(wiped(b.Data[have:]))
 	}
+}
+
+// wiped prepares pooled memory to be handed to a source, which must not see what
+// another stream left in it.
+func wiped(p []byte) []byte {
+	clear(p)
+	return slices.Clip(p)
 }
 
 // nextBlock passes stream headers and end marks, and reads the next block's header

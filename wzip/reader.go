@@ -21,7 +21,7 @@ type ReaderConfig struct {
 	MaxOutput int64
 
 	// Concurrency is the number of blocks decoded at once, up to 256. Each worker
-	// takes at most 14 times the longest block's length in memory. Below 2, no
+	// takes at most 1 MB and 14 times the longest block's length. Below 2, no
 	// goroutine is started. It changes neither bytes nor errors. It makes the Reader
 	// wait for input several blocks ahead, so leave it out for live streams.
 	Concurrency int

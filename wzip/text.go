@@ -149,7 +149,7 @@ func (q *query) release() {
 
 // readBody fills p from an offset in the body of block i.
 func (q *query) readBody(i int, p []byte, offset int) error {
-	n, err := checkedReaderAt{q.text.src}.ReadAt(p, q.bodies[i].offset+int64(offset))
+	n, err := checkedReaderAt{q.text.src}.ReadAt(wiped(p), q.bodies[i].offset+int64(offset))
 	switch {
 	case n == len(p):
 		return nil

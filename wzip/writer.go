@@ -28,7 +28,7 @@ type WriterConfig struct {
 	Coder Coder
 
 	// Concurrency is the number of blocks compressed at once, up to 256. Each worker
-	// takes at most 26 times the block size in memory. Below 2, no goroutine is
+	// takes at most 1 MB and 26 times the block size. Below 2, no goroutine is
 	// started. It does not change the output.
 	Concurrency int
 }

@@ -29,7 +29,9 @@ func (p *Of[T]) Put(item *T) {
 	p.pool.Put(item)
 }
 
-type element interface{ byte | uint16 | uint64 }
+type element interface {
+	byte | uint16 | uint32 | uint64
+}
 
 // Grow returns s with the capacity for n elements. It grows in a few large
 // steps and never past most, so that small jobs take little memory and large

@@ -5,7 +5,7 @@ package wavelet
 // and notes the positions at which the direction changes. Those are the bounds of
 // the node's own runs of bits.
 
-// An Encoder holds scratch memory: up to 8 bytes for each run of the column.
+// An Encoder holds scratch memory: up to 8 bytes for each byte of the column.
 // The zero value is ready to use.
 type Encoder struct {
 	runs, spare []uint32 // each length<<8 | byte

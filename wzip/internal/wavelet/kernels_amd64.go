@@ -12,6 +12,8 @@ import (
 
 type cpuKernels struct{ goKernels }
 
+var vectorRuns = cpu.AVX2
+
 // vectorLen is how many runs a kernel takes in one step.
 const vectorLen = 8
 
@@ -33,8 +35,6 @@ var packLanes = sync.OnceValue(func() *laneTable {
 	}
 	return table
 })
-
-func (cpuKernels) hasVectorRuns() bool { return cpu.AVX2 }
 
 func (k cpuKernels) findRuns(dst []uint32, column []byte) int {
 	const step = 32

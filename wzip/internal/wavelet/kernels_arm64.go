@@ -11,6 +11,8 @@ import (
 // Every arm64 processor has NEON, and these kernels use nothing newer.
 type cpuKernels struct{ goKernels }
 
+const vectorRuns = true
+
 // stepLen is how many bytes or runs findRuns and partition take in one step.
 const stepLen = 8
 
@@ -44,8 +46,6 @@ var runEndsTable = sync.OnceValue(func() *[1 << stepLen]runEnds {
 	}
 	return table
 })
-
-func (cpuKernels) hasVectorRuns() bool { return true }
 
 func (k cpuKernels) findRuns(dst []uint32, column []byte) (n int) {
 	whole := (len(column) - 1) / stepLen * stepLen // each byte is compared with the next

@@ -3,3 +3,5 @@
 package wavelet
 
 type cpuKernels struct{ goKernels }
+
+const vectorRuns = false

@@ -1,25 +1,26 @@
 package wavelet
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	"github.com/bzip2/bzip2/internal/pool"
+)
 
 // AppendRuns appends the runs of equal bytes in column to dst, each as
 // length<<8 | byte. A long run may come in several pieces.
 func AppendRuns(dst []uint32, column []byte) []uint32 {
+	most := len(dst) + len(column)
 	for len(column) > 0 {
 		piece := column[:min(len(column), batchLen)]
 		column = column[len(piece):]
-		if need := len(dst) + len(piece); need > cap(dst) {
-			dst = append(make([]uint32, 0, min(4*need, need+len(column))), dst...)
-		}
+		dst = pool.Grow(dst, len(dst)+len(piece), most)
 		dst = dst[:len(dst)+kernel.findRuns(dst[len(dst):cap(dst)], piece)]
 	}
 	return dst
 }
 
 // HasVectorRuns reports whether AppendRuns runs a vector kernel.
-func HasVectorRuns() bool { return kernel.hasVectorRuns() }
-
-func (goKernels) hasVectorRuns() bool { return false }
+func HasVectorRuns() bool { return vectorRuns }
 
 // findRuns writes the runs of a column that is not empty to dst, which is as
 // long, and returns their number.

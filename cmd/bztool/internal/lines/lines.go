@@ -6,6 +6,7 @@ import (
 	"bufio"
 	"bytes"
 	"io"
+	"strings"
 
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
@@ -41,7 +42,7 @@ type page struct {
 }
 
 // NewPrinter returns a Printer of size bytes of data. With escape, it spells out
-// what a terminal might obey.
+// what a terminal might obey, but for tabs and line ends.
 func NewPrinter(out *bufio.Writer, data io.ReaderAt, size int64, escape bool) *Printer {
 	return &Printer{out: out, data: data, size: size, escape: escape}
 }
@@ -95,6 +96,9 @@ func (p *Printer) printLine(offset int64) (next int64, err error) {
 			}
 		}
 	}
+	if p.escape {
+		p.held = bytes.TrimSuffix(p.held, []byte{'\r'}) // half of a CRLF
+	}
 	if err := p.writeHeld(); err != nil {
 		return 0, err
 	}
@@ -103,7 +107,11 @@ func (p *Printer) printLine(offset int64) (next int64, err error) {
 
 func (p *Printer) writeHeld() (err error) {
 	if p.escape {
-		_, err = p.out.WriteString(terminal.Escape(string(p.held)))
+		fields := strings.Split(string(p.held), "\t")
+		for i, field := range fields {
+			fields[i] = terminal.Escape(field)
+		}
+		_, err = p.out.WriteString(strings.Join(fields, "\t"))
 	} else {
 		_, err = p.out.Write(p.held)
 	}

@@ -50,7 +50,7 @@ func TestPrintsTheLinesThatRangesTouch(t *testing.T) {
 
 func TestEscape(t *testing.T) {
 	start := strings.Repeat("-", pageLen-1) + "é" // across two pages
-	if got, want := printRanges(t, start+"\x1b[2J\xff\r\n", true, [2]int{0, 1}), start+`\x1b[2J\xff\r`+"\n"; got != want {
+	if got, want := printRanges(t, start+"\x1b[2J\xff\r\t.\r\n", true, [2]int{0, 1}), start+`\x1b[2J\xff\r`+"\t.\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

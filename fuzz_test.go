@@ -37,11 +37,13 @@ func FuzzRoundTrip(f *testing.F) {
 func FuzzAcrossBlocks(f *testing.F) {
 	f.Add([]byte("banana"), []byte{1, 0, 2}, uint8(2))
 	f.Add(append(make([]byte, 259), testenv.Mixed(1, 1000)...), []byte{255, 255, 0}, uint8(1))
+	f.Add(testenv.Mixed(2, 30_000), []byte{200, 3}, uint8(132))
 	f.Fuzz(func(t *testing.T, unit, plan []byte, workers uint8) {
 		if len(unit) == 0 {
 			t.Skip()
 		}
-		roundTrip(t, libtest.Level1, int(workers%5), bytes.Repeat(unit, 130_000/len(unit)+1), plan)
+		c := bzip2.WriterConfig{Level: 1, Rsyncable: workers >= 128}
+		roundTrip(t, c, int(workers%5), bytes.Repeat(unit, 130_000/len(unit)+1), plan)
 	})
 }
 

@@ -50,7 +50,7 @@ func TestObserverSeesWhatADecoderFinds(t *testing.T) {
 		"blocks":  {varied},
 		"flushes": {nil, []byte("a"), nil, varied[:110_000], nil},
 	} {
-		for _, settings := range []Settings{{Level: 1}, {Level: 1, Workers: 2}, {Level: 1, Effort: cut.EffortBetter}} {
+		for _, settings := range []Settings{{Level: 1}, {Level: 1, Workers: 2}, {Level: 1, Effort: cut.EffortBetter}, {Level: 1, Rsyncable: true}} {
 			var e Encoder
 			var dst observedBuffer
 			e.Reset(&dst, settings)

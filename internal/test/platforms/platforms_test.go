@@ -44,7 +44,7 @@ func samples(highest int) (all []sample) {
 	for effort, name := range libtest.EffortNames {
 		all = append(all, sample{"flushed/" + name, bzip2.WriterConfig{Effort: bzip2.Effort(effort)}, parts})
 	}
-	return all
+	return append(all, sample{"rsyncable", bzip2.WriterConfig{Level: 1, Rsyncable: true}, [][]byte{data[:400_000]}})
 }
 
 // line writes s, checks that it reads back, and returns its line of digestsFile.

@@ -24,7 +24,7 @@ func TestStageOf(t *testing.T) {
 }
 
 func TestHeapLeavesOutTheInput(t *testing.T) {
-	// Zeros pack to a fiftieth, so a Writer needs far less than their size.
+	// RLE1 shrinks zeros to a fiftieth, so a Writer needs far less than their size.
 	data := make([]byte, 8<<20)
 	var out bytes.Buffer
 	h, err := Request{}.heap(&out, bytes.NewReader(data))

@@ -46,8 +46,8 @@ type Block struct {
 type Table struct {
 	Lengths []int
 
-	// Detours holds, by symbol, the lengths to visit on the way to its own.
-	// The first one of symbol 0 is the table's start value.
+	// Detours holds, by symbol, lengths that the delta coding steps through needlessly.
+	// The first one of symbol 0 is the table's starting length.
 	Detours map[int][]int
 }
 
@@ -62,8 +62,8 @@ func FlatTable(n int) Table {
 	return Table{Lengths: lengths}
 }
 
-// codes assigns the canonical codes. One that is too large for its length does
-// not exist.
+// codes assigns the canonical codes. In an oversubscribed table, a symbol whose
+// code would not fit its length gets none.
 func (t Table) codes() []uint64 {
 	codes, next := make([]uint64, len(t.Lengths)), uint64(0)
 	for length := 1; length <= maxLength; length++ {
@@ -81,7 +81,7 @@ func (t Table) codes() []uint64 {
 // FromData returns an ordinary block of data. Long repeats make it slow.
 func FromData(data []byte) Block { return FromRLE1(RLE1(data), false) }
 
-// FromRLE1 returns a block whose first run-length stage has given rle1.
+// FromRLE1 returns a block whose data after RLE1 is rle1.
 func FromRLE1(rle1 []byte, randomised bool) Block {
 	if randomised {
 		rle1 = randomise(rle1)

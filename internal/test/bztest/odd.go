@@ -140,7 +140,7 @@ func (b *Block) chooseTables(r *rand.Rand) {
 }
 
 // oddTable returns a code for n symbols that may be incomplete and, if crowded
-// allows it, may lack room for some.
+// allows it, oversubscribed.
 func oddTable(r *rand.Rand, n int, crowded bool) Table {
 	lengths, deep := []int{1, 1}, r.IntN(3) == 0
 	for len(lengths) < n {

@@ -27,7 +27,7 @@ func CRC(data []byte) uint32 {
 	return ^sum
 }
 
-// RLE1 is the first run-length stage.
+// RLE1 is the run-length encoding that comes before the Burrows–Wheeler transform.
 func RLE1(data []byte) (rle1 []byte) {
 	for len(data) > 0 {
 		run := 1
@@ -84,7 +84,8 @@ func transform(text []byte) (column []byte, origin int) {
 	return column, slices.Index(starts, 0)
 }
 
-// invert takes as many steps from origin as the column is long.
+// invert reverses transform. It takes as many steps from origin as the column is
+// long, so it repeats a cycle that is shorter.
 func invert(column []byte, origin int) []byte {
 	var rows [256][]int32
 	for i, b := range column {

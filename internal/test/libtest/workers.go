@@ -10,7 +10,7 @@ import (
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-// WorkerCounts covers no workers, the fewest, an odd number and more than cores.
+// WorkerCounts covers no workers, the fewest, an odd number and more than there are cores.
 var WorkerCounts = []int{1, 2, 3, 16}
 
 // ForWorkers runs test with each of WorkerCounts.
@@ -21,7 +21,7 @@ func ForWorkers(t *testing.T, test func(t *testing.T, workers int)) {
 	}
 }
 
-// MemoryFor returns the bound for a stream: alone without workers, else each for every one.
+// MemoryFor returns a stream's bound: alone if it has no workers, or else each per worker.
 func MemoryFor(workers, alone, each int) int {
 	if workers < 2 {
 		return alone

@@ -69,7 +69,8 @@ func Mixed(seed uint64, n int) []byte {
 	return data
 }
 
-// Blocks returns data for blocks of one group of symbols and of many, with few byte values and with all.
+// Blocks returns inputs that give one group of symbols or many, with few byte
+// values or all.
 func Blocks() map[string][]byte {
 	return map[string][]byte{
 		"one byte":       {7},
@@ -89,7 +90,7 @@ type Element interface {
 }
 
 // WithoutRuns returns n bytes of text in which no byte follows itself, so that
-// they are as many after RLE1. None is below the newline.
+// RLE1 leaves the length unchanged. None is below the newline.
 func WithoutRuns(seed uint64, n int) []byte {
 	data := Text(seed, n)
 	for i := 1; i < n; i++ {

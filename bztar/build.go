@@ -1,7 +1,6 @@
 package bztar
 
 import (
-	"archive/tar"
 	"fmt"
 	"io"
 
@@ -21,7 +20,7 @@ func BuildIndex(r io.Reader, c bzip2.ReaderConfig) (*Index, error) {
 	blocks := blockindex.NewBuilder(r, c)
 	defer blocks.Release()
 	var members tableBuilder
-	if err := listMembers(&archiveReader{blocks: blocks, members: &members}); err != nil {
+	if err := listMembers(&members, &archiveReader{blocks: blocks}); err != nil {
 		return nil, err
 	}
 	ending := blocks.Drain()
@@ -38,83 +37,71 @@ func BuildIndex(r io.Reader, c bzip2.ReaderConfig) (*Index, error) {
 // errInterrupted stands for ErrTrailingData where members may be missing.
 const errInterrupted = bzip2.StructuralError("trailing data before the end of the tar archive")
 
-func listMembers(r *archiveReader) error {
-	for archive := tar.NewReader(r); ; r.headers = r.headers[:0] {
-		h, err := nextHeader(archive)
+func listMembers(members *tableBuilder, r *archiveReader) error {
+	var headers headerReader
+	for {
+		h, err := headers.next(r)
 		if err == nil {
-			if err = r.members.add(h, r.headers); err == errTooManyMembers || err == errTableSize {
-				return err
+			err = members.add(h, headers.raw)
+		}
+		if err == nil {
+			r.skipTo(members.nextHeader)
+			if r.position < members.dataEnd {
+				err = io.ErrUnexpectedEOF
 			}
 		}
 		switch {
 		case err == nil:
-		case err == io.EOF:
-			return nil
 		case r.err == bzip2.ErrTrailingData:
 			return errInterrupted
 		case r.err != nil && r.err != io.EOF:
 			return r.err
-		case r.members.count == 0:
+		case err == io.EOF:
+			return nil
+		case err == errTooManyMembers || err == errTableSize || err == errHeaderSize:
+			return err
+		case members.count == 0:
 			return fmt.Errorf("bztar: the data is not a tar archive: %w", err)
 		default:
-			return fmt.Errorf("bztar: the tar archive is invalid after %d members: %w", r.members.count, err)
+			return fmt.Errorf("bztar: the tar archive is invalid after member %d: %w", members.count, err)
 		}
 	}
 }
 
-// nextHeader takes any name, whatever GODEBUG says: the FS is what keeps names inside.
-func nextHeader(r *tar.Reader) (*tar.Header, error) {
-	h, err := r.Next()
-	if err == tar.ErrInsecurePath {
-		err = nil
-	}
-	return h, err
-}
-
-// An archiveReader yields the decompressed archive to a tar.Reader, and keeps the
-// bytes of the headers that it reads.
+// An archiveReader yields the decompressed archive. Its first error is final.
 type archiveReader struct {
-	blocks  *blockindex.Builder
-	members *tableBuilder
-
+	blocks   *blockindex.Builder
 	block    *block.Block
 	position int64
-	skip     int64  // the bytes before position that are yet to be passed
-	headers  []byte // from members.nextHeader to position
 	err      error
 }
 
-func (r *archiveReader) Read(p []byte) (int, error) {
-	for r.err == nil {
-		if r.block == nil || r.block.Done() {
-			r.block, r.err = r.blocks.Next()
-			continue
+// peek returns some of the unread data, or sets r.err.
+func (r *archiveReader) peek() []byte {
+	if r.block == nil || r.block.Done() {
+		if r.block, r.err = r.blocks.Next(); r.err != nil {
+			return nil
 		}
-		data := r.block.Peek()
-		if r.skip > 0 {
-			n := min(r.skip, int64(len(data)))
-			r.block.Skip(int(n))
-			r.skip -= n
-			continue
-		}
-		n := copy(p, data)
-		r.block.Skip(n)
-		r.position += int64(n)
-		if inHeaders := min(r.position-r.members.nextHeader, int64(n)); inHeaders > 0 {
-			r.headers = append(r.headers, p[n-int(inHeaders):n]...)
-		}
-		if len(r.headers) > maxHeaderSize {
-			r.err = errHeaderSize
-			break
-		}
-		return n, nil
 	}
-	return 0, r.err
+	return r.block.Peek()
 }
 
-// Seek lets the tar.Reader pass a member's data without a copy. It only ever
-// moves forwards from the current position.
-func (r *archiveReader) Seek(offset int64, _ int) (int64, error) {
-	r.skip, r.position = r.skip+offset, r.position+offset
-	return r.position, nil
+func (r *archiveReader) skip(n int) {
+	r.block.Skip(n)
+	r.position += int64(n)
+}
+
+func (r *archiveReader) Read(p []byte) (int, error) {
+	n := copy(p, r.peek())
+	if r.err == nil {
+		r.skip(n)
+	}
+	return n, r.err
+}
+
+// skipTo moves on to an offset, or as far as it can.
+func (r *archiveReader) skipTo(offset int64) {
+	for r.position < offset && r.peek() != nil {
+		r.skip(int(min(offset-r.position, int64(len(r.peek())))))
+	}
 }

@@ -167,8 +167,8 @@ func TestBuildIndexErrors(t *testing.T) {
 		{io.MultiReader(bytes.NewReader(file[:50]), iotest.ErrReader(testenv.ErrBroken)), 0, "", testenv.ErrBroken},
 		{bytes.NewReader(compress(t, testenv.Text(1, 2000))), 0, "not a tar archive", tar.ErrHeader},
 		{bytes.NewReader(compress(t, []byte("short"))), 0, "not a tar archive", nil},
-		{bytes.NewReader(compress(t, badHeader)), 0, "after 1 members", tar.ErrHeader},
-		{bytes.NewReader(compress(t, archive[:1000])), 0, "after 1 members", io.ErrUnexpectedEOF},
+		{bytes.NewReader(compress(t, badHeader)), 0, "after member 1", tar.ErrHeader},
+		{bytes.NewReader(compress(t, archive[:1000])), 0, "after member 1", io.ErrUnexpectedEOF},
 		{bytes.NewReader(slices.Concat(compress(t, archive[:1536]), []byte("\n"), compress(t, archive[1536:]))), 0, "before the end", nil},
 	} {
 		x, err := bztar.BuildIndex(c.source, bzip2.ReaderConfig{MaxOutput: c.limit})
@@ -215,7 +215,7 @@ func manyMembers(t testing.TB, count int) []byte {
 }
 
 func TestLoadingTakesUnder300BytesAMember(t *testing.T) {
-	count := testenv.BySize(1000, 20_000, 1_000_000)
+	count := testenv.BySize(1000, 10_000, 1_000_000)
 	index := manyMembers(t, count)
 	var x bztar.Index
 	const decoder = 8 * testenv.MB
@@ -253,20 +253,50 @@ func FuzzBuildIndex(f *testing.F) {
 	f.Add(bytes.TrimRight(golden, "\x00"))
 	f.Add(tarOf(f, "a/b=1", "l->a", "h=>a/b", "a=2", strings.Repeat("n", 120)+"=3"))
 	f.Add(oldSparseArchive(f, 5))
-	f.Fuzz(func(t *testing.T, archive []byte) {
-		archive = slices.Concat(archive, make([]byte, -len(archive)&511+4096))
-		for unit := range slices.Chunk(archive, 512) {
-			if bytes.HasPrefix(unit[257:], []byte("ustar")) {
-				setChecksum(unit)
+	f.Add(timedArchive(f))
+	f.Fuzz(checkAnyArchive)
+}
+
+// timedArchive has a member with a prefix, and with times in an extended header.
+func timedArchive(t testing.TB) []byte {
+	var archive bytes.Buffer
+	w, now := tar.NewWriter(&archive), time.Unix(1_700_000_000, 123_450_000)
+	check(t, w.WriteHeader(&tar.Header{Name: "a", Uname: "user", ModTime: now, AccessTime: now.Round(time.Second), ChangeTime: now, Format: tar.FormatPAX}))
+	check(t, w.WriteHeader(&tar.Header{Name: strings.Repeat("d/", 60) + "b", Format: tar.FormatUSTAR}))
+	return archive.Bytes()
+}
+
+// Plain headers have a parser of their own, which must neither differ from archive/tar
+// nor accept more.
+func TestChangedHeadersAreReadAsByArchiveTar(t *testing.T) {
+	samples := [][]byte{timedArchive(t), tarOf(t, "a=", "l->a")[:1024]}
+	for seed := range uint64(testenv.BySize(300, 3000, 100_000)) {
+		r := testenv.Rand(seed)
+		archive := slices.Clone(samples[seed%2])
+		for changes := 1 + r.IntN(2); changes > 0; {
+			// Most bytes are padding, which is seldom worth a change.
+			if at := r.IntN(len(archive)); archive[at] != 0 || r.IntN(8) == 0 {
+				archive[at], changes = "\x00 0178.-=\nxL/a\x80"[r.IntN(15)], changes-1
 			}
 		}
-		file := compress(t, archive)
-		if _, err := bztar.BuildIndex(bytes.NewReader(file), bzip2.ReaderConfig{}); err == nil {
-			x := indexOf(t, file)
-			checkAgainstTarReader(t, x, file)
-			explore(t, x.Open(bytes.NewReader(file)))
+		checkAnyArchive(t, archive)
+	}
+}
+
+func checkAnyArchive(t *testing.T, archive []byte) {
+	archive = slices.Concat(archive, make([]byte, -len(archive)&511+4096))
+	for unit := range slices.Chunk(archive, 512) {
+		if bytes.HasPrefix(unit[257:], []byte("ustar")) {
+			setChecksum(unit)
 		}
-	})
+	}
+	file := compress(t, archive)
+	if x, err := bztar.BuildIndex(bytes.NewReader(file), bzip2.ReaderConfig{}); err == nil {
+		checkAgainstTarReader(t, x, file)
+		explore(t, x.Open(bytes.NewReader(file)))
+	} else if !strings.HasPrefix(err.Error(), "bztar: the") || strings.Contains(err.Error(), "index") {
+		t.Fatal(err)
+	}
 }
 
 func setChecksum(header []byte) {

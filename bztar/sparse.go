@@ -19,13 +19,11 @@ const maxFragments = 1 << 20
 
 var errSparseMap = fmt.Errorf("%w: a sparse file's map does not fit its data", tar.ErrHeader)
 
-// Offsets in a header unit.
+// The map of the old GNU format.
 const (
-	sizeField, numberSize = 124, 12
-	typeField             = 156
-
-	oldMapField, oldMapEntries = 386, 4 // each an offset and a size
-	extensionEntries           = 21     // in each unit that continues that map
+	numberSize              = 12
+	oldMapAt, oldMapEntries = 386, 4 // each an offset and a size
+	extensionEntries        = 21     // in each unit that continues that map
 )
 
 // sparseMap returns the fragments of the member that raw holds the headers of, or
@@ -43,7 +41,7 @@ func sparseMap(h *tar.Header, raw []byte) ([]fragment, error) {
 	if len(raw) < unitSize {
 		return nil, errSparseMap
 	}
-	stored := headerNumber(raw[sizeField:])
+	stored := headerNumber(raw[sizeField.start:])
 	if size := h.PAXRecords["size"]; size != "" {
 		stored = decimal(size)
 	}
@@ -65,9 +63,9 @@ func sparseMap(h *tar.Header, raw []byte) ([]fragment, error) {
 // skipExtendedHeaders returns raw from the member's own header on.
 func skipExtendedHeaders(raw []byte) []byte {
 	for len(raw) >= unitSize {
-		switch raw[typeField] {
+		switch raw[typeflagAt] {
 		case tar.TypeXHeader, tar.TypeGNULongName, tar.TypeGNULongLink:
-			size := min(max(headerNumber(raw[sizeField:]), 0), maxHeaderSize)
+			size := min(max(headerNumber(raw[sizeField.start:]), 0), maxHeaderSize)
 			raw = raw[min(unitSize+padded(size), int64(len(raw))):]
 		default:
 			return raw
@@ -79,7 +77,7 @@ func skipExtendedHeaders(raw []byte) []byte {
 // oldMap reads the entries in a header of the old GNU format, and in the units after it.
 func oldMap(raw []byte) (numbers []int64) {
 	const entrySize = 2 * numberSize
-	for entries := raw[oldMapField:][:oldMapEntries*entrySize]; ; entries = raw[:extensionEntries*entrySize] {
+	for entries := raw[oldMapAt:][:oldMapEntries*entrySize]; ; entries = raw[:extensionEntries*entrySize] {
 		for ; len(entries) > 0 && entries[0] != 0; entries = entries[entrySize:] {
 			numbers = append(numbers, headerNumber(entries), headerNumber(entries[numberSize:]))
 		}

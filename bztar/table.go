@@ -53,7 +53,8 @@ func (t *table) member(i int32, withPAX bool) *member {
 type tableBuilder struct {
 	records    strings.Builder
 	count      int
-	nextHeader int64 // the offset in the archive of the next member's first header
+	dataEnd    int64 // the offset in the archive after the last member's data
+	nextHeader int64 // and after its padding
 	record     []byte
 }
 
@@ -75,6 +76,7 @@ func (b *tableBuilder) add(h *tar.Header, raw []byte) (err error) {
 	b.records.Grow(len(b.record)) // which doubles, and so leaves less garbage than append
 	b.records.Write(b.record)
 	b.count++
-	b.nextHeader = padded(b.nextHeader + m.gap + m.storedSize())
+	b.dataEnd = b.nextHeader + m.gap + m.storedSize()
+	b.nextHeader = padded(b.dataEnd)
 	return nil
 }

@@ -75,6 +75,7 @@ func (w *Writer) Index() *Index { return w.index }
 type lister struct {
 	z        *bzfile.Writer
 	members  tableBuilder
+	reader   headerReader
 	position int64
 	headers  []byte // from members.nextHeader to position
 }
@@ -94,7 +95,7 @@ func (l *lister) Write(p []byte) (int, error) {
 
 // list adds the member in l.headers, if they are complete.
 func (l *lister) list() error {
-	h, err := nextHeader(tar.NewReader(bytes.NewReader(l.headers)))
+	h, err := l.reader.next(bytes.NewReader(l.headers))
 	switch {
 	case err == io.EOF || err == io.ErrUnexpectedEOF:
 		return nil

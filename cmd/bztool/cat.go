@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"io"
-	"io/fs"
 	"math"
 
 	"github.com/spf13/pflag"
@@ -18,23 +17,32 @@ import (
 
 func init() {
 	commands["cat"] = command{
-		summary: "write a part of the decompressed data",
+		summary: "write a part of the decompressed data, or a member of a .tar.bz2",
 		usage:   "[options] FILE",
 		help: `Writes a range of FILE's decompressed data to standard output. With an index,
 only the blocks in that range are decoded. FILE.bzi, from "bztool index", is used
 if it exists. Without one, all that comes before the range is decoded too.
 A range may reach past the end of the data, but not start there.
 
+With --member, FILE is a .tar.bz2, and the data is that member's. FILE.bzt, from
+"bztool index --tar", is used if it exists. Without one, all of FILE is decoded
+first, since a later member may replace an earlier one. Links are followed.
+
 ` + flagvalue.SizeHelp + `
 
   bztool cat --offset 20G --length 4K dump.xml.bz2
-  bztool cat --offset -1M app.log.bz2`,
+  bztool cat --offset -1M app.log.bz2
+  bztool cat --member linux/README linux.tar.bz2`,
 		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
 			job := catJob{workers: workersFlags(flags)}
 			flags.Var(&job.offset, "offset", "start at byte `N`; a negative one counts from the end, and needs an index")
 			flags.Var(&job.length, "length", "write at most `N` bytes (default all)")
 			flags.StringVarP(&job.indexPath, "index", "i", "", "use the index at `PATH`")
+			flags.StringVarP(&job.member, "member", "m", "", "write the member `NAME` of a tar archive")
 			return func(c console, args []string) error {
+				if flags.Changed("member") && job.member == "" {
+					return usageError("--member is empty")
+				}
 				if !flags.Changed("length") {
 					job.length = math.MaxInt64
 				}
@@ -47,6 +55,7 @@ A range may reach past the end of the data, but not start there.
 type catJob struct {
 	offset, length flagvalue.Size
 	indexPath      string
+	member         string
 	workers        *workers.Count
 }
 
@@ -64,62 +73,63 @@ func (j *catJob) run(c console, args []string) error {
 		return err
 	}
 	defer in.Close()
-	index, err := j.loadIndex(args[0])
-	switch {
+	if j.member != "" {
+		return j.copyMember(c, in, args[0])
+	}
+	var index bzfile.Index
+	switch path, err := loadIndex(&index, j.indexPath, args[0], indexSuffix); {
 	case err != nil:
 		return err
-	case index != nil:
-		if err := j.copyIndexed(c.out, index.Open(in.File)); err != nil {
-			return in.Explain(fmt.Errorf("with the index %s: %w", j.indexPath, err))
-		}
-		return nil
+	case path != "":
+		return explainWithIndex(in, path, j.copyIndexed(c, in, &index))
 	case j.offset < 0:
 		return fmt.Errorf(`%s: a negative offset needs an index: run "bztool index" first`, in.Name)
 	}
 	return j.copyFromStart(c, in)
 }
 
-// loadIndex returns nil if none was named and none lies beside the file.
-func (j *catJob) loadIndex(path string) (*bzfile.Index, error) {
-	if path == "-" {
-		return nil, nil
-	}
-	named := j.indexPath != ""
-	if !named {
-		j.indexPath = path + indexSuffix
-	}
-	saved, found, err := files.ReadSidecar(j.indexPath)
-	if err == nil && named && !found {
-		err = files.About(j.indexPath, fs.ErrNotExist)
-	}
-	if !found {
-		return nil, err
-	}
-	index := new(bzfile.Index)
-	if err := index.UnmarshalBinary(saved); err != nil {
-		return nil, fmt.Errorf("%s: %w", j.indexPath, err)
-	}
-	return index, nil
-}
-
-func (j *catJob) copyIndexed(out io.Writer, data *io.SectionReader) error {
-	// Even an empty read checks that the index, and so the size, is this file's.
-	if _, err := data.ReadAt(nil, 0); err != nil && err != io.EOF {
+func (j *catJob) copyIndexed(c console, in *files.Input, index *bzfile.Index) error {
+	// Even an empty read checks that the index is this file's, and that no stream was added.
+	if _, err := index.Open(in.File).ReadAt(nil, 0); err != nil && err != io.EOF {
 		return err
 	}
+	data := bzfile.Config{Index: index, Reader: readerConfig(j.workers)}.Open(in.File)
+	size := index.Size()
+	var err error
+	if j.offset < 0 || int64(j.offset) > size { // a partial index does not know the size
+		if size, err = data.Seek(0, io.SeekEnd); err != nil && err != bzip2.ErrTrailingData {
+			return err
+		}
+	}
+	if err = j.copyRange(c.out, data, size); err == bzip2.ErrTrailingData {
+		c.warnOfTrailingData("cat", in)
+		return nil
+	}
+	return err
+}
+
+// copyRange writes the range that was asked for, of data that has that size.
+func (j *catJob) copyRange(out io.Writer, data io.Reader, size int64) (err error) {
 	offset := int64(j.offset)
 	if offset < 0 {
-		offset = max(data.Size()+offset, 0)
+		offset = max(size+offset, 0)
 	}
-	if offset > data.Size() {
-		return j.pastEnd(data.Size())
+	if offset > size {
+		return j.pastEnd(size)
 	}
-	_, err := io.Copy(out, io.NewSectionReader(data, offset, min(int64(j.length), data.Size()-offset)))
+	if seeker, ok := data.(io.Seeker); ok {
+		_, err = seeker.Seek(offset, io.SeekStart)
+	} else {
+		_, err = io.CopyN(io.Discard, data, offset)
+	}
+	if err == nil {
+		_, err = io.Copy(out, io.LimitReader(data, int64(j.length)))
+	}
 	return err
 }
 
 func (j *catJob) copyFromStart(c console, in *files.Input) error {
-	z := bzip2.ReaderConfig{Concurrency: j.workers.For(workers.Decoding)}.NewReader(in)
+	z := readerConfig(j.workers).NewReader(in)
 	defer z.Close()
 
 	progress := terminal.NewProgress(c.err, "skipping", int64(j.offset))

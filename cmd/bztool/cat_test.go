@@ -1,10 +1,13 @@
 package main
 
 import (
+	"bytes"
+	"io"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -30,6 +33,30 @@ func TestCatRanges(t *testing.T) {
 	testenv.SameBytes(t, runOnFile(nil, "cat", "--offset", "-1G", "-i", indexed+".bzi", plain).expect(t, 0, ""), data)
 	runOnFile(nil, "cat", "--offset", "-10", plain).expect(t, exitFailure, "needs an index")
 	testenv.SameBytes(t, runOnFile(slices.Concat(file, []byte("junk")), "cat", "-").expect(t, 0, "ignoring other data"), data)
+}
+
+func TestCatWarnsOfTrailingDataWithAndWithoutAnIndex(t *testing.T) {
+	data, file := sixBlockFile(t)
+	path := storeSourceFile(t, slices.Concat(file, []byte("\n"), file))
+	testenv.SameBytes(t, runOnFile(nil, "cat", path).expect(t, 0, "ignoring other data"), data)
+	runOnFile(nil, "index", path).expect(t, 0, "ignoring other data")
+	testenv.SameBytes(t, runOnFile(nil, "cat", path).expect(t, 0, "ignoring other data"), data)
+	testenv.SameBytes(t, runOnFile(nil, "cat", "--offset=-5", path).expect(t, 0, "ignoring other data"), data[len(data)-5:])
+	testenv.SameBytes(t, runOnFile(nil, "cat", "--length=5", path).expect(t, 0, ""), data[:5])
+}
+
+func TestCatGoesOnPastAPartialIndex(t *testing.T) {
+	data, file := sixBlockFile(t)
+	f := bzfile.Config{}.Open(bytes.NewReader(file))
+	testenv.WantRead(t, io.LimitReader(f, 1), data[:1], nil)
+	saved, err := f.Index().MarshalBinary()
+	if err != nil {
+		t.Fatal(err)
+	}
+	path, index := storeSourceFile(t, file), storeSourceFile(t, saved)
+	for offset, want := range map[string][]byte{"0": data, "300000": data[300_000:], "-5": data[len(data)-5:]} {
+		testenv.SameBytes(t, runOnFile(nil, "cat", "-i", index, "--offset", offset, path).expect(t, 0, ""), want)
+	}
 }
 
 func TestCatWithIndexPassesOverDamage(t *testing.T) {

@@ -1,17 +1,25 @@
 package main
 
 import (
+	"cmp"
+	"encoding"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+
 	"github.com/spf13/pflag"
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
+	"github.com/bzip2/bzip2/bztar"
 	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
 )
 
-// indexSuffix is added to a file's name to give that of its index.
-const indexSuffix = ".bzi"
+// These are added to a file's name to give that of its index.
+const indexSuffix, tarIndexSuffix = ".bzi", ".bzt"
 
 func init() {
 	commands["index"] = command{
@@ -20,12 +28,17 @@ func init() {
 		help: `Verifies FILE and saves where its blocks lie, as FILE.bzi. FILE is not changed.
 If FILE is -, standard input is read, and --output is needed.
 
+With --tar, FILE is a .tar.bz2, and the index lists its members too, for "bztool ls"
+and "bztool cat --member". It is saved as FILE.bzt.
+
   bztool index dump.xml.bz2
-  bztool cat --offset 20G --length 4K dump.xml.bz2`,
+  bztool cat --offset 20G --length 4K dump.xml.bz2
+  bztool index --tar linux.tar.bz2`,
 		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
 			job := indexJob{workers: workersFlags(flags)}
 			flags.StringVarP(&job.output, "output", "o", "", "save the index as `PATH`; - is standard output")
 			flags.BoolVarP(&job.force, "force", "f", false, "replace an existing index")
+			flags.BoolVar(&job.tar, "tar", false, "index the members of a tar archive")
 			return job.run
 		},
 	}
@@ -34,6 +47,7 @@ If FILE is -, standard input is read, and --output is needed.
 type indexJob struct {
 	output  string
 	force   bool
+	tar     bool
 	workers *workers.Count
 }
 
@@ -43,6 +57,8 @@ func (j *indexJob) run(c console, args []string) error {
 		return usageError("name one file")
 	case j.output == "" && args[0] == "-":
 		return usageError("--output is needed with standard input")
+	case j.output == "" && j.tar:
+		j.output = args[0] + tarIndexSuffix
 	case j.output == "":
 		j.output = args[0] + indexSuffix
 	}
@@ -57,13 +73,14 @@ func (j *indexJob) run(c console, args []string) error {
 	}
 	defer out.Discard()
 
-	progress := terminal.NewProgress(c.err, in.Name, in.Size())
-	index, err := bzfile.BuildIndex(progress.Reader(in), bzip2.ReaderConfig{Concurrency: j.workers.For(workers.Decoding)})
-	progress.Close()
-	if err == bzip2.ErrTrailingData {
-		c.warnOfTrailingData("index", in)
-	} else if err != nil {
-		return in.Explain(err)
+	var index encoding.BinaryMarshaler
+	if j.tar {
+		index, err = buildIndex(c, "index", in, in, j.workers, bztar.BuildIndex)
+	} else {
+		index, err = buildIndex(c, "index", in, in, j.workers, bzfile.BuildIndex)
+	}
+	if err != nil {
+		return err
 	}
 	saved, err := index.MarshalBinary()
 	if err != nil {
@@ -73,4 +90,48 @@ func (j *indexJob) run(c console, args []string) error {
 		return err
 	}
 	return out.Commit()
+}
+
+func readerConfig(count *workers.Count) bzip2.ReaderConfig {
+	return bzip2.ReaderConfig{Concurrency: count.For(workers.Decoding)}
+}
+
+// buildIndex runs build on the bytes of in, which r yields, and shows its progress.
+func buildIndex[T any](c console, command string, in *files.Input, r io.Reader, count *workers.Count, build func(io.Reader, bzip2.ReaderConfig) (T, error)) (T, error) {
+	progress := terminal.NewProgress(c.err, in.Name, in.Size())
+	index, err := build(progress.Reader(r), readerConfig(count))
+	progress.Close()
+	if err == bzip2.ErrTrailingData {
+		c.warnOfTrailingData(command, in)
+		return index, nil
+	}
+	return index, in.Explain(err)
+}
+
+// loadIndex reads the index that the user named, or else the one beside the input.
+// It returns its path, or "" if none was named and none lies there.
+func loadIndex(index encoding.BinaryUnmarshaler, named, input, suffix string) (path string, err error) {
+	if input == "-" {
+		return "", nil
+	}
+	path = cmp.Or(named, input+suffix)
+	saved, found, err := files.ReadSidecar(path)
+	switch {
+	case err == nil && !found && named != "":
+		return "", files.About(path, fs.ErrNotExist)
+	case !found:
+		return "", err
+	}
+	return path, files.About(path, index.UnmarshalBinary(saved))
+}
+
+// explainWithIndex is in.Explain for an error from reading through the index at path.
+func explainWithIndex(in *files.Input, path string, err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, bzfile.ErrIndexMismatch):
+		return files.About(in.Name, fmt.Errorf("with the index %s: %w; 'bztool index -f' with the same options renews it", path, err))
+	}
+	return in.Explain(fmt.Errorf("with the index %s: %w", path, err))
 }

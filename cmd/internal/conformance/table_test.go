@@ -40,6 +40,11 @@ var uses = []use{
 	{line: "bztool index IN", reads: bzip2File, makes: "in.bz2.bzi"},
 	{line: "bztool index -f -o out IN", reads: bzip2File, makes: "out", stdin: true},
 	{line: "bztool index -o - IN", reads: bzip2File, stdin: true},
+	{line: "bztool index --tar IN", reads: bzip2File, makes: "in.bz2.bzt"},
+	{line: "bztool index --tar -f -o out IN", reads: bzip2File, makes: "out", stdin: true},
+	{line: "bztool cat --member b.txt IN", reads: bzip2File, stdin: true},
+	{line: "bztool ls IN", reads: bzip2File, stdin: true},
+	{line: "bztool tail IN", reads: bzip2File, stdin: true, noWorkers: true},
 
 	{line: "bztool wzip -c IN", reads: plain, stdin: true},
 	{line: "bztool wzip IN", reads: plain, makes: "in.wz"},
@@ -58,5 +63,6 @@ const lost = `lost bytes \d+ to \d+`
 var sizeFlags = []use{
 	{line: "bztool cat --offset SIZE IN", reads: bzip2File},
 	{line: "bztool cat --length SIZE IN", reads: bzip2File},
+	{line: "bztool cat --member a.txt --offset SIZE IN", reads: bzip2File},
 	{line: "bztool wzip -c --block-size SIZE IN", reads: tarFile},
 }

@@ -1,0 +1,140 @@
+package main
+
+import (
+	"archive/tar"
+	"bufio"
+	"cmp"
+	"fmt"
+	"io"
+	"io/fs"
+	"strconv"
+
+	"github.com/spf13/pflag"
+
+	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/cmd/internal/files"
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
+	"github.com/bzip2/bzip2/cmd/internal/workers"
+)
+
+func init() {
+	commands["ls"] = command{
+		summary: "list the members of a .tar.bz2",
+		usage:   "[options] ARCHIVE",
+		help: `Lists the members of ARCHIVE in its order, one on each line. ARCHIVE.bzt, from
+"bztool index --tar", is used if it exists, and then nothing is decoded. Control
+characters and bytes that are not UTF-8 are shown as escapes, such as \n and \xe9.
+
+  bztool ls -l linux.tar.bz2`,
+		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
+			job := lsJob{workers: workersFlags(flags)}
+			flags.BoolVarP(&job.long, "long", "l", false, "show the mode, owner, size, time and link target too")
+			flags.StringVarP(&job.indexPath, "index", "i", "", "use the index at `PATH`")
+			return job.run
+		},
+	}
+}
+
+type lsJob struct {
+	long      bool
+	indexPath string
+	workers   *workers.Count
+}
+
+func (j *lsJob) run(c console, args []string) error {
+	switch {
+	case len(args) != 1:
+		return usageError("name one archive")
+	case j.indexPath != "" && args[0] == "-":
+		return usageError("an index cannot be used with standard input")
+	}
+	in, err := c.open(args[0])
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	index, _, err := loadTarIndex(in, j.indexPath, args[0])
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(c.out)
+	if index == nil {
+		err = j.listFromStart(c, in, out)
+		return cmp.Or(out.Flush(), err)
+	}
+	for h := range index.Members() {
+		if err := j.print(out, h); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+func (j *lsJob) listFromStart(c console, in *files.Input, out io.Writer) error {
+	z := readerConfig(j.workers).NewReader(in)
+	defer z.Close()
+	archive := tar.NewReader(z)
+	for count := 0; ; count++ {
+		h, err := nextMember(archive)
+		if err == io.EOF {
+			break
+		}
+		if err != nil {
+			// An empty read gives the Reader's error, if the fault is in the bzip2 layer.
+			if _, fault := z.Read(nil); fault != nil && fault != io.EOF {
+				return in.ExplainAt(fault, z.InputOffset())
+			}
+			if count == 0 {
+				return files.About(in.Name, fmt.Errorf("the data is not a tar archive: %w", err))
+			}
+			return files.About(in.Name, fmt.Errorf("the tar archive is invalid after member %d: %w", count, err))
+		}
+		if err := j.print(out, h); err != nil {
+			return err
+		}
+	}
+	// tar stops before the stream's end, where the last checksum is.
+	_, err := z.WriteTo(io.Discard)
+	if err == bzip2.ErrTrailingData {
+		c.warnOfTrailingData("ls", in)
+		return nil
+	}
+	return in.ExplainAt(err, z.InputOffset())
+}
+
+func (j *lsJob) print(out io.Writer, h *tar.Header) error {
+	if h.Typeflag == tar.TypeXGlobalHeader { // it is no file, and tar does not list it
+		return nil
+	}
+	line := h.Name
+	if j.long {
+		owner := cmp.Or(h.Uname, strconv.Itoa(h.Uid)) + "/" + cmp.Or(h.Gname, strconv.Itoa(h.Gid))
+		line = fmt.Sprintf("%s %s %10d %s %s", modeText(h), owner, h.Size, h.ModTime.Format("2006-01-02 15:04"), h.Name)
+		switch h.Typeflag {
+		case tar.TypeSymlink:
+			line += " -> " + h.Linkname
+		case tar.TypeLink:
+			line += " link to " + h.Linkname
+		}
+	}
+	_, err := fmt.Fprintln(out, terminal.Escape(line))
+	return err
+}
+
+var typeLetters = map[byte]byte{tar.TypeDir: 'd', tar.TypeSymlink: 'l', tar.TypeLink: 'h', tar.TypeChar: 'c', tar.TypeBlock: 'b', tar.TypeFifo: 'p'}
+
+// modeText gives the type and the permissions in the letters of "tar -tv".
+func modeText(h *tar.Header) string {
+	text := []byte(fs.FileMode(h.Mode).Perm().String())
+	text[0] = cmp.Or(typeLetters[h.Typeflag], '-')
+	// The setuid, setgid and sticky bits each replace an x, in capitals where there was none.
+	for i, letter := range []byte("sst") {
+		if x := &text[3+3*i]; h.Mode&(0o4000>>i) != 0 {
+			if *x != 'x' {
+				letter -= 'a' - 'A'
+			}
+			*x = letter
+		}
+	}
+	return string(text)
+}

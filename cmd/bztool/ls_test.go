@@ -1,0 +1,115 @@
+package main
+
+import (
+	"archive/tar"
+	"bytes"
+	"errors"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/bztar"
+	"github.com/bzip2/bzip2/internal/test/testenv"
+)
+
+// sampleArchive has the text as its member "./dir/a.txt", after another of that name.
+func sampleArchive(t *testing.T, text string) []byte {
+	t.Helper()
+	var file bytes.Buffer
+	w, err := bztar.NewWriter(&file, bzip2.WriterConfig{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	err = w.WriteHeader(&tar.Header{Typeflag: tar.TypeXGlobalHeader, PAXRecords: map[string]string{"comment": "c"}})
+	for _, m := range []struct {
+		tar.Header
+		content string
+	}{
+		{tar.Header{Name: "./dir/", Typeflag: tar.TypeDir, Mode: 0o3754}, ""},
+		{tar.Header{Name: "./dir/a.txt", Mode: 0o644}, "replaced"},
+		{tar.Header{Name: "./dir/a.txt", Mode: 0o4755, Uname: "me", Gid: 7}, text},
+		{tar.Header{Name: "soft", Typeflag: tar.TypeSymlink, Linkname: "dir/a.txt"}, ""},
+		{tar.Header{Name: "hard", Typeflag: tar.TypeLink, Linkname: "./dir/a.txt"}, ""},
+		{tar.Header{Name: "caf\xe9\x1b[2J\n"}, "latin"},
+		{tar.Header{Name: "../up"}, "outside"},
+	} {
+		m.Size, m.ModTime = int64(len(m.content)), time.Date(2020, 1, 2, 3, 4, 0, 0, time.Local)
+		err = errors.Join(err, w.WriteHeader(&m.Header))
+		testenv.WriteAll(t, w, []byte(m.content))
+	}
+	if err := errors.Join(err, w.Close()); err != nil {
+		t.Fatal(err)
+	}
+	return file.Bytes()
+}
+
+// archivePaths returns the ways to name an archive: with an index, without, and "-".
+func archivePaths(t *testing.T, file []byte) []string {
+	indexed := storeSourceFile(t, file)
+	runOnFile(nil, "index", "--tar", indexed).expect(t, 0, "")
+	storedBytes(t, indexed+".bzt")
+	return []string{indexed, storeSourceFile(t, file), "-"}
+}
+
+func TestLs(t *testing.T) {
+	file := sampleArchive(t, "text")
+	for _, path := range archivePaths(t, file) {
+		want := "./dir/\n./dir/a.txt\n./dir/a.txt\nsoft\nhard\ncaf\\xe9\\x1b[2J\\n\n../up\n"
+		if got := runOnFile(file, "ls", path).expect(t, 0, ""); string(got) != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+		mustMention(t, string(runOnFile(file, "ls", "-l", path).expect(t, 0, "")),
+			"drwxr-sr-T 0/0          0 2020-01-02 03:04 ./dir/\n", "-rwsr-xr-x me/7          4 2020-01-02 03:04 ./dir/a.txt\n",
+			" soft -> dir/a.txt\nh", " hard link to ./dir/a.txt\n")
+	}
+	runOnFile(slices.Concat(file, []byte("junk")), "ls", "-").expect(t, 0, "ignoring other data")
+}
+
+func TestCatMember(t *testing.T) {
+	file := sampleArchive(t, "text")
+	for _, path := range archivePaths(t, file) {
+		for options, want := range map[string]string{
+			"dir/a.txt": "text", "./dir/a.txt": "text", "/dir//a.txt": "text", "soft": "text", "hard": "text",
+			"dir/a.txt|--offset=1|--length=2": "ex", "dir/a.txt|--offset=-1": "t",
+			"caf\xe9\x1b[2J\n": "latin", "../up|--offset=3": "side",
+		} {
+			args := slices.Concat([]string{"cat", path, "--member"}, strings.Split(options, "|"))
+			if got := runOnFile(file, args...).expect(t, 0, ""); string(got) != want {
+				t.Errorf("%q: got %q, want %q", args, got, want)
+			}
+		}
+		for name, want := range map[string]string{"none": "none is not a file in", "up": "is not a file in", "../none": "is not a file in", "dir": "dir is a directory"} {
+			runOnFile(file, "cat", "-m", name, path).expect(t, exitFailure, want)
+		}
+		runOnFile(file, "cat", "-m", "soft", "--offset=5", path).expect(t, exitFailure, "which has 4 bytes")
+	}
+}
+
+func TestTarIndexSavesDecoding(t *testing.T) {
+	file := sampleArchive(t, "text")
+	path := archivePaths(t, file)[0]
+	clear(file[20:60])
+	if err := os.WriteFile(path, file, 0o666); err != nil {
+		t.Fatal(err)
+	}
+	mustMention(t, string(runOnFile(nil, "ls", path).expect(t, 0, "")), "../up")
+	runOnFile(nil, "cat", "-m", "soft", path).expect(t, exitFailure, "damaged after byte 4")
+}
+
+func TestStaleTarIndexIsRefused(t *testing.T) {
+	index, other := archivePaths(t, sampleArchive(t, "text"))[0]+".bzt", storeSourceFile(t, sampleArchive(t, "TEXT"))
+	runOnFile(nil, "ls", "-i", index, other).expect(t, exitFailure, "does not match")
+	runOnFile(nil, "cat", "-i", index, "-m", "none", other).expect(t, exitFailure, "does not match")
+	runOnFile(nil, "ls", "-i", other, other).expect(t, exitFailure, "not a tar index")
+}
+
+func TestDataThatIsNotTar(t *testing.T) {
+	_, file := sixBlockFile(t)
+	path := storeSourceFile(t, file)
+	for _, args := range [][]string{{"ls"}, {"cat", "-m", "a"}, {"index", "--tar"}} {
+		runOnFile(nil, append(args, path)...).expect(t, exitFailure, "not a tar archive")
+	}
+}

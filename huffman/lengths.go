@@ -2,7 +2,6 @@ package huffman
 
 import (
 	"math"
-	"slices"
 )
 
 // symbolBits is the room for a symbol below its frequency in a sort key.
@@ -20,28 +19,34 @@ func Lengths(dst []uint8, freq []uint32, limit int) error {
 	case limit < 1 || limit > maxLength:
 		return errLimit
 	}
-	var keyBuf, weightBuf [maxSymbols]uint64
-	keys := keyBuf[:0]
-	for symbol, f := range freq {
-		if f > 0 {
-			keys = append(keys, uint64(f)<<symbolBits|uint64(symbol))
-		}
+	// Most alphabets are small, and clearing memory for the largest would show.
+	if len(freq) <= smallAlphabet {
+		var scratch [3*smallAlphabet + 3]uint64
+		return lengths(dst, freq, limit, scratch[:])
 	}
+	var scratch [3*maxSymbols + 3]uint64
+	return lengths(dst, freq, limit, scratch[:])
+}
+
+const smallAlphabet = 96
+
+// lengths needs three words of scratch for each symbol, and three more.
+func lengths(dst []uint8, freq []uint32, limit int, scratch []uint64) error {
+	size := len(freq) + 1
+	keys := sortedKeys(scratch[:size], freq)
 	if len(keys) > 1<<limit {
 		return errLimit
 	}
-	slices.Sort(keys)
-	weights := weightBuf[:len(keys)]
+	weights, trees := scratch[size:][:len(keys)+1], scratch[2*size:][:len(keys)]
 	for i, key := range keys {
 		weights[i] = key >> symbolBits
 	}
-
 	var depthBuf [maxSymbols]uint8
 	depths := depthBuf[:len(keys)]
 	if len(keys) < 2 {
 		depthBuf[0] = 1
-	} else if mergeLightest(depths, weights); int(depths[0]) > limit {
-		packageMerge(depths, weights, limit)
+	} else if mergeLightest(depths, weights, trees); int(depths[0]) > limit {
+		packageMerge(depths, weights[:len(keys)], limit)
 	}
 	clear(dst[:len(freq)])
 	for i, key := range keys {
@@ -50,38 +55,83 @@ func Lengths(dst []uint8, freq []uint32, limit int) error {
 	return nil
 }
 
-// mergeLightest is Huffman's algorithm: join the two lightest trees until one
-// is left. The weights ascend, and so do the joined trees, so the lightest is
-// always at the front of one of two queues.
-func mergeLightest(depths []uint8, weights []uint64) {
-	var (
-		treeWeight             [maxSymbols]uint64
-		leafParent, treeParent [maxSymbols]uint16
-		treeDepth              [maxSymbols]uint8
-	)
-	root := len(weights) - 2
+// sortedKeys lists frequency<<symbolBits | symbol for the symbols that occur,
+// ascending. A counting sort by rough size leaves little for an insertion sort.
+func sortedKeys(keys []uint64, freq []uint32) []uint64 {
+	var next [256]uint16
+	lowest, highest := uint8(255), uint8(0)
+	for _, f := range freq {
+		class := sizeClass(f)
+		next[class]++
+		lowest, highest = min(lowest, class), max(highest, class)
+	}
+	unused, sum := next[0], uint16(0)
+	for class := int(lowest); class <= int(highest); class++ {
+		next[byte(class)], sum = sum, sum+next[byte(class)]
+	}
+	for symbol, f := range freq {
+		class := sizeClass(f)
+		keys[next[class]] = uint64(f)<<symbolBits | uint64(symbol)
+		next[class]++
+	}
+	keys = keys[unused:len(freq)]
+	for i := 1; i < len(keys); i++ {
+		if key := keys[i]; key < keys[i-1] {
+			j := i
+			for ; j > 0 && key < keys[j-1]; j-- {
+				keys[j] = keys[j-1]
+			}
+			keys[j] = key
+		}
+	}
+	return keys
+}
+
+// sizeClass is a logarithm with eight steps for each doubling: the exponent of f as
+// a floating-point number and the three bits after it. Only 0 gives 0.
+func sizeClass(f uint32) uint8 {
+	const half = (1023 - 1) << 3 // those bits of 0.5
+	return uint8(min(math.Float64bits(float64(f)+0.5)>>49-half, 255))
+}
+
+// mergeLightest is Huffman's algorithm: join the two lightest trees until one is
+// left. The weights ascend, and so do the joined trees, so the lightest is always at
+// the front of one of two queues. weights has an element to spare, and trees one for
+// each leaf.
+//
+// The depths follow as in Moffat and Katajainen, "In-Place Calculation of
+// Minimum-Redundancy Codes": only the joined trees note their parents, and the
+// places that they leave free on each level go to the heaviest leaves.
+func mergeLightest(depths []uint8, weights, trees []uint64) {
+	var parents [maxSymbols]uint16
+	root := len(depths) - 2
+	weights[len(depths)] = math.MaxInt64
 	leaf, tree := 0, 0
 	for parent := 0; parent <= root; parent++ {
-		treeWeight[parent] = math.MaxUint64 // not yet there to be taken
+		trees[parent] = math.MaxInt64 // not yet there to be taken
 		var sum uint64
 		for range 2 {
-			if leaf < len(weights) && weights[leaf] <= treeWeight[tree] {
-				sum += weights[leaf]
-				leafParent[leaf] = uint16(parent)
-				leaf++
-			} else {
-				sum += treeWeight[tree]
-				treeParent[tree] = uint16(parent)
-				tree++
-			}
+			// Which queue it is cannot be predicted, so the sign of a difference decides.
+			leafWeight, treeWeight := weights[leaf], trees[tree]
+			isTree := int((treeWeight - leafWeight) >> 63)
+			parents[tree%maxSymbols] = uint16(parent) // is final once the tree is taken
+			sum, leaf, tree = sum+min(leafWeight, treeWeight), leaf+1-isTree, tree+isTree
 		}
-		treeWeight[parent] = sum
+		trees[parent] = sum
 	}
-	for t := root - 1; t >= 0; t-- {
-		treeDepth[t] = treeDepth[treeParent[t]] + 1
-	}
-	for i := range depths {
-		depths[i] = treeDepth[leafParent[i]] + 1
+	// Parents never descend, so the trees of a level lie together. Those from first on
+	// are above depth, and leave it so many places.
+	unset, first, places := len(depths), root, 2
+	for depth := uint8(1); places > 0; depth++ {
+		above := first
+		for first > 0 && int(parents[(first-1)%maxSymbols]) >= above {
+			first--
+		}
+		for range places - (above - first) {
+			unset--
+			depths[unset] = depth
+		}
+		places = 2 * (above - first)
 	}
 }
 

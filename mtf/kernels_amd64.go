@@ -16,7 +16,7 @@ func findChangesAVX2(c *changes, chunk []byte, previous byte, setBits *[256][8]b
 
 func (cpuKernels) findChanges(c *changes, chunk []byte, previous byte) {
 	done := 0
-	if cpu.AVX2 && len(chunk) >= 32 {
+	if cpu.Vector && len(chunk) >= 32 {
 		done = len(chunk) &^ 31
 		findChangesAVX2(c, chunk[:done], previous, &simd.SetBits)
 		previous = chunk[done-1]
@@ -30,7 +30,7 @@ func (cpuKernels) findChanges(c *changes, chunk []byte, previous byte) {
 func rankBatchAVX2(l *recencyList, s *rankScratch, symbols *uint16, values []byte)
 
 func (k cpuKernels) rankChanges(l *recencyList, c *changes) {
-	if !cpu.AVX2 {
+	if !cpu.Vector {
 		k.goKernels.rankChanges(l, c)
 		return
 	}
@@ -44,7 +44,7 @@ func (k cpuKernels) rankChanges(l *recencyList, c *changes) {
 func writeSymbolsAVX2(dst []uint16, c *changes, table *byteDigits) (n int)
 
 func (k cpuKernels) writeSymbols(dst []uint16, c *changes) (n int) {
-	if cpu.AVX2 {
+	if cpu.Vector {
 		return writeSymbolsAVX2(dst, c, &digitTable)
 	}
 	return k.goKernels.writeSymbols(dst, c)

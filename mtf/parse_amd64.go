@@ -14,7 +14,7 @@ const parseStep = 32
 
 // parseRuns leaves to Go the runs that cross the ends of src, and bad input.
 func (k cpuKernels) parseRuns(d *Decoder, runs []uint32, src []uint16) (last, used int) {
-	if !cpu.AVX2 || len(src) < 3*parseStep {
+	if !cpu.Vector || len(src) < 3*parseStep {
 		return k.goKernels.parseRuns(d, runs, src)
 	}
 	whole := len(src) &^ (parseStep - 1)

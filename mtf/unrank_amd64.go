@@ -46,7 +46,7 @@ var layout = func() (t listTables) {
 }()
 
 func (k cpuKernels) arrange(list *[256]byte, alphabet []byte) {
-	if !cpu.AVX2 {
+	if !cpu.Vector {
 		k.goKernels.arrange(list, alphabet)
 		return
 	}
@@ -58,7 +58,7 @@ func (k cpuKernels) arrange(list *[256]byte, alphabet []byte) {
 // unrank has a short way for ranks in the head, but a wrong guess at the way
 // costs more than the long one. So it takes that for all while many need it.
 func (k cpuKernels) unrank(list *[256]byte, runs []uint32) {
-	if !cpu.AVX2 {
+	if !cpu.Vector {
 		k.goKernels.unrank(list, runs)
 		return
 	}

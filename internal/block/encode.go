@@ -3,11 +3,11 @@ package block
 import (
 	"slices"
 
-	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/bitstate"
 	"github.com/bzip2/bzip2/internal/canonical"
 	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/sais"
 	"github.com/bzip2/bzip2/internal/tables"
 	"github.com/bzip2/bzip2/mtf"
 )
@@ -15,41 +15,47 @@ import (
 // Options say how to encode.
 type Options struct {
 	Search tables.Strategy
+	Hasty  bool // for the fastest level: see tables.Search.Run
 	Align  bool // end on a byte border of the output
 }
 
 // An Encoder is the scratch memory for encoding. The zero value is ready.
 type Encoder struct {
-	header      Header
-	transformer bwt.Transformer
-	symbols     []uint16
-	search      tables.Search
-	codes       []canonical.Code
+	header  Header
+	sorter  sais.Sorter
+	symbols []uint16
+	search  tables.Search
+	codes   []canonical.Code
 }
 
 // Encode writes a block of 1 to MaxRLE1Size bytes of RLE1, whose data has the CRC
 // sum. It leaves their transform in column, which may be rle1 itself, and
 // returns the origin.
 func (e *Encoder) Encode(w *bitbuf.Buffer, column, rle1 []byte, sum uint32, options Options) (origin int, err error) {
-	if origin, err = e.transformer.Forward(column, rle1); err != nil {
-		return 0, err
-	}
-	return origin, e.EncodeSorted(w, column[:len(rle1)], origin, sum, options)
+	origin = e.sorter.Transform(column, rle1)
+	e.header.Alphabet = e.sorter.AppendAlphabet(e.header.Alphabet[:0])
+	return origin, e.encodeColumn(w, column[:len(rle1)], origin, sum, options)
 }
 
 // EncodeSorted writes the block that has the given transform.
 func (e *Encoder) EncodeSorted(w *bitbuf.Buffer, column []byte, origin int, sum uint32, options Options) error {
+	e.header.Alphabet = AppendAlphabet(e.header.Alphabet[:0], column)
+	return e.encodeColumn(w, column, origin, sum, options)
+}
+
+func (e *Encoder) encodeColumn(w *bitbuf.Buffer, column []byte, origin int, sum uint32, options Options) error {
 	h := &e.header
 	h.CRC, h.Origin = sum, origin
 	if err := e.rank(column); err != nil {
 		return err
 	}
-	size := h.fixedBits() + e.search.Run(&h.Set, e.symbols, h.Symbols(), options.Search)
+	size := h.fixedBits() + e.search.Run(&h.Set, e.symbols, h.Symbols(), options.Search, options.Hasty)
 	return e.write(w, size, options.Align)
 }
 
 // Estimate returns about the size in bits of the block that has the given transform.
 func (e *Encoder) Estimate(column []byte) (int, error) {
+	e.header.Alphabet = AppendAlphabet(e.header.Alphabet[:0], column)
 	if err := e.rank(column); err != nil {
 		return 0, err
 	}
@@ -62,11 +68,10 @@ func (e *Encoder) EstimateLast() int {
 	return h.fixedBits() + e.search.Estimate(&h.Set, e.symbols, h.Symbols())
 }
 
-// rank turns the last column into e.symbols, and notes its alphabet.
+// rank turns the last column into e.symbols, given the header's alphabet.
 func (e *Encoder) rank(column []byte) (err error) {
 	const slack = 64 // for the end symbol, and mtf's wide stores
 	h := &e.header
-	h.Alphabet = AppendAlphabet(h.Alphabet[:0], column)
 	e.symbols = pool.Grow(e.symbols[:0], len(column)+slack, min(len(column)*9/8, MaxRLE1Size)+slack)
 	e.symbols, err = mtf.Encode(e.symbols, column, h.Alphabet)
 	e.symbols = append(e.symbols, uint16(h.Symbols()-1))

@@ -10,7 +10,7 @@ type cpuKernels struct{ goKernels }
 func lookUpAVX2(dst []uint16, n int, buf []byte, pos int64, tables []Table, turns []Turn) (newN int, newPos int64)
 
 func (k cpuKernels) lookUp(dst []uint16, n int, buf []byte, pos int64, tables []Table, turns []Turn) (newN int, newPos int64) {
-	if cpu.AVX2 {
+	if cpu.Vector {
 		return lookUpAVX2(dst, n, buf, pos, tables, turns)
 	}
 	return k.goKernels.lookUp(dst, n, buf, pos, tables, turns)

@@ -74,7 +74,7 @@ func TestEncodeAtEveryOffset(t *testing.T) {
 				size := fresh.Offset()
 				for offset := 1; offset <= 8; offset++ {
 					align := (offset+int(effort))%2 == 0
-					w, written := encodeAt(t, &used, offset, data, Options{effort, align})
+					w, written := encodeAt(t, &used, offset, data, Options{Effort: effort, Align: align})
 					want := int64(offset) + size
 					if align {
 						want += -want & 7

@@ -10,7 +10,7 @@ type cpuKernels struct{ goKernels }
 func appendRunsAVX2(entries []entry, n int, next *[256]entry, runs []uint32) (newN, used int)
 
 func (k cpuKernels) appendRuns(entries []entry, n int, next *[256]entry, runs []uint32) (newN, used int) {
-	if cpu.AVX2 {
+	if cpu.Vector {
 		return appendRunsAVX2(entries, n, next, runs)
 	}
 	return k.goKernels.appendRuns(entries, n, next, runs)
@@ -23,7 +23,7 @@ func (k cpuKernels) appendRuns(entries []entry, n int, next *[256]entry, runs []
 func advanceBMI2(w *walker, left, until, arrived int) (newLeft, newArrived int)
 
 func (k cpuKernels) advance(w *walker, left, until, arrived int) (newLeft, newArrived int) {
-	if cpu.AVX2 {
+	if cpu.Vector {
 		return advanceBMI2(w, left, until, arrived)
 	}
 	return k.goKernels.advance(w, left, until, arrived)

@@ -10,7 +10,7 @@ type cpuKernels struct{ goKernels }
 func encodeRunsAVX2(dst, src []byte) (written, read int)
 
 func (k cpuKernels) encodeRuns(dst, src []byte) (written, read int) {
-	if cpu.AVX2 {
+	if cpu.Vector {
 		return encodeRunsAVX2(dst, src)
 	}
 	return k.goKernels.encodeRuns(dst, src)
@@ -20,7 +20,7 @@ func (k cpuKernels) encodeRuns(dst, src []byte) (written, read int) {
 func decodeRunsAVX2(dst, src []byte) (written, read int)
 
 func (k cpuKernels) decodeRuns(dst, src []byte) (written, read int) {
-	if cpu.AVX2 {
+	if cpu.Vector {
 		return decodeRunsAVX2(dst, src)
 	}
 	return k.goKernels.decodeRuns(dst, src)

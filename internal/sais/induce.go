@@ -2,133 +2,202 @@ package sais
 
 import "sort"
 
-// The rows that start with one byte form a bucket: first the falling ones, then
-// the rising. Two rotations that start with the same byte are in the order of
-// the rotations after them. So going through the rows in order, and appending
-// each row's predecessor to its bucket if it falls, sorts all falling rows: each
-// is written before the scan reaches it, and every chain of them ends in a
-// valley. The mirror image of that scan then sorts the rising rows.
+// The rows that start with one byte form a bucket: first the L-type ones, then the
+// S-type. Two rotations that start with the same byte are in the order of the
+// rotations after them. So going through the rows in order, and appending each row's
+// predecessor to its bucket if that is L-type, sorts all L-type rows: each is written
+// before the scan reaches it, and every chain of them ends in an LMS row. Those are
+// the seeds. The mirror image of that scan then sorts the S-type rows.
 //
-// A row is position<<8 | previous byte. The scan can thus pick the bucket
-// without looking at the text, and the low bytes are the transform.
+// Here the low byte of a row is the byte before its position. The scan can thus pick
+// the bucket without looking at the text, and the low bytes are the transform.
 //
-// Whether a row has a predecessor to append cannot be predicted. So a batch of
-// rows is first filtered and then placed, and neither loop has to branch.
+// Whether a row has a predecessor to append cannot be predicted. So a batch of rows
+// is first filtered and then placed, and neither loop has to branch.
 
 type inducer struct {
-	rows   []uint32
+	rows   []row // with vectorSlack
 	padded []byte
 	next   [256]uint32 // the row that each bucket fills next
-	batch  rowBatch
+	batch  [batchSize + vectorSlack]row
+
+	starts   [257]uint32 // of the buckets
+	alphabet []byte      // the bytes whose bucket is not empty
+	letters  [256]byte   // its memory
 }
 
-const batchSize = 512
+const (
+	batchSize = 512
+	seedWords = batchSize / 32 // of marks, whose rows fit a batch
+)
 
-type rowBatch [batchSize]uint32
+func (in *inducer) countBuckets(text []byte) {
+	counts := (*[256]uint32)(in.starts[:])
+	countBytes(counts, text)
+	size, sum := 0, uint32(0)
+	for b, count := range counts {
+		in.letters[byte(size)] = byte(b)
+		size += int(bit(count > 0))
+		counts[b], sum = sum, sum+count
+	}
+	in.starts[256], in.alphabet = sum, in.letters[:size]
+}
 
-// induce writes the last column to dst and returns the row of position target.
-// valleys holds their rows in order.
-func (in *inducer) induce(dst []byte, valleys []uint32, target uint32) (origin int) {
+// clearSeeds prepares for addSeeds.
+func (in *inducer) clearSeeds() { in.fillDownwards() }
+
+func (in *inducer) fillDownwards() {
+	for _, b := range in.alphabet {
+		in.next[b] = in.starts[int(b)+1] - 1
+	}
+}
+
+// addSeeds puts LMS rows at the ends of their buckets, in any order. It takes the
+// rows of the positions after them.
+func (in *inducer) addSeeds(successors []row) { in.placeAll(successors, -1) }
+
+// sortSubstrings writes to dst the rows of the LMS substrings that end at the seeds,
+// in order. It may overwrite vectorSlack more. The seeds may be any of the LMS rows,
+// in which case the buckets stay partly empty. It returns the number of rows induced.
+func (in *inducer) sortSubstrings(dst []row) (induced int) {
+	beforeSeeds := in.next
+	copy(in.next[:], in.starts[:])
+	for _, b := range in.alphabet {
+		in.induceL(b, in.rows[beforeSeeds[b]+1:in.starts[int(b)+1]])
+		induced += int(in.next[b] - in.starts[b])
+	}
+	in.induceS()
+	dst = dst[:cap(dst)]
+	for _, b := range in.alphabet {
+		// An S-type row is LMS if the byte before it is greater.
+		rows := in.rows[in.next[b]+1 : in.starts[int(b)+1]]
+		for induced += len(rows); len(rows) > 0; {
+			part := rows[:min(len(rows), maxCall)]
+			dst, rows = dst[kernel.pickRows(dst, part, b+1, 255):], rows[len(part):]
+		}
+	}
+	return induced
+}
+
+// sortRotations takes all LMS rows in order. It writes the last column to dst, and
+// returns the row of position target.
+func (in *inducer) sortRotations(dst []byte, seeds []row, target uint32) (origin int) {
 	text := in.padded[1:]
-	var starts [257]uint32
-	countBytes((*[256]uint32)(starts[:]), text[:len(dst)])
-	startsFromCounts(starts[:])
-
-	copy(in.next[:], starts[:])
-	for b := range 256 {
-		if starts[b] == starts[b+1] {
-			continue
-		}
-		// The bucket grows while it is scanned.
-		for at := starts[b]; at < in.next[b]; {
-			end := min(at+batchSize, in.next[b])
-			picked := pickRows(&in.batch, in.rows[at:end], b, 255)
-			placeRows(in, in.batch[:picked], 1)
-			at = end
-		}
-		count := sort.Search(len(valleys), func(i int) bool { return int(text[valleys[i]>>8]) > b })
-		placeRows(in, valleys[:count], 1)
-		valleys = valleys[count:]
+	copy(in.next[:], in.starts[:])
+	for _, b := range in.alphabet {
+		most := min(len(seeds), int(in.starts[int(b)+1]-in.starts[b]))
+		count := sort.Search(most, func(i int) bool { return text[seeds[i]>>8] > b })
+		in.induceL(b, seeds[:count])
+		seeds = seeds[count:]
 	}
-
-	fallingEnds := in.next
-	for b := range in.next {
-		in.next[b] = starts[b+1] - 1
+	in.induceS()
+	for start := 0; start < len(dst); start += maxCall {
+		kernel.lowBytes(dst[start:min(start+maxCall, len(dst))], in.rows[start:])
 	}
-	for b := 255; b >= 0; b-- {
-		// Before a rising row, an equal byte rises; before a falling one, not.
-		for end := starts[b+1]; end > fallingEnds[b]; {
-			end = in.induceRising(in.next[b]+1, end, b)
-		}
-		for end := fallingEnds[b]; end > starts[b] && b > 0; {
-			end = in.induceRising(starts[b], end, b-1)
-		}
-	}
-
-	lowBytes(dst, in.rows)
-	for origin = int(starts[text[target]]); in.rows[origin]>>8 != target; {
+	for origin = int(in.starts[text[target]]); in.rows[origin]>>8 != target; {
 		origin++
 	}
 	return origin
 }
 
-// induceRising takes a batch from the end of the rows start to end, and places
-// the predecessors whose byte is at most highest. It returns the new end.
-func (in *inducer) induceRising(start, end uint32, highest int) uint32 {
+// induceL is the first scan's pass through bucket b, which has the given seeds.
+func (in *inducer) induceL(b byte, seeds []row) {
+	// The bucket grows while it is scanned.
+	for at := in.starts[b]; at < in.next[b]; {
+		end := min(at+batchSize, in.next[b])
+		kernel.placeRows(in, in.batch[:kernel.pickRows(in.batch[:], in.rows[at:end], b, 255)], 1)
+		at = end
+	}
+	in.placeAll(seeds, 1)
+}
+
+// induceS is the second scan.
+func (in *inducer) induceS() {
+	afterL := in.next
+	in.fillDownwards()
+	for i := len(in.alphabet) - 1; i >= 0; i-- {
+		// Before an S-type row, an equal byte is S-type; before an L-type row, not.
+		b := in.alphabet[i]
+		for end := in.starts[int(b)+1]; end > in.next[b]+1; {
+			end = in.induceSBatch(in.next[b]+1, end, b)
+		}
+		for end := afterL[b]; end > in.starts[b]; {
+			end = in.induceSBatch(in.starts[b], end, b-1)
+		}
+	}
+}
+
+// induceSBatch takes a batch from the end of the rows start to end, and places the
+// predecessors whose byte is at most highest. It returns the new end.
+func (in *inducer) induceSBatch(start, end uint32, highest byte) uint32 {
 	start = end - min(end-start, batchSize)
-	picked := pickRows(&in.batch, in.rows[start:end], 0, highest)
-	placeRows(in, in.batch[:picked], -1)
+	kernel.placeRows(in, in.batch[:kernel.pickRows(in.batch[:], in.rows[start:end], 0, highest)], -1)
 	return start
 }
 
-// pickRowsGo copies the rows whose byte is from lowest to highest to batch, and
-// returns their number.
-func pickRowsGo(batch *rowBatch, rows []uint32, lowest, highest int) int {
-	count, span := uint32(0), uint8(highest-lowest)
-	for _, row := range rows {
-		batch[count%batchSize] = row
-		count += bit(uint8(row)-uint8(lowest) <= span)
+// placeAll is placeRows for any number of rows. It keeps their order only upwards.
+func (in *inducer) placeAll(rows []row, step int) {
+	for len(rows) > 0 {
+		part := rows[:min(len(rows), maxCall)]
+		kernel.placeRows(in, part, step)
+		rows = rows[len(part):]
 	}
-	return int(count)
 }
 
-// placeRowsGo adds each row's predecessor to its bucket. With a step of 1 it goes
+// pickRows copies the rows whose low byte is from lowest to highest to dst, and
+// returns their number. It may read and overwrite eight more. dst may be rows.
+func (goKernels) pickRows(dst, rows []row, lowest, highest byte) (n int) {
+	span := highest - lowest
+	for _, r := range rows {
+		dst[n] = r
+		n += int(bit(byte(r)-lowest <= span))
+	}
+	return n
+}
+
+// placeRows adds each row's predecessor to its bucket. With a step of 1 it goes
 // through the rows and fills the buckets upwards, with -1 downwards.
-func placeRowsGo(in *inducer, batch []uint32, step int) {
-	rows, padded := in.rows, in.padded
-	for i := (len(batch) - 1) & (step >> 1); uint(i) < uint(len(batch)); i += step {
-		row := batch[i]
-		at := in.next[byte(row)]
-		in.next[byte(row)] = at + uint32(step)
-		p := (row - 1<<8) >> 8 // position 1<<24 has wrapped to 0
+func (goKernels) placeRows(in *inducer, batch []row, step int) {
+	rows, padded, first := in.rows, in.padded, 0
+	if step < 0 {
+		first = len(batch) - 1
+	}
+	for i := first; uint(i) < uint(len(batch)); i += step {
+		r := batch[i]
+		at := in.next[byte(r)]
+		in.next[byte(r)] = at + uint32(step)
+		p := (r - 1<<8) >> 8
 		rows[at] = p<<8 | uint32(padded[p])
 	}
 }
 
-func lowBytesGo(dst []byte, rows []uint32) {
-	for i, row := range rows[:len(dst)] {
-		dst[i] = byte(row)
+func (goKernels) lowBytes(dst []byte, rows []row) {
+	for i, r := range rows[:len(dst)] {
+		dst[i] = byte(r)
 	}
 }
 
 // countBytes spreads its counting over four tables, so that equal neighbours do
 // not wait for each other.
 func countBytes(counts *[256]uint32, text []byte) {
-	var parts [3][256]uint32
-	for ; len(text) > 8; text = text[8:] {
-		counts[text[0]]++
-		parts[0][text[1]]++
-		parts[1][text[2]]++
-		parts[2][text[3]]++
-		counts[text[4]]++
-		parts[0][text[5]]++
-		parts[1][text[6]]++
-		parts[2][text[7]]++
+	clear(counts[:])
+	if len(text) > 4096 {
+		var parts [3][256]uint32
+		for ; len(text) > 8; text = text[8:] {
+			counts[text[0]]++
+			parts[0][text[1]]++
+			parts[1][text[2]]++
+			parts[2][text[3]]++
+			counts[text[4]]++
+			parts[0][text[5]]++
+			parts[1][text[6]]++
+			parts[2][text[7]]++
+		}
+		for b := range counts {
+			counts[b] += parts[0][b] + parts[1][b] + parts[2][b]
+		}
 	}
 	for _, b := range text {
 		counts[b]++
-	}
-	for b := range counts {
-		counts[b] += parts[0][b] + parts[1][b] + parts[2][b]
 	}
 }

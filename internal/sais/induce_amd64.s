@@ -3,61 +3,81 @@
 #include "textflag.h"
 #include "go_asm.h"
 
-// pickRowsAVX2 needs a multiple of 8 rows, at most a batch.
-//
-// func pickRowsAVX2(batch *rowBatch, rows []uint32, lowest, highest int, setBits *[256][8]byte) int
-TEXT ·pickRowsAVX2(SB), NOSPLIT, $0-64
-	MOVQ         batch+0(FP), DI
-	MOVQ         rows_base+8(FP), SI
-	MOVQ         rows_len+16(FP), CX
-	LEAQ         (SI)(CX*4), CX
-	MOVQ         setBits+48(FP), R8
-	VMOVQ        lowest+32(FP), X1
+// PICK copies those of eight rows whose byte is in range, which it is if clamping
+// leaves it alone. Their mask selects the shuffle that moves them together.
+#define PICK(rows) \
+	VMOVDQU   rows, Y0; \
+	VPMAXUB   Y0, Y1, Y3; \
+	VPMINUB   Y3, Y2, Y3; \
+	VPCMPEQB  Y3, Y0, Y3; \
+	VPSLLD    $24, Y3, Y3; \
+	VMOVMSKPS Y3, AX; \
+	VPMOVZXBD (R8)(AX*8), Y3; \
+	VPERMD    Y0, Y3, Y0; \
+	VMOVDQU   Y0, (DI)(DX*4)
+
+#define COUNT_PICKED \
+	POPCNTL AX, AX; \
+	ADDL    AX, DX
+
+// func pickRowsAsm(dst, rows []row, lowest, highest byte, setBits *[256][8]byte) (n int)
+TEXT ·pickRowsAsm(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         rows_base+24(FP), SI
+	MOVQ         rows_len+32(FP), CX
+	MOVQ         setBits+56(FP), R8
+	MOVBLZX      lowest+48(FP), AX
+	VMOVD        AX, X1
 	VPBROADCASTB X1, Y1
-	VMOVQ        highest+40(FP), X2
+	MOVBLZX      highest+49(FP), AX
+	VMOVD        AX, X2
 	VPBROADCASTB X2, Y2
-	JMP          test
+	XORL         DX, DX
+	SUBQ         $16, CX
+	JLT          rest
 
-	// A byte is in range if clamping leaves it alone. The mask of those that are
-	// selects the shuffle that moves their rows together.
-next:
-	VMOVDQU   (SI), Y0
-	VPMAXUB   Y0, Y1, Y3
-	VPMINUB   Y3, Y2, Y3
-	VPCMPEQB  Y3, Y0, Y3
-	VPSLLD    $24, Y3, Y3
-	VMOVMSKPS Y3, AX
-	VPMOVZXBD (R8)(AX*8), Y3
-	VPERMD    Y0, Y3, Y0
-	VMOVDQU   Y0, (DI)
-	POPCNTL   AX, AX
-	LEAQ      (DI)(AX*4), DI
-	ADDQ      $32, SI
+sixteen:
+	PICK((SI))
+	COUNT_PICKED
+	PICK(32(SI))
+	COUNT_PICKED
+	ADDQ $64, SI
+	SUBQ $16, CX
+	JGE  sixteen
 
-test:
-	CMPQ SI, CX
-	JCS  next
-	SUBQ batch+0(FP), DI
-	SHRQ $2, DI
-	MOVQ DI, ret+56(FP)
+rest:
+	ADDQ $16, CX
+	JZ   done
+
+upToEight:
+	PICK((SI))
+	BZHIL CX, AX, AX
+	COUNT_PICKED
+	ADDQ  $32, SI
+	SUBQ  $8, CX
+	JGT   upToEight
+
+done:
+	MOVQ DX, n+64(FP)
 	VZEROUPPER
 	RET
 
+// PLACE also asks for the next cache line of the bucket, from R14. There are too many
+// buckets for the processor to foresee that.
 #define PLACE(row) \
-	MOVL    row, AX; \
-	MOVBLZX AL, BX; \
-	SUBL    $256, AX; \
-	SHRXL   R11, AX, DX; \
-	MOVB    (R10)(DX*1), AL; \
-	MOVL    inducer_next(R8)(BX*4), DX; \
-	MOVL    AX, (DI)(DX*4); \
-	ADDL    R9, DX; \
-	MOVL    DX, inducer_next(R8)(BX*4)
+	MOVL       row, AX; \
+	MOVBLZX    AL, BX; \
+	SUBL       $256, AX; \
+	SHRXL      R11, AX, DX; \
+	MOVB       (R10)(DX*1), AL; \
+	MOVL       inducer_next(R8)(BX*4), DX; \
+	LEAL       (DX)(R9*1), R15; \
+	MOVL       R15, inducer_next(R8)(BX*4); \
+	MOVL       AX, (DI)(DX*4); \
+	PREFETCHT0 (R14)(DX*4)
 
-// placeRowsAMD64 checks no bounds: each bucket has room for exactly its rows.
-//
-// func placeRowsAMD64(in *inducer, batch []uint32, step int)
-TEXT ·placeRowsAMD64(SB), NOSPLIT, $0-40
+// func placeRowsAsm(in *inducer, batch []row, step int)
+TEXT ·placeRowsAsm(SB), NOSPLIT, $0-40
 	MOVQ    in+0(FP), R8
 	MOVQ    batch_base+8(FP), SI
 	MOVQ    batch_len+16(FP), CX
@@ -68,22 +88,33 @@ TEXT ·placeRowsAMD64(SB), NOSPLIT, $0-40
 	LEAQ    -4(SI)(CX*4), AX
 	TESTQ   R9, R9
 	CMOVQLT AX, SI
-	SUBQ    $2, CX
-	JLT     last
+	LEAQ    (R9)(R9*2), R12
+	LEAQ    (R9)(R9*1), R13
+	IMUL3Q  $64, R9, R14
+	ADDQ    DI, R14
+	SUBQ    $4, CX
+	JLT     rest
 
 	PCALIGN $32
 
-two:
+four:
 	PLACE((SI))
 	PLACE((SI)(R9*4))
-	LEAQ (SI)(R9*8), SI
-	SUBQ $2, CX
-	JGE  two
+	PLACE((SI)(R9*8))
+	PLACE((SI)(R12*4))
+	LEAQ (SI)(R13*8), SI
+	SUBQ $4, CX
+	JGE  four
 
-last:
-	INCQ CX
-	JNZ  done
+rest:
+	ADDQ $4, CX
+	JZ   done
+
+one:
 	PLACE((SI))
+	LEAQ (SI)(R9*4), SI
+	DECQ CX
+	JNZ  one
 
 done:
 	RET
@@ -92,33 +123,199 @@ done:
 DATA packOrder<>+0(SB)/8, $0x0703060205010400
 GLOBL packOrder<>(SB), RODATA|NOPTR, $8
 
-// lowBytesAVX2 needs a multiple of 32 bytes.
-//
-// func lowBytesAVX2(dst []byte, rows []uint32)
-TEXT ·lowBytesAVX2(SB), NOSPLIT, $0-48
-	MOVQ      dst_base+0(FP), DI
-	MOVQ      dst_len+8(FP), CX
-	MOVQ      rows_base+24(FP), SI
-	VPMOVZXBD packOrder<>(SB), Y4
-	VPCMPEQD  Y5, Y5, Y5
+#define PREPARE_LOW_BYTES \
+	VPMOVZXBD packOrder<>(SB), Y4; \
+	VPCMPEQD  Y5, Y5, Y5; \
 	VPSRLD    $24, Y5, Y5
-	JMP       test
+
+// LOW_BYTES sets Y0 to those of 32 rows.
+#define LOW_BYTES(offset) \
+	VPAND     offset(SI), Y5, Y0; \
+	VPAND     (offset+32)(SI), Y5, Y1; \
+	VPAND     (offset+64)(SI), Y5, Y2; \
+	VPAND     (offset+96)(SI), Y5, Y3; \
+	VPACKUSDW Y1, Y0, Y0; \
+	VPACKUSDW Y3, Y2, Y2; \
+	VPACKUSWB Y2, Y0, Y0; \
+	VPERMD    Y0, Y4, Y0
+
+// func lowBytesAsm(dst []byte, rows []row)
+TEXT ·lowBytesAsm(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ rows_base+24(FP), SI
+	PREPARE_LOW_BYTES
+	JMP  test
 
 next:
-	VPAND     (SI), Y5, Y0
-	VPAND     32(SI), Y5, Y1
-	VPAND     64(SI), Y5, Y2
-	VPAND     96(SI), Y5, Y3
-	VPACKUSDW Y1, Y0, Y0
-	VPACKUSDW Y3, Y2, Y2
-	VPACKUSWB Y2, Y0, Y0
-	VPERMD    Y0, Y4, Y0
-	VMOVDQU   Y0, (DI)
-	ADDQ      $128, SI
-	ADDQ      $32, DI
+	LOW_BYTES(0)
+	VMOVDQU Y0, (DI)
+	ADDQ    $128, SI
+	ADDQ    $32, DI
 
 test:
 	SUBQ $32, CX
 	JGE  next
 	VZEROUPPER
 	RET
+
+// func placeSeedsAsm(rows []row, text, ends []uint32, seeds []row)
+TEXT ·placeSeedsAsm(SB), NOSPLIT, $0-96
+	MOVQ rows_base+0(FP), DI
+	MOVQ text_base+24(FP), R8
+	MOVQ ends_base+48(FP), R9
+	MOVQ seeds_base+72(FP), SI
+	MOVQ seeds_len+80(FP), CX
+	MOVL $8, R10
+
+seed:
+	MOVL  -4(SI)(CX*4), AX
+	SHRXL R10, AX, BX
+	MOVL  (R8)(BX*4), BX
+	MOVL  (R9)(BX*4), DX
+	DECL  DX
+	MOVL  DX, (R9)(BX*4)
+	MOVL  AX, (DI)(DX*4)
+	DECQ  CX
+	JNZ   seed
+	RET
+
+// The scans of names take a window of 64 rows, at SI, and make a mask of those that
+// have a predecessor to place. A row is seldom placed in the window itself. It then
+// joins the mask.
+#define ROWS   DI
+#define PADDED R8
+#define NEXT   R9
+#define MASK   R11
+#define LIMIT  R12 // the index at which the next window starts or ends
+#define EIGHT  R13
+
+#define PREPARE_SCAN(wanted) \
+	MOVL         $8, EIGHT; \
+	MOVL         $wanted, AX; \
+	VMOVD        AX, X6; \
+	VPBROADCASTB X6, Y6; \
+	PREPARE_LOW_BYTES
+
+#define MATCH(mask) \
+	VPCMPEQB  Y6, Y0, Y0; \
+	VPMOVMSKB Y0, mask
+
+// func induceLNamesAsm(rows []row, padded, next []uint32, start, end int)
+TEXT ·induceLNamesAsm(SB), NOSPLIT, $0-88
+	MOVQ rows_base+0(FP), ROWS
+	MOVQ padded_base+24(FP), PADDED
+	MOVQ next_base+48(FP), NEXT
+	PREPARE_SCAN(const_afterL)
+	MOVQ start+72(FP), LIMIT
+
+window:
+	LEAQ (ROWS)(LIMIT*4), SI
+	ADDQ $64, LIMIT
+	LOW_BYTES(0)
+	MATCH(MASK)
+	LOW_BYTES(128)
+	MATCH(AX)
+	SHLQ $32, AX
+	ORQ  AX, MASK
+	JZ   done
+
+	PCALIGN $32
+
+row:
+	TZCNTQ MASK, AX
+	MOVL   (SI)(AX*4), AX
+	SHRXL  EIGHT, AX, BX
+	MOVL   (PADDED)(BX*4), CX
+	CMPL   -4(PADDED)(BX*4), CX
+	ADCL   $-256, AX
+	MOVL   (NEXT)(CX*4), DX
+	MOVL   AX, (ROWS)(DX*4)
+	INCL   DX
+	MOVL   DX, (NEXT)(CX*4)
+	CMPL   DX, LIMIT
+	JLS    inside
+
+placed:
+	BLSRQ MASK, MASK
+	JNZ   row
+
+done:
+	CMPQ LIMIT, end+80(FP)
+	JLT  window
+	VZEROUPPER
+	RET
+
+inside:
+	ANDL  $const_afterL, AX
+	DECL  DX
+	SHLXQ DX, AX, AX
+	ORQ   AX, MASK
+	JMP   placed
+
+DATA mirror<>+0(SB)/8, $0x08090a0b0c0d0e0f
+DATA mirror<>+8(SB)/8, $0x0001020304050607
+GLOBL mirror<>(SB), RODATA|NOPTR, $16
+
+#define REVERSE \
+	VPSHUFB Y7, Y0, Y0; \
+	VPERMQ  $0x4e, Y0, Y0
+
+// Here the mask is reversed: bit 0 is the window's last row.
+//
+// func induceSNamesAsm(rows []row, padded, next []uint32, start, end int)
+TEXT ·induceSNamesAsm(SB), NOSPLIT, $0-88
+	MOVQ rows_base+0(FP), ROWS
+	MOVQ padded_base+24(FP), PADDED
+	MOVQ next_base+48(FP), NEXT
+	PREPARE_SCAN(const_afterS)
+	VBROADCASTI128 mirror<>(SB), Y7
+	MOVQ           end+80(FP), LIMIT
+
+window:
+	SUBQ $64, LIMIT
+	LEAQ (ROWS)(LIMIT*4), SI
+	LOW_BYTES(128)
+	REVERSE
+	MATCH(MASK)
+	LOW_BYTES(0)
+	REVERSE
+	MATCH(AX)
+	SHLQ $32, AX
+	ORQ  AX, MASK
+	JZ   done
+
+	PCALIGN $32
+
+row:
+	TZCNTQ MASK, AX
+	NEGQ   AX
+	MOVL   252(SI)(AX*4), AX
+	SHRXL  EIGHT, AX, BX
+	MOVL   (PADDED)(BX*4), CX
+	CMPL   CX, -4(PADDED)(BX*4)
+	ADCL   $-256, AX
+	MOVL   (NEXT)(CX*4), DX
+	DECL   DX
+	MOVL   AX, (ROWS)(DX*4)
+	MOVL   DX, (NEXT)(CX*4)
+	CMPL   DX, LIMIT
+	JCC    inside
+
+placed:
+	BLSRQ MASK, MASK
+	JNZ   row
+
+done:
+	CMPQ LIMIT, start+72(FP)
+	JGT  window
+	VZEROUPPER
+	RET
+
+inside:
+	NOTL  AX
+	ANDL  $1, AX     // afterS is even, and foundLMS odd
+	NOTL  DX
+	SHLXQ DX, AX, AX
+	ORQ   AX, MASK
+	JMP   placed

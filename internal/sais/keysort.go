@@ -15,14 +15,14 @@ func radixSize(n int) int { return min(max(n, 256), 1<<(keyBits/2)) }
 // sortByKey sorts items along with their keys, of width ≤ keyBits bits.
 func sortByKey(items, keys []uint32, width int, memory arena) {
 	if len(keys) <= maxFew {
-		sortFew(items, keys)
+		kernel.sortFew(items, keys)
 	} else {
 		radixSort(items, keys, width, memory)
 	}
 }
 
-// sortFewGo sorts 1 to maxFew items, keeping equal ones in order.
-func sortFewGo(items, keys []uint32) {
+// sortFew sorts 1 to maxFew items, keeping equal ones in order.
+func (goKernels) sortFew(items, keys []uint32) {
 	const most = 32
 	if len(keys) > most {
 		var scratch [2*maxFew + 256]uint32
@@ -41,7 +41,7 @@ func sortFewGo(items, keys []uint32) {
 
 // insert adds v to a sorted list whose last place is free, without a branch that
 // depends on the values.
-func insert[T uint32 | uint64](list []T, v T) {
+func insert(list []uint32, v uint32) {
 	last := len(list) - 1
 	for i, listed := range list[:last] {
 		list[i], v = min(listed, v), max(listed, v)
@@ -62,7 +62,7 @@ func radixSort(items, keys []uint32, width int, memory arena) {
 	next := memory.take(1 << digitBits)
 	for pass := range passes {
 		clear(next)
-		distribute(toItems, toKeys, fromItems, fromKeys, next, uint(pass*digitBits))
+		kernel.distribute(toItems, toKeys, fromItems, fromKeys, next, uint(pass*digitBits))
 		fromItems, fromKeys, toItems, toKeys = toItems, toKeys, fromItems, fromKeys
 	}
 	if passes%2 == 1 {
@@ -71,9 +71,9 @@ func radixSort(items, keys []uint32, width int, memory arena) {
 	}
 }
 
-// distributeGo is one stable pass over some keys, by their digit at shift. next
+// distribute is one stable pass over some keys, by their digit at shift. next
 // holds a zero for each digit.
-func distributeGo(toItems, toKeys, items, keys, next []uint32, shift uint) {
+func (goKernels) distribute(toItems, toKeys, items, keys, next []uint32, shift uint) {
 	mask := uint32(len(next) - 1)
 	shift &= 31
 	for _, key := range keys {

@@ -10,8 +10,8 @@
 // An item's place is the number of keys below its own. Counting them compares
 // every pair, but 16 pairs at a time and with no branch that depends on a key.
 //
-// func sortFewAVX2(items, keys []uint32)
-TEXT ·sortFewAVX2(SB), 0, $1536-48
+// func sortFewAsm(items, keys []uint32)
+TEXT ·sortFewAsm(SB), 0, $1536-48
 	MOVQ items_base+0(FP), DI
 	MOVQ keys_base+24(FP), SI
 	MOVQ keys_len+32(FP), CX
@@ -69,8 +69,8 @@ place:
 	VZEROUPPER
 	RET
 
-// func distributeAMD64(toItems, toKeys, items, keys, next []uint32, shift uint)
-TEXT ·distributeAMD64(SB), NOSPLIT, $0-128
+// func distributeAsm(toItems, toKeys, items, keys, next []uint32, shift uint)
+TEXT ·distributeAsm(SB), NOSPLIT, $0-128
 	MOVQ toItems_base+0(FP), R8
 	MOVQ toKeys_base+24(FP), R9
 	MOVQ keys_len+80(FP), R13

@@ -8,65 +8,72 @@ import (
 // A symbol is a byte of the text, or a name.
 type symbol interface{ byte | uint32 }
 
-// cycleSlack lets wide loads and stores run past the end of a cycle.
-const cycleSlack = 80
+// A level is the text at one depth of the recursion, turned to start at an LMS
+// position. LMS positions are also known by their index, counting from that one.
+type level[T symbol] struct {
+	// padded holds the last symbol, the text, and the first symbol again, so that no
+	// loop has to wrap around. Thus padded[p] is the symbol before position p.
+	padded []T
 
-// pad copies cycle to padded[1:], turned to start at a valley, between a copy of
-// its last symbol and one of its first, so that no loop has to wrap around. What
-// follows makes that last position rise too. It returns where the valley was.
-func pad[T symbol](padded, cycle []T, highest T) (turn int) {
-	n, text := len(cycle), padded[1:]
-	turn = findValley(cycle)
-	copy(text[copy(text, cycle[turn:]):], cycle[:turn])
-	padded[0], text[n] = text[n-1], text[0]
-	for i := n + 1; i < len(text); i++ {
-		text[i] = highest
-	}
-	return turn
+	marks []uint64 // bit p is set if position p+1 is LMS, as the text's length is
+	count int      // of LMS positions
 }
 
-// findValley returns a valley of a cycle whose elements are not all equal.
-func findValley[T symbol](s []T) int {
-	valley := -1
+// firstLMS returns an LMS position near the start of a cycle whose symbols are not
+// all equal.
+func firstLMS[T symbol](s []T) int {
+	afterFall := -1
 	for i, previous := 0, s[len(s)-1]; ; i++ {
 		if i == len(s) {
 			i = 0
 		}
 		if s[i] < previous {
-			valley = i
-		} else if s[i] > previous && valley >= 0 {
-			return valley
+			afterFall = i
+		} else if s[i] > previous && afterFall >= 0 {
+			return afterFall
 		}
 		previous = s[i]
 	}
 }
 
-// markValleys sets bit p of marks if position p+1 of text is a valley, and returns
-// their number.
+// pad makes head and tail the text. head may lie in padded. The slack is filled with
+// the highest symbol, which makes the position after the text S-type, like the first.
+func (l *level[T]) pad(padded, head, tail []T, highest T) {
+	n, text := len(head)+len(tail), padded[1:]
+	copy(text[copy(text, head):], tail)
+	padded[0], text[n] = text[n-1], text[0]
+	for i := n + 1; i < len(text); i++ {
+		text[i] = highest
+	}
+	l.padded = padded
+}
+
+// markLMS finds the LMS positions.
 //
-// A position rises if its byte is less than the next, or equal to it and the
-// next position rises. That is the rule for carries in an addition, so one
+// A position is S-type if its symbol is less than the next, or equal to it and the
+// next position is S-type. That is the rule for carries in an addition, so one
 // addition settles 64 positions, given the last of them in the lowest bit.
-func markValleys[T symbol](marks []uint64, text []T, compare func(*[65]T) (less, greater uint64)) (count int) {
-	var nextRises uint64
+func (l *level[T]) markLMS(marks []uint64, compare func(*[65]T) (less, greater uint64)) {
+	var carry uint64
+	count, text := 0, l.padded[1:]
 	for word := len(marks) - 1; word >= 0; word-- {
 		less, greater := compare((*[65]T)(text[word*64:]))
 		equal := ^(less | greater)
-		sum, carry := bits.Add64(less|equal, less, nextRises)
-		// sum^equal has the carry into each bit: whether the next one rises.
+		var sum uint64
+		sum, carry = bits.Add64(less|equal, less, carry)
+		// sum^equal has the carry into each bit: whether the next position is S-type.
 		marks[word] = bits.Reverse64(greater & (sum ^ equal))
 		count += bits.OnesCount64(marks[word])
-		nextRises = carry
 	}
-	return count
+	l.marks, l.count = marks, count
 }
 
-// compareBytesGo compares each of 64 bytes with the next, eight at a time.
-// The first byte's results are in the highest bits.
-func compareBytesGo(text *[65]byte) (less, greater uint64) {
+// compareBytes compares each of 64 bytes with the next, eight at a time. The first
+// byte's results are in the highest bits.
+func (goKernels) compareBytes(text *[65]byte) (less, greater uint64) {
 	const (
 		signs  = 0x8080808080808080
-		gather = 0x8040201008040201 // brings bit 0 of each byte to the top, reversed
+		gather = 0x8040201008040201 // as a factor, brings bit 0 of each byte to the top, reversed
 	)
 	for i := 0; i < 64; i += 8 {
 		a, b := binary.LittleEndian.Uint64(text[i:]), binary.LittleEndian.Uint64(text[i+1:])
@@ -80,31 +87,62 @@ func compareBytesGo(text *[65]byte) (less, greater uint64) {
 	return less, greater
 }
 
-// compareNamesGo is compareBytesGo for names.
-func compareNamesGo(names *[65]uint32) (less, greater uint64) {
+// compareNames is compareBytes for names. They are small, so the sign of a difference
+// is the result.
+func (goKernels) compareNames(names *[65]uint32) (less, greater uint64) {
 	for i := range 64 {
-		less = less<<1 | uint64((names[i]-names[i+1])>>31)
-		greater = greater<<1 | uint64((names[i+1]-names[i])>>31)
+		less = less*2 + uint64((names[i]-names[i+1])>>31)
+		greater = greater*2 + uint64((names[i+1]-names[i])>>31)
 	}
 	return less, greater
 }
 
-// listValleys writes step times the position of each valley, from 0 to the
-// cycle's length. It may overwrite eight more elements.
-func listValleys(dst []uint32, marks []uint64, step uint32) {
-	dst[0] = 0
-	listBits(dst[1:], marks, step, step)
+// listLMS writes a row for each LMS position to dst, by index, and the first again.
+// The first is taken at the end of the text, where the symbols before it are. list
+// writes the rows for some marks, of which the first stands for position first.
+func (l *level[T]) listLMS(dst []row, list func(dst []row, marks []uint64, first int) int) {
+	dst[0] = dst[listAll(dst[1:], l.marks, list)]
 }
 
-// listBitsGo writes first + step*p for each bit p that is set in words. The step
-// is at most 256.
-func listBitsGo(dst []uint32, words []uint64, first, step uint32) {
-	i := 0
+// listAll calls list with each part of a bitmap whose bit p stands for p+1. It returns
+// the number of elements written.
+func listAll(dst []uint32, words []uint64, list func(dst []uint32, words []uint64, first int) int) (n int) {
+	for start := 0; start < len(words); start += maxCall / 64 {
+		n += list(dst[n:], words[start:min(start+maxCall/64, len(words))], 64*start+1)
+	}
+	return n
+}
+
+// turned returns the count elements of a cycle from index turn on. cycle has room for
+// two rounds.
+func turned(cycle []uint32, count, turn int) []uint32 {
+	copy(cycle[count:], cycle[:turn])
+	return cycle[turn:][:count]
+}
+
+// listBits writes first + p<<shift for each bit p that is set in words, and returns
+// their number. It may overwrite eight more elements.
+func (goKernels) listBits(dst []uint32, words []uint64, first uint32, shift uint) (n int) {
 	for _, word := range words {
 		for ; word != 0; word &= word - 1 {
-			dst[i] = first + step*uint32(bits.TrailingZeros64(word))
-			i++
+			dst[n] = first + uint32(bits.TrailingZeros64(word))<<(shift&31)
+			n++
 		}
-		first += 64 * step
+		first += 64 << (shift & 31)
 	}
+	return n
+}
+
+// listRows is like listBits, and writes (first+p)<<8 | text[p]. text has 64 bytes for
+// each word.
+func (goKernels) listRows(dst []row, words []uint64, text []byte, first uint32) (n int) {
+	for i, word := range words {
+		for part := (*[64]byte)(text[64*i:]); word != 0; word &= word - 1 {
+			p := uint32(bits.TrailingZeros64(word)) % 64
+			dst[n] = (first+p)<<8 | uint32(part[p])
+			n++
+		}
+		first += 64
+	}
+	return n
 }

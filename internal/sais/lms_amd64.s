@@ -21,8 +21,8 @@ GLOBL mirror<>(SB), RODATA|NOPTR, $16
 	NOTL      less; \
 	NOTL      greater
 
-// func compareBytesAVX2(text *[65]byte) (less, greater uint64)
-TEXT ·compareBytesAVX2(SB), NOSPLIT, $0-24
+// func compareBytesAsm(text *[65]byte) (less, greater uint64)
+TEXT ·compareBytesAsm(SB), NOSPLIT, $0-24
 	MOVQ           text+0(FP), SI
 	VBROADCASTI128 mirror<>(SB), Y3
 	COMPARE(0, AX, BX)
@@ -36,41 +36,114 @@ TEXT ·compareBytesAVX2(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func listBitsAVX2(dst []uint32, words []uint64, first, step uint32, setBits *[256][8]byte)
-TEXT ·listBitsAVX2(SB), NOSPLIT, $0-64
+// LIST_BITS appends the elements for a byte of the bitmap. Y1 holds that of its
+// first bit.
+#define LIST_BITS(byte) \
+	MOVBLZX   byte(SI), AX; \
+	VPMOVZXBD (R8)(AX*8), Y0; \
+	VPSLLVD   Y2, Y0, Y0; \
+	KEEP
+
+#define KEEP \
+	VPADDD  Y1, Y0, Y0; \
+	VMOVDQU Y0, (DI)(DX*4); \
+	VPADDD  Y3, Y1, Y1; \
+	POPCNTL AX, AX; \
+	ADDL    AX, DX
+
+// func listBitsAsm(dst []uint32, words []uint64, first uint32, shift uint, setBits *[256][8]byte) (n int)
+TEXT ·listBitsAsm(SB), NOSPLIT, $0-80
 	MOVQ         dst_base+0(FP), DI
 	MOVQ         words_base+24(FP), SI
 	MOVQ         words_len+32(FP), CX
 	LEAQ         (SI)(CX*8), CX
-	MOVQ         setBits+56(FP), R8
-	MOVL         first+48(FP), AX
-	VMOVD        AX, X1
-	VPBROADCASTD X1, Y1
-	MOVL         step+52(FP), AX
-	VMOVD        AX, X2
+	MOVQ         setBits+64(FP), R8
+	VBROADCASTSS first+48(FP), Y1
+	VMOVQ        shift+56(FP), X2
 	VPBROADCASTD X2, Y2
-	VPSLLD       $3, Y2, Y3
-	JMP          test
+	MOVL         $8, AX
+	VMOVD        AX, X3
+	VPBROADCASTD X3, Y3
+	VPSLLVD      Y2, Y3, Y3
+	XORL         DX, DX
 
 next:
-	MOVBLZX   (SI), AX
-	VPMOVZXBD (R8)(AX*8), Y0
-	VPMULLW   Y2, Y0, Y0
-	VPADDD    Y1, Y0, Y0
-	VMOVDQU   Y0, (DI)
-	VPADDD    Y3, Y1, Y1
-	POPCNTL   AX, AX
-	LEAQ      (DI)(AX*4), DI
-	INCQ      SI
-
-test:
+	LIST_BITS(0)
+	LIST_BITS(1)
+	LIST_BITS(2)
+	LIST_BITS(3)
+	ADDQ $4, SI
 	CMPQ SI, CX
 	JCS  next
+	MOVQ DX, n+72(FP)
 	VZEROUPPER
 	RET
 
-// func compareNamesAVX2(names *[65]uint32) (less, greater uint64)
-TEXT ·compareNamesAVX2(SB), NOSPLIT, $0-24
+#define LIST_ROWS(byte) \
+	MOVBLZX    byte(SI), AX; \
+	VMOVQ      (R8)(AX*8), X2; \
+	VMOVQ      (8*byte)(BX), X0; \
+	VPSHUFB    X2, X0, X0; \
+	VPUNPCKLBW X2, X0, X0; \
+	VPMOVZXWD  X0, Y0; \
+	KEEP
+
+// func listRowsAsm(dst []row, words []uint64, text []byte, first uint32, setBits *[256][8]byte) (n int)
+TEXT ·listRowsAsm(SB), NOSPLIT, $0-96
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         words_base+24(FP), SI
+	MOVQ         words_len+32(FP), CX
+	LEAQ         (SI)(CX*8), CX
+	MOVQ         text_base+48(FP), BX
+	MOVQ         setBits+80(FP), R8
+	VBROADCASTSS first+72(FP), Y1
+	VPSLLD       $8, Y1, Y1
+	MOVL         $(8<<8), AX
+	VMOVD        AX, X3
+	VPBROADCASTD X3, Y3
+	XORL         DX, DX
+
+next:
+	LIST_ROWS(0)
+	LIST_ROWS(1)
+	LIST_ROWS(2)
+	LIST_ROWS(3)
+	ADDQ $32, BX
+	ADDQ $4, SI
+	CMPQ SI, CX
+	JCS  next
+	MOVQ DX, n+88(FP)
+	VZEROUPPER
+	RET
+
+#define LOOK_UP(offset) \
+	SHRXL R8, offset(SI)(CX*4), AX; \
+	MOVL  (BX)(AX*4), AX; \
+	MOVL  AX, offset(DI)(CX*4)
+
+// lookUpAsm needs a multiple of four rows, and not none.
+//
+// func lookUpAsm(dst []uint32, rows []row, values []uint32)
+TEXT ·lookUpAsm(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), DI
+	MOVQ rows_base+24(FP), SI
+	MOVQ rows_len+32(FP), DX
+	MOVQ values_base+48(FP), BX
+	MOVL $8, R8
+	XORL CX, CX
+
+four:
+	LOOK_UP(0)
+	LOOK_UP(4)
+	LOOK_UP(8)
+	LOOK_UP(12)
+	ADDQ $4, CX
+	CMPQ CX, DX
+	JLT  four
+	RET
+
+// func compareNamesAsm(names *[65]uint32) (less, greater uint64)
+TEXT ·compareNamesAsm(SB), NOSPLIT, $0-24
 	MOVQ      names+0(FP), SI
 	LEAQ      256(SI), DI
 	VPMOVZXBD mirror<>+8(SB), Y3

@@ -1,91 +1,178 @@
 package sais
 
-import (
-	"encoding/binary"
-	"math/bits"
+// maxRepeats is the mean size of a group up to which splitting beats another level.
+const maxRepeats = 4
+
+// sortLMS is step 3. It takes the LMS positions as groupSubstrings left them, and
+// sorts them fully. The position of each row is then an index, counted from turn.
+// names has room for a name each, with the padding.
+func (s *Sorter) sortLMS(order []row, names []uint32, groups int, memory arena) (turn int) {
+	if groups == len(order) {
+		return 0
+	}
+	if len(order) < 64 || groups*maxRepeats > len(order) {
+		splitter := splitter{order: order, ranks: names[:len(order)], memory: memory}
+		done := splitter.splitAll()
+		if s.work += splitter.work; done {
+			return 0
+		}
+	}
+	buckets, name := s.takeBits(len(order)), uint32(0)
+	for i := range buckets {
+		var ends uint64
+		part := order[64*i : min(64*i+64, len(order))]
+		for _, r := range part {
+			names[r>>8] = name
+			name += r & lastInGroup
+			ends = ends>>1 | uint64(r)<<63
+		}
+		buckets[i] = ends >> (64 - len(part))
+	}
+	return s.sortNames(order, names, buckets, int(name), memory)
+}
+
+// A nameSorter is a level of names, with what inducing needs.
+type nameSorter struct {
+	level[uint32]
+	rows []row
+
+	// buckets has a bit for each row, set for the last of a bucket. Listing those
+	// again for each scan takes less memory than keeping a list.
+	buckets  []uint64
+	distinct int
+}
+
+// A row of names has no room for the symbol before it. Its low byte is one of these,
+// and 0 in an empty row. Their order lets a comparison's result be added to the last.
+const (
+	afterL   = 1 + iota // the position before it is L-type
+	afterS              // it is S-type
+	foundLMS            // it is L-type, and the second scan has placed this row
 )
 
-// reduce sorts the rotations of names that repeat a lot, which splitting would take
-// long to tell apart. It applies the whole method of sort.go once more, to names
-// in place of bytes, and so shrinks the problem to a half or less in linear time.
-func (s *Sorter) reduce(order, names, sizes []uint32, memory arena) {
-	n := len(names)
-	padded := names[:1+n+cycleSlack]
-	copy(order, names)
-	turn := uint32(pad(padded, order, 1<<keyBits))
-	marks := s.valleyMarks(n)
-	count := markValleys(marks, padded[1:], compareNames)
-
-	sorted := memory.take(count)
-	shorter := memory.take(1 + count + cycleSlack)
-	width := uint32(bits.Len(uint(len(sizes)))+7) / 8
-	s.book.text, s.book.width = s.spareBytes((n+1)*int(width)+cycleSlack), width
-	spell(s.book.text, padded[1:][:n+1], width)
-	listValleys(shorter, marks, width)
-	s.sortValleys(sorted, shorter[:count+1], memory)
-
-	positions := shorter
-	listValleys(positions, marks, 1)
-	positions[0] = uint32(n)
-	lookUp(sorted, positions)
-	induceNames(order, padded, sorted, sizes, memory.take(len(sizes)))
-	for i, row := range order {
-		p := row&^afterRise + turn
-		order[i] = min(p, p-uint32(n))
+// sortNames sorts the rotations of a cycle of names, like sortLMS, by all four steps.
+func (s *Sorter) sortNames(order []row, names []uint32, buckets []uint64, distinct int, memory arena) (turn int) {
+	n := len(order)
+	text := nameSorter{rows: order, buckets: buckets, distinct: distinct}
+	turn = firstLMS(names[:n])
+	text.pad(names, names[turn:n], order[:copy(order, names[:turn])], 1<<24)
+	text.markLMS(s.takeBits(n), kernel.compareNames)
+	s.work += 2 * n
+	listLMS := func(dst []row) []row {
+		text.listLMS(dst, func(dst []row, marks []uint64, first int) int {
+			return kernel.listBits(dst, marks, uint32(first)<<8|afterL, 8)
+		})
+		return dst
 	}
+
+	rest := memory
+	text.induce(listLMS(rest.take(text.count + 1 + vectorSlack))[:text.count], rest)
+	for start, found := 0, 0; start < n; start += maxCall {
+		found += kernel.pickRows(order[found:cap(order)], order[start:min(start+maxCall, n)], foundLMS, foundLMS)
+	}
+	border := cap(order) - (1 + text.count + cycleSlack)
+	lmsOrder, lmsNames := order[:text.count:border], order[border:cap(order)]
+	groups := text.groupSubstrings(lmsOrder, memory, kernel.groupNames)
+	lmsTurn := s.sortLMS(lmsOrder, lmsNames, groups, memory)
+
+	seeds := memory.take(text.count)
+	lookUp(seeds, lmsOrder, turned(listLMS(memory), text.count, lmsTurn))
+	text.induce(seeds, memory)
+	return turn
 }
 
-// spell writes names as text, each in width bytes.
-func spell(text []byte, names []uint32, width uint32) {
-	if width == 2 {
-		for ; len(names) > 4 && len(text) > 8; names, text = names[4:], text[8:] {
-			binary.BigEndian.PutUint64(text, uint64(names[0]<<16|names[1])<<32|uint64(names[2]<<16|names[3]))
+// induce fills the rows from the seeds, whose order within a bucket it keeps. There
+// are too many buckets to scan them one by one, as is done for bytes.
+func (t *nameSorter) induce(seeds []row, memory arena) {
+	// The scans use up a list of the buckets' borders. Copying it is quicker than
+	// making it again, if there is room.
+	size := 1 + t.distinct + vectorSlack
+	borders := memory.take(size)
+	var kept []uint32
+	listBorders := func() (starts, ends []uint32) {
+		if copy(borders, kept) == 0 {
+			borders[0] = 0
+			listAll(borders[1:], t.buckets, func(dst []uint32, words []uint64, first int) int {
+				return kernel.listBits(dst, words, uint32(first), 0)
+			})
+			if len(memory) >= size {
+				kept = append(memory[:0], borders...)
+			}
 		}
+		return borders[:t.distinct], borders[1:][:t.distinct]
 	}
-	for i, name := range names {
-		binary.BigEndian.PutUint32(text[i*int(width):], name<<((32-8*width)&31))
+	rows := t.rows[:(len(t.rows)+63)&^63]
+	clear(rows)
+	_, ends := listBorders()
+	for end := len(seeds); end > 0; end -= maxCall {
+		kernel.placeSeeds(rows, t.padded[1:], ends, seeds[max(end-maxCall, 0):end])
+	}
+	starts, _ := listBorders()
+	for start := 0; start < len(rows); start += maxCall {
+		kernel.induceLNames(rows, t.padded, starts, start, min(start+maxCall, len(rows)))
+	}
+	_, ends = listBorders()
+	for end := len(rows); end > 0; end -= maxCall {
+		kernel.induceSNames(rows, t.padded, ends, max(end-maxCall, 0), end)
 	}
 }
 
-// afterRise marks, in induceNames, a position whose predecessor rises.
-const afterRise = 1 << 31
-
-// induceNames is induce for names, of which sizes holds the counts. A row is just
-// a position. There are too many buckets to scan them one by one, or in batches.
-func induceNames(rows, padded, valleys, sizes, next []uint32) {
-	rows[0] = afterRise // also stands for a vacant row, which the first scan passes over
-	repeat(rows, 1)
-	endsFromCounts(next, sizes)
-	for i := len(valleys) - 1; i >= 0; i-- {
-		end := &next[padded[1+valleys[i]]]
+// placeSeeds puts one or more seeds before the ends of their buckets, and moves those.
+func (goKernels) placeSeeds(rows []row, text, ends []uint32, seeds []row) {
+	for i := len(seeds) - 1; i >= 0; i-- {
+		end := &ends[text[seeds[i]>>8]]
 		*end--
-		rows[*end] = valleys[i]
+		rows[*end] = seeds[i]
 	}
+}
 
-	copy(next, sizes)
-	startsFromCounts(next)
-	for _, p := range rows {
-		if p < afterRise {
-			name, before := padded[p], padded[p-1]
+// induceLNames is the first scan, over the rows from start to end: a multiple of 64,
+// and not none. next holds the first free row of each bucket.
+func (goKernels) induceLNames(rows []row, padded, next []uint32, start, end int) {
+	for i := start; i < end; i++ {
+		if r := rows[i]; byte(r) == afterL {
+			name, before := padded[r>>8], padded[r>>8-1]
 			at := next[name]
-			next[name], rows[at] = at+1, p-1|(before-name)&afterRise
-		}
-	}
-
-	endsFromCounts(next, sizes)
-	for i := len(rows) - 1; i >= 0; i-- {
-		if p := rows[i] - afterRise; p < afterRise {
-			name, before := padded[p], padded[p-1]
-			at := next[name] - 1
-			next[name], rows[at] = at, p-1|(before-name-1)&afterRise
+			next[name], rows[at] = at+1, r-1<<8+bit(before < name)
 		}
 	}
 }
 
-func endsFromCounts(ends, counts []uint32) {
-	sum := uint32(0)
-	for i, count := range counts {
-		sum += count
-		ends[i] = sum
+// induceSNames is the second scan. next holds the row after the last free one.
+func (goKernels) induceSNames(rows []row, padded, next []uint32, start, end int) {
+	for i := end - 1; i >= start; i-- {
+		if r := rows[i]; byte(r) == afterS {
+			name, before := padded[r>>8], padded[r>>8-1]
+			at := next[name] - 1
+			next[name], rows[at] = at, r-1<<8+bit(before > name)
+		}
 	}
+}
+
+// maxShort is the mean size of a bucket up to which scanning the buckets one by one
+// costs more than treating the bytes as names.
+const maxShort = 64
+
+// transformShort is transform for such a text.
+func (s *Sorter) transformShort(dst, src []byte, memory arena) (origin int) {
+	n, in := len(src), &s.inducer
+	order, names, buckets := memory.takeOrder(n), memory.take(1+n+cycleSlack), s.takeBits(n)
+	clear(buckets)
+	for name, b := range in.alphabet {
+		last := in.starts[int(b)+1] - 1
+		buckets[last/64] |= 1 << (last % 64)
+		in.next[b] = uint32(name)
+	}
+	for i, b := range src {
+		names[i] = in.next[b]
+	}
+	turn := s.sortNames(order, names, buckets, len(in.alphabet), memory)
+	target := uint32((n - turn) % n)
+	for i, r := range order {
+		dst[i] = in.letters[byte(names[r>>8])] // sortNames has padded them
+		if r>>8 == target {
+			origin = i
+		}
+	}
+	return origin
 }

@@ -1,126 +1,139 @@
-package sais
-
-// The sorter compares only about a third of the rotations, and lets the rest
-// fall into place. It follows the induced sorting of Nong, Zhang and Chan, on a
-// cycle, with other means for their first steps.
+// Package sais sorts the rotations of a text in linear time, for the
+// Burrows–Wheeler transform.
 //
-// Call a position falling if its rotation is greater than the next one, and
-// rising if it is less. That is plain from the first bytes that differ. A
-// valley is a rising position after a falling one. (The literature says L, S
-// and LMS.) A phrase is the text from one valley up to and including the next.
+// The method is SA-IS, from Nong, Zhang and Chan, "Two Efficient Algorithms for
+// Linear Time Suffix Array Construction", applied to a cycle in place of a text with
+// an end marker. It sorts about a third of the rotations, and lets the others fall
+// into place.
+//
+// A position is S-type if the rotation that starts there is smaller than the next
+// one, and L-type if it is larger. The first symbols that differ tell which. An LMS
+// position (leftmost S) is an S-type position after an L-type one. An LMS substring
+// is the text from one LMS position up to and including the next.
 //
 //	m i s s i s s i p p i
-//	  v     v     v     v    phrases: issi, issi, ippi, imi
+//	L S L L S L L S L L S    LMS substrings: issi, issi, ippi, imi
 //
-//  1. Find the valleys (valleys.go).
-//  2. Give each distinct phrase a name, a number that sorts as it does
-//     (phrases.go). The names form a cycle at most half as long as the text,
-//     whose rotations are in the same order as those of the valleys.
-//  3. Sort the rotations of that cycle: directly if the names vary enough
-//     (refine.go), or else by these four steps again (reduce.go).
-//  4. Derive the order of all other rotations from the valleys' (induce.go).
+// Induced sorting (induce.go) starts from the LMS rotations and derives the order of
+// all others, in two scans. If the LMS rotations are given in order, all rotations
+// come out in order. If they are ordered only by their first symbol, the LMS
+// substrings still come out in order. So:
+//
+//  1. Find the LMS positions (lms.go).
+//  2. Sort the LMS substrings by inducing, and group the equal ones (group.go).
+//  3. Give each group a name, a number that sorts as its substring does. The names
+//     form a cycle at most half as long as the text, whose rotations are in the
+//     same order as the LMS rotations. Sort those by the same steps (recurse.go).
+//  4. Induce the order of all rotations.
+//
+// Two shortcuts make this faster than the paper's algorithm on real data. Where
+// substrings repeat a lot, as in text, step 2 sorts only one copy of each
+// (distinct.go). Where they hardly do, step 3 just splits the groups that there are
+// (doubling.go).
+package sais
 
-// A Sorter is scratch memory.
+// A row stands for a rotation: its position<<8, and a byte whose meaning depends on
+// the step. Position 1<<24 wraps to 0, which in a cycle of that length it is.
+type row = uint32
+
+// maxCall is the most elements that one call of a kernel is given, because assembly
+// cannot be preempted.
+const maxCall = 1 << 16
+
+// A Sorter is scratch memory: about eight bytes for each byte of text, whatever that
+// holds. The zero value is ready.
 type Sorter struct {
-	padded  []byte
-	marks   []uint64 // of the valleys; each level appends its own
-	words   []uint32
-	book    phraseBook
+	text    level[byte]
 	inducer inducer
+	table   substringTable
 
-	spare []byte // the output, which is not written until the last step
-	extra []byte // for when that is too short
+	bits  []uint64 // each level appends its bitmaps
+	words []uint32 // for an arena
+
+	work int // the rows that the last transform induced or compared
 }
 
-// An arena hands out scratch memory. Passing it by value frees, on return, all
-// that the callee took.
-type arena []uint32
-
-// take returns n words with any contents.
-func (a *arena) take(n int) []uint32 {
-	if n > len(*a) {
-		return make([]uint32, n) // contrived input only
+// Transform writes the last column of the sorted rotations of src, 1 to 1<<24 bytes,
+// to dst, which may be src itself. It returns the first row that equals src.
+func (s *Sorter) Transform(dst, src []byte) (origin int) {
+	// A text that repeats a shorter one has the same rows, each several times.
+	// Sorting only the shorter one means that no two rotations are equal.
+	period := shortestPeriod(src)
+	origin = s.transform(dst[:period], src[:period])
+	copies := len(src) / period
+	if copies > 1 {
+		repeatRows(dst[:len(src)], period)
 	}
-	words := (*a)[:n:n]
-	*a = (*a)[n:]
-	return words
+	return origin * copies
 }
 
-// transform is Forward for a text whose rotations all differ.
+// transform is Transform for a text whose rotations all differ.
 func (s *Sorter) transform(dst, src []byte) (origin int) {
-	n := len(src)
+	n, text, in := len(src), &s.text, &s.inducer
+	in.countBuckets(src)
+	s.work = 0
 	if n == 1 {
 		dst[0] = src[0]
 		return 0
 	}
-	s.padded = resize(s.padded, 1+n+cycleSlack)
-	s.words = resize(s.words, n+n*3/4+2*radixSize(n)+4*cycleSlack)
-	s.marks = resize(s.marks, 2*(n/64)+keyBits)[:0]
-	memory := arena(s.words)
+	memory := s.reserve(n)
+	if n <= maxShort*len(in.alphabet) {
+		return s.transformShort(dst, src, memory)
+	}
+	turn := firstLMS(src)
+	text.pad(resize(text.padded, 1+n+cycleSlack), src[turn:], src[:turn], 0xff)
+	text.markLMS(s.takeBits(n), kernel.compareBytes)
+	in.padded = text.padded
 
-	turn := pad(s.padded, src, 0xff)
-	marks := s.valleyMarks(n)
-	count := markValleys(marks, s.padded[1:], compareBytes)
-	sorted := memory.take(count)
+	order := memory.takeOrder(text.count)
+	lmsTurn, ok := s.sortLMSByDistinct(order, memory)
+	if !ok {
+		rest := memory
+		in.rows = rest.take(n + vectorSlack)
+		in.clearSeeds()
+		for start := 0; start < len(text.marks); start += seedWords {
+			marks, at := text.marks[start:min(start+seedWords, len(text.marks))], 64*start+2
+			in.addSeeds(in.batch[:kernel.listRows(in.batch[:], marks, text.padded[at:], uint32(at))])
+		}
+		s.work += in.sortSubstrings(order)
+		groups := text.groupSubstrings(order, memory, kernel.groupBytes)
+		rest = memory
+		lmsTurn = s.sortLMS(order, rest.take(1+text.count+cycleSlack), groups, rest)
+	}
 
 	rest := memory
-	offsets := rest.take(1 + count + cycleSlack)
-	listValleys(offsets, marks, 1)
-	s.book.text, s.book.width, s.spare = s.padded[1:], 1, dst
-	s.sortValleys(sorted, offsets[:count+1], rest)
-	s.book.text, s.spare = nil, nil
-
-	// The first valley is taken at the end of the text, where the bytes before it are.
-	rows := offsets[:count]
-	listValleys(offsets, marks, 1)
-	rows[0] = uint32(n)
-	for i, p := range rows {
-		rows[i] = p<<8 | uint32(s.padded[p])
-	}
-	lookUp(sorted, rows)
-	s.inducer.rows, s.inducer.padded = memory.take(n), s.padded
-	return s.inducer.induce(dst, sorted, uint32((n-turn)%n))
+	lms := rest.take(2*text.count + vectorSlack + 1)
+	text.listLMS(lms, func(dst []row, marks []uint64, first int) int {
+		return kernel.listRows(dst, marks, text.padded[first:], uint32(first))
+	})
+	lookUp(order, order, turned(lms, text.count, lmsTurn))
+	in.rows = memory.take(n + vectorSlack)
+	s.work += n
+	return in.sortRotations(dst, order, uint32((n-turn)%n))
 }
 
-// maxRepeats is how often the average name may occur for refining to beat reducing.
-const maxRepeats = 6
+// AppendAlphabet appends the byte values of the last text, ascending.
+func (s *Sorter) AppendAlphabet(dst []byte) []byte { return append(dst, s.inducer.alphabet...) }
 
-// sortValleys is steps 2 and 3, for the valleys at offsets in the book's text. The
-// last offset is that of the first valley again. It overwrites the offsets.
-//
-// It fills sorted with the valleys' indexes, some of which carry lastInGroup.
-func (s *Sorter) sortValleys(sorted, offsets []uint32, memory arena) {
-	names := offsets[:len(sorted)]
-	sizes := s.book.name(offsets, sorted, &memory)
-	if len(names) < 64 || len(sizes)*maxRepeats > len(names) {
-		r := refiner{order: sorted, ranks: names, memory: memory}
-		if r.refine(sizes) {
-			return
-		}
-		sizes = r.ranksToNames(&memory)
-	}
-	s.reduce(sorted, names, sizes, memory)
-}
-
-// lookUp replaces each index that sortValleys gave by that valley's value.
-func lookUp(sorted, values []uint32) {
-	for i, index := range sorted {
-		sorted[i] = values[index&^lastInGroup]
+// lookUp sets each element of dst to the value at the position of the same element
+// of rows. dst may be rows.
+func lookUp(dst []uint32, rows []row, values []uint32) {
+	for start := 0; start < len(rows); start += maxCall {
+		kernel.lookUp(dst[start:], rows[start:min(start+maxCall, len(rows))], values)
 	}
 }
 
-// valleyMarks returns room for the marks of a cycle of length n.
-func (s *Sorter) valleyMarks(n int) []uint64 {
-	start := len(s.marks)
-	s.marks = s.marks[:start+n/64+1]
-	return s.marks[start:]
+func (goKernels) lookUp(dst []uint32, rows []row, values []uint32) {
+	dst = dst[:len(rows)]
+	for i, r := range rows {
+		dst[i] = values[r>>8]
+	}
 }
 
-// spareBytes returns n bytes of scratch memory, the same at each call.
-func (s *Sorter) spareBytes(n int) []byte {
-	if n > len(s.spare) {
-		s.extra = resize(s.extra, n)
-		return s.extra
+// bit turns a condition into a number without a branch.
+func bit(condition bool) uint32 {
+	if condition {
+		return 1
 	}
-	return s.spare[:n]
+	return 0
 }

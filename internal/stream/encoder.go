@@ -161,7 +161,7 @@ func (e *Encoder) newJob(end int, align bool) *job {
 	head, rest := cut.Input{RLE1: e.open.Data, Size: e.size, CRC: e.crc}.Split(end)
 	j.in = head
 	// Without byte borders, a block that changed would shift the bits of all later ones.
-	j.options = cut.Options{Effort: e.settings.Effort, Align: align || e.settings.Rsyncable}
+	j.options = cut.Options{Effort: e.settings.Effort, Hasty: e.settings.Level == 1, Align: align || e.settings.Rsyncable}
 	e.runs, e.size, e.crc = rle.Encoder{}, rest.Size, rest.CRC
 	return j
 }

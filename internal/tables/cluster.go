@@ -20,8 +20,9 @@ const (
 	maxClusters = 2 * lanesPerWord
 )
 
-// guess sorts a sample of the groups into clusters from calm to noisy, by the
-// sizes of their ranks. The cuts lie halfway between equal shares and equal ranges.
+// guess makes the first clusters from a sample of the groups. It scores each group by
+// the total bit length of its ranks, and cuts the scale of scores into parts. The cuts
+// lie halfway between those for equally many groups and those for equally wide parts.
 func (s *Search) guess(clusters, stride int) {
 	const maxScore = GroupSize * 9
 	scores := &s.costs[0]

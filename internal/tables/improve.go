@@ -31,9 +31,14 @@ const (
 )
 
 // Run fills t for symbols, which are below alphabet, and returns the size in bits
-// of the selectors, the tables and the symbols together.
-func (s *Search) Run(t *Set, symbols []uint16, alphabet int, strategy Strategy) int {
-	size := s.fromSamples(t, symbols, alphabet)
+// of the selectors, the tables and the symbols together. If hasty, Sample takes
+// fewer samples.
+func (s *Search) Run(t *Set, symbols []uint16, alphabet int, strategy Strategy, hasty bool) int {
+	first := s.fromSamples
+	if hasty {
+		first = s.fromFewSamples
+	}
+	size := first(t, symbols, alphabet)
 	if strategy == Sample {
 		return size
 	}
@@ -41,6 +46,11 @@ func (s *Search) Run(t *Set, symbols []uint16, alphabet int, strategy Strategy) 
 		s.kept = new(solution)
 	}
 	s.keep(size)
+	if hasty {
+		if size = s.fromSamples(t, symbols, alphabet); size < s.kept.size {
+			s.keep(size)
+		}
+	}
 	s.settle(1)
 	if strategy == Explore {
 		s.explore()

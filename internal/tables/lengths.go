@@ -12,6 +12,15 @@ func FitLengths(lengths []uint8, counts []uint32) { fitSmoothed(lengths, counts,
 func fitSmoothed(lengths []uint8, counts []uint32, gap int64) {
 	var weights [MaxSymbols]uint32
 	smooth(weights[:len(counts)], counts, gap)
+	// Huffman's algorithm seldom passes the longest length if no weight is tiny, and
+	// the algorithm for a limited length is much slower.
+	var total uint32
+	for _, weight := range weights[:len(counts)] {
+		total += weight
+	}
+	for i, weight := range weights[:len(counts)] {
+		weights[i] = max(weight, total>>(writtenCodeLength-1))
+	}
 	// Its arguments are in range, so Lengths cannot fail.
 	_ = huffman.Lengths(lengths, weights[:len(counts)], writtenCodeLength)
 }
@@ -48,42 +57,39 @@ func codedBits(lengths []uint8, counts []uint32) int {
 // the counts, allow each inner point to move up or down by gap, and pull a
 // string tight through those gaps: its slopes are the result.
 func smooth(weights, counts []uint32, gap int64) {
-	// A slope is rise/run from the point where the string last bent.
-	type slope struct{ rise, run int64 }
-	steeper := func(a, b slope) bool { return a.rise*b.run > b.rise*a.run }
-
-	offset := int64(0) // of that point, above the running sum
+	offset := int64(0) // of the point where the string last bent, above the running sum
 	for len(counts) > 0 {
-		sum := -offset
-		// The string can reach all gaps so far with a slope in this range.
-		lowest, highest := slope{-1, 0}, slope{1, 0}
-		var chosen slope
-		for i, count := range counts {
-			sum += int64(count)
-			low, high := slope{sum - gap, int64(i + 1)}, slope{sum + gap, int64(i + 1)}
-			if i == len(counts)-1 {
-				low.rise, high.rise = sum, sum
+		// From there, the string can pass all gaps so far with a slope from
+		// lowRise/lowRun to highRise/highRun.
+		sum := int64(counts[0]) - offset
+		lowRise, lowRun, highRise, highRun := sum-gap, int64(1), sum+gap, int64(1)
+		rise, run := sum, int64(1)
+		for run < int64(len(counts)) {
+			sum += int64(counts[run])
+			run++
+			low, high := sum-gap, sum+gap
+			if run == int64(len(counts)) {
+				low, high = sum, sum
 			}
-			if steeper(low, highest) {
-				chosen, offset = highest, gap
+			lowest, highest := lowRise*run, highRise*run
+			if low*highRun > highest {
+				rise, run, offset = highRise, highRun, gap
 				break
 			}
-			if steeper(lowest, high) {
-				chosen, offset = lowest, -gap
+			if high*lowRun < lowest {
+				rise, run, offset = lowRise, lowRun, -gap
 				break
 			}
-			if !steeper(lowest, low) {
-				lowest = low
-			}
-			if !steeper(high, highest) {
-				highest = high
-			}
-			chosen = low
+			// The range narrows at random, so masks take the place of branches.
+			keepLow, keepHigh := (low*lowRun-lowest)>>63, (highest-high*highRun)>>63
+			lowRise, lowRun = low+(lowRise-low)&keepLow, run+(lowRun-run)&keepLow
+			highRise, highRun = high+(highRise-high)&keepHigh, run+(highRun-run)&keepHigh
+			rise = sum
 		}
-		weight := uint32(chosen.rise*256)/uint32(chosen.run) + 1
-		for i := range chosen.run {
+		weight := uint32(rise*256)/uint32(run) + 1
+		for i := range weights[:run] {
 			weights[i] = weight
 		}
-		counts, weights = counts[chosen.run:], weights[chosen.run:]
+		counts, weights = counts[run:], weights[run:]
 	}
 }

@@ -67,6 +67,18 @@ func (s *Search) fromSamples(t *Set, symbols []uint16, alphabet int) int {
 	return s.finish(alphabet <= tinyAlphabet)
 }
 
+// fromFewSamples is the first search at the fastest level, whose blocks are too small
+// to repay fromSamples. It merges no clusters, and fits the codes only twice.
+func (s *Search) fromFewSamples(t *Set, symbols []uint16, alphabet int) int {
+	const sampledGroups, groupsPerTable, passes = 128, 60, 2
+	s.start(t, symbols, alphabet)
+	stride := max(s.groups/sampledGroups, 1)
+	s.guess(min(MinTables+s.groups/groupsPerTable, MaxTables), stride)
+	s.cluster(passes, stride)
+	s.selectAll()
+	return s.finish(alphabet <= tinyAlphabet)
+}
+
 func (s *Search) start(t *Set, symbols []uint16, alphabet int) {
 	s.tables, s.symbols, s.alphabet = t, symbols, alphabet
 	s.groups = (len(symbols) + GroupSize - 1) / GroupSize
@@ -101,42 +113,17 @@ func (s *Search) give(g int, table uint8) bool {
 	}
 	group := s.group(g)
 	if old != unassigned {
-		addCounts(&s.counts[old], group, ^uint32(0))
+		kernel.addCounts(&s.counts[old], group, ^uint32(0))
 		s.stale |= 1 << old
 	}
-	addCounts(&s.counts[table], group, 1)
+	kernel.addCounts(&s.counts[table], group, 1)
 	s.stale |= 1 << table
 	s.tables.Selectors[g] = table
 	return true
 }
 
-func addCounts(counts *[MaxSymbols]uint32, group []uint16, step uint32) {
-	for ; len(group) >= 5; group = group[5:] {
-		counts[group[0]] += step
-		counts[group[1]] += step
-		counts[group[2]] += step
-		counts[group[3]] += step
-		counts[group[4]] += step
-	}
-	for _, symbol := range group {
-		counts[symbol] += step
-	}
-}
-
 // price returns the cost of a group in each lane.
-func (c *costTable) price(group []uint16) (sum uint64) {
-	for ; len(group) >= 10; group = group[10:] {
-		sum += c.priceFive((*[5]uint16)(group)) + c.priceFive((*[5]uint16)(group[5:]))
-	}
-	for _, symbol := range group {
-		sum += c[symbol%paddedSymbols]
-	}
-	return sum
-}
-
-func (c *costTable) priceFive(s *[5]uint16) uint64 {
-	return c[s[0]%paddedSymbols] + c[s[1]%paddedSymbols] + c[s[2]%paddedSymbols] + c[s[3]%paddedSymbols] + c[s[4]%paddedSymbols]
-}
+func (c *costTable) price(group []uint16) uint64 { return kernel.price(c, group) }
 
 // fitLengths brings each table's code up to date with its counts.
 func (s *Search) fitLengths() {

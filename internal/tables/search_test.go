@@ -59,10 +59,14 @@ func TestSearchReturnsTheExactSize(t *testing.T) {
 	for name, data := range testenv.Blocks() {
 		t.Run(name, func(t *testing.T) {
 			symbols, alphabet := symbolsOf(t, data)
-			below := math.MaxInt
-			for strategy := range Explore + 1 {
+			below := 0
+			for i := range 2 * (Explore + 1) {
+				strategy, hasty := i%(Explore+1), i > Explore
+				if strategy == Sample {
+					below = math.MaxInt
+				}
 				var tables Set
-				got := s.Run(&tables, symbols, alphabet, strategy)
+				got := s.Run(&tables, symbols, alphabet, strategy, hasty)
 				if tables.Count < MinTables || tables.Count > MaxTables || int(slices.Max(tables.Selectors)) >= tables.Count {
 					t.Fatalf("strategy %d: %d tables, selectors %v", strategy, tables.Count, tables.Selectors)
 				}
@@ -93,7 +97,7 @@ func TestSearchGivesEachKindATable(t *testing.T) {
 			}
 		}
 		var tables Set
-		new(Search).Run(&tables, symbols, kinds*symbolsPerKind, Explore)
+		new(Search).Run(&tables, symbols, kinds*symbolsPerKind, Explore, false)
 		for g, table := range tables.Selectors {
 			if first := slices.Index(tables.Selectors, table); kindOfGroup[first] != kindOfGroup[g] {
 				t.Fatalf("of %d kinds, %d and %d share a table", kinds, kindOfGroup[first], kindOfGroup[g])

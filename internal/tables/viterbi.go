@@ -1,6 +1,10 @@
 package tables
 
-import "github.com/bzip2/bzip2/internal/pool"
+import (
+	"math/bits"
+
+	"github.com/bzip2/bzip2/internal/pool"
+)
 
 // A selector costs more the longer its table has been out of use, so the
 // cheapest table for a group is not always the best choice. Viterbi's algorithm
@@ -19,8 +23,13 @@ const (
 
 // selectAll gives every group to a table, by the current code lengths.
 func (s *Search) selectAll() {
-	count, costs := s.tables.Count, s.costsByLengths()
 	var (
+		costs = s.costsByLengths()
+		count = uint(s.tables.Count)
+		all   = uint(1)<<count - 1
+
+		// Only the paths that are not hopeless are followed: mostly one or two.
+		alive  = all
 		behind [8]uint64 // each path's cost above the best
 		ranks  [8]uint64 // of the tables after each path, <<3
 	)
@@ -30,25 +39,33 @@ func (s *Search) selectAll() {
 	s.paths = pool.Grow(s.paths[:0], s.groups, maxGroups)[:s.groups]
 	for g := range s.paths {
 		from := uint64(0x7f * eachTable)
-		for table := range uint(count) {
-			from = lesserBytes(from, ranks[table%8]+(min(behind[table%8], hopeless)<<3|uint64(table))*eachTable)
+		for ; alive != 0; alive &= alive - 1 {
+			table := uint64(bits.TrailingZeros(alive)) % 8
+			from = lesserBytes(from, ranks[table]+(behind[table]<<3|table)*eachTable)
 		}
 		s.paths[g] = from
 
-		sums, before, best := costs.price(s.group(g)), ranks, ^uint64(0)
-		for table := range uint(count) {
-			cost := from>>3&15 + sums%(1<<narrowLane)
+		sums, best := costs.price(s.group(g)), ^uint64(0)
+		for table, steps := uint(0), from>>3; table < count; table++ {
+			cost := steps%16 + sums%(1<<narrowLane)
 			behind[table%8], best = cost, min(best, cost)
-			ranks[table%8] = rankFirst(before[from%8], table)
-			from, sums = from>>8, sums>>narrowLane
+			steps, sums = steps>>8, sums>>narrowLane
 		}
-		for table := range uint(count) {
-			behind[table%8] -= best
+		// Each sign bit says whether a path is alive.
+		limit := best + hopeless
+		alive = all & uint((behind[0]-limit)>>63|(behind[1]-limit)>>63<<1|(behind[2]-limit)>>63<<2|
+			(behind[3]-limit)>>63<<3|(behind[4]-limit)>>63<<4|(behind[5]-limit)>>63<<5)
+		var moved [8]uint64
+		for rest := alive; rest != 0; rest &= rest - 1 {
+			table := uint(bits.TrailingZeros(rest)) % 8
+			behind[table] -= best
+			moved[table] = rankFirst(ranks[from>>(8*table)%8], table)
 		}
+		ranks = moved
 	}
 
 	table := uint8(0)
-	for behind[table] != 0 {
+	for alive>>table&1 == 0 || behind[table] != 0 {
 		table++
 	}
 	for g := s.groups - 1; g >= 0; g-- {

@@ -25,6 +25,8 @@ func HardInputs(n int) map[string][]byte {
 		"text-100k-repeated": repeat(text[:min(100_000, n/9+1)]),
 		"fibonacci":          fibonacciWord(n),
 		"thue-morse":         thueMorse(n),
+		"ruler-2":            ruler(n, 2),
+		"ruler-12":           ruler(n, 12),
 		"zeros":              make([]byte, n),
 		"random":             Random(4, n),
 		"mixed":              Mixed(5, n),
@@ -48,6 +50,17 @@ func thueMorse(n int) []byte {
 		word[i] = 'a' + byte(bits.OnesCount(uint(i))%2)
 	}
 	return word
+}
+
+// ruler returns bytes that are lower the more often their position can be halved, with
+// so many values for each height. Every level of SA-IS is then half as long as the one
+// above, and has many distinct names.
+func ruler(n, values int) []byte {
+	r, text := Rand(6), make([]byte, n)
+	for i := range text {
+		text[i] = byte(250 - 12*min(bits.TrailingZeros(uint(i)), 19) - r.IntN(values))
+	}
+	return text
 }
 
 // zipfText returns made-up words, twelve to a line, whose frequencies follow

@@ -191,7 +191,7 @@ func fromRanks(m message, count int) *coding {
 // ownSearch is this library's search.
 func ownSearch(m message, search *tables.Search, strategy tables.Strategy) *coding {
 	var t tables.Set
-	search.Run(&t, m.symbols, m.alphabet, strategy)
+	search.Run(&t, m.symbols, m.alphabet, strategy, false)
 	c := newCoding(m, t.Count, tables.GroupSize)
 	for table, lengths := range c.lengths {
 		copy(lengths, t.Lengths[table][:])

@@ -1,0 +1,152 @@
+package sais
+
+import (
+	"encoding/binary"
+	"math/bits"
+)
+
+// In text, most LMS substrings are short and occur many times. So a hash table first
+// gives each a number, and only one substring of each number is sorted. The table
+// may forget a substring, which then gets a second number: sorting brings the two
+// together again. That keeps it small and free of branches.
+
+const (
+	// minDistinct is the number of LMS positions from which to look for repeats.
+	minDistinct = 4096
+
+	// maxKey is the most bytes of a substring that the table holds. A longer one
+	// always gets a new number.
+	maxKey = 7
+
+	maxTableBits = 15
+
+	// hashFactor drops the eighth byte of a word. Being odd above that, it maps the
+	// other seven one to one.
+	hashFactor = 0x3779b97f4a7c15 << 8
+
+	numberWords = 64 // of marks, for one call of number
+)
+
+// A substringTable numbers LMS substrings.
+type substringTable struct {
+	// The top bits of a substring's hash choose a slot. That holds the other bits,
+	// shifted to the top, and below them the number.
+	slots []uint64
+
+	count  uint32   // the numbers given out
+	ends   []uint32 // by number: the position at which its first substring ends
+	copies []uint32 // by number: how many substrings have it
+
+	positions []uint32 // of some LMS positions in a row
+}
+
+// sortLMSByDistinct is steps 2 and 3, with the results of sortLMS. It gives up, and
+// reports false, if too few substrings repeat.
+func (s *Sorter) sortLMSByDistinct(order []row, memory arena) (turn int, ok bool) {
+	text, in, t := &s.text, &s.inducer, &s.table
+	n, rest := len(text.padded)-1-cycleSlack, memory
+	if text.count < minDistinct {
+		return 0, false
+	}
+	in.rows = rest.take(n + vectorSlack)
+	most := min(text.count/2, len(rest)/2-vectorSlack)
+	t.ends, t.copies = rest.take(most+vectorSlack), rest.take(most)
+	numbers := order
+	if !t.numberAll(numbers, text) {
+		return 0, false
+	}
+
+	sorted := t.ends[:t.count]
+	for i, end := range sorted {
+		sorted[i] = (end+1)<<8 | uint32(text.padded[end+1])
+	}
+	in.clearSeeds()
+	in.addSeeds(sorted)
+	s.work += in.sortSubstrings(sorted)
+	groups := text.groupSubstrings(sorted, in.rows, kernel.groupBytes)
+
+	// A bucket for each name; their ends take the place of the rows that are done with.
+	nameOf, name, end := t.copies, uint32(0), uint32(0)
+	for _, r := range sorted {
+		number := numbers[r>>8] >> 8
+		end += t.copies[number]
+		nameOf[number], sorted[name] = name, end
+		name += r & lastInGroup
+	}
+	buckets := s.takeBits(len(order))
+	clear(buckets)
+	for _, end := range sorted[:groups] {
+		buckets[(end-1)/64] |= 1 << ((end - 1) % 64)
+	}
+	names := memory.take(1 + len(order) + cycleSlack)
+	lookUp(names, numbers, nameOf)
+	return s.sortNames(order, names, buckets, groups, memory), true
+}
+
+// numberAll writes each substring's number<<8 to numbers. It reports false as soon
+// as the numbers seem likely to run out.
+func (t *substringTable) numberAll(numbers []uint32, text *level[byte]) bool {
+	// A slot has room for a number of eight bits more than its index.
+	tableBits := max(min(bits.Len(uint(text.count))-2, maxTableBits), bits.Len(uint(len(t.copies)))-8)
+	t.slots = resize(t.slots, 1<<tableBits)
+	t.empty()
+	t.positions = resize(t.positions, 1+32*numberWords+vectorSlack)
+	t.positions[0] = 0
+	done, cleared := 0, 0
+	for start := 0; start < len(text.marks); start += numberWords {
+		marks := text.marks[start:min(start+numberWords, len(text.marks))]
+		found := kernel.listBits(t.positions[1:], marks, uint32(64*start+1), 0)
+		need := int(t.count) + found
+		if need > len(t.copies) || done > text.count/8 && int(t.count) > done*3/4 {
+			return false
+		}
+		if need > cleared {
+			clear(t.copies[cleared:need])
+			cleared = need
+		}
+		kernel.number(t, numbers[done:done+found], text.padded[1:], &keyPadding)
+		t.positions[0], done = t.positions[found], done+found
+	}
+	return true
+}
+
+// empty fills the slots with the highest number that they can hold, which is never
+// given out.
+func (t *substringTable) empty() {
+	t.count = 0
+	for i := range t.slots {
+		t.slots[i] = uint64(len(t.slots))<<8 - 1
+	}
+}
+
+// keyPadding[n] sets all bytes of a word after the first n+1. No substring ends in
+// that byte, so the padded ones still differ.
+var keyPadding = func() (table [maxKey]uint64) {
+	for n := range table {
+		table[n] = ^uint64(0) << (8 * (n + 1))
+	}
+	return table
+}()
+
+// number numbers the substrings between the first len(numbers)+1 of t.positions.
+func (goKernels) number(t *substringTable, numbers []uint32, text []byte, padding *[maxKey]uint64) {
+	slots, count := t.slots, uint64(t.count)
+	ends, copies := t.ends[:len(t.copies)], t.copies
+	tableBits := uint(bits.TrailingZeros(uint(len(slots)))) % 64
+	start := t.positions[0]
+	for i, end := range t.positions[1:][:len(numbers)] {
+		number := count
+		if end-start < maxKey {
+			hash := (binary.LittleEndian.Uint64(text[start:start+8:start+8]) | padding[end-start]) * hashFactor
+			slot, tag := &slots[hash>>(-tableBits%64)], hash<<tableBits
+			// If the tags differ, the result is above every number.
+			number = min(*slot^tag, count)
+			*slot = tag | number
+		}
+		ends[count] = end
+		count += (count - 1 - number) >> 63 // one if the number is new
+		copies[number]++
+		numbers[i], start = uint32(number)<<8, end
+	}
+	t.count = uint32(count)
+}

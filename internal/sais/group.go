@@ -1,0 +1,68 @@
+package sais
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// A group is a run of rows that are tied so far. In an order, the low byte of each row
+// is lastInGroup or 0.
+const lastInGroup = 1
+
+// A groupKernel does the work of groupSubstrings for all rows but the last, which it
+// only reads. counts holds the number of marks before every 32nd bit.
+type groupKernel[T symbol] func(rows []row, text []T, marks []uint64, counts []uint32) (groups int)
+
+// groupSubstrings takes the rows of LMS positions, sorted by their substrings. It
+// replaces each position by its index, marks the groups of equal substrings, and
+// returns their number.
+func (l *level[T]) groupSubstrings(rows []row, memory arena, group groupKernel[T]) (groups int) {
+	counts, count := memory.take(2*len(l.marks)), 0
+	for i, word := range l.marks {
+		counts[2*i], counts[2*i+1] = uint32(count), uint32(count+bits.OnesCount32(uint32(word)))
+		count += bits.OnesCount64(word)
+	}
+	last := len(rows) - 1
+	for start := 0; start < last; start += maxCall {
+		groups += group(rows[start:min(start+maxCall, last)+1], l.padded[1:], l.marks, counts)
+	}
+	rows[last] = lmsIndex(rows[last]>>8, l.marks, counts)<<8 | lastInGroup
+	return groups + 1
+}
+
+func lmsIndex(p uint32, marks []uint64, counts []uint32) uint32 {
+	half := uint32(marks[p/64] >> (p & 32))
+	return counts[p/32] + uint32(bits.OnesCount32(half&(1<<(p%32)-1)))
+}
+
+// nextLMS returns the first LMS position after p.
+func nextLMS(p uint32, marks []uint64) uint32 {
+	word := marks[p/64] >> (p % 64)
+	for word == 0 {
+		p = p&^63 + 64
+		word = marks[p/64]
+	}
+	return p + uint32(bits.TrailingZeros64(word)) + 1
+}
+
+// groupRows is a groupKernel. It compares only as far as the first substring of each
+// pair reaches. Were the second longer, it would be L-type where the first ends, and
+// so would have come first.
+func groupRows[T symbol](rows []row, text []T, marks []uint64, counts []uint32) (groups int) {
+	for i := 1; i < len(rows); i++ {
+		p, other := rows[i-1]>>8, text[rows[i]>>8:]
+		substring := text[p : nextLMS(p, marks)+1]
+		last := bit(len(substring) > len(other) || !slices.Equal(substring, other[:len(substring)]))
+		rows[i-1] = lmsIndex(p, marks, counts)<<8 | last
+		groups += int(last)
+	}
+	return groups
+}
+
+func (goKernels) groupBytes(rows []row, text []byte, marks []uint64, counts []uint32) int {
+	return groupRows(rows, text, marks, counts)
+}
+
+func (goKernels) groupNames(rows []row, text []uint32, marks []uint64, counts []uint32) int {
+	return groupRows(rows, text, marks, counts)
+}

@@ -1,0 +1,228 @@
+//go:build amd64 && !purego
+
+package sais
+
+import (
+	"github.com/bzip2/bzip2/internal/cpu"
+	"github.com/bzip2/bzip2/internal/simd"
+)
+
+// The assembly checks no bounds. It takes the arguments of its twin, and relies on
+// what the sort maintains: positions lie in the text, each bucket has room for just
+// its rows, and lists have vectorSlack.
+type cpuKernels struct{ goKernels }
+
+//go:noescape
+func compareBytesAsm(text *[65]byte) (less, greater uint64)
+
+func (k cpuKernels) compareBytes(text *[65]byte) (less, greater uint64) {
+	if cpu.Vector {
+		return compareBytesAsm(text)
+	}
+	return k.goKernels.compareBytes(text)
+}
+
+//go:noescape
+func compareNamesAsm(names *[65]uint32) (less, greater uint64)
+
+func (k cpuKernels) compareNames(names *[65]uint32) (less, greater uint64) {
+	if cpu.Vector {
+		return compareNamesAsm(names)
+	}
+	return k.goKernels.compareNames(names)
+}
+
+//go:noescape
+func listBitsAsm(dst []uint32, words []uint64, first uint32, shift uint, setBits *[256][8]byte) (n int)
+
+func (k cpuKernels) listBits(dst []uint32, words []uint64, first uint32, shift uint) int {
+	if cpu.Vector && len(words) > 0 {
+		return listBitsAsm(dst, words, first, shift, &simd.SetBits)
+	}
+	return k.goKernels.listBits(dst, words, first, shift)
+}
+
+//go:noescape
+func listRowsAsm(dst []row, words []uint64, text []byte, first uint32, setBits *[256][8]byte) (n int)
+
+func (k cpuKernels) listRows(dst []row, words []uint64, text []byte, first uint32) int {
+	if cpu.Vector && len(words) > 0 {
+		return listRowsAsm(dst, words, text, first, &simd.SetBits)
+	}
+	return k.goKernels.listRows(dst, words, text, first)
+}
+
+//go:noescape
+func lookUpAsm(dst []uint32, rows []row, values []uint32)
+
+func (k cpuKernels) lookUp(dst []uint32, rows []row, values []uint32) {
+	done := 0
+	if cpu.Vector && len(rows) >= 4 {
+		done = len(rows) &^ 3
+		lookUpAsm(dst, rows[:done], values)
+	}
+	k.goKernels.lookUp(dst[done:], rows[done:], values)
+}
+
+//go:noescape
+func numberAsm(t *substringTable, numbers []uint32, text []byte, padding *[maxKey]uint64)
+
+func (k cpuKernels) number(t *substringTable, numbers []uint32, text []byte, padding *[maxKey]uint64) {
+	if cpu.Vector && len(numbers) > 0 {
+		numberAsm(t, numbers, text, padding)
+		return
+	}
+	k.goKernels.number(t, numbers, text, padding)
+}
+
+// These two need at least two rows. They stop before a pair of substrings that one
+// vector cannot tell apart.
+
+//go:noescape
+func groupBytesAsm(rows []row, text []byte, marks []uint64, counts []uint32) (done, groups int)
+
+//go:noescape
+func groupNamesAsm(rows []row, text []uint32, marks []uint64, counts []uint32) (done, groups int)
+
+func (k cpuKernels) groupBytes(rows []row, text []byte, marks []uint64, counts []uint32) int {
+	return groupMostRows(rows, text, marks, counts, groupBytesAsm)
+}
+
+func (k cpuKernels) groupNames(rows []row, text []uint32, marks []uint64, counts []uint32) int {
+	return groupMostRows(rows, text, marks, counts, groupNamesAsm)
+}
+
+func groupMostRows[T symbol](rows []row, text []T, marks []uint64, counts []uint32,
+	asm func(rows []row, text []T, marks []uint64, counts []uint32) (done, groups int),
+) (groups int) {
+	if !cpu.Vector {
+		return groupRows(rows, text, marks, counts)
+	}
+	for len(rows) > 1 {
+		done, found := asm(rows, text, marks, counts)
+		groups += found + groupRows(rows[done:min(done+2, len(rows))], text, marks, counts)
+		rows = rows[done+1:]
+	}
+	return groups
+}
+
+//go:noescape
+func pickRowsAsm(dst, rows []row, lowest, highest byte, setBits *[256][8]byte) (n int)
+
+func (k cpuKernels) pickRows(dst, rows []row, lowest, highest byte) int {
+	if cpu.Vector {
+		return pickRowsAsm(dst, rows, lowest, highest, &simd.SetBits)
+	}
+	return k.goKernels.pickRows(dst, rows, lowest, highest)
+}
+
+//go:noescape
+func placeRowsAsm(in *inducer, batch []row, step int)
+
+func (k cpuKernels) placeRows(in *inducer, batch []row, step int) {
+	if cpu.Vector {
+		placeRowsAsm(in, batch, step)
+		return
+	}
+	k.goKernels.placeRows(in, batch, step)
+}
+
+// lowBytesAsm needs a multiple of 32 bytes.
+//
+//go:noescape
+func lowBytesAsm(dst []byte, rows []row)
+
+func (k cpuKernels) lowBytes(dst []byte, rows []row) {
+	done := 0
+	if cpu.Vector {
+		done = len(dst) &^ 31
+		lowBytesAsm(dst[:done], rows[:done])
+	}
+	k.goKernels.lowBytes(dst[done:], rows[done:])
+}
+
+//go:noescape
+func placeSeedsAsm(rows []row, text, ends []uint32, seeds []row)
+
+func (k cpuKernels) placeSeeds(rows []row, text, ends []uint32, seeds []row) {
+	if cpu.Vector {
+		placeSeedsAsm(rows, text, ends, seeds)
+		return
+	}
+	k.goKernels.placeSeeds(rows, text, ends, seeds)
+}
+
+//go:noescape
+func induceLNamesAsm(rows []row, padded, next []uint32, start, end int)
+
+func (k cpuKernels) induceLNames(rows []row, padded, next []uint32, start, end int) {
+	if cpu.Vector {
+		induceLNamesAsm(rows, padded, next, start, end)
+		return
+	}
+	k.goKernels.induceLNames(rows, padded, next, start, end)
+}
+
+//go:noescape
+func induceSNamesAsm(rows []row, padded, next []uint32, start, end int)
+
+func (k cpuKernels) induceSNames(rows []row, padded, next []uint32, start, end int) {
+	if cpu.Vector {
+		induceSNamesAsm(rows, padded, next, start, end)
+		return
+	}
+	k.goKernels.induceSNames(rows, padded, next, start, end)
+}
+
+//go:noescape
+func findDueAsm(s *splitter, ranks *[sweepBatch]uint32) uint64
+
+func (k cpuKernels) findDue(s *splitter, batch []uint32) uint64 {
+	if cpu.Vector && len(batch) == sweepBatch {
+		return findDueAsm(s, (*[sweepBatch]uint32)(batch))
+	}
+	return k.goKernels.findDue(s, batch)
+}
+
+//go:noescape
+func fetchRanksAsm(s *splitter, start uint32) (size int)
+
+func (k cpuKernels) fetchRanks(s *splitter, start uint32) (size int) {
+	if cpu.Vector {
+		return fetchRanksAsm(s, start)
+	}
+	return k.goKernels.fetchRanks(s, start)
+}
+
+//go:noescape
+func rankGroupsAsm(s *splitter, start uint32, size int)
+
+func (k cpuKernels) rankGroups(s *splitter, start uint32, size int) {
+	if cpu.Vector {
+		rankGroupsAsm(s, start, size)
+		return
+	}
+	k.goKernels.rankGroups(s, start, size)
+}
+
+//go:noescape
+func sortFewAsm(items, keys []uint32)
+
+func (k cpuKernels) sortFew(items, keys []uint32) {
+	if cpu.Vector {
+		sortFewAsm(items, keys)
+		return
+	}
+	k.goKernels.sortFew(items, keys)
+}
+
+//go:noescape
+func distributeAsm(toItems, toKeys, items, keys, next []uint32, shift uint)
+
+func (k cpuKernels) distribute(toItems, toKeys, items, keys, next []uint32, shift uint) {
+	if cpu.Vector {
+		distributeAsm(toItems, toKeys, items, keys, next, shift)
+		return
+	}
+	k.goKernels.distribute(toItems, toKeys, items, keys, next, shift)
+}

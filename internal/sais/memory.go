@@ -1,0 +1,62 @@
+package sais
+
+import "math/bits"
+
+// A text of n bytes has m ≤ n/2 LMS positions. Their order takes m words throughout.
+// Beside it, 5n/4 words are enough for whichever of these is under way:
+//
+//   - the n rows of an induced sort, and for distinct.go two lists that it keeps
+//     short enough;
+//   - the m names, and 3m/2 words of temporary lists.
+//
+// Deeper levels keep their order and their names inside the order of the level above.
+
+const (
+	// cycleSlack lets wide loads run past the end of a text.
+	cycleSlack = 80
+
+	// vectorSlack lets wide loads and stores run past the end of a list.
+	vectorSlack = 64
+)
+
+// An arena hands out scratch memory. Passing it by value frees, on return, all
+// that the callee took.
+type arena []uint32
+
+// reserve prepares s for a text of n bytes.
+func (s *Sorter) reserve(n int) arena {
+	s.bits = resize(s.bits, 3*(n/64)+min(n, 256*maxShort)/64+6*bits.Len(uint(n)))[:0]
+	s.words = resize(s.words, n+n*3/4+2*min(n, 256*maxShort)+orderSlack(n)+radixSize(n)+8*cycleSlack)
+	return s.words
+}
+
+// orderSlack is the spare capacity of an order of n rows, from which each deeper
+// level takes the slack of its names.
+func orderSlack(n int) int { return bits.Len(uint(n))*(1+cycleSlack) + vectorSlack }
+
+// take returns n words with any contents.
+func (a *arena) take(n int) []uint32 {
+	words := (*a)[:n:n]
+	*a = (*a)[n:]
+	return words
+}
+
+func (a *arena) takeOrder(n int) []row { return a.take(n + orderSlack(n))[:n] }
+
+// takeBits returns a bitmap with any contents for positions 0 to n, and in its
+// capacity a word to spare.
+func (s *Sorter) takeBits(n int) []uint64 {
+	start, words := len(s.bits), n/64+1
+	s.bits = s.bits[:start+words+1]
+	s.bits[start+words] = 0
+	return s.bits[start:][: words : words+1]
+}
+
+// resize returns a slice of length n with any contents, reusing s if it can.
+// It leaves a little slack, because successive blocks differ by a few bytes.
+func resize[T byte | uint32 | uint64](s []T, n int) []T {
+	if n > cap(s) {
+		return make([]T, n, n+n/1024)
+	}
+	return s[:n]
+}

@@ -85,6 +85,20 @@ func TestPrismReadsOneFileAsSeveralSplits(t *testing.T) {
 	}
 }
 
+// The delimiter is not UTF-8, and must reach the workers as it is.
+func TestPrismReadsRecordsBesideAnUnfinishedShard(t *testing.T) {
+	folder, prefix := t.TempDir(), filepath.Join(t.TempDir(), "out")
+	store(t, filepath.Join(folder, "in.bz2"), compress(t, []byte("one\xff"), []byte("\x00two\xff\x00")))
+	check(t, os.Mkdir(filepath.Join(folder, ".partial-0123456789abcdef"), 0o777))
+
+	p, s := beam.NewPipelineWithRoot()
+	lines := ReadConfig{Delimiter: "\xff\x00"}.Read(s, filepath.Join(folder, "*"))
+	WriteConfig{Shards: 1}.Write(s, prefix, lines)
+	_, err := runOnPrism(t, p)
+	check(t, err)
+	checkShards(t, prefix, 1, []byte("one\ntwo\n"))
+}
+
 var stalled atomic.Bool
 
 // stallOnce makes one worker a straggler, which is when prism splits.

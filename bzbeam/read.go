@@ -26,7 +26,9 @@ import (
 
 func init() {
 	register.DoFn4x1[context.Context, *sdf.LockRTracker, fileio.FileMetadata, func(string), error](&readFn{})
+	register.Function2x0(dropPartial)
 	register.Emitter1[string]()
+	register.Emitter1[fileio.FileMetadata]()
 }
 
 // A ReadConfig holds the settings of a source. The zero value is the default.
@@ -40,13 +42,19 @@ type ReadConfig struct {
 	SplitSize int64
 
 	// MaxLineSize is the most bytes in a line; 0 means 256 MiB. A longer one
-	// fails the pipeline, where it might else use up a worker's memory.
+	// fails the pipeline, instead of using up a worker's memory.
 	MaxLineSize int
+
+	// Delimiter ends each line, and is removed from it; "" means "\n". With one such
+	// as "</page>\n", the lines are whole records. It has at most 256 bytes, and must
+	// not be able to overlap itself, as "\n\n" can.
+	Delimiter string
 }
 
 const (
 	defaultSplitSize   = 64 << 20
 	defaultMaxLineSize = 256 << 20
+	maxDelimiterSize   = 256
 
 	// Without such a bound, the bytes fetched grow with the square of the size.
 	maxSplitsWithoutSeek = 16
@@ -61,6 +69,7 @@ var (
 // As in textio, a line loses its "\n" and keeps any "\r".
 //
 // The pipeline fails if no file matches, or if one is damaged or is not bzip2.
+// What an unfinished [Write] has left behind is ignored.
 func Read(s beam.Scope, glob string) beam.PCollection { return ReadConfig{}.Read(s, glob) }
 
 // Read is like the function [Read], with c's settings.
@@ -75,9 +84,21 @@ func (c ReadConfig) ReadAll(s beam.Scope, globs beam.PCollection) beam.PCollecti
 	if c.SplitSize < 0 || c.MaxLineSize < 0 {
 		panic("bzbeam: SplitSize or MaxLineSize is negative")
 	}
+	if len(c.Delimiter) > maxDelimiterSize || overlapsItself(c.Delimiter) {
+		panic(fmt.Sprintf("bzbeam: Delimiter %q is longer than %d bytes, or can overlap itself", c.Delimiter, maxDelimiterSize))
+	}
 	s = s.Scope("bzbeam.ReadAll")
-	fn := &readFn{SplitSize: c.SplitSize, MaxLineSize: cmp.Or(c.MaxLineSize, defaultMaxLineSize)}
-	return beam.ParDo(s, fn, fileio.MatchAll(s, globs, fileio.MatchEmptyDisallow()))
+	fn := &readFn{SplitSize: c.SplitSize, MaxLineSize: cmp.Or(c.MaxLineSize, defaultMaxLineSize), Delimiter: []byte(c.Delimiter)}
+	matches := fileio.MatchAll(s, globs, fileio.MatchEmptyDisallow())
+	return beam.ParDo(s, fn, beam.ParDo(s, dropPartial, matches))
+}
+
+// dropPartial leaves out a sink's unfinished shards. Unlike a shell's, Beam's "*"
+// matches names that start with a dot.
+func dropPartial(file fileio.FileMetadata, emit func(fileio.FileMetadata)) {
+	if !partialPath.MatchString(file.Path) {
+		emit(file)
+	}
 }
 
 // A readFn is a splittable DoFn. A restriction is a range of compressed bytes,
@@ -85,6 +106,7 @@ func (c ReadConfig) ReadAll(s beam.Scope, globs beam.PCollection) beam.PCollecti
 type readFn struct {
 	SplitSize   int64 // 0 picks one for each file
 	MaxLineSize int
+	Delimiter   []byte // not a string, which Beam would serialise as UTF-8
 }
 
 func (*readFn) CreateInitialRestriction(file fileio.FileMetadata) offsetrange.Restriction {
@@ -119,7 +141,7 @@ func (*readFn) CreateTracker(r offsetrange.Restriction) *sdf.LockRTracker {
 func (fn *readFn) ProcessElement(ctx context.Context, tracker *sdf.LockRTracker, file fileio.FileMetadata, emit func(string)) error {
 	splitsRead.Inc(ctx, 1)
 	return withFile(ctx, file.Path, func(r io.Reader) error {
-		return readLines(ctx, readerAt(r), tracker, fn.MaxLineSize, emit)
+		return fn.readRecords(ctx, readerAt(r), tracker, emit)
 	})
 }
 

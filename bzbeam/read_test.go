@@ -77,12 +77,17 @@ func (r *restlessTracker) TryClaim(position any) bool {
 // readRestlessly reads all ranges of file in order, from readers that cannot seek.
 func readRestlessly(t *testing.T, r *rand.Rand, file []byte) (lines []string, err error) {
 	t.Helper()
+	return readRestlesslyBy(t, &readFn{MaxLineSize: 1 << 20}, r, file)
+}
+
+func readRestlesslyBy(t *testing.T, fn *readFn, r *rand.Rand, file []byte) (lines []string, err error) {
+	t.Helper()
 	todo := offsetrange.Restriction{End: int64(len(file))}.SizedSplits(1 + r.Int64N(int64(len(file))))
 	slices.Reverse(todo)
 	for len(todo) > 0 {
 		tracker := &restlessTracker{Tracker: offsetrange.NewTracker(todo[len(todo)-1]), random: r}
 		source := readerAt(iotest.HalfReader(bytes.NewReader(file)))
-		if err := readLines(t.Context(), source, tracker, 1<<20, func(line string) { lines = append(lines, line) }); err != nil {
+		if err := fn.readRecords(t.Context(), source, tracker, func(line string) { lines = append(lines, line) }); err != nil {
 			return nil, err
 		}
 		if !tracker.IsDone() {
@@ -111,6 +116,35 @@ func TestEveryLineOnceUnderDynamicSplits(t *testing.T) {
 		check(t, err)
 		if diff := cmp.Diff(linesOf(data), got); diff != "" {
 			t.Fatalf("seed %d (-want +got):\n%s", seed, diff)
+		}
+	}
+}
+
+func TestEveryRecordOnceUnderDynamicSplits(t *testing.T) {
+	for seed := range uint64(600) {
+		r := testenv.Rand(seed)
+		delim := []string{"\r", "\r\n", "</page>\n", "\r\x00\n\x00", "abb", "\xff" + strings.Repeat("-", 30)}[seed%6]
+		var data string
+		for range r.IntN(25) {
+			cut := r.IntN(len(delim))
+			data += []string{delim, delim[:cut], delim[cut:], "text"}[r.IntN(4)]
+		}
+		var file []byte
+		for stream := range slices.Chunk([]byte(data+delim[:seed%2]), 1+r.IntN(100)) {
+			file = append(file, compress(t, slices.Collect(slices.Chunk(stream, 1+r.IntN(2*len(delim))))...)...)
+		}
+		want := strings.Split(data+delim[:seed%2], delim)
+		if want[len(want)-1] == "" {
+			want = want[:len(want)-1]
+		}
+		// The limit is just enough, which holds only if no delimiter counts against it.
+		fn := &readFn{Delimiter: []byte(delim)}
+		for _, record := range want {
+			fn.MaxLineSize = max(fn.MaxLineSize, len(record))
+		}
+		got, err := readRestlesslyBy(t, fn, r, append(file, compress(t)...))
+		if check(t, err); !slices.Equal(got, want) {
+			t.Fatalf("seed %d: got %q, want %q", seed, got, want)
 		}
 	}
 }
@@ -166,7 +200,7 @@ func TestCutConnectionIsNotTheEnd(t *testing.T) {
 	whole := compress(t, []byte("line\n"))
 	source := readerAt(io.MultiReader(bytes.NewReader(whole), iotest.ErrReader(io.ErrUnexpectedEOF)))
 	tracker := offsetrange.NewTracker(offsetrange.Restriction{End: 1000})
-	if err := readLines(t.Context(), source, tracker, 100, func(string) {}); err != io.ErrUnexpectedEOF {
+	if err := (&readFn{MaxLineSize: 100}).readRecords(t.Context(), source, tracker, func(string) {}); err != io.ErrUnexpectedEOF {
 		t.Errorf("got %v", err)
 	}
 }

@@ -3,10 +3,10 @@ package bzbeam
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"regexp"
 	"strings"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -43,9 +43,10 @@ const defaultShards = 8
 // files named like prefix-00002-of-00008.bz2. It returns their names, as a
 // PCollection<string> in the global window.
 //
-// Every shard is written, even if it has no line. It is written under a hidden
-// name and then renamed, so it is either whole or absent. It replaces any file of
-// its name.
+// Every shard is written, even if it has no line, and replaces any file of its name.
+// It is either whole or absent: it is written in a hidden folder and then renamed.
+// On a file system that cannot rename, such as S3, it is uploaded under its own name,
+// and a failure aborts the upload.
 func Write(s beam.Scope, prefix string, lines beam.PCollection) beam.PCollection {
 	return WriteConfig{}.Write(s, prefix, lines)
 }
@@ -65,7 +66,7 @@ func (c WriteConfig) Write(s beam.Scope, prefix string, lines beam.PCollection) 
 	// Windows would each write the same files.
 	lines = beam.WindowInto(s, window.NewGlobalWindows(), lines)
 	dealt := beam.Flatten(s, beam.ParDo(s, &dealFn{Shards: shards}, lines), beam.ParDo(s, &allShardsFn{Shards: shards}, beam.Impulse(s)))
-	fn := &writeFn{Prefix: prefix, Shards: shards, Level: c.Writer.Level, Effort: c.Writer.Effort, Concurrency: c.Writer.Concurrency}
+	fn := &writeFn{Prefix: prefix, Shards: shards, Level: c.Writer.Level, Effort: c.Writer.Effort, Concurrency: c.Writer.Concurrency, Rsyncable: c.Writer.Rsyncable}
 	return beam.ParDo(s, fn, beam.GroupByKey(s, dealt))
 }
 
@@ -94,6 +95,7 @@ type writeFn struct {
 	Level       int
 	Effort      bzip2.Effort
 	Concurrency int
+	Rsyncable   bool
 }
 
 func (fn *writeFn) ProcessElement(ctx context.Context, shard int, texts func(*[]byte) bool) (string, error) {
@@ -104,28 +106,21 @@ func (fn *writeFn) ProcessElement(ctx context.Context, shard int, texts func(*[]
 	}
 	defer fs.Close()
 
-	// A runner may run two attempts at once, so each has a name of its own.
-	folder := path[:strings.LastIndexAny(path, `/\`)+1]
-	partial := fmt.Sprintf("%s.partial-%016x", folder, rand.Uint64())
-	if err = fn.writeFile(ctx, fs, partial, texts); err == nil {
-		err = filesystem.Rename(ctx, fs, partial, path)
+	write := func(w io.Writer) error { return fn.compress(w, texts) }
+	if renamer, ok := fs.(filesystem.Renamer); ok {
+		err = writeAndRename(ctx, fs, renamer, path, write)
+	} else {
+		// filesystem.Rename would copy, and S3 copies at most 5 GB in one request.
+		err = writeFile(ctx, fs, path, write)
 	}
 	if err != nil {
-		if remover, ok := fs.(filesystem.Remover); ok {
-			_ = remover.Remove(ctx, partial) // it may never have been made
-		}
 		return "", fmt.Errorf("bzbeam: writing %q: %w", path, err)
 	}
 	return path, nil
 }
 
-func (fn *writeFn) writeFile(ctx context.Context, fs filesystem.Interface, path string, texts func(*[]byte) bool) (err error) {
-	file, err := fs.OpenWrite(ctx, path)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, file.Close()) }()
-	z, err := bzip2.WriterConfig{Level: fn.Level, Effort: fn.Effort, Concurrency: fn.Concurrency}.NewWriter(file)
+func (fn *writeFn) compress(w io.Writer, texts func(*[]byte) bool) error {
+	z, err := bzip2.WriterConfig{Level: fn.Level, Effort: fn.Effort, Concurrency: fn.Concurrency, Rsyncable: fn.Rsyncable}.NewWriter(w)
 	if err != nil {
 		return err
 	}
@@ -135,4 +130,54 @@ func (fn *writeFn) writeFile(ctx context.Context, fs filesystem.Interface, path 
 		}
 	}
 	return z.Close()
+}
+
+// partialPath matches the folder of an unfinished shard, and the file in it.
+var partialPath = regexp.MustCompile(`(^|[/\\])\.partial-[0-9a-f]{16}([/\\]shard)?$`)
+
+func writeAndRename(ctx context.Context, fs filesystem.Interface, renamer filesystem.Renamer, path string, write func(io.Writer) error) error {
+	// A runner may run two attempts at once, so each has a folder of its own. A folder
+	// keeps the file from the globs that match the shards.
+	folder := fmt.Sprintf("%s.partial-%016x", path[:strings.LastIndexAny(path, `/\`)+1], rand.Uint64())
+	partial := folder + "/shard"
+	defer remove(ctx, fs, partial, folder)
+	if err := writeFile(ctx, fs, partial, write); err != nil {
+		return err
+	}
+	return renamer.Rename(ctx, partial, path)
+}
+
+// writeFile makes a file, or leaves none if write fails. That includes a panic, which is
+// how Beam's iterators report errors.
+func writeFile(ctx context.Context, fs filesystem.Interface, path string, write func(io.Writer) error) (err error) {
+	upload, abort := context.WithCancel(ctx)
+	defer abort()
+	file, err := fs.OpenWrite(upload, path)
+	if err != nil {
+		return err
+	}
+	var whole bool
+	defer func() {
+		if whole {
+			err = file.Close()
+			return
+		}
+		// An object store commits on Close unless the context has ended. If it did abort,
+		// a file of that name is another attempt's, and must stay.
+		if abort(); file.Close() == nil {
+			remove(ctx, fs, path)
+		}
+	}()
+	err = write(file)
+	whole = err == nil
+	return err
+}
+
+// remove deletes what exists of paths, even if ctx has ended.
+func remove(ctx context.Context, fs filesystem.Interface, paths ...string) {
+	if remover, ok := fs.(filesystem.Remover); ok {
+		for _, path := range paths {
+			_ = remover.Remove(context.WithoutCancel(ctx), path)
+		}
+	}
 }

@@ -1,0 +1,148 @@
+package bzbeam
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/sdf"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/rtrackers/offsetrange"
+
+	"github.com/bzip2/bzip2/bzfile"
+)
+
+// Records are shared out as by bzfile.NewRecordReader, which cannot be used here
+// because the runner moves a range's end while we read. A range owns the blocks
+// that it claims, and the record after each delimiter that starts in them. The range
+// that claims byte 0 owns the first record.
+
+// readRecords emits the records of the tracker's range.
+func (fn *readFn) readRecords(ctx context.Context, file io.ReaderAt, tracker sdf.RTracker, emit func(string)) error {
+	start := tracker.GetRestriction().(offsetrange.Restriction).Start
+	if start == 0 && !tracker.TryClaim(start) {
+		return nil
+	}
+	delim := fn.Delimiter
+	if len(delim) == 0 {
+		delim = []byte("\n")
+	}
+	blocks := &claimingReader{ctx: ctx, scanner: bzfile.NewScanner(file, start), tracker: tracker, limit: math.MaxInt64}
+	records := recordScanner{r: bufio.NewReaderSize(blocks, 64<<10), delim: delim, maxSize: fn.MaxLineSize}
+
+	var err error
+	if start > 0 {
+		// The first bytes end an earlier range's record. They are of no use further past
+		// this range than a delimiter that starts in it can reach.
+		blocks.limit = int64(len(delim) - 1)
+		_, err = records.next(false)
+		blocks.limit = math.MaxInt64
+	}
+	for err == nil && (!blocks.pastEnd || records.offset-int64(len(delim)) < blocks.claimed) {
+		var record []byte
+		if record, err = records.next(true); err == nil || err == io.EOF && len(record) > 0 {
+			emit(string(record))
+		}
+	}
+	if err == io.EOF {
+		return nil
+	}
+	return err
+}
+
+// overlapsItself reports whether two occurrences of delim can share bytes. Which of
+// them ends a record would then depend on where a range starts.
+func overlapsItself(delim string) bool {
+	for n := 1; n < len(delim); n++ {
+		if strings.HasSuffix(delim, delim[:n]) {
+			return true
+		}
+	}
+	return false
+}
+
+// A recordScanner cuts data at a delimiter.
+type recordScanner struct {
+	r       *bufio.Reader
+	delim   []byte
+	maxSize int
+
+	offset int64 // in the data, after the last record's delimiter
+	record []byte
+}
+
+// next passes a record, and if keep is set returns it without its delimiter. With an
+// error, it had none. The bytes are valid until the next call.
+func (s *recordScanner) next(keep bool) ([]byte, error) {
+	s.record = s.record[:0]
+	for {
+		piece, err := s.r.ReadSlice(s.delim[len(s.delim)-1])
+		s.offset += int64(len(piece))
+		s.record = append(s.record, piece...)
+		record, ended := bytes.CutSuffix(s.record, s.delim)
+		ended = ended || err != nil && err != bufio.ErrBufferFull
+		size := len(record)
+		if !ended {
+			size -= len(s.delim) - 1 // these may be the start of the delimiter
+		}
+		switch {
+		case keep && size > s.maxSize:
+			return nil, fmt.Errorf("a line is longer than MaxLineSize, %d bytes", s.maxSize)
+		case ended:
+			return record, err
+		case !keep && size > 0:
+			s.record = append(s.record[:0], s.record[size:]...)
+		}
+	}
+}
+
+// A claimingReader yields the data of one block after another, and claims each.
+// It verifies at least one block past the range, so no damage goes unreported.
+type claimingReader struct {
+	ctx     context.Context
+	scanner *bzfile.Scanner
+	tracker sdf.RTracker
+
+	claimed int64 // the bytes of data in the blocks that were claimed
+	pastEnd bool  // a claim has failed
+	beyond  int64 // the bytes yielded since then
+	limit   int64 // on beyond; past it, Read gives io.EOF
+}
+
+func (r *claimingReader) Read(p []byte) (int, error) {
+	for !r.pastEnd || r.beyond < r.limit {
+		if n, err := r.scanner.Read(p); err != io.EOF {
+			if r.pastEnd {
+				r.beyond += int64(n)
+			}
+			return n, err
+		}
+		if err := r.nextBlock(); err != nil {
+			return 0, err
+		}
+	}
+	return 0, io.EOF
+}
+
+func (r *claimingReader) nextBlock() error {
+	if err := r.ctx.Err(); err != nil {
+		return err
+	}
+	b, err := r.scanner.Next()
+	switch {
+	case r.pastEnd:
+	case err == io.EOF:
+		// A tracker is done only when a claim has reached its end.
+		r.pastEnd = !r.tracker.TryClaim(r.tracker.GetRestriction().(offsetrange.Restriction).End)
+	case err != nil:
+	case r.tracker.TryClaim(b.Start / 8):
+		r.claimed += b.Size
+		blocksRead.Inc(r.ctx, 1)
+	default:
+		r.pastEnd = true
+	}
+	return err
+}

@@ -2,6 +2,7 @@ package mtf
 
 import (
 	"encoding/binary"
+	"math/bits"
 	"slices"
 )
 
@@ -38,9 +39,9 @@ func Decode(dst []byte, src []uint16, alphabet []byte) (n int, err error) {
 // A Decoder decodes symbols piece by piece, and leaves runs unexpanded for the
 // next stage. The zero value has an empty alphabet.
 type Decoder struct {
-	list   [256]byte // as arrange lays it out; the front comes first
-	size   int       // of the alphabet
-	weight uint32    // of the next run digit, shifted like a run's length
+	list   [256]byte
+	size   int    // of the alphabet
+	weight uint32 // of the next run digit, shifted like a run's length
 }
 
 const (
@@ -57,8 +58,7 @@ func (d *Decoder) Reset(alphabet []byte) error {
 	if err := checkAlphabet(alphabet); err != nil {
 		return err
 	}
-	d.size = len(alphabet)
-	kernel.arrange(&d.list, alphabet)
+	d.size = copy(d.list[:], alphabet)
 	return nil
 }
 
@@ -78,88 +78,83 @@ func (d *Decoder) AppendRuns(dst []uint32, src []uint16) ([]uint32, error) {
 	}
 	dst = slices.Grow(dst, len(src)+1)
 	runs := dst[len(dst):][:len(src)+1]
-	runs[0] = uint32(d.list[0]) // for the digits that go on from the last call
-	last, used := kernel.parseRuns(d, runs, src)
+
+	// Digits at the start go on from the last call.
+	runs[0] = uint32(d.list[0])
+	for ; len(src) > 0 && src[0] <= runB; src = src[1:] {
+		if d.weight >= weightLimit {
+			return dst, errRun
+		}
+		runs[0] += d.weight << src[0]
+		d.weight *= 2
+	}
+	count, ok := kernel.parseRuns(runs[1:], src, d.size)
 	switch {
-	case used == len(src):
-		kernel.unrank(&d.list, runs[1:last+1])
-		return dst[:len(dst)+last+1], nil
-	case src[used] <= runB:
-		return dst, errRun
-	default:
+	case ok:
+	case int(slices.Max(src)) > d.size:
 		return dst, errSymbol
+	default:
+		return dst, errRun
 	}
+	if count > 0 {
+		d.weight = 1 << (bits.Len32(runs[count]) - 1)
+		kernel.unrank(d.list[:d.size], runs[1:count+1])
+	}
+	return dst[:len(dst)+count+1], nil
 }
 
-// parseRuns turns each rank in src and the digits after it into a run, of the
-// form length<<8 | rank, until it meets a bad symbol. runs is longer than src, and
-// starts with the run so far. It returns the index of the last run. After a bad
-// symbol, only used is valid.
+// parseRuns turns each rank in src and the digits after it into a run, of the form
+// length<<8 | rank, and returns their number. src does not start with a digit, and
+// runs is as long. It reports false for a symbol above size or too long a run.
 //
-// Whether a symbol is a digit or a rank cannot be predicted, so both take one
-// path, on which a digit rewrites the last run.
-func (goKernels) parseRuns(d *Decoder, runs []uint32, src []uint16) (last, used int) {
-	run, weight, size := runs[0], d.weight, uint32(d.size)
-	for ; used < len(src); used++ {
-		symbol := uint32(src[used])
-		isRank := uint32(int32(runB-symbol) >> 31) // all ones or none
-		weight &^= isRank
-		if symbol > size || weight >= weightLimit {
-			break
+// A run's length, its first byte included, is a one followed by its digits as bits,
+// the last first. Whether a symbol is a digit cannot be predicted, so each is stored as
+// if it were a rank, and kept only by counting it.
+func (goKernels) parseRuns(runs []uint32, src []uint16, size int) (count int, ok bool) {
+	runs = runs[:len(src)]
+	free, length, lengths, room := len(src)-1, uint32(1), uint32(0), uint32(0)
+	for i := len(src) - 1; i >= 0; i-- {
+		symbol := uint32(src[i])
+		runs[free] = length<<8 + symbol - 1
+		lengths, room = lengths|length, room|(uint32(size)-symbol)
+		length = 2*length + symbol
+		if symbol > runB {
+			length = 1
 		}
-		run = run&^isRank + (lengthOne-1+symbol)&isRank + weight*(symbol+1)
-		weight = weight*2 | lengthOne&isRank
-		last += int(isRank & 1)
-		runs[last] = run
+		free += int(int32(runB-symbol) >> 31)
 	}
-	d.weight = weight
-	return last, used
+	return copy(runs, runs[free+1:]), lengths < 2*maxLen && int32(room) >= 0
 }
 
-// arrange lays out a list for unrank.
-func (goKernels) arrange(list *[256]byte, alphabet []byte) { copy(list[:], alphabet) }
-
-// unrank replaces the rank of each run by the byte that has it, and moves that
-// to the front. The head of the list lives in two words.
-func (goKernels) unrank(list *[256]byte, runs []uint32) {
-	low := binary.LittleEndian.Uint64(list[:])
-	high := binary.LittleEndian.Uint64(list[8:])
+// unrank replaces the rank of each run by the byte that has it, and moves that to the
+// front of the list. The list has the capacity for 256 bytes.
+func (goKernels) unrank(list []byte, runs []uint32) {
+	entries := (*[256]byte)(list[:256])
 	for i, run := range runs {
-		var front uint64
-		if rank := int(byte(run)); rank < len(nearMoves) {
-			move := &nearMoves[rank]
-			front = (low ^ (low^high)&move.fromHigh) >> (move.shift & 63) & 0xff
-			high ^= (high ^ (high<<8 | low>>56)) & move.high
-			low ^= (low ^ (low<<8 | front)) & move.low
-		} else {
-			front = uint64(list[rank])
-			copy(list[17:rank+1], list[16:])
-			list[16] = byte(high >> 56)
-			low, high = low<<8|front, high<<8|low>>56
-		}
+		rank := uint(byte(run))
+		front := entries[rank]
 		runs[i] = run&^0xff | uint32(front)
-	}
-	binary.LittleEndian.PutUint64(list[:], low)
-	binary.LittleEndian.PutUint64(list[8:], high)
-}
 
-// A nearMove says how to bring one of the first 16 entries to the front.
-type nearMove struct {
-	low, high uint64 // the bytes of each word that change
-	fromHigh  uint64 // all ones if the entry is in the second word
-	shift     uint64 // its place in that word
-}
-
-// nearMoves is indexed by rank.
-var nearMoves = func() (moves [16]nearMove) {
-	for rank := range uint64(len(moves)) {
-		changed := 8 * (rank + 1)
-		moves[rank] = nearMove{
-			low:      1<<changed - 1,
-			high:     1<<(max(changed, 64)-64) - 1,
-			fromHigh: -(rank / 8),
-			shift:    rank % 8 * 8,
+		// Most ranks lie in the first two words, which move without a branch.
+		low, high := binary.LittleEndian.Uint64(entries[:]), binary.LittleEndian.Uint64(entries[8:])
+		if rank < uint(len(movedBytes)) {
+			moved := &movedBytes[rank]
+			binary.LittleEndian.PutUint64(entries[:], low^(low^low<<8)&moved[0]|uint64(front))
+			binary.LittleEndian.PutUint64(entries[8:], high^(high^(high<<8|low>>56))&moved[1])
+			continue
 		}
+		binary.LittleEndian.PutUint64(entries[:], low<<8|uint64(front))
+		binary.LittleEndian.PutUint64(entries[8:], high<<8|low>>56)
+		copy(entries[17:rank+1], entries[16:])
+		entries[16] = byte(high >> 56)
 	}
-	return moves
+}
+
+// movedBytes[rank] has all ones in the bytes up to that rank, of two words.
+var movedBytes = func() (masks [16][2]uint64) {
+	for rank := range masks {
+		count := 8 * (rank + 1)
+		masks[rank] = [2]uint64{1<<count - 1, 1<<(max(count, 64)-64) - 1}
+	}
+	return masks
 }()

@@ -19,8 +19,8 @@
 	POPCNTL   BX, BX; \
 	ADDL      BX, DX
 
-// func findChangesAVX2(c *changes, chunk []byte, previous byte, setBits *[256][8]byte)
-TEXT ·findChangesAVX2(SB), NOSPLIT, $0-48
+// func findChangesAsm(c *changes, chunk []byte, previous byte, setBits *[256][8]byte)
+TEXT ·findChangesAsm(SB), NOSPLIT, $0-48
 	MOVQ         c+0(FP), DI
 	MOVQ         chunk_base+8(FP), SI
 	MOVQ         chunk_len+16(FP), CX
@@ -57,8 +57,8 @@ next:
 
 #define TABLE R8
 
-// func writeSymbolsAVX2(dst []uint16, c *changes, table *byteDigits) (n int)
-TEXT ·writeSymbolsAVX2(SB), NOSPLIT, $0-48
+// func writeSymbolsAsm(dst []uint16, c *changes, table *byteDigits) (n int)
+TEXT ·writeSymbolsAsm(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), DI
 	MOVQ c+24(FP), SI
 	MOVQ table+32(FP), TABLE

@@ -60,37 +60,34 @@ func checkEncodeKernels(t *testing.T, data []byte, r *rand.Rand) {
 
 func checkParseRuns(t *testing.T, data []byte, r *rand.Rand) {
 	for fault := range 4 {
-		d := Decoder{size: 2 + r.IntN(255), weight: lengthOne << r.IntN(24)}
-		twin := d
+		size := 2 + r.IntN(255)
 		symbols := make([]uint16, len(data))
 		for i, b := range data {
-			symbols[i] = uint16((int(b) + i%2) >> r.IntN(6) % (d.size + 1))
+			symbols[i] = uint16((int(b) + i%2) >> r.IntN(6) % (size + 1))
 			if i%16 == 15 {
 				symbols[i] = max(symbols[i], runB+1)
 			}
 		}
 		switch at := r.IntN(len(symbols)); fault {
 		case 1:
-			symbols[at] = []uint16{uint16(d.size) + 1, 0x7fff, 0x8000, 0xffff}[r.IntN(4)]
+			symbols[at] = []uint16{uint16(size) + 1, 0x7fff, 0x8000, 0xffff}[r.IntN(4)]
 		case 2: // about as many digits as a run can have
 			for i := at; i < min(at+22+len(data)%3, len(symbols)); i++ {
 				symbols[i] &= runB
 			}
 		}
 
-		want := make([]uint32, len(symbols)+1)
+		symbols[0] = max(symbols[0], runB+1)
+
+		want := make([]uint32, len(symbols))
 		got := testenv.Guarded(t, want)
-		gotLast, gotUsed := kernel.parseRuns(&d, got, testenv.Guarded(t, symbols))
-		wantLast, wantUsed := kernel.goKernels.parseRuns(&twin, want, symbols)
-		if gotUsed != wantUsed {
-			t.Fatalf("used %d symbols, want %d", gotUsed, wantUsed)
+		gotCount, gotOK := kernel.parseRuns(got, testenv.Guarded(t, symbols), size)
+		wantCount, wantOK := kernel.goKernels.parseRuns(want, symbols, size)
+		if gotOK != wantOK {
+			t.Fatalf("ok is %t", gotOK)
 		}
-		if wantUsed < len(symbols) {
-			continue
-		}
-		testenv.SameElements(t, "runs", got[:gotLast+1], want[:wantLast+1])
-		if d != twin {
-			t.Fatalf("the next digit weighs %d, want %d", d.weight, twin.weight)
+		if wantOK {
+			testenv.SameElements(t, "runs", got[:gotCount], want[:wantCount])
 		}
 	}
 }
@@ -100,17 +97,14 @@ func checkUnrank(t *testing.T, data []byte, r *rand.Rand) {
 	for i, b := range r.Perm(len(twin)) {
 		twin[i] = byte(b)
 	}
-	list := (*[256]byte)(testenv.Guarded(t, twin[:]))
-	kernel.arrange(list, twin[:])
+	list, size := testenv.Guarded(t, twin[:]), min(1+r.IntN(300), len(twin))
 	want, spread := make([]uint32, len(data)), 1+r.IntN(8)
 	for i, b := range data {
-		want[i] = r.Uint32()<<8 | uint32(b+byte(i))>>r.IntN(spread)
+		want[i] = r.Uint32()<<8 | uint32(b+byte(i))>>r.IntN(spread)%uint32(size)
 	}
 	got := testenv.Guarded(t, want)
-	kernel.unrank(list, got)
-	kernel.goKernels.unrank(&twin, want)
+	kernel.unrank(list[:size], got)
+	kernel.goKernels.unrank(twin[:size], want)
 	testenv.SameElements(t, "runs", got, want)
-	var arranged [256]byte
-	kernel.arrange(&arranged, twin[:])
-	testenv.SameBytes(t, list[:], arranged[:])
+	testenv.SameBytes(t, list, twin[:])
 }

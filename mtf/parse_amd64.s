@@ -54,8 +54,8 @@ GLOBL oneToEight<>(SB), RODATA|NOPTR, $8
 	POPCNTL   AX, AX; \
 	LEAQ      (DI)(AX*4), DI
 
-// func parseRunsAVX2(runs []uint32, src []uint16, size int, setBits *[256][8]byte) (count int, ok bool)
-TEXT ·parseRunsAVX2(SB), NOSPLIT, $0-73
+// func parseRunsAsm(runs []uint32, src []uint16, size int, setBits *[256][8]byte) (count int, ok bool)
+TEXT ·parseRunsAsm(SB), NOSPLIT, $0-73
 	MOVQ      runs_base+0(FP), DI
 	MOVQ      src_base+24(FP), SI
 	MOVQ      src_len+32(FP), CX

@@ -39,8 +39,8 @@
 	MOVBLZX rankScratch_renumber(SCRATCH)(AX*1), AX; \
 	MOVW    AX, (2*i)(SI)
 
-// func rankBatchAVX2(l *recencyList, s *rankScratch, symbols *uint16, values []byte)
-TEXT ·rankBatchAVX2(SB), NOSPLIT, $0-48
+// func rankBatchAsm(l *recencyList, s *rankScratch, symbols *uint16, values []byte)
+TEXT ·rankBatchAsm(SB), NOSPLIT, $0-48
 	MOVQ     l+0(FP), LIST
 	MOVQ     s+8(FP), SCRATCH
 	MOVQ     symbols+16(FP), DI

@@ -3,108 +3,174 @@
 #include "textflag.h"
 #include "go_asm.h"
 
-#define LIST   R8
-#define TABLES R9
-#define SHORT  R10
-#define FAR    R11
-#define HEAD   R12
-#define COPY   DI
+// unrank_vector.go explains the method.
 
-// MOVE_HEAD reorders the head, in X0 and X1, for the rank in AX.
-#define MOVE_HEAD \
-	SHLL    $6, AX; \
-	ADDQ    TABLES, AX; \
-	VPSHUFB (listTables_shuffles+16)(AX), X1, X2; \
-	VPSHUFB (listTables_shuffles+32)(AX), X0, X3; \
-	VPSHUFB listTables_shuffles(AX), X0, X0; \
-	VPSHUFB (listTables_shuffles+48)(AX), X1, X1; \
-	VPOR    X2, X0, X0; \
-	VPOR    X3, X1, X1
+// LIMITS sets those of 16 runs: the size less two, in Y6, less the rank.
+#define LIMITS(i) \
+	VPAND     (4*i)(SI), Y5, Y0; \
+	VPAND     (4*i+32)(SI), Y5, Y1; \
+	VPACKUSDW Y1, Y0, Y0; \
+	VPERMQ    $0xd8, Y0, Y0; \
+	VPSUBW    Y0, Y6, Y0; \
+	VMOVDQU   Y0, (batchSlots_limits+2*i)(BX)
 
-// MOVE_TAIL takes from the vector before all entries up to the rank in Y4.
-#define MOVE_TAIL(offset, before, vector) \
-	VPCMPGTB  (listTables_before+offset)(TABLES), Y4, Y2; \
-	VPBLENDVB Y2, before, vector, vector; \
-	VMOVDQA   vector, offset(COPY)
+// Two vectors of each batch go back together, since they need the same limits.
+#define EACH_BATCH(do, at) \
+	do(at, Y0, Y8); \
+	do(at+batchSlots__size, Y1, Y9); \
+	do(at+2*batchSlots__size, Y2, Y10); \
+	do(at+3*batchSlots__size, Y3, Y11)
 
-#define LOAD(offset, vector) \
-	VMOVDQU offset(LIST), vector; \
-	VMOVDQA vector, offset(COPY)
+#define LOAD(at, first, second) \
+	VMOVDQU (at)(SI), first; \
+	VMOVDQU (at+32)(SI), second; \
+	VPSUBW  Y7, first, first; \
+	VPSUBW  Y7, second, second
 
-// The tail stays in Y9 to Y15, with an aligned copy from which to pick a byte.
-//
-// func unrankAVX2(list *[256]byte, runs []uint32, shortBelow int, tables *listTables) (far int)
-TEXT ·unrankAVX2(SB), NOSPLIT, $288-56
-	MOVQ         list+0(FP), LIST
-	MOVQ         runs_base+8(FP), SI
-	MOVQ         runs_len+16(FP), CX
-	LEAQ         (SI)(CX*4), CX
-	MOVQ         shortBelow+32(FP), SHORT
-	MOVQ         tables+40(FP), TABLES
-	LEAQ         31(SP), COPY
-	ANDQ         $-32, COPY
-	MOVL         $const_headSize, HEAD
-	VPXOR        Y7, Y7, Y7
-	VMOVDQA      Y7, (COPY)                         // the shuffles find the head's bytes
-	XORL         FAR, FAR
-	VPBROADCASTB (listTables_before+1)(TABLES), Y8 // -128
-	VMOVDQU      (LIST), X0
-	VMOVDQU      16(LIST), X1
-	LOAD(32, Y9)
-	LOAD(64, Y10)
-	LOAD(96, Y11)
-	LOAD(128, Y12)
-	LOAD(160, Y13)
-	LOAD(192, Y14)
-	LOAD(224, Y15)
+#define SECOND_BACK(at, first, second) \
+	VPCMPGTW (at)(BX), second, Y4; \
+	VPSUBW   Y4, second, second
 
-	PCALIGN $32
+#define BOTH_BACK(at, first, second) \
+	VMOVDQU  (at)(BX), Y5; \
+	VPCMPGTW Y5, first, Y4; \
+	VPCMPGTW Y5, second, Y5; \
+	VPSUBW   Y4, first, first; \
+	VPSUBW   Y5, second, second
 
-next:
-	MOVBLZX (SI), AX
-	CMPL    AX, SHORT
-	JCC     long
-	MOVE_HEAD
-	VPEXTRB $0, X0, (SI)
-	ADDQ    $4, SI
-	CMPQ    SI, CX
-	JCS     next
-	JMP     done
+#define STORE(at, first, second) \
+	VMOVDQU first, (at)(SI); \
+	VMOVDQU second, (at+32)(SI)
 
-long:
-	MOVBLZX      listTables_place(TABLES)(AX*1), BX
-	VPINSRB      $0, (COPY)(BX*1), X7, X5
-	CMPL         AX, HEAD
-	CMOVLCC      HEAD, AX
-	SBBQ         $-1, FAR
-	VPBROADCASTB (SI), Y4
-	VPXOR        Y8, Y4, Y4
-	VINSERTI128  $1, X15, Y1, Y6
-	VPALIGNR     $15, Y6, Y15, Y6                   // the head's last entry, then Y15
-	MOVE_TAIL(224, Y14, Y15)
-	MOVE_TAIL(192, Y13, Y14)
-	MOVE_TAIL(160, Y12, Y13)
-	MOVE_TAIL(128, Y11, Y12)
-	MOVE_TAIL(96, Y10, Y11)
-	MOVE_TAIL(64, Y9, Y10)
-	MOVE_TAIL(32, Y6, Y9)
-	MOVE_HEAD
-	VPOR         X5, X0, X0
-	VPEXTRB      $0, X0, (SI)
-	ADDQ         $4, SI
-	CMPQ         SI, CX
-	JCS          next
+// func locateAsm(s *unrankScratch, runs *[batchesAtOnce * unrankBatch]uint32, size int)
+TEXT ·locateAsm(SB), NOSPLIT, $0-24
+	MOVQ         s+0(FP), DI
+	MOVQ         runs+8(FP), SI
+	MOVQ         size+16(FP), AX
+	SUBL         $2, AX
+	VMOVD        AX, X6
+	VPBROADCASTW X6, Y6
+	VPCMPEQB     Y7, Y7, Y7
+	VPSRLD       $24, Y7, Y5
+	VPSRLW       $1, Y7, Y4
+	MOVQ         DI, BX
+	MOVL         $const_batchesAtOnce, CX
 
-done:
-	VMOVDQU X0, (LIST)
-	VMOVDQU X1, 16(LIST)
-	VMOVDQU Y9, 32(LIST)
-	VMOVDQU Y10, 64(LIST)
-	VMOVDQU Y11, 96(LIST)
-	VMOVDQU Y12, 128(LIST)
-	VMOVDQU Y13, 160(LIST)
-	VMOVDQU Y14, 192(LIST)
-	VMOVDQU Y15, 224(LIST)
-	MOVQ    FAR, far+48(FP)
+batch:
+	VMOVDQU Y4, batchSlots_none(BX)
+	LIMITS(0)
+	LIMITS(16)
+	LIMITS(32)
+	LIMITS(48)
+	ADDQ    $(4*const_unrankBatch), SI
+	ADDQ    $batchSlots__size, BX
+	DECL    CX
+	JNZ     batch
+
+	LEAQ batchSlots_limits(DI), SI
+	MOVL $(const_unrankBatch/32), CX
+
+thirtyTwo:
+	EACH_BATCH(LOAD, 0)
+	LEAQ 32(SI), BX
+
+second:
+	EACH_BATCH(SECOND_BACK, -2)
+	EACH_BATCH(SECOND_BACK, -4)
+	SUBQ $4, BX
+	CMPQ BX, SI
+	JHI  second
+
+both:
+	EACH_BATCH(BOTH_BACK, -2)
+	EACH_BATCH(BOTH_BACK, -4)
+	SUBQ $4, BX
+	CMPQ BX, DI
+	JHI  both
+	EACH_BATCH(STORE, batchSlots_slots-batchSlots_limits)
+	ADDQ $64, SI
+	DECL CX
+	JNZ  thirtyTwo
+	VZEROUPPER
+	RET
+
+#define SCRATCH R8
+#define FRONT   R9 // the address of the next unused slot
+
+#define MOVE(i) \
+	MOVWLZX (2*i)(SI), AX; \
+	MOVBLZX unrankScratch_list(SCRATCH)(AX*1), BX; \
+	MOVB    BL, i(FRONT); \
+	MOVB    $0xff, unrankScratch_vacated(SCRATCH)(AX*1)
+
+// MERGE puts eight of the moved bytes in their runs.
+#define MERGE(i) \
+	VPMOVZXBD (i-const_unrankBatch)(FRONT), Y0; \
+	VPAND     (4*i)(DI), Y5, Y1; \
+	VPOR      Y0, Y1, Y1; \
+	VMOVDQU   Y1, (4*i)(DI)
+
+// CLOSE_GAPS keeps those of eight slots whose bits are the low ones of AX.
+#define CLOSE_GAPS(i) \
+	MOVBLZX AL, BX; \
+	SHRL    $8, AX; \
+	VMOVQ   (R10)(BX*8), X0; \
+	VMOVQ   (unrankScratch_list+i)(SI), X1; \
+	VPSHUFB X0, X1, X1; \
+	VMOVQ   X1, unrankScratch_list(DI); \
+	POPCNTL BX, BX; \
+	ADDQ    BX, DI
+
+// func moveAsm(s *unrankScratch, slots *[unrankBatch]uint16, runs *[unrankBatch]uint32, size int, setBits *[256][8]byte)
+TEXT ·moveAsm(SB), NOSPLIT, $0-40
+	MOVQ s+0(FP), SCRATCH
+	MOVQ slots+8(FP), SI
+	MOVQ runs+16(FP), DI
+	MOVQ size+24(FP), DX
+	MOVQ setBits+32(FP), R10
+	LEAQ unrankScratch_list(SCRATCH)(DX*1), FRONT
+	MOVL $(const_unrankBatch/8), CX
+
+eight:
+	MOVE(0)
+	MOVE(1)
+	MOVE(2)
+	MOVE(3)
+	MOVE(4)
+	MOVE(5)
+	MOVE(6)
+	MOVE(7)
+	ADDQ $16, SI
+	ADDQ $8, FRONT
+	DECL CX
+	JNZ  eight
+
+	VPCMPEQB Y5, Y5, Y5
+	VPSLLD   $8, Y5, Y5
+	MERGE(0)
+	MERGE(8)
+	MERGE(16)
+	MERGE(24)
+	MERGE(32)
+	MERGE(40)
+	MERGE(48)
+	MERGE(56)
+
+	VPXOR Y4, Y4, Y4
+	MOVQ  SCRATCH, SI
+	MOVQ  SCRATCH, DI
+	SUBQ  $unrankScratch_list, FRONT
+
+gaps:
+	VPCMPEQB  unrankScratch_vacated(SI), Y4, Y0
+	VMOVDQU   Y4, unrankScratch_vacated(SI)
+	VPMOVMSKB Y0, AX
+	CLOSE_GAPS(0)
+	CLOSE_GAPS(8)
+	CLOSE_GAPS(16)
+	CLOSE_GAPS(24)
+	ADDQ      $32, SI
+	CMPQ      SI, FRONT
+	JCS       gaps
 	VZEROUPPER
 	RET

@@ -80,47 +80,57 @@ func (goKernels) lookUp(dst []uint16, n int, buf []byte, pos int64, tables []Tab
 	at += windowBits / 8
 	for _, turn := range turns {
 		t, end := &tables[turn.Table], int(turn.End)
-		steps, shift := t.steps, t.shift&63
-		symbols := t.symbols[:len(steps)]
 		for long := false; n < end; {
 			if at+8 > len(buf) {
 				return n, int64(at)*8 - int64(held)
 			}
-			window |= binary.BigEndian.Uint64(buf[at:at+8]) >> (held & 63)
+			window |= binary.BigEndian.Uint64(buf[at:at+8:at+8]) >> (held & 63)
 			at += int(63-held) >> 3
 			held |= windowBits
-
-			if long {
-				symbol, length := t.search(window, t.width)
-				if length > MaxLength || int(symbol) == t.stop || uint32(window>>(64-MaxLength)) < t.limit[t.width%32] {
-					return n, int64(at)*8 - int64(held)
-				}
-				dst[n] = symbol
-				n, window, held, long = n+1, window<<(length&63), held-length, false
+			if !long {
+				var used uint
+				n, used, long = t.lookUpRound(dst[:end+Slack], n, window)
+				window, held = window<<(used&63), held-used
 				continue
 			}
-			for range lookups {
-				s, entry := steps[window>>shift], symbols[window>>shift]
-				if s == 0 {
-					long = true
-					break
-				}
-				out := (*[entrySymbols]uint16)(dst[n : n+entrySymbols : n+entrySymbols])
-				out[0], out[1], out[2], out[3] = uint16(byte(entry)), uint16(entry)>>8, uint16(byte(entry>>16)), uint16(entry>>24)
-				if n+s.count() >= end {
-					// Only the symbols up to the end are this table's. A negative
-					// number, shifted, is the mask that keeps a length.
-					wanted := end - n
-					length := uint(t.lengths[byte(entry)]) + uint(t.lengths[byte(entry>>8)])&uint((1-wanted)>>8) +
-						uint(t.lengths[byte(entry>>16)])&uint((2-wanted)>>8) + uint(t.lengths[entry>>24])&uint((3-wanted)>>8)
-					n, window, held = end, window<<(length&63), held-length
-					break
-				}
-				n, window, held = n+s.count(), window<<s.length(), held-s.length()
+			symbol, length := t.search(window, t.width)
+			if length > MaxLength || int(symbol) == t.stop || uint32(window>>(64-MaxLength)) < t.limit[t.width%32] {
+				return n, int64(at)*8 - int64(held)
 			}
+			dst[n] = symbol
+			n, window, held, long = n+1, window<<(length&63), held-length, false
 		}
 	}
 	return n, int64(at)*8 - int64(held)
+}
+
+// lookUpRound makes the lookups that a full window is good for, until only the Slack
+// of dst is left or a step is 0, which it reports. It returns the bits that it used.
+func (t *Table) lookUpRound(dst []uint16, n int, window uint64) (newN int, used uint, long bool) {
+	steps, end := t.steps, len(dst)-Slack
+	symbols := t.symbols[:len(steps)]
+	for range lookups {
+		index := window >> (t.shift & 63)
+		s, entry := steps[index], uint64(symbols[index])
+		if s == 0 {
+			return n, used, true
+		}
+		// Spread the four bytes over a word, which the compiler stores at once.
+		entry = (entry | entry<<16) & 0x0000ffff0000ffff
+		entry = (entry | entry<<8) & 0x00ff00ff00ff00ff
+		out := (*[entrySymbols]uint16)(dst[n : n+entrySymbols : len(dst)])
+		out[0], out[1], out[2], out[3] = uint16(entry), uint16(entry>>16), uint16(entry>>32), uint16(entry>>48)
+		if n+s.count() >= end {
+			// Only the symbols up to the end are this table's. A negative number,
+			// shifted, is the mask that keeps a length.
+			wanted := end - n
+			used += uint(t.lengths[byte(entry)]) + uint(t.lengths[byte(entry>>16)])&uint((1-wanted)>>8) +
+				uint(t.lengths[byte(entry>>32)])&uint((2-wanted)>>8) + uint(t.lengths[byte(entry>>48)])&uint((3-wanted)>>8)
+			return end, used, false
+		}
+		n, window, used = n+s.count(), window<<s.length(), used+s.length()
+	}
+	return n, used, false
 }
 
 // search returns the code at the top of window, given that it is longer than known

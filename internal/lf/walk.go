@@ -178,31 +178,6 @@ func (w *walker) idleRow() uint32 {
 	return row
 }
 
-// advance moves all lanes in rounds of one step, until left, the free bytes in
-// each trail, has fallen to until or all arrivals have happened. It returns the
-// new left and the new number of arrivals.
-func (goKernels) advance(w *walker, left, until, arrived int) (newLeft, newArrived int) {
-	entries, trails, stride, mask := w.entries, w.trails, w.stride, w.mask
-	for left > until && arrived < len(w.arrivals) {
-		left--
-		out := left
-		for lane := range w.rows {
-			e := entries[w.rows[lane]]
-			trails[out] = byte(e >> 24)
-			out += stride
-			row := e + w.offsets[e>>24]
-			if row&mask == 0 {
-				a := &w.arrivals[arrived]
-				a.row, a.lane, a.left = row, uint32(lane), uint32(left)
-				row = a.restart
-				arrived++
-			}
-			w.rows[lane] = row
-		}
-	}
-	return left, arrived
-}
-
 // resize returns a slice of length n with any contents, reusing s if it can. It
 // leaves a little room, because successive blocks differ by a few bytes.
 func resize[T byte | arrival | segment](s []T, n int) []T {

@@ -1,4 +1,4 @@
-//go:build !purego
+//go:build amd64 && !purego
 
 package mtf
 
@@ -9,25 +9,25 @@ import (
 
 type cpuKernels struct{ goKernels }
 
-// findChangesAVX2 needs a multiple of 32 bytes, and not 0.
+// findChangesAsm needs a multiple of 32 bytes, and not 0.
 //
 //go:noescape
-func findChangesAVX2(c *changes, chunk []byte, previous byte, setBits *[256][8]byte)
+func findChangesAsm(c *changes, chunk []byte, previous byte, setBits *[256][8]byte)
 
 func (cpuKernels) findChanges(c *changes, chunk []byte, previous byte) {
 	done := 0
 	if cpu.Vector && len(chunk) >= 32 {
 		done = len(chunk) &^ 31
-		findChangesAVX2(c, chunk[:done], previous, &simd.SetBits)
+		findChangesAsm(c, chunk[:done], previous, &simd.SetBits)
 		previous = chunk[done-1]
 	}
 	c.findFrom(done, chunk, previous)
 }
 
-// rankBatchAVX2 ranks 1 to maxBatch values. It may overwrite 15 more symbols.
+// rankBatchAsm ranks 1 to maxBatch values. It may overwrite 15 more symbols.
 //
 //go:noescape
-func rankBatchAVX2(l *recencyList, s *rankScratch, symbols *uint16, values []byte)
+func rankBatchAsm(l *recencyList, s *rankScratch, symbols *uint16, values []byte)
 
 func (k cpuKernels) rankChanges(l *recencyList, c *changes) {
 	if !cpu.Vector {
@@ -36,16 +36,16 @@ func (k cpuKernels) rankChanges(l *recencyList, c *changes) {
 	}
 	var s rankScratch
 	for start, batch := 0, l.batchSize(); start < c.count; start += batch {
-		rankBatchAVX2(l, &s, &c.symbols[start], c.values[start:min(start+batch, c.count)])
+		rankBatchAsm(l, &s, &c.symbols[start], c.values[start:min(start+batch, c.count)])
 	}
 }
 
 //go:noescape
-func writeSymbolsAVX2(dst []uint16, c *changes, table *byteDigits) (n int)
+func writeSymbolsAsm(dst []uint16, c *changes, table *byteDigits) (n int)
 
 func (k cpuKernels) writeSymbols(dst []uint16, c *changes) (n int) {
 	if cpu.Vector {
-		return writeSymbolsAVX2(dst, c, &digitTable)
+		return writeSymbolsAsm(dst, c, &digitTable)
 	}
 	return k.goKernels.writeSymbols(dst, c)
 }

@@ -11,6 +11,7 @@ import (
 type headerReader struct {
 	raw    []byte
 	header tar.Header
+	pax    map[string]string // reused for header.PAXRecords
 	src    io.Reader
 }
 
@@ -68,7 +69,13 @@ func (r *headerReader) readPlain() bool {
 	}
 	if h.Typeflag == tar.TypeXHeader && h.Size > 0 && h.Size <= unitSize {
 		size, format := int(h.Size), h.Format
-		if r.unit() == nil || !r.readPlainUnit() || !applyPlainPAX(h, string(r.raw[unitSize:][:size])) {
+		if r.unit() == nil || !r.readPlainUnit() {
+			return false
+		}
+		if clear(r.pax); r.pax == nil {
+			r.pax = map[string]string{}
+		}
+		if h.PAXRecords = r.pax; !applyPlainPAX(h, string(r.raw[unitSize:][:size])) {
 			return false
 		}
 		if format == tar.FormatUSTAR && h.Format == tar.FormatUSTAR {

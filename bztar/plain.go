@@ -102,9 +102,8 @@ func (h plainHeader) parse(out *tar.Header) bool {
 }
 
 // applyPlainPAX adds the records of an extended header to h, and reports whether all
-// were times. Each is a line of "LENGTH KEY=VALUE".
+// were times. Each is a line of "LENGTH KEY=VALUE". h.PAXRecords must be an empty map.
 func applyPlainPAX(h *tar.Header, records string) bool {
-	h.PAXRecords = map[string]string{}
 	for records != "" {
 		line, rest, ended := strings.Cut(records, "\n")
 		length, pair, _ := strings.Cut(line, " ")

@@ -3,7 +3,6 @@ package bztar
 import (
 	"archive/tar"
 	"encoding/binary"
-	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -51,15 +50,17 @@ func (m *member) storedSize() int64 {
 
 // restated lists the PAX keys whose values usually repeat a field of the header.
 // A record then has only a bit for each, in this order.
-var restated = []struct {
-	key   string
-	value func(*tar.Header) string
-}{
+var restated = []restatement{
 	{"path", func(h *tar.Header) string { return h.Name }},
 	{"linkpath", func(h *tar.Header) string { return h.Linkname }},
 	{"mtime", func(h *tar.Header) string { return paxTime(h.ModTime) }},
 	{"atime", func(h *tar.Header) string { return paxTime(h.AccessTime) }},
 	{"ctime", func(h *tar.Header) string { return paxTime(h.ChangeTime) }},
+}
+
+type restatement struct {
+	key   string
+	value func(*tar.Header) string
 }
 
 // paxTime gives seconds, and any fraction without its final zeros.
@@ -99,20 +100,19 @@ func appendTime(b []byte, t time.Time) []byte {
 }
 
 func (m *member) appendPAX(b []byte) []byte {
-	if len(m.PAXRecords) == 0 {
-		return append(b, 0, 0)
-	}
 	var mask uint64
-	others := maps.Clone(m.PAXRecords)
-	for i, r := range restated {
-		if value, ok := others[r.key]; ok && value == r.value(&m.Header) {
+	var others []string
+	for key, value := range m.PAXRecords {
+		if i := slices.IndexFunc(restated, func(r restatement) bool { return r.key == key }); i >= 0 && value == restated[i].value(&m.Header) {
 			mask |= 1 << i
-			delete(others, r.key)
+		} else {
+			others = append(others, key)
 		}
 	}
+	slices.Sort(others)
 	b = binary.AppendUvarint(binary.AppendUvarint(b, mask), uint64(len(others)))
-	for _, key := range slices.Sorted(maps.Keys(others)) {
-		b = saved.AppendText(saved.AppendText(b, key), others[key])
+	for _, key := range others {
+		b = saved.AppendText(saved.AppendText(b, key), m.PAXRecords[key])
 	}
 	return b
 }

@@ -53,14 +53,16 @@ func (t *table) member(i int32, withPAX bool) *member {
 type tableBuilder struct {
 	records    strings.Builder
 	count      int
-	dataEnd    int64 // the offset in the archive after the last member's data
-	nextHeader int64 // and after its padding
+	dataEnd    int64  // the offset in the archive after the last member's data
+	nextHeader int64  // and after its padding
+	member     member // here, and not on the heap for each call
 	record     []byte
 }
 
 // add appends a member, given the bytes from nextHeader to its data.
 func (b *tableBuilder) add(h *tar.Header, raw []byte) (err error) {
-	m := member{Header: *h, gap: int64(len(raw))}
+	m := &b.member
+	*m = member{Header: *h, gap: int64(len(raw))}
 	if m.fragments, err = sparseMap(h, raw); err != nil {
 		return err
 	}

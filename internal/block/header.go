@@ -2,6 +2,7 @@ package block
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/internal/tables"
@@ -82,19 +83,17 @@ func (h *Header) readMap(in *Input) error {
 	if err != nil {
 		return err
 	}
-	for row := range byte(16) {
-		if rows<<row&0x8000 == 0 {
-			continue
-		}
+	h.Alphabet = slices.Grow(h.Alphabet, 16*bits.OnesCount64(rows))
+	for marked := bits.Reverse16(uint16(rows)); marked != 0; marked &= marked - 1 {
 		values, err := in.ReadBits(16)
 		if err != nil {
 			return err
 		}
-		for column := range byte(16) {
-			if values<<column&0x8000 != 0 {
-				h.Alphabet = append(h.Alphabet, row*16+column)
-			}
+		alphabet, first := h.Alphabet, 16*bits.TrailingZeros16(marked)
+		for used := bits.Reverse16(uint16(values)); used != 0; used &= used - 1 {
+			alphabet = append(alphabet, byte(first+bits.TrailingZeros16(used)))
 		}
+		h.Alphabet = alphabet
 	}
 	if len(h.Alphabet) == 0 {
 		return errNoSymbols

@@ -2,6 +2,7 @@ package block
 
 import (
 	"github.com/bzip2/bzip2/bitio"
+	"github.com/bzip2/bzip2/internal/bitstate"
 	"github.com/bzip2/bzip2/internal/tables"
 )
 
@@ -26,6 +27,10 @@ func (h *Header) readLengths(in *Input, symbols int) error {
 			if length < 1 || length > maxCodeLength {
 				return errCodeLength
 			}
+			if taken, last := takeLengths(s, h.Lengths[table][symbol:symbols], uint8(length)); taken > 0 {
+				symbol, length = symbol+taken, uint64(last)
+				continue
+			}
 			next := s.Window() >> 62
 			width := 1 + int(next>>1)
 			if s.Len() < int64(width) {
@@ -48,6 +53,51 @@ func (h *Header) readLengths(in *Input, symbols int) error {
 	}
 	return nil
 }
+
+// takeLengths reads lengths from the next window, for as long as each takes few steps
+// and is valid. It returns their number and the last.
+func takeLengths(s *bitstate.Reader, lengths []uint8, length uint8) (taken int, last uint8) {
+	window, held := s.Window(), min(s.Len(), bitstate.WindowBits)
+	left := held
+	for ; taken < len(lengths); taken++ {
+		move := fewSteps[window>>(64-fewStepsBits)]
+		next := length + uint8(move.change)
+		if left < int64(move.bits) || next-1 >= maxCodeLength {
+			break
+		}
+		length, lengths[taken] = next, next
+		window, left = window<<(move.bits&63), left-int64(move.bits)
+	}
+	s.Skip(held - left)
+	return taken, length
+}
+
+const fewStepsBits = 9
+
+// fewSteps has the meaning of the next bits, if they are steps in one direction and a
+// zero. Otherwise it asks for more bits than a window has.
+var fewSteps = func() (table [1 << fewStepsBits]struct {
+	bits   uint8
+	change int8
+}) {
+	for index := range table {
+		table[index].bits = 64
+	}
+	for change := -fewStepsBits / 2; change <= fewStepsBits/2; change++ {
+		step, steps := stepUp, change
+		if change < 0 {
+			step, steps = stepDown, -change
+		}
+		code, rest := 0, fewStepsBits-2*steps-1
+		for range steps {
+			code = code<<2 | step
+		}
+		for index := code << 1 << rest; index < (code<<1+1)<<rest; index++ {
+			table[index].bits, table[index].change = uint8(2*steps+1), int8(change)
+		}
+	}
+	return table
+}()
 
 // writeLengths starts the first table detour steps away from its first length.
 func (h *Header) writeLengths(w *bitio.Writer, symbols, detour int) {

@@ -54,8 +54,8 @@
 	CMOVLLT R12, R14; \
 	ADDL    R14, AX
 
-// func lookUpAVX2(dst []uint16, n int, buf []byte, pos int64, tables []Table, turns []Turn) (newN int, newPos int64)
-TEXT ·lookUpAVX2(SB), NOSPLIT, $8-128
+// func lookUpAsm(dst []uint16, n int, buf []byte, pos int64, tables []Table, turns []Turn) (newN int, newPos int64)
+TEXT ·lookUpAsm(SB), NOSPLIT, $8-128
 	MOVQ   buf_base+32(FP), AT
 	MOVQ   buf_len+40(FP), LAST
 	LEAQ   -8(AT)(LAST*1), LAST

@@ -6,61 +6,101 @@
 DATA zeroToSeven<>+0(SB)/8, $0x0706050403020100
 GLOBL zeroToSeven<>(SB), RODATA|NOPTR, $8
 
-// func appendRunsAVX2(entries []entry, n int, next *[256]entry, runs []uint32) (newN, used int)
-TEXT ·appendRunsAVX2(SB), NOSPLIT, $0-80
-	MOVQ         entries_base+0(FP), DI
-	MOVQ         entries_len+8(FP), R9
-	SUBQ         $const_runSlack, R9
-	MOVQ         n+24(FP), R8
-	MOVQ         next+32(FP), R10
+#define ENTRIES DI
+#define N       R8
+#define ROOM    R9
+#define NEXT    R10
+
+// START writes eight entries of run number CX+i, which is cheaper than asking how many
+// it has. It leaves the length in AX.
+#define START(i) \
+	MOVL         (4*i)(SI)(CX*4), AX; \
+	MOVBLZX      AL, BX; \
+	SHRL         $8, AX; \
+	VPBROADCASTD (NEXT)(BX*4), Y0; \
+	VPADDD       Y2, Y0, Y0; \
+	VMOVDQU      Y0, (ENTRIES)(N*4)
+
+#define FINISH \
+	ADDL AX, (NEXT)(BX*4); \
+	ADDQ AX, N
+
+#define SHORT_RUN(i, long) \
+	START(i); \
+	CMPL AX, $8; \
+	JHI  long; \
+	FINISH
+
+// func appendRunsAsm(entries []entry, n int, next *[256]entry, runs []uint32) (newN, used int)
+TEXT ·appendRunsAsm(SB), NOSPLIT, $0-80
+	MOVQ         entries_base+0(FP), ENTRIES
+	MOVQ         entries_len+8(FP), ROOM
+	SUBQ         $const_runSlack, ROOM
+	LEAQ         -32(ROOM), R13
+	MOVQ         n+24(FP), N
+	MOVQ         next+32(FP), NEXT
 	MOVQ         runs_base+40(FP), SI
 	MOVQ         runs_len+48(FP), R11
+	LEAQ         -4(R11), R14
 	VPMOVZXBD    zeroToSeven<>(SB), Y2
 	MOVL         $8, AX
 	VMOVD        AX, X3
 	VPBROADCASTD X3, Y3
-	XORL         CX, CX
-	JMP          test
+	MOVQ         $-4, CX
 
 	PCALIGN $32
 
-run:
-	MOVL         (SI)(CX*4), AX
-	MOVBLZX      AL, BX
-	SHRL         $8, AX
-	LEAQ         (R8)(AX*1), R12
-	CMPQ         R12, R9
-	JGT          done
-	VPBROADCASTD (R10)(BX*4), Y0
-	VPADDD       Y2, Y0, Y0
-	ADDL         AX, (R10)(BX*4)
-
-	// Writing too many is cheaper than asking how many.
-	VMOVDQU Y0, (DI)(R8*4)
-	CMPL    AX, $8
-	JHI     long
-
-written:
-	MOVQ R12, R8
-	INCQ CX
+four:
+	// One test of the room serves four short runs.
+	ADDQ $4, CX
 
 test:
+	CMPQ CX, R14
+	JGT  one
+	CMPQ N, R13
+	JGT  one
+	SHORT_RUN(0, long)
+	SHORT_RUN(1, second)
+	SHORT_RUN(2, third)
+	SHORT_RUN(3, fourth)
+	JMP  four
+
+one:
 	CMPQ CX, R11
-	JLT  run
+	JGE  done
+	START(0)
+	JMP  long
+
+fourth:
+	INCQ CX
+
+third:
+	INCQ CX
+
+second:
+	INCQ CX
+
+long:
+	LEAQ (N)(AX*1), R12
+	CMPQ R12, ROOM
+	JGT  done
+	ADDL AX, (NEXT)(BX*4)
+	INCQ CX
+
+sixteenMore:
+	VPADDD  Y3, Y0, Y0
+	VMOVDQU Y0, 32(ENTRIES)(N*4)
+	VPADDD  Y3, Y0, Y0
+	VMOVDQU Y0, 64(ENTRIES)(N*4)
+	ADDQ    $16, N
+	SUBL    $16, AX
+	CMPL    AX, $8
+	JGT     sixteenMore
+	MOVQ    R12, N
+	JMP     test
 
 done:
-	MOVQ R8, newN+64(FP)
+	MOVQ N, newN+64(FP)
 	MOVQ CX, used+72(FP)
 	VZEROUPPER
 	RET
-
-long:
-	VPADDD  Y3, Y0, Y0
-	VMOVDQU Y0, 32(DI)(R8*4)
-	VPADDD  Y3, Y0, Y0
-	VMOVDQU Y0, 64(DI)(R8*4)
-	ADDQ    $16, R8
-	SUBL    $16, AX
-	CMPL    AX, $8
-	JGT     long
-	JMP     written

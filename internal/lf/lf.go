@@ -34,7 +34,7 @@ type Table struct {
 }
 
 // runSlack is how far appendRuns may write past the end of a run.
-const runSlack = 16
+const runSlack = 24
 
 // Reset empties t and lets its column grow to limit rows, 0 to MaxLen. Memory is
 // taken as the column grows.

@@ -51,8 +51,8 @@ stop: \
 	ARRIVE(lane+2, s2, b2); \
 	ARRIVE(lane+3, s3, b3)
 
-// func advanceBMI2(w *walker, left, until, arrived int) (newLeft, newArrived int)
-TEXT ·advanceBMI2(SB), NOSPLIT, $0-48
+// func advanceAsm(w *walker, left, until, arrived int) (newLeft, newArrived int)
+TEXT ·advanceAsm(SB), NOSPLIT, $0-48
 	MOVQ  w+0(FP), WALKER
 	MOVQ  left+8(FP), LEFT
 	MOVQ  until+16(FP), CX

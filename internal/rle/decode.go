@@ -2,7 +2,7 @@ package rle
 
 import "encoding/binary"
 
-// An Decoder decodes one block, in pieces of any size.
+// A Decoder decodes one block, in pieces of any size.
 type Decoder struct {
 	src     []byte
 	last    byte
@@ -40,6 +40,10 @@ func (d *Decoder) Decode(dst []byte) (n int) {
 			n, src = n+written, src[read:]
 			continue
 		}
+		if literals, _ := copyToRun(dst[n:], src); literals > 0 {
+			n, src = n+literals, src[literals:]
+			continue
+		}
 		switch b := src[0]; {
 		case len(src) < minRun || binary.LittleEndian.Uint32(src) != uint32(b)*0x01010101:
 			dst[n] = b
@@ -56,7 +60,8 @@ func (d *Decoder) Decode(dst []byte) (n int) {
 // decodeRuns decodes src into dst until either is within margin of its end.
 func (goKernels) decodeRuns(dst, src []byte) (written, read int) {
 	for written < len(dst)-margin && read < len(src)-margin {
-		literals, found := copyToRun(dst[written:], src[read:])
+		steps := (min(len(dst)-written, len(src)-read) - margin + step - 1) / step
+		literals, found := copyToRun(dst[written:][:steps*step], src[read:][:steps*step+minRun])
 		written, read = written+literals, read+literals
 		if !found {
 			continue

@@ -11,15 +11,16 @@ const (
 	minRun = 4   // the copies that come before a count
 	maxRun = 255 // that we write, as bzip2 does; 259 can be read
 
-	// Overshoot is how far past its limit a Encoder may fill a block.
+	// Overshoot is how far past its limit an Encoder may fill a block.
 	Overshoot = minRun + 1
 
 	// The kernels stop this far from the end of a buffer, so that they can
 	// handle any run, a vector at a time, without looking.
-	margin = 32 + minRun + 255 + 32
+	margin = step + minRun + 255 + step
+	step = 32 // the most literals that they copy between looks
 )
 
-// A Encoder codes one block. The zero value is at the start of a block.
+// An Encoder codes one block. The zero value is at the start of a block.
 type Encoder struct {
 	last byte
 	run  int // how many copies of last the block ends in
@@ -31,23 +32,27 @@ type Encoder struct {
 // input is cut, and are those of bzip2.
 //
 // block needs the capacity for all that is appended: see Growth and Overshoot.
-func (p *Encoder) Encode(block, src []byte, limit int) ([]byte, int) {
+func (e *Encoder) Encode(block, src []byte, limit int) ([]byte, int) {
 	for i := 0; i < len(src); i++ {
-		if src[i] != p.last || p.run == 0 || p.run == maxRun {
+		if src[i] != e.last || e.run == 0 || e.run == maxRun {
 			if len(block) >= limit {
 				return block, i
 			}
+			var written, read int
 			if room := block[len(block):min(limit, cap(block))]; len(room) > margin && len(src)-i > margin {
-				written, read := kernel.encodeRuns(room, src[i:])
-				block, i = block[:len(block)+written], i+read
+				written, read = kernel.encodeRuns(room, src[i:])
+			} else if len(room) > 0 {
+				written, _ = copyToRun(room[:len(room)-1], src[i:])
+				read = written
 			}
-			p.last, p.run = src[i], 0
+			block, i = block[:len(block)+written], i+read
+			e.last, e.run = src[i], 0
 		}
-		switch p.run++; {
-		case p.run < minRun:
-			block = append(block, p.last)
-		case p.run == minRun:
-			block = append(block, p.last, 0)
+		switch e.run++; {
+		case e.run < minRun:
+			block = append(block, e.last)
+		case e.run == minRun:
+			block = append(block, e.last, 0)
 		default:
 			block[len(block)-1]++
 		}
@@ -62,7 +67,8 @@ func Growth(n int) int { return n + n/minRun + 1 }
 // stops after a whole run or inside one too short for a count.
 func (goKernels) encodeRuns(dst, src []byte) (written, read int) {
 	for written < len(dst)-margin && read < len(src)-margin {
-		literals, found := copyToRun(dst[written:], src[read:])
+		steps := (min(len(dst)-written, len(src)-read) - margin + step - 1) / step
+		literals, found := copyToRun(dst[written:][:steps*step], src[read:][:steps*step+minRun])
 		written, read = written+literals, read+literals
 		if !found {
 			continue
@@ -85,19 +91,20 @@ func (goKernels) encodeRuns(dst, src []byte) (written, read int) {
 
 const ones, signs = 0x0101010101010101, 0x8080808080808080
 
-// copyToRun copies up to 32 bytes, and returns how many of them come before the
-// first run of four, and whether there is one.
+// copyToRun copies literals, eight at a time, up to the first run of four or until dst
+// or src is nearly used up. It returns their number, and whether a run comes next.
 func copyToRun(dst, src []byte) (literals int, found bool) {
-	in := (*[32 + minRun - 1]byte)(src)
-	*(*[32]byte)(dst) = [32]byte(in[:32])
-	for i := 0; i < 32; i += 8 {
-		word := binary.LittleEndian.Uint64(in[i:])
-		differs := (word ^ binary.LittleEndian.Uint64(in[i+1:])) |
-			(word ^ binary.LittleEndian.Uint64(in[i+2:])) |
-			(word ^ binary.LittleEndian.Uint64(in[i+3:]))
+	for end := min(len(dst)-8, len(src)-(8+minRun)); literals <= end; literals += 8 {
+		in := (*[8 + minRun]byte)(src[literals : literals+8+minRun : literals+8+minRun])
+		word := binary.LittleEndian.Uint64(in[:])
+		binary.LittleEndian.PutUint64(dst[literals:literals+8:literals+8], word)
+		differs := (word ^ binary.LittleEndian.Uint64(in[1:])) |
+			(word ^ binary.LittleEndian.Uint64(in[2:])) |
+			(word ^ binary.LittleEndian.Uint64(in[3:]))
+		// Taking one from each byte sets a clear sign bit first in a byte that is zero.
 		if zeros := (differs - ones) &^ differs & signs; zeros != 0 {
-			return i + bits.TrailingZeros64(zeros)/8, true
+			return literals + bits.TrailingZeros64(zeros)/8, true
 		}
 	}
-	return 32, false
+	return literals, false
 }

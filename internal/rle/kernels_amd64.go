@@ -7,21 +7,21 @@ import "github.com/bzip2/bzip2/internal/cpu"
 type cpuKernels struct{ goKernels }
 
 //go:noescape
-func encodeRunsAVX2(dst, src []byte) (written, read int)
+func encodeRunsAsm(dst, src []byte) (written, read int)
 
 func (k cpuKernels) encodeRuns(dst, src []byte) (written, read int) {
 	if cpu.Vector {
-		return encodeRunsAVX2(dst, src)
+		return encodeRunsAsm(dst, src)
 	}
 	return k.goKernels.encodeRuns(dst, src)
 }
 
 //go:noescape
-func decodeRunsAVX2(dst, src []byte) (written, read int)
+func decodeRunsAsm(dst, src []byte) (written, read int)
 
 func (k cpuKernels) decodeRuns(dst, src []byte) (written, read int) {
 	if cpu.Vector {
-		return decodeRunsAVX2(dst, src)
+		return decodeRunsAsm(dst, src)
 	}
 	return k.goKernels.decodeRuns(dst, src)
 }

@@ -31,8 +31,8 @@ test: \
 	ADDQ         AX, DI; \
 	VPBROADCASTB (SI), Y0
 
-// func encodeRunsAVX2(dst, src []byte) (written, read int)
-TEXT ·encodeRunsAVX2(SB), NOSPLIT, $0-64
+// func encodeRunsAsm(dst, src []byte) (written, read int)
+TEXT ·encodeRunsAsm(SB), NOSPLIT, $0-64
 	MOVQ dst_base+0(FP), DI
 	MOVQ dst_len+8(FP), R8
 	LEAQ -const_margin(DI)(R8*1), R8
@@ -73,8 +73,8 @@ done:
 	VZEROUPPER
 	RET
 
-// func decodeRunsAVX2(dst, src []byte) (written, read int)
-TEXT ·decodeRunsAVX2(SB), NOSPLIT, $0-64
+// func decodeRunsAsm(dst, src []byte) (written, read int)
+TEXT ·decodeRunsAsm(SB), NOSPLIT, $0-64
 	MOVQ    dst_base+0(FP), DI
 	MOVQ    dst_len+8(FP), R8
 	LEAQ    -const_margin(DI)(R8*1), R8

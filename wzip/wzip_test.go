@@ -113,8 +113,10 @@ func TestGolden(t *testing.T) {
 				if got := fmt.Sprintf("%x", sha256.Sum256(data)); got != golden.sha256 {
 					t.Fatalf("SHA-256 is %s, want %s", got, golden.sha256)
 				}
-				// Every platform writes the same bytes.
-				testenv.SameBytes(t, compress(t, WriterConfig{BlockSize: golden.blockSize, Coder: Coder(coder)}, data), stream)
+				// Every platform writes the same bytes. Sorting the long block once is enough.
+				if !long || Coder(coder) == Adaptive || testenv.Long() {
+					testenv.SameBytes(t, compress(t, WriterConfig{BlockSize: golden.blockSize, Coder: Coder(coder)}, data), stream)
+				}
 				if !long {
 					testenv.SameBytes(t, decodeBySpec(t, stream), data)
 				}

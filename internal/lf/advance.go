@@ -45,7 +45,7 @@ func (goKernels) advance(w *walker, left, until, arrived int) (newLeft, newArriv
 	return left, arrived
 }
 
-const groupLanes = 12
+const groupLanes = 16
 
 // A laneGroup is some lanes in the form that compiles best. Since Go has no prefetch,
 // each loads its next entry a round ahead.
@@ -92,6 +92,14 @@ func (g *laneGroup) run(entries []entry, offsets *[256]uint32, mask uint32, at b
 		return 10
 	case stops(11):
 		return 11
+	case stops(12):
+		return 12
+	case stops(13):
+		return 13
+	case stops(14):
+		return 14
+	case stops(15):
+		return 15
 	}
 	return groupLanes
 }

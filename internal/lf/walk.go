@@ -14,7 +14,7 @@ import "math/bits"
 // for BWT Inversion", with starting points that the encoder stores.
 
 const (
-	lanes = 24 // about as many cache misses as a core can have under way
+	lanes = 32 // about as many cache misses as a core can have under way
 
 	// minLaneWalk is the length from which lanes beat a single walk.
 	minLaneWalk = 1024

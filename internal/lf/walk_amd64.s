@@ -13,11 +13,12 @@
 #define LEFT    R13
 #define LAST    R14
 #define MASK    R15
+#define ROWS    DX // of the eight lanes whose turn it is
 
 // STEP moves one lane, and asks for the entry that it will need a round later. At
 // a stop, which is rare, it takes a detour through ARRIVE.
 #define STEP(lane, trail, stop, back) \
-	MOVL       (walker_rows+4*(lane))(WALKER), AX; \
+	MOVL       (4*(lane))(ROWS), AX; \
 	MOVL       (ENTRIES)(AX*4), AX; \
 	SHRXL      TO_BYTE, AX, BX; \
 	MOVB       BL, trail; \
@@ -26,12 +27,15 @@
 	JZ         stop; \
 back: \
 	PREFETCHT0 (ENTRIES)(AX*4); \
-	MOVL       AX, (walker_rows+4*(lane))(WALKER)
+	MOVL       AX, (4*(lane))(ROWS)
 
 #define ARRIVE(number, stop, back) \
 stop: \
 	MOVL AX, arrival_row(ARRIVAL); \
-	MOVL $(number), arrival_lane(ARRIVAL); \
+	LEAQ (4*(number)-walker_rows)(ROWS), AX; \
+	SUBQ WALKER, AX; \
+	SHRL $2, AX; \
+	MOVL AX, arrival_lane(ARRIVAL); \
 	MOVL LEFT, arrival_left(ARRIVAL); \
 	MOVL arrival_restart(ARRIVAL), AX; \
 	ADDQ $arrival__size, ARRIVAL; \
@@ -55,7 +59,7 @@ stop: \
 TEXT ·advanceAsm(SB), NOSPLIT, $0-48
 	MOVQ  w+0(FP), WALKER
 	MOVQ  left+8(FP), LEFT
-	MOVQ  until+16(FP), CX
+	LEAQ  (walker_rows+4*const_lanes)(WALKER), CX
 	MOVQ  arrived+24(FP), ARRIVAL
 	IMULQ $arrival__size, ARRIVAL
 	ADDQ  walker_arrivals(WALKER), ARRIVAL
@@ -63,7 +67,6 @@ TEXT ·advanceAsm(SB), NOSPLIT, $0-48
 	IMULQ $arrival__size, LAST
 	ADDQ  walker_arrivals(WALKER), LAST
 	MOVQ  walker_entries(WALKER), ENTRIES
-	MOVQ  walker_trails(WALKER), DX
 	MOVQ  walker_stride(WALKER), STRIDE
 	LEAQ  (STRIDE)(STRIDE*2), STRIDE3
 	MOVL  walker_mask(WALKER), MASK
@@ -71,16 +74,19 @@ TEXT ·advanceAsm(SB), NOSPLIT, $0-48
 
 round:
 	DECQ LEFT
-	LEAQ (DX)(LEFT*1), TRAIL
+	MOVQ walker_trails(WALKER), TRAIL
+	ADDQ LEFT, TRAIL
+	LEAQ walker_rows(WALKER), ROWS
+
+eight:
 	STEP4(0, s0, b0, s1, b1, s2, b2, s3, b3)
 	STEP4(4, s4, b4, s5, b5, s6, b6, s7, b7)
-	STEP4(8, s8, b8, s9, b9, s10, b10, s11, b11)
-	STEP4(12, s12, b12, s13, b13, s14, b14, s15, b15)
-	STEP4(16, s16, b16, s17, b17, s18, b18, s19, b19)
-	STEP4(20, s20, b20, s21, b21, s22, b22, s23, b23)
+	ADDQ $32, ROWS
+	CMPQ ROWS, CX
+	JCS  eight
 	CMPQ ARRIVAL, LAST
 	JEQ  done
-	CMPQ LEFT, CX
+	CMPQ LEFT, until+16(FP)
 	JGT  round
 
 done:
@@ -92,7 +98,3 @@ done:
 
 	ARRIVE4(0, s0, b0, s1, b1, s2, b2, s3, b3)
 	ARRIVE4(4, s4, b4, s5, b5, s6, b6, s7, b7)
-	ARRIVE4(8, s8, b8, s9, b9, s10, b10, s11, b11)
-	ARRIVE4(12, s12, b12, s13, b13, s14, b14, s15, b15)
-	ARRIVE4(16, s16, b16, s17, b17, s18, b18, s19, b19)
-	ARRIVE4(20, s20, b20, s21, b21, s22, b22, s23, b23)

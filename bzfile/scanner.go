@@ -30,13 +30,16 @@ type Scanner struct {
 	err     error        // io.EOF or the source's: there is nothing more
 }
 
-// maxWaste bounds the work, counted in bytes, that one call of Next spends on
-// candidates that fail. Forty crafted bytes can take as long as 46 MB of data.
+// maxWaste bounds the work, counted in bytes handled, that one call of Next spends on
+// blocks that fail to verify. Forty crafted bytes can take as long as 46 MB of data.
 const maxWaste = 256 << 20
 
 const errFalseBlocks = bzip2.StructuralError("too many false blocks")
 
-var errNegativeOffset = errors.New("bzfile: negative offset")
+var (
+	errNegativeOffset = errors.New("bzfile: negative offset")
+	errPanicked       = errors.New("bzfile: an earlier read was interrupted by a panic of the source")
+)
 
 // NewScanner returns a Scanner of the blocks that start in or after the byte at
 // offset. It reads nothing yet.
@@ -58,7 +61,8 @@ func NewScanner(r io.ReaderAt, offset int64) *Scanner {
 // A [*DamageError] covers the bits up to the next block that verifies, or to the
 // end of the file, and Next may then be called again. So that each call ends
 // soon, hundreds of bad blocks in a row are reported as several ranges, even
-// before the first block. Any other error is the source's, and final.
+// before the first block. Any other error is the source's, and final, as is
+// a panic of the source.
 func (s *Scanner) Next() (Block, error) {
 	s.current = nil
 	if s.err != nil {
@@ -106,9 +110,10 @@ func (s *Scanner) release() {
 // lies between a fault and that block is reported as one range.
 func (s *Scanner) advance() error {
 	for waste := int64(0); ; {
+		s.err = errPanicked // which stays only if the source does not return
 		f, err := s.walker.Next()
-		if err != nil {
-			if s.err = err; err == io.EOF && s.fault != nil {
+		if s.err = err; err != nil {
+			if err == io.EOF && s.fault != nil {
 				return s.damageUpTo(s.walker.End())
 			}
 			return err

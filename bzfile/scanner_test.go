@@ -220,3 +220,19 @@ func TestDamageErrorText(t *testing.T) {
 		}
 	}
 }
+
+// To go on from the middle of a block would report sound data as damaged.
+func TestScannerFailsAfterItsSourcePanics(t *testing.T) {
+	file := compress(t, testenv.Random(1, 150_000), 1)
+	panics := true
+	s := bzfile.NewScanner(readAtFunc(func(p []byte, offset int64) (int, error) {
+		if offset > 0 && panics {
+			panic(testenv.ErrBroken)
+		}
+		return bytes.NewReader(file).ReadAt(p, offset)
+	}), 0)
+	panics = panicOf(func() { _, _ = s.Next() }) == nil
+	if _, err := s.Next(); panics || err == nil || err == io.EOF || isDamage(err) {
+		t.Errorf("got %v", err)
+	}
+}

@@ -63,6 +63,15 @@ func TestWriterIndexesNothingThatFailed(t *testing.T) {
 	}
 }
 
+func TestWriterFailsAfterItsDestinationPanics(t *testing.T) {
+	w, err := bzfile.NewWriter(testenv.WriteFunc(func([]byte) (int, error) { panic("full") }), bzip2.WriterConfig{})
+	check(t, err)
+	testenv.WriteAll(t, w, []byte("lost"))
+	if value := panicOf(func() { _ = w.Flush() }); value != "full" || w.Close() == nil || w.Index().Size() > 0 {
+		t.Errorf("got the panic %v, and an index of %d bytes", value, w.Index().Size())
+	}
+}
+
 func TestNewWriterRefusesBadArguments(t *testing.T) {
 	if _, err := bzfile.NewWriter(io.Discard, bzip2.WriterConfig{Level: 10}); err == nil {
 		t.Error("level 10 was accepted")

@@ -96,10 +96,10 @@ func (l *lister) Write(p []byte) (int, error) {
 // list adds the member in l.headers, if they are complete.
 func (l *lister) list() error {
 	h, err := l.reader.next(bytes.NewReader(l.headers))
-	switch {
-	case err == io.EOF || err == io.ErrUnexpectedEOF:
+	switch err {
+	case io.EOF, io.ErrUnexpectedEOF:
 		return nil
-	case err == nil:
+	case nil:
 		err = l.members.add(h, l.headers)
 		l.headers = l.headers[:0]
 	}

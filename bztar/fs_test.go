@@ -32,7 +32,7 @@ func TestTree(t *testing.T) {
 		"implied":                {"a/b/c=1 a/d=2", "a/ a/b/ a/b/c=1 a/d=2"},
 		"dot and slash":          {"./ ./a=1 /b=2 //c//d/./e=3 / .=4", "a=1 b=2 c/ c/d/ c/d/e=3"},
 		"order":                  {"a.b=1 a/b=2 a-b=3 a0=4 B=5", "B=5 a/ a/b=2 a-b=3 a.b=1 a0=4"},
-		"long names":             {long + "/" + long + "=1 l->" + long, "l->" + long + " " + long + "/ " + long + "/" + long + "=1"},
+		"long names":             {long + "/a=1 l->" + long + "/a", "l->" + long + "/a " + long + "/ " + long + "/a=1"},
 		"last wins":              {"a=1 b=2 ./a=3", "a=3 b=2"},
 		"directory again":        {"a/ a/b=1 a/", "a/ a/b=1"},
 		"file over directory":    {"a/ a/b=1 a/c/d=2 a=3", "a=3"},

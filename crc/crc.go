@@ -26,7 +26,20 @@ func Checksum(p []byte) uint32 { return Update(0, p) }
 
 // Update returns the checksum of a message that goes on with p, given the
 // checksum of what came before. That of the empty message is 0.
-func Update(crc uint32, p []byte) uint32 { return ^divide(^crc, p) }
+func Update(crc uint32, p []byte) uint32 {
+	const maxCall = 1 << 20 // assembly cannot be preempted
+	rem := ^crc
+	for ; len(p) > maxCall; p = p[maxCall:] {
+		rem = kernel.divide(rem, p[:maxCall])
+	}
+	return ^kernel.divide(rem, p)
+}
+
+// goKernels has the inner loop in plain Go. Each architecture's cpuKernels embeds it,
+// and overrides it if it has assembly.
+type goKernels struct{}
+
+var kernel cpuKernels
 
 // byteRemainders[b] is the remainder of b followed by 32 zero bits.
 var byteRemainders = func() (table [256]uint32) {
@@ -53,9 +66,9 @@ const mirrorSize = 4096
 // mirrors holds buffers that hash/crc32 would otherwise force onto the heap.
 var mirrors = sync.Pool{New: func() any { return new([mirrorSize]byte) }}
 
-// divideGo mirrors each byte and lets hash/crc32, which most processors have
+// divide mirrors each byte and lets hash/crc32, which most processors have
 // instructions for, do the dividing.
-func divideGo(rem uint32, p []byte) uint32 {
+func (goKernels) divide(rem uint32, p []byte) uint32 {
 	if len(p) < 256 {
 		return divideBytes(rem, p)
 	}

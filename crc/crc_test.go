@@ -31,7 +31,7 @@ func checkSums(t *testing.T, data []byte, cut int) {
 	t.Helper()
 	data = testenv.Guarded(t, data)
 	want := bitByBit(data)
-	got := []uint32{Checksum(data), ^divideGo(^uint32(0), data), Update(Checksum(data[:cut]), data[cut:])}
+	got := []uint32{Checksum(data), ^kernel.goKernels.divide(^uint32(0), data), Update(Checksum(data[:cut]), data[cut:])}
 	testenv.SameElements(t, fmt.Sprint("sums of ", len(data), " bytes"), got, []uint32{want, want, want})
 }
 

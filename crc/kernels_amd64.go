@@ -4,6 +4,8 @@ package crc
 
 import "github.com/bzip2/bzip2/internal/cpu"
 
+type cpuKernels struct{ goKernels }
+
 // foldFactors moves the two halves of a 128-bit word on by 512 bits, then by 128.
 var foldFactors = [4]uint64{powerOfX(512), powerOfX(512 + 64), powerOfX(128), powerOfX(128 + 64)}
 
@@ -18,9 +20,9 @@ func powerOfX(n int) uint64 {
 //go:noescape
 func fold(folded *[16]byte, rem uint32, p []byte, factors *[4]uint64)
 
-func divide(rem uint32, p []byte) uint32 {
+func (k cpuKernels) divide(rem uint32, p []byte) uint32 {
 	if !cpu.CLMUL || len(p) < 64 {
-		return divideGo(rem, p)
+		return k.goKernels.divide(rem, p)
 	}
 	var folded [16]byte
 	whole := len(p) &^ 15

@@ -1,5 +1,5 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package crc
 
-func divide(rem uint32, p []byte) uint32 { return divideGo(rem, p) }
+type cpuKernels struct{ goKernels }

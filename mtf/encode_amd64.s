@@ -19,12 +19,12 @@
 	POPCNTL   BX, BX; \
 	ADDL      BX, DX
 
-// func findChangesAsm(c *changes, chunk []byte, previous byte, setBits *[256][8]byte)
+// func findChangesAsm(c *changes, chunk []byte, previous byte, packing *packingTables)
 TEXT ·findChangesAsm(SB), NOSPLIT, $0-48
 	MOVQ         c+0(FP), DI
 	MOVQ         chunk_base+8(FP), SI
 	MOVQ         chunk_len+16(FP), CX
-	MOVQ         setBits+40(FP), R8
+	MOVQ         packing+40(FP), R8
 	MOVBLZX      previous+32(FP), AX
 	VMOVD        AX, X0
 	VPBROADCASTB X0, Y0

@@ -1,4 +1,4 @@
-//go:build amd64 && !purego
+//go:build (amd64 || arm64) && !purego
 
 package mtf
 
@@ -9,22 +9,27 @@ import (
 
 type cpuKernels struct{ goKernels }
 
+// packingTables makes the offsets of the fields known to the assembly.
+type packingTables simd.Tables
+
+var packing = (*packingTables)(&simd.Packing)
+
 // findChangesAsm needs a multiple of 32 bytes, and not 0.
 //
 //go:noescape
-func findChangesAsm(c *changes, chunk []byte, previous byte, setBits *[256][8]byte)
+func findChangesAsm(c *changes, chunk []byte, previous byte, packing *packingTables)
 
 func (cpuKernels) findChanges(c *changes, chunk []byte, previous byte) {
 	done := 0
 	if cpu.Vector && len(chunk) >= 32 {
 		done = len(chunk) &^ 31
-		findChangesAsm(c, chunk[:done], previous, &simd.SetBits)
+		findChangesAsm(c, chunk[:done], previous, packing)
 		previous = chunk[done-1]
 	}
 	c.findFrom(done, chunk, previous)
 }
 
-// rankBatchAsm ranks 1 to maxBatch values. It may overwrite 15 more symbols.
+// rankBatchAsm ranks 1 to l.batchSize() values. It may overwrite 15 more symbols.
 //
 //go:noescape
 func rankBatchAsm(l *recencyList, s *rankScratch, symbols *uint16, values []byte)

@@ -54,12 +54,12 @@ GLOBL oneToEight<>(SB), RODATA|NOPTR, $8
 	POPCNTL   AX, AX; \
 	LEAQ      (DI)(AX*4), DI
 
-// func parseRunsAsm(runs []uint32, src []uint16, size int, setBits *[256][8]byte) (count int, ok bool)
+// func parseRunsAsm(runs []uint32, src []uint16, size int, packing *packingTables) (count int, ok bool)
 TEXT ·parseRunsAsm(SB), NOSPLIT, $0-73
 	MOVQ      runs_base+0(FP), DI
 	MOVQ      src_base+24(FP), SI
 	MOVQ      src_len+32(FP), CX
-	MOVQ      setBits+56(FP), R8
+	MOVQ      packing+56(FP), R8
 	VPMOVZXBD oneToEight<>(SB), Y12
 	VPCMPEQD  Y13, Y13, Y13         // -1
 	VPABSB    Y13, Y10              // RUNB

@@ -1,4 +1,4 @@
-//go:build amd64 && !purego
+//go:build (amd64 || arm64) && !purego
 
 package mtf
 
@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/bzip2/bzip2/internal/cpu"
-	"github.com/bzip2/bzip2/internal/simd"
 )
 
 // parseStep is how many symbols parseRunsAsm takes at once, and looks ahead.
@@ -16,7 +15,7 @@ const parseStep = 32
 func (k cpuKernels) parseRuns(runs []uint32, src []uint16, size int) (count int, ok bool) {
 	if cpu.Vector && len(src) >= 2*parseStep {
 		whole := len(src) &^ (parseStep - 1)
-		if count, ok = parseRunsAsm(runs, src[:whole], size, &simd.SetBits); !ok {
+		if count, ok = parseRunsAsm(runs, src[:whole], size, packing); !ok {
 			return 0, false
 		}
 		src = src[whole-parseStep:]
@@ -31,4 +30,4 @@ func (k cpuKernels) parseRuns(runs []uint32, src []uint16, size int) (count int,
 // last step is above size, and each has a rank among the 24 after it.
 //
 //go:noescape
-func parseRunsAsm(runs []uint32, src []uint16, size int, setBits *[256][8]byte) (count int, ok bool)
+func parseRunsAsm(runs []uint32, src []uint16, size int, packing *packingTables) (count int, ok bool)

@@ -2,6 +2,8 @@
 
 package mtf
 
+import "runtime"
+
 // The assembly kernels first note the old slot of every change in a batch. A slot
 // below that of change j was vacated before j by just those earlier changes whose
 // old slot is lower. With k of them, its symbol is size - slot + k, and vectors
@@ -18,9 +20,10 @@ type rankScratch struct {
 }
 
 // batchSize weighs counting, whose cost per change grows with the batch, against
-// renumbering, whose cost per batch grows with the alphabet.
+// renumbering, whose cost per batch grows with the alphabet. With NEON the second is
+// slight, and its kernel takes only the smaller size.
 func (l *recencyList) batchSize() int {
-	if l.size > 128 {
+	if l.size > 128 && runtime.GOARCH == "amd64" {
 		return maxBatch
 	}
 	return maxBatch / 2

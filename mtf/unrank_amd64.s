@@ -121,13 +121,13 @@ both:
 	POPCNTL BX, BX; \
 	ADDQ    BX, DI
 
-// func moveAsm(s *unrankScratch, slots *[unrankBatch]uint16, runs *[unrankBatch]uint32, size int, setBits *[256][8]byte)
+// func moveAsm(s *unrankScratch, slots *[unrankBatch]uint16, runs *[unrankBatch]uint32, size int, packing *packingTables)
 TEXT ·moveAsm(SB), NOSPLIT, $0-40
 	MOVQ s+0(FP), SCRATCH
 	MOVQ slots+8(FP), SI
 	MOVQ runs+16(FP), DI
 	MOVQ size+24(FP), DX
-	MOVQ setBits+32(FP), R10
+	MOVQ packing+32(FP), R10
 	LEAQ unrankScratch_list(SCRATCH)(DX*1), FRONT
 	MOVL $(const_unrankBatch/8), CX
 

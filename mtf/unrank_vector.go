@@ -1,4 +1,4 @@
-//go:build amd64 && !purego
+//go:build (amd64 || arm64) && !purego
 
 package mtf
 
@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/bzip2/bzip2/internal/cpu"
-	"github.com/bzip2/bzip2/internal/simd"
 )
 
 // The assembly decodes with the slots of rank.go, so that no rank waits for the list
@@ -47,7 +46,7 @@ func locateAsm(s *unrankScratch, runs *[batchesAtOnce * unrankBatch]uint32, size
 // moveAsm makes the moves of a batch, and replaces the ranks by the bytes.
 //
 //go:noescape
-func moveAsm(s *unrankScratch, slots *[unrankBatch]uint16, runs *[unrankBatch]uint32, size int, setBits *[256][8]byte)
+func moveAsm(s *unrankScratch, slots *[unrankBatch]uint16, runs *[unrankBatch]uint32, size int, packing *packingTables)
 
 func (k cpuKernels) unrank(list []byte, runs []uint32) {
 	if !cpu.Vector {
@@ -68,7 +67,7 @@ func (k cpuKernels) unrank(list []byte, runs []uint32) {
 		}
 		locateAsm(&s, whole, len(list))
 		for i := 0; i*unrankBatch < len(part); i++ {
-			moveAsm(&s, &s.batches[i].slots, (*[unrankBatch]uint32)(whole[i*unrankBatch:]), len(list), &simd.SetBits)
+			moveAsm(&s, &s.batches[i].slots, (*[unrankBatch]uint32)(whole[i*unrankBatch:]), len(list), packing)
 		}
 		if len(part) < len(last) {
 			copy(part, last[:])

@@ -20,12 +20,12 @@
 	POPCNTL AX, AX; \
 	ADDL    AX, DX
 
-// func pickRowsAsm(dst, rows []row, lowest, highest byte, setBits *[256][8]byte) (n int)
+// func pickRowsAsm(dst, rows []row, lowest, highest byte, packing *packingTables) (n int)
 TEXT ·pickRowsAsm(SB), NOSPLIT, $0-72
 	MOVQ         dst_base+0(FP), DI
 	MOVQ         rows_base+24(FP), SI
 	MOVQ         rows_len+32(FP), CX
-	MOVQ         setBits+56(FP), R8
+	MOVQ         packing+56(FP), R8
 	MOVBLZX      lowest+48(FP), AX
 	VMOVD        AX, X1
 	VPBROADCASTB X1, Y1

@@ -1,4 +1,4 @@
-//go:build amd64 && !purego
+//go:build (amd64 || arm64) && !purego
 
 package sais
 
@@ -11,6 +11,11 @@ import (
 // what the sort maintains: positions lie in the text, each bucket has room for just
 // its rows, and lists have vectorSlack.
 type cpuKernels struct{ goKernels }
+
+// packingTables makes the offsets of the fields known to the assembly.
+type packingTables simd.Tables
+
+var packing = (*packingTables)(&simd.Packing)
 
 //go:noescape
 func compareBytesAsm(text *[65]byte) (less, greater uint64)
@@ -33,21 +38,21 @@ func (k cpuKernels) compareNames(names *[65]uint32) (less, greater uint64) {
 }
 
 //go:noescape
-func listBitsAsm(dst []uint32, words []uint64, first uint32, shift uint, setBits *[256][8]byte) (n int)
+func listBitsAsm(dst []uint32, words []uint64, first uint32, shift uint, packing *packingTables) (n int)
 
 func (k cpuKernels) listBits(dst []uint32, words []uint64, first uint32, shift uint) int {
 	if cpu.Vector && len(words) > 0 {
-		return listBitsAsm(dst, words, first, shift, &simd.SetBits)
+		return listBitsAsm(dst, words, first, shift, packing)
 	}
 	return k.goKernels.listBits(dst, words, first, shift)
 }
 
 //go:noescape
-func listRowsAsm(dst []row, words []uint64, text []byte, first uint32, setBits *[256][8]byte) (n int)
+func listRowsAsm(dst []row, words []uint64, text []byte, first uint32, packing *packingTables) (n int)
 
 func (k cpuKernels) listRows(dst []row, words []uint64, text []byte, first uint32) int {
 	if cpu.Vector && len(words) > 0 {
-		return listRowsAsm(dst, words, text, first, &simd.SetBits)
+		return listRowsAsm(dst, words, text, first, packing)
 	}
 	return k.goKernels.listRows(dst, words, text, first)
 }
@@ -107,11 +112,11 @@ func groupMostRows[T symbol](rows []row, text []T, marks []uint64, counts []uint
 }
 
 //go:noescape
-func pickRowsAsm(dst, rows []row, lowest, highest byte, setBits *[256][8]byte) (n int)
+func pickRowsAsm(dst, rows []row, lowest, highest byte, packing *packingTables) (n int)
 
 func (k cpuKernels) pickRows(dst, rows []row, lowest, highest byte) int {
 	if cpu.Vector {
-		return pickRowsAsm(dst, rows, lowest, highest, &simd.SetBits)
+		return pickRowsAsm(dst, rows, lowest, highest, packing)
 	}
 	return k.goKernels.pickRows(dst, rows, lowest, highest)
 }

@@ -121,7 +121,7 @@ func turned(cycle []uint32, count, turn int) []uint32 {
 }
 
 // listBits writes first + p<<shift for each bit p that is set in words, and returns
-// their number. It may overwrite eight more elements.
+// their number. It may overwrite eight more elements. The shift is at most 8.
 func (goKernels) listBits(dst []uint32, words []uint64, first uint32, shift uint) (n int) {
 	for _, word := range words {
 		for ; word != 0; word &= word - 1 {

@@ -51,13 +51,13 @@ TEXT ·compareBytesAsm(SB), NOSPLIT, $0-24
 	POPCNTL AX, AX; \
 	ADDL    AX, DX
 
-// func listBitsAsm(dst []uint32, words []uint64, first uint32, shift uint, setBits *[256][8]byte) (n int)
+// func listBitsAsm(dst []uint32, words []uint64, first uint32, shift uint, packing *packingTables) (n int)
 TEXT ·listBitsAsm(SB), NOSPLIT, $0-80
 	MOVQ         dst_base+0(FP), DI
 	MOVQ         words_base+24(FP), SI
 	MOVQ         words_len+32(FP), CX
 	LEAQ         (SI)(CX*8), CX
-	MOVQ         setBits+64(FP), R8
+	MOVQ         packing+64(FP), R8
 	VBROADCASTSS first+48(FP), Y1
 	VMOVQ        shift+56(FP), X2
 	VPBROADCASTD X2, Y2
@@ -88,14 +88,14 @@ next:
 	VPMOVZXWD  X0, Y0; \
 	KEEP
 
-// func listRowsAsm(dst []row, words []uint64, text []byte, first uint32, setBits *[256][8]byte) (n int)
+// func listRowsAsm(dst []row, words []uint64, text []byte, first uint32, packing *packingTables) (n int)
 TEXT ·listRowsAsm(SB), NOSPLIT, $0-96
 	MOVQ         dst_base+0(FP), DI
 	MOVQ         words_base+24(FP), SI
 	MOVQ         words_len+32(FP), CX
 	LEAQ         (SI)(CX*8), CX
 	MOVQ         text_base+48(FP), BX
-	MOVQ         setBits+80(FP), R8
+	MOVQ         packing+80(FP), R8
 	VBROADCASTSS first+72(FP), Y1
 	VPSLLD       $8, Y1, Y1
 	MOVL         $(8<<8), AX

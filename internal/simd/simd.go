@@ -1,16 +1,32 @@
-// Package simd holds a table that the vector kernels of several stages share.
+// Package simd holds the tables with which the vector kernels of several stages move
+// the chosen lanes of a vector together.
 package simd
 
-// SetBits lists the positions of the ones in each byte. Used as a shuffle, an
-// entry moves the chosen lanes of a vector together.
-var SetBits = func() (table [256][8]byte) {
-	for mask := range table {
-		list := table[mask][:0]
+// Tables are indexed by a mask with a bit for each lane.
+type Tables struct {
+	// SetBits lists the positions of the ones: a shuffle of eight lanes. It comes
+	// first, so that a pointer to Tables is one to it.
+	SetBits [256][8]byte
+
+	// NEON can neither count the bits of an ordinary register nor shuffle words.
+	Ones  [256]uint8   // the number of ones
+	Words [16][16]byte // a shuffle of bytes, for four lanes of four bytes
+}
+
+// Packing is the one instance.
+var Packing = func() (t Tables) {
+	for mask := range t.SetBits {
 		for bit := range byte(8) {
 			if mask>>bit&1 != 0 {
-				list = append(list, bit)
+				t.SetBits[mask][t.Ones[mask]] = bit
+				t.Ones[mask]++
 			}
 		}
 	}
-	return table
+	for mask := range t.Words {
+		for i := range byte(16) {
+			t.Words[mask][i] = 4*t.SetBits[mask][i/4] + i%4
+		}
+	}
+	return t
 }()

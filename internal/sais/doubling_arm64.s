@@ -1,0 +1,101 @@
+//go:build !purego
+
+#include "textflag.h"
+#include "go_asm.h"
+
+// DUE gives each of 16 ranks that is due its own bit of a byte.
+#define DUE(bits) \
+	VLD4.P 64(R2), [V0.B16, V1.B16, V2.B16, V3.B16]; \
+	VCMTST V16.B16, V0.B16, V0.B16; \
+	VAND   V17.B16, V0.B16, bits.B16
+
+// func findDueAsm(s *splitter, ranks *[sweepBatch]uint32) uint64
+TEXT ·findDueAsm(SB), NOSPLIT, $0-24
+	MOVD  s+0(FP), R0
+	MOVD  ranks+8(FP), R1
+	MOVWU splitter_due(R0), R2
+	VDUP  R2, V16.B16
+	MOVD  $0x8040201008040201, R2
+	VDUP  R2, V17.D2
+	MOVD  R1, R2
+	DUE(V4)
+	DUE(V5)
+	DUE(V6)
+	DUE(V7)
+	VADDP V5.B16, V4.B16, V4.B16
+	VADDP V7.B16, V6.B16, V6.B16
+	VADDP V6.B16, V4.B16, V4.B16
+	VADDP V4.B16, V4.B16, V4.B16
+	FMOVD F4, R2
+	MOVD  R2, ret+16(FP)
+	MOVD  splitter_order(R0), R3
+	MOVD  splitter_ranks(R0), R4
+	CBZ   R2, done
+
+group:
+	RBIT  R2, R5
+	CLZ   R5, R5
+	MOVWU (R1)(R5<<2), R5
+	BIC   $const_bothFlags, R5
+	ADD   R3, R5
+	LDPW  (R5), (R5, R6)
+	ADD   R5>>6, R4, R5        // a position, times four
+	ADD   R6>>6, R4, R6
+	PRFM  (R5), PLDL1KEEP
+	PRFM  (R6), PLDL1KEEP
+	SUB   $1, R2, R5
+	ANDS  R5, R2
+	BNE   group
+
+done:
+	RET
+
+// func fetchRanksAsm(s *splitter, start uint32) (size int)
+TEXT ·fetchRanksAsm(SB), NOSPLIT, $0-24
+	MOVD  s+0(FP), R0
+	MOVWU start+8(FP), R2
+	MOVD  splitter_order(R0), R1
+	ADD   R2<<2, R1
+	MOVD  splitter_keys(R0), R2
+	MOVD  splitter_ranks(R0), R3
+	MOVD  (splitter_ranks+8)(R0), R4
+	MOVWU splitter_reach(R0), R5
+	MOVD  ZR, R6
+
+next:
+	MOVWU (R1)(R6<<2), R7
+	ADD   R7>>8, R5, R8
+	SUBS  R4, R8, R9
+	CSEL  HS, R9, R8, R8
+	MOVWU (R3)(R8<<2), R8
+	LSR   $const_flagBits, R8
+	MOVW  R8, (R2)(R6<<2)
+	ADD   $1, R6
+	TBZ   $0, R7, next       // lastInGroup
+	MOVD  R6, size+16(FP)
+	RET
+
+// func rankGroupsAsm(s *splitter, start uint32, size int)
+TEXT ·rankGroupsAsm(SB), NOSPLIT, $0-24
+	MOVD  s+0(FP), R0
+	MOVWU start+8(FP), R4
+	MOVD  size+16(FP), R6
+	MOVD  splitter_order(R0), R1
+	MOVD  splitter_ranks(R0), R2
+	MOVWU splitter_due(R0), R3
+	LSL   $const_flagBits, R4    // the group's rank
+	MOVD  R4, R5                 // the rank that a group starting here would have
+	ADD   R6<<2, R5, R6
+
+next:
+	MOVWU (R1)(R5), R7
+	ADD   $4, R5
+	ORR   R3, R4, R8
+	TST   $const_lastInGroup, R7
+	CSEL  EQ, R8, R4, R9
+	CSEL  EQ, R8, R5, R4
+	LSR   $8, R7
+	MOVW  R9, (R2)(R7<<2)
+	CMP   R6, R5
+	BLO   next
+	RET

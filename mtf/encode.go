@@ -1,6 +1,7 @@
 package mtf
 
 import (
+	"encoding/binary"
 	"math/bits"
 	"slices"
 )
@@ -73,9 +74,31 @@ type changes struct {
 	symbols [chunkSize + changeSlack]uint16 // each rank, plus one
 }
 
-// findChanges lists the changes of chunk, given the byte before it.
+// findChanges lists the changes of chunk, given the byte before it. It first makes a
+// mask of them, for 64 bytes at a time.
 func (goKernels) findChanges(c *changes, chunk []byte, previous byte) {
-	c.findFrom(0, chunk, previous)
+	const (
+		low7   = 0x7f7f7f7f7f7f7f7f
+		gather = 0x0002040810204081 // as a factor, brings the sign bit of each byte to the top byte
+	)
+	count, start, last := uint(0), 0, uint64(previous)
+	for ; start+64 <= len(chunk); start += 64 {
+		part, mask := (*[64]byte)(chunk[start:]), uint64(0)
+		for i := 0; i <= 56; i += 8 {
+			word := binary.LittleEndian.Uint64(part[i : i+8])
+			differs := word ^ (word<<8 | last)
+			// Adding carries into the sign bit of each byte that has another bit set.
+			signs := (differs&low7 + low7 | differs) &^ low7
+			mask, last = mask>>8|signs*gather&(0xff<<56), word>>56
+		}
+		for ; mask != 0; mask &= mask - 1 {
+			i := bits.TrailingZeros64(mask) % 64
+			c.values[count%chunkSize], c.offsets[count%chunkSize] = part[i], uint16(start+i)
+			count++
+		}
+	}
+	c.count = int(count)
+	c.findFrom(start, chunk, byte(last))
 }
 
 // findFrom adds the changes from offset on. Every byte is stored, and kept only by

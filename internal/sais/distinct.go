@@ -34,7 +34,7 @@ type substringTable struct {
 	slots []uint64
 
 	count  uint32   // the numbers given out
-	ends   []uint32 // by number: the position at which its first substring ends
+	ends   []uint32 // by number: the position at which one of its substrings ends
 	copies []uint32 // by number: how many substrings have it
 
 	positions []uint32 // of some LMS positions in a row
@@ -130,23 +130,31 @@ var keyPadding = func() (table [maxKey]uint64) {
 
 // number numbers the substrings between the first len(numbers)+1 of t.positions.
 func (goKernels) number(t *substringTable, numbers []uint32, text []byte, padding *[maxKey]uint64) {
+	// One loop would have more variables than some processors have registers.
+	t.findNumbers(numbers, text, padding)
+	ends, copies, positions := t.ends[:len(t.copies)], t.copies, t.positions[1:][:len(numbers)]
+	for i, number := range numbers {
+		ends[number], numbers[i] = positions[i], number<<8
+		copies[number]++
+	}
+}
+
+func (t *substringTable) findNumbers(numbers []uint32, text []byte, padding *[maxKey]uint64) {
 	slots, count := t.slots, uint64(t.count)
-	ends, copies := t.ends[:len(t.copies)], t.copies
-	tableBits := uint(bits.TrailingZeros(uint(len(slots)))) % 64
+	tableBits := bits.TrailingZeros(uint(len(slots)))
 	start := t.positions[0]
 	for i, end := range t.positions[1:][:len(numbers)] {
 		number := count
 		if end-start < maxKey {
 			hash := (binary.LittleEndian.Uint64(text[start:start+8:start+8]) | padding[end-start]) * hashFactor
-			slot, tag := &slots[hash>>(-tableBits%64)], hash<<tableBits
-			// If the tags differ, the result is above every number.
-			number = min(*slot^tag, count)
-			*slot = tag | number
+			turned := bits.RotateLeft64(hash, tableBits)
+			index := turned & uint64(len(slots)-1)
+			// If the other bits differ, the result is above every number.
+			number = min(slots[index]^turned^index, count)
+			slots[index] = turned ^ index | number
 		}
-		ends[count] = end
 		count += (count - 1 - number) >> 63 // one if the number is new
-		copies[number]++
-		numbers[i], start = uint32(number)<<8, end
+		numbers[i], start = uint32(number), end
 	}
 	t.count = uint32(count)
 }

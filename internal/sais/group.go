@@ -50,9 +50,14 @@ func nextLMS(p uint32, marks []uint64) uint32 {
 // so would have come first.
 func groupRows[T symbol](rows []row, text []T, marks []uint64, counts []uint32) (groups int) {
 	for i := 1; i < len(rows); i++ {
-		p, other := rows[i-1]>>8, text[rows[i]>>8:]
-		substring := text[p : nextLMS(p, marks)+1]
-		last := bit(len(substring) > len(other) || !slices.Equal(substring, other[:len(substring)]))
+		p, q := rows[i-1]>>8, rows[i]>>8
+		length := nextLMS(p, marks) + 1 - p
+		// Most substrings have three symbols, the least there can be, or four.
+		a, b := (*[4]T)(text[p:p+4:p+4]), (*[4]T)(text[q:q+4:q+4])
+		last := bit(a[0]^b[0]|(a[1]^b[1])|(a[2]^b[2])|(a[3]^b[3])&-T(bit(length > 3)) != 0)
+		if length > 4 && last == 0 {
+			last = bit(int(q+length) > len(text) || !slices.Equal(text[p+4:p+length], text[q+4:q+length]))
+		}
 		rows[i-1] = lmsIndex(p, marks, counts)<<8 | last
 		groups += int(last)
 	}

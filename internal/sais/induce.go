@@ -1,6 +1,8 @@
 package sais
 
-import "sort"
+import (
+	"sort"
+)
 
 // The rows that start with one byte form a bucket: first the L-type ones, then the
 // S-type. Two rotations that start with the same byte are in the order of the
@@ -146,13 +148,16 @@ func (in *inducer) placeAll(rows []row, step int) {
 
 // pickRows copies the rows whose low byte is from lowest to highest to dst, and
 // returns their number. It may read and overwrite eight more. dst may be rows.
-func (goKernels) pickRows(dst, rows []row, lowest, highest byte) (n int) {
-	span := highest - lowest
+//
+//go:noinline
+func (goKernels) pickRows(dst, rows []row, lowest, highest byte) int {
+	// Each row is stored, and kept only by counting it: by the sign of a difference.
+	n, values := uint64(0), uint64(highest-lowest)+1
 	for _, r := range rows {
 		dst[n] = r
-		n += int(bit(byte(r)-lowest <= span))
+		n += (uint64(byte(r)-lowest) - values) >> 63
 	}
-	return n
+	return int(n)
 }
 
 // placeRows adds each row's predecessor to its bucket. With a step of 1 it goes
@@ -172,6 +177,10 @@ func (goKernels) placeRows(in *inducer, batch []row, step int) {
 }
 
 func (goKernels) lowBytes(dst []byte, rows []row) {
+	for ; len(dst) > 8 && len(rows) > 8; dst, rows = dst[8:], rows[8:] {
+		dst[0], dst[1], dst[2], dst[3] = byte(rows[0]), byte(rows[1]), byte(rows[2]), byte(rows[3])
+		dst[4], dst[5], dst[6], dst[7] = byte(rows[4]), byte(rows[5]), byte(rows[6]), byte(rows[7])
+	}
 	for i, r := range rows[:len(dst)] {
 		dst[i] = byte(r)
 	}

@@ -138,7 +138,14 @@ func checkNumber(t *testing.T, data []byte, r *rand.Rand) {
 		got.positions, want.positions, done = got.positions[end-done:], want.positions[end-done:], end
 	}
 	testenv.SameElements(t, "numbers", gotNumbers, wantNumbers)
-	testenv.SameElements(t, "ends", got.ends[:got.count], want.ends[:want.count])
+	sameResults(t, "number", pair(got.count, 0), pair(want.count, 0))
+	for _, table := range []*substringTable{got, want} {
+		for number, end := range table.ends[:table.count] {
+			if i, _ := slices.BinarySearch(positions, end); positions[i] != end || wantNumbers[i-1]>>8 != uint32(number) {
+				t.Fatalf("no substring of number %d ends at %d", number, end)
+			}
+		}
+	}
 	testenv.SameElements(t, "copies", got.copies, want.copies)
 }
 

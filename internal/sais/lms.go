@@ -90,9 +90,10 @@ func (goKernels) compareBytes(text *[65]byte) (less, greater uint64) {
 // compareNames is compareBytes for names. They are small, so the sign of a difference
 // is the result.
 func (goKernels) compareNames(names *[65]uint32) (less, greater uint64) {
-	for i := range 64 {
-		less = less*2 + uint64((names[i]-names[i+1])>>31)
-		greater = greater*2 + uint64((names[i+1]-names[i])>>31)
+	for i := 0; i <= 60; i += 4 {
+		a, b, c, d, e := names[i], names[i+1], names[i+2], names[i+3], names[i+4]
+		less = less<<4 | uint64((a-b)>>31*8+(b-c)>>31*4+(c-d)>>31*2+(d-e)>>31)
+		greater = greater<<4 | uint64((b-a)>>31*8+(c-b)>>31*4+(d-c)>>31*2+(e-d)>>31)
 	}
 	return less, greater
 }
@@ -122,6 +123,8 @@ func turned(cycle []uint32, count, turn int) []uint32 {
 
 // listBits writes first + p<<shift for each bit p that is set in words, and returns
 // their number. It may overwrite eight more elements. The shift is at most 8.
+//
+//go:noinline
 func (goKernels) listBits(dst []uint32, words []uint64, first uint32, shift uint) (n int) {
 	for _, word := range words {
 		for ; word != 0; word &= word - 1 {
@@ -135,6 +138,8 @@ func (goKernels) listBits(dst []uint32, words []uint64, first uint32, shift uint
 
 // listRows is like listBits, and writes (first+p)<<8 | text[p]. text has 64 bytes for
 // each word.
+//
+//go:noinline
 func (goKernels) listRows(dst []row, words []uint64, text []byte, first uint32) (n int) {
 	for i, word := range words {
 		for part := (*[64]byte)(text[64*i:]); word != 0; word &= word - 1 {

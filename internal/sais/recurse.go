@@ -43,7 +43,8 @@ type nameSorter struct {
 }
 
 // A row of names has no room for the symbol before it. Its low byte is one of these,
-// and 0 in an empty row. Their order lets a comparison's result be added to the last.
+// and 0 in an empty row. Adding the sign of the difference between two names takes a
+// row from one to the next.
 const (
 	afterL   = 1 + iota // the position before it is L-type
 	afterS              // it is S-type
@@ -118,6 +119,8 @@ func (t *nameSorter) induce(seeds []row, memory arena) {
 }
 
 // placeSeeds puts one or more seeds before the ends of their buckets, and moves those.
+//
+//go:noinline
 func (goKernels) placeSeeds(rows []row, text, ends []uint32, seeds []row) {
 	for i := len(seeds) - 1; i >= 0; i-- {
 		end := &ends[text[seeds[i]>>8]]
@@ -128,23 +131,29 @@ func (goKernels) placeSeeds(rows []row, text, ends []uint32, seeds []row) {
 
 // induceLNames is the first scan, over the rows from start to end: a multiple of 64,
 // and not none. next holds the first free row of each bucket.
+//
+//go:noinline
 func (goKernels) induceLNames(rows []row, padded, next []uint32, start, end int) {
-	for i := start; i < end; i++ {
-		if r := rows[i]; byte(r) == afterL {
-			name, before := padded[r>>8], padded[r>>8-1]
+	part := rows[start:end]
+	for i := range part {
+		if r := part[i]; byte(r) == afterL {
+			before, name := padded[r>>8-1], padded[r>>8]
 			at := next[name]
-			next[name], rows[at] = at+1, r-1<<8+bit(before < name)
+			next[name], rows[at] = at+1, r-1<<8+(before-name)>>31
 		}
 	}
 }
 
 // induceSNames is the second scan. next holds the row after the last free one.
+//
+//go:noinline
 func (goKernels) induceSNames(rows []row, padded, next []uint32, start, end int) {
-	for i := end - 1; i >= start; i-- {
-		if r := rows[i]; byte(r) == afterS {
-			name, before := padded[r>>8], padded[r>>8-1]
+	part := rows[start:end]
+	for i := len(part) - 1; i >= 0; i-- {
+		if r := part[i]; byte(r) == afterS {
+			before, name := padded[r>>8-1], padded[r>>8]
 			at := next[name] - 1
-			next[name], rows[at] = at, r-1<<8+bit(before > name)
+			next[name], rows[at] = at, r-1<<8+(name-before)>>31
 		}
 	}
 }

@@ -53,6 +53,9 @@ func (e *Encoder) encodeColumn(w *bitbuf.Buffer, column []byte, origin int, sum 
 	return e.write(w, size, options.Align)
 }
 
+// Locate is [sais.Sorter.Locate] for the last block that Encode sorted.
+func (e *Encoder) Locate(dst []uint32, column []byte) bool { return e.sorter.Locate(dst, column) }
+
 // Estimate returns about the size in bits of the block that has the given transform.
 func (e *Encoder) Estimate(column []byte) (int, error) {
 	e.header.Alphabet = AppendAlphabet(e.header.Alphabet[:0], column)

@@ -100,7 +100,7 @@ func (e *Encoder) Encode(w *bitbuf.Buffer, written []Written, in Input, options 
 			written = append(written[:first], e.candidateBlocks...)
 		}
 	}
-	e.planner.reset(&e.block, in.RLE1, column, origin)
+	e.planner.reset(&e.block, in.RLE1, column)
 	defer e.planner.release()
 	for _, strategy := range effort.plans {
 		pieces, err := e.planner.plan(strategy)

@@ -37,13 +37,11 @@ type planner struct {
 	encoder *block.Encoder // lends its memory to the estimates
 	rle1    []byte
 	column  []byte // the block's transform until it is located, then scratch
-	origin  int
 
-	state   rowState
-	rows    rows // of the whole block, with room after them for those of parts
-	locator locator
-	whole   piece
-	finder  changeFinder
+	state  rowState
+	rows   rows // of the whole block, with room after them for those of parts
+	whole  piece
+	finder changeFinder
 
 	pieces []piece
 	err    error
@@ -58,8 +56,8 @@ const (
 )
 
 // reset starts on rle1, which e has just encoded by way of column.
-func (p *planner) reset(e *block.Encoder, rle1, column []byte, origin int) {
-	p.encoder, p.rle1, p.column, p.origin = e, rle1, column, origin
+func (p *planner) reset(e *block.Encoder, rle1, column []byte) {
+	p.encoder, p.rle1, p.column = e, rle1, column
 	p.state, p.err = unlocated, nil
 }
 
@@ -98,13 +96,13 @@ func (p *planner) plan(s strategy) ([]piece, error) {
 // from to get rows of its own. All such rows together fit a third of the block's.
 const narrowing = 4
 
-// locate finds the rows. The encoder must still hold the whole block's symbols.
+// locate finds the rows. The encoder must still hold the whole block's sort and symbols.
 func (p *planner) locate() {
 	n, e := len(p.rle1), p.encoder
 	room := func(n int) int { return n + n/(narrowing-1) + 1 }
 	p.rows = growRows(p.rows, room(n), room(block.MaxRLE1Size))
 	p.state = periodic
-	if p.locator.locate(p.rows[:n], p.column[:n], p.origin) {
+	if e.Locate(p.rows[:n], p.column[:n]) {
 		p.state, p.whole = located, piece{span{0, n}, e.EstimateLast()}
 	}
 }

@@ -7,46 +7,11 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/rle"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
-
-func locatedRows(t *testing.T, l *locator, text []byte) (rows, bool) {
-	t.Helper()
-	column, all := make([]byte, len(text)), make(rows, len(text))
-	origin, err := new(bwt.Transformer).Forward(column, text)
-	must(t, err)
-	return all, l.locate(all, column, origin)
-}
-
-func TestLocateAgainstSortedRotations(t *testing.T) {
-	var l locator
-	for _, n := range []int{1, 2, trailSpacing - 1, trailSpacing, trailSpacing + 1, 3 * walkers * trailSpacing} {
-		text := append(testenv.Text(uint64(n), n-1), 'Z') // one of its kind, so there is no period
-		twice, want := slices.Concat(text, text), make(rows, n)
-		for at, b := range text {
-			want[at] = uint32(at)<<8 | uint32(b)
-		}
-		rotation := func(row uint32) []byte { return twice[row>>8+1:][:n] }
-		slices.SortFunc(want, func(a, b uint32) int { return bytes.Compare(rotation(a), rotation(b)) })
-		if got, ok := locatedRows(t, &l, text); !ok || !slices.Equal(got, want) {
-			t.Errorf("%d bytes: located %v, rows (-want +got):\n%s", n, ok, cmp.Diff(want, got))
-		}
-	}
-}
-
-func TestLocateRefusesCopies(t *testing.T) {
-	for _, period := range []int{1, 2, trailSpacing, 5000} {
-		for _, copies := range []int{2, 3, 16} {
-			if _, ok := locatedRows(t, new(locator), bytes.Repeat(testenv.Random(1, period), copies)); ok {
-				t.Errorf("%d copies of %d bytes were located", copies, period)
-			}
-		}
-	}
-}
 
 func TestKeepRows(t *testing.T) {
 	all := rows{3<<8 | 'd', 0<<8 | 'a', 2<<8 | 0xff, 1<<8 | 'b', 4<<8 | 'e'}
@@ -109,10 +74,10 @@ func TestPlansCoverTheBlock(t *testing.T) {
 	for name, data := range testenv.Blocks() {
 		rle1 := toRLE1(data)
 		column := make([]byte, len(rle1)+1)
-		origin, err := e.Encode(new(bitbuf.Buffer), column, rle1, 0, block.Options{})
+		_, err := e.Encode(new(bitbuf.Buffer), column, rle1, 0, block.Options{})
 		must(t, err)
 		want := slices.Clone(column[:len(rle1)])
-		p.reset(&e, rle1, column, origin)
+		p.reset(&e, rle1, column)
 		for i, strategy := range efforts[EffortBest].plans {
 			pieces, err := p.plan(strategy)
 			must(t, err)

@@ -35,7 +35,8 @@ const (
 
 func (in *inducer) countBuckets(text []byte) {
 	counts := (*[256]uint32)(in.starts[:])
-	countBytes(counts, text)
+	clear(counts[:])
+	CountBytes(counts, text)
 	size, sum := 0, uint32(0)
 	for b, count := range counts {
 		in.letters[byte(size)] = byte(b)
@@ -153,6 +154,14 @@ func (in *inducer) placeAll(rows []row, step int) {
 func (goKernels) pickRows(dst, rows []row, lowest, highest byte) int {
 	// Each row is stored, and kept only by counting it: by the sign of a difference.
 	n, values := uint64(0), uint64(highest-lowest)+1
+	for ; len(rows) > 4; rows = rows[4:] {
+		out, a, b, c, d := (*[4]row)(dst[n:n+4:n+4]), rows[0], rows[1], rows[2], rows[3]
+		second := (uint64(byte(a)-lowest) - values) >> 63
+		third := second + (uint64(byte(b)-lowest)-values)>>63
+		fourth := third + (uint64(byte(c)-lowest)-values)>>63
+		out[0], out[second%4], out[third%4], out[fourth%4] = a, b, c, d
+		n += fourth + (uint64(byte(d)-lowest)-values)>>63
+	}
 	for _, r := range rows {
 		dst[n] = r
 		n += (uint64(byte(r)-lowest) - values) >> 63
@@ -186,10 +195,9 @@ func (goKernels) lowBytes(dst []byte, rows []row) {
 	}
 }
 
-// countBytes spreads its counting over four tables, so that equal neighbours do
-// not wait for each other.
-func countBytes(counts *[256]uint32, text []byte) {
-	clear(counts[:])
+// CountBytes adds the bytes of text to counts. It spreads a long text over four tables,
+// so that equal neighbours do not wait for each other.
+func CountBytes(counts *[256]uint32, text []byte) {
 	if len(text) > 4096 {
 		var parts [3][256]uint32
 		for ; len(text) > 8; text = text[8:] {

@@ -176,6 +176,7 @@ func (s *Sorter) transformShort(dst, src []byte, memory arena) (origin int) {
 		names[i] = in.next[b]
 	}
 	turn := s.sortNames(order, names, buckets, len(in.alphabet), memory)
+	s.sorted, s.turn = order, turn
 	target := uint32((n - turn) % n)
 	for i, r := range order {
 		dst[i] = in.letters[byte(names[r>>8])] // sortNames has padded them

@@ -50,6 +50,10 @@ type Sorter struct {
 	bits  []uint64 // each level appends its bitmaps
 	words []uint32 // for an arena
 
+	// The last transform's rows, in a text that starts at position turn of the original.
+	sorted []row
+	turn   int
+
 	work int // the rows that the last transform induced or compared
 }
 
@@ -71,7 +75,7 @@ func (s *Sorter) Transform(dst, src []byte) (origin int) {
 func (s *Sorter) transform(dst, src []byte) (origin int) {
 	n, text, in := len(src), &s.text, &s.inducer
 	in.countBuckets(src)
-	s.work = 0
+	s.sorted, s.turn, s.work = nil, 0, 0
 	if n == 1 {
 		dst[0] = src[0]
 		return 0
@@ -108,12 +112,29 @@ func (s *Sorter) transform(dst, src []byte) (origin int) {
 	})
 	lookUp(order, order, turned(lms, text.count, lmsTurn))
 	in.rows = memory.take(n + vectorSlack)
-	s.work += n
+	s.sorted, s.turn, s.work = in.rows[:n], turn, s.work+n
 	return in.sortRotations(dst, order, uint32((n-turn)%n))
 }
 
 // AppendAlphabet appends the byte values of the last text, ascending.
 func (s *Sorter) AppendAlphabet(dst []byte) []byte { return append(dst, s.inducer.alphabet...) }
+
+// Locate takes the last transform's column, and sets dst[i] to position<<8 | column[i],
+// with that byte's position in the text. It reports false if the text was copies of a
+// shorter one, or a single byte.
+func (s *Sorter) Locate(dst []uint32, column []byte) bool {
+	if len(s.sorted) != len(column) {
+		return false
+	}
+	n := uint32(len(column))
+	before := uint32(s.turn+len(column)-1) % n
+	for i, r := range s.sorted {
+		// Unless it is past the end, taking off the length wraps to a huge number.
+		p := r>>8 + before
+		dst[i] = min(p, p-n)<<8 | uint32(column[i])
+	}
+	return true
+}
 
 // lookUp sets each element of dst to the value at the position of the same element
 // of rows. dst may be rows.

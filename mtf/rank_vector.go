@@ -12,6 +12,8 @@ import "runtime"
 const maxBatch = 128
 
 // A rankScratch is the memory of those kernels.
+//
+//nolint:unused // only assembly touches the fields
 type rankScratch struct {
 	none     [16]uint16            // above all slots, for the vectors that start before old
 	old      [maxBatch + 16]uint16 // the slot that each change vacated

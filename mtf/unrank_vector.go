@@ -26,12 +26,15 @@ const (
 )
 
 // An unrankScratch is the memory of those kernels.
+//
+//nolint:unused // only assembly touches some fields
 type unrankScratch struct {
 	batches [batchesAtOnce]batchSlots
 	list    [256 + unrankBatch + 32]byte // by slot
 	vacated [256 + unrankBatch + 32]byte // all ones or none
 }
 
+//nolint:unused // only assembly touches some fields
 type batchSlots struct {
 	none   [16]uint16          // above all slots, for the vectors that start before limits
 	limits [unrankBatch]uint16 // each move's count, less one

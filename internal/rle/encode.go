@@ -17,7 +17,7 @@ const (
 	// The kernels stop this far from the end of a buffer, so that they can
 	// handle any run, a vector at a time, without looking.
 	margin = step + minRun + 255 + step
-	step = 32 // the most literals that they copy between looks
+	step   = 32 // the most literals that they copy between looks
 )
 
 // An Encoder codes one block. The zero value is at the start of a block.

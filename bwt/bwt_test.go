@@ -178,7 +178,7 @@ var shapes = map[string]func(seed uint64, n int) []byte{
 		}
 		return text
 	},
-	// Every second position is a valley, which needs the most scratch memory.
+	// Every second position is LMS, which needs the most scratch memory.
 	"zigzag": func(seed uint64, n int) []byte {
 		text := testenv.Random(seed, n)
 		for i := range text {
@@ -186,7 +186,7 @@ var shapes = map[string]func(seed uint64, n int) []byte{
 		}
 		return text
 	},
-	"long phrases": func(seed uint64, n int) (text []byte) {
+	"long LMS substrings": func(seed uint64, n int) (text []byte) {
 		for r := testenv.Rand(seed); len(text) < n; {
 			text = append(text, bytes.Repeat([]byte{byte(r.IntN(3))}, 1+r.IntN(300))...)
 		}

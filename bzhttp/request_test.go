@@ -145,6 +145,7 @@ func TestDecodingDropsDigests(t *testing.T) {
 	eachCoding(t, func(t *testing.T, p protocol, coding string) {
 		body := encode(t, coding, text)
 		inner := &bzhttp.Handler{Gzip: true, MaxRequestSize: 1 << 20, Next: http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+			equal(t, "announced trailers", r.Trailer, http.Header{"Rows": nil})
 			_, _ = io.Copy(io.Discard, r.Body)
 			check(t, r.Header, r.Trailer)
 		})}

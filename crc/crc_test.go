@@ -42,6 +42,9 @@ func TestEveryLength(t *testing.T) {
 	}
 }
 
+// A long message is given to the kernel in pieces.
+func TestLongMessage(t *testing.T) { checkSums(t, testenv.Random(1, 2<<20+77), 5) }
+
 func FuzzChecksum(f *testing.F) {
 	f.Add(testenv.Random(1, 300), uint(70))
 	f.Fuzz(func(t *testing.T, data []byte, cut uint) {

@@ -17,7 +17,9 @@ func checkEncodeKernels(t *testing.T, data []byte, r *rand.Rand) {
 	if r.IntN(2) == 0 { // a whole chunk, with runs of any length
 		chunk = nil
 		for i := 0; len(chunk) < chunkSize; i++ {
-			chunk = append(chunk, bytes.Repeat([]byte{data[i%len(data)] + byte(i)}, 1+r.IntN(1<<r.IntN(11)))...)
+			power := 1 << r.IntN(11) // where a run gains a digit
+			length := []int{1 + r.IntN(power), max(power-1, 1), power}[r.IntN(3)]
+			chunk = append(chunk, bytes.Repeat([]byte{data[i%len(data)] + byte(i)}, length)...)
 		}
 		chunk = chunk[:chunkSize]
 	}

@@ -36,7 +36,8 @@ func checkLookUp(t *testing.T, data []byte, r *rand.Rand) {
 	tables := make([]Table, 1+r.IntN(4))
 	for i := range tables {
 		table := &tables[i]
-		testenv.WantErr(t, table.Reset(randomLengths(r), r.IntN(300), 1<<r.IntN(18)), nil)
+		lengths := randomLengths(r)
+		testenv.WantErr(t, table.Reset(lengths, r.IntN(len(lengths)+1)-1, 1<<r.IntN(18)), nil)
 		table.steps, table.symbols = testenv.Guarded(t, table.steps), testenv.Guarded(t, table.symbols)
 	}
 	data = testenv.Guarded(t, append(testenv.Random(r.Uint64(), 16+r.IntN(100)), data...))

@@ -71,8 +71,9 @@ func FuzzKernels(f *testing.F) { testenv.FuzzKernels(f, checkAppendRuns, checkAd
 
 func checkAppendRuns(t *testing.T, data []byte, r *rand.Rand) {
 	runs, longest := testenv.Guarded(t, make([]uint32, len(data))), uint32(1)<<r.IntN(7)
+	shortest := longest * r.Uint32N(2) // equal runs reach the end of the room soonest
 	for i, b := range data {
-		runs[i] = r.Uint32N(longest+1)<<8 | uint32(b)
+		runs[i] = max(r.Uint32N(longest+1), shortest)<<8 | uint32(b)
 	}
 	start := r.IntN(20)
 	want := make([]entry, start+r.IntN(8*len(data))+runSlack)

@@ -10,7 +10,7 @@ import (
 
 // Package bwt tests the results.
 
-// hardInputs adds one that is hard for this sorter in particular.
+// hardInputs adds two that are hard for this sorter in particular.
 func hardInputs(n int) map[string][]byte {
 	inputs := testenv.HardInputs(n)
 	// Enough names are distinct for splitting to be tried. The others are long runs of
@@ -20,12 +20,23 @@ func hardInputs(n int) map[string][]byte {
 		runs = append(runs, bytes.Repeat([]byte(pair), n/10)...)
 	}
 	inputs["long runs"] = slices.Concat(testenv.Random(4, n-len(runs)), runs)
+
+	// Every second position is LMS, and the largest group is just small enough to be
+	// split. That takes the most memory.
+	zigzag := testenv.Random(5, n-1)
+	for i := range zigzag {
+		if i < n*6/25 {
+			zigzag[i] = 0
+		}
+		zigzag[i] = zigzag[i]>>1 | byte(i%2)<<7
+	}
+	inputs["zigzag with a run"] = zigzag
 	return inputs
 }
 
 // The time is the work, and the arena would panic if the memory did not suffice.
 func TestWorkAndMemoryAreLinear(t *testing.T) {
-	const workPerByte = 5
+	const workPerByte = 6
 	for _, n := range []int{1009, 30_011, 300_007} {
 		for name, text := range hardInputs(n) {
 			var s Sorter

@@ -37,7 +37,7 @@ func hardInputs(n int) map[string][]byte {
 // The time is the work, and the arena would panic if the memory did not suffice.
 func TestWorkAndMemoryAreLinear(t *testing.T) {
 	const workPerByte = 6
-	for _, n := range []int{1009, 30_011, 300_007} {
+	for _, n := range []int{1009, 30_011, 900_001} {
 		for name, text := range hardInputs(n) {
 			var s Sorter
 			s.Transform(text, text)

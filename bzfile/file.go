@@ -23,17 +23,17 @@ type Config struct {
 	// The file may have grown since. The File does not change the Index.
 	Index *Index
 
-	// Reader.Concurrency is the number of blocks decoded ahead of reads in sequence.
+	// Reader.Concurrency is the number of blocks decoded ahead of sequential reads.
 	// Reader.MaxOutput bounds the offsets that are served and indexed: data past it
 	// gives [bzip2.ErrTooLarge].
 	Reader bzip2.ReaderConfig
 
 	// CacheSize is the most bytes of decoded blocks that are kept, except that the
 	// block decoded last always is. Memory is taken only as blocks are read. 0 means
-	// 128 MiB, of which a reader that never goes back takes only a few blocks.
+	// 128 MiB, of which sequential reading takes only a few blocks.
 	//
-	// Each reader at a place of its own needs about a block, 1.2 MB at
-	// level 9. With more readers than fit, each keeps a part of its block.
+	// Readers at different offsets need about a block each, 1.2 MB at level 9. If
+	// those do not all fit, the cache keeps a part of each.
 	CacheSize int64
 }
 
@@ -55,6 +55,8 @@ type Config struct {
 // the source's ReadAt. Read, WriteTo and Seek share a position, and are for one
 // goroutine at a time. A File needs no closing: one that is dropped leaks nothing.
 type File struct {
+	_ [0]func() // forbids ==, so that any field can be added
+
 	limit        int64 // MaxOutput
 	invalid      error // of the Config
 	refuseGrowth bool

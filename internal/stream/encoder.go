@@ -40,7 +40,7 @@ type Encoder struct {
 
 	// The open block is encoded only once more data arrives, so that a Flush
 	// always has a block in which to put its padding.
-	open pool.Buffer[byte] // as RLE1
+	open *pool.Buffer[byte] // as RLE1; a pointer, since a bzip2.Writer must stay comparable
 	runs rle.Encoder
 	size int64  // of the open block's data
 	crc  uint32 // likewise
@@ -99,11 +99,14 @@ var errNoDestination = errors.New("bzip2: Writer has no destination")
 
 // Reset drops all that is unwritten and starts a stream to dst.
 func (e *Encoder) Reset(dst io.Writer, settings Settings) {
+	if e.open == nil {
+		e.open = new(pool.Buffer[byte])
+	}
 	e.Release()
 	if settings.Workers != e.settings.Workers {
 		e.queue = nil
 	}
-	*e = Encoder{settings: settings, dst: dst, queue: e.queue, observed: 8 * int64(HeaderSize)}
+	*e = Encoder{settings: settings, dst: dst, open: e.open, queue: e.queue, observed: 8 * int64(HeaderSize)}
 	e.observer, _ = dst.(Observer)
 }
 
@@ -174,7 +177,7 @@ func (e *Encoder) enqueue(end int) error {
 	}
 	j, rest := e.newJob(end, false), e.open.Data[end:]
 	j.out.Resume(bitbuf.Position{})
-	j.memory, e.open = e.open, pool.Buffer[byte]{}
+	j.memory, *e.open = *e.open, pool.Buffer[byte]{}
 	e.makeRoom(len(rest))
 	e.open.Data = append(e.open.Data, rest...)
 	if !e.queue.Full() {

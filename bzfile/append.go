@@ -15,15 +15,17 @@ import (
 // and may be empty. Closing the Writer ends the stream and leaves f open. Only one
 // writer may append at a time.
 //
-// If a crash left the last stream open, Append first drops the torn tail, which is
-// the start of a part and any zeros after it, and ends that stream. It never drops a
-// block that verifies, and a crash during the repair is repaired by the next call.
-// Other damage in that stream, or a file that is not bzip2, gives an error that wraps
-// a [*DamageError] and leaves f untouched.
+// If a crash left the last stream open, Append first drops the torn tail, which is an
+// unfinished header, block or footer and any zeros after it, and ends that stream. It
+// never drops a block that verifies, and a crash during the repair is repaired by the
+// next call. Other damage in that stream, or a file that is not bzip2, gives an error
+// that wraps a [*DamageError] and leaves f untouched.
 //
-// A repair decodes the whole last stream. Of a file that ends cleanly, Append reads
-// only the ends, and does not look for damage. It drops zero padding, which would
-// hide the new stream.
+// A repair decodes the whole last stream. Of a file that ends in a footer, Append reads
+// only the ends, and does not look for damage. It drops zero padding, which would hide
+// the new stream. Final zeros may also be a checksum that a crash has lost, so they make
+// it verify the last stream, with one exception: a stream over 64 KiB is taken as sound
+// if only the file's last byte is zero, and that byte does not start a 512-byte sector.
 func Append(f *os.File, c bzip2.WriterConfig) (*bzip2.Writer, error) {
 	z, err := c.NewWriter(f)
 	if err != nil {

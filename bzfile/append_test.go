@@ -163,18 +163,28 @@ func TestAppendReadsOnlyWhatItMust(t *testing.T) {
 	}
 }
 
-// A stream too long to be checked on mere suspicion loses the end of its checksum.
-func TestAppendAfterALostSector(t *testing.T) {
-	long := compress(t, testenv.Random(1, 100_000), 9)
-	var lead []byte
-	for n := 0; (len(lead)+len(long))%512 != 3; n++ {
-		lead = compress(t, testenv.Random(uint64(n), n), 9)
+// A stream too long to be verified for one zero byte loses the end of its checksum.
+func TestAppendAfterALostChecksum(t *testing.T) {
+	var long []byte
+	for seed := uint64(1); len(long) == 0 || long[len(long)-1] == 0; seed++ {
+		long = compress(t, testenv.Random(seed, 100_000), 9)
 	}
-	torn := slices.Concat(lead, long[:len(long)-3], make([]byte, 3))
-	if _, err := follow(torn); err == nil {
-		t.Fatal("the sample is not damaged")
+	empty := streamOf(t)
+	for _, c := range []struct{ lost, inLastSector int }{{1, 1}, {3, 3}, {2, 100}, {3, 100}, {4, 100}} {
+		// Empty streams have an even length, so the first stream sets the parity.
+		var lead []byte
+		for n := 0; (len(lead)+len(long)+c.inLastSector)%2 != 0; n++ {
+			lead = compress(t, testenv.Random(1, n), 9)
+		}
+		for (len(lead)+len(long))%512 != c.inLastSector {
+			lead = append(lead, empty...)
+		}
+		torn := slices.Concat(lead, long[:len(long)-c.lost], make([]byte, c.lost))
+		if _, err := follow(torn); err == nil {
+			t.Fatalf("%+v: the sample is not damaged", c)
+		}
+		newLogFile(t).repair(torn)
 	}
-	newLogFile(t).repair(torn)
 }
 
 func TestAppendIsNotMisledByAHeaderInsideABlock(t *testing.T) {

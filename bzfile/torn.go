@@ -92,11 +92,12 @@ func (e *ending) finalFooter() (end int64, err error) {
 // afterDoubtfulFooter is for a footer whose last bytes are zero. They may be its own,
 // as in one file of eight, or stand for bytes that a crash has lost. Only the checksums
 // of all the stream's blocks can tell. Those of a long stream are read only if there is
-// a sign of loss: zeros past the footer, or a sector border, since disks lose whole sectors.
+// a sign of loss: a second zero, which one sound file in 2,048 has, or a zero that starts
+// a sector, since disks lose whole sectors.
 func (e *ending) afterDoubtfulFooter(footerEnd int64) (stream.State, error) {
 	clean := stream.State{Offset: footerEnd * 8}
 	var earliest int64
-	if lastSector := (e.size - 1) / sectorSize * sectorSize; footerEnd == e.size && lastSector < e.nonzero {
+	if e.size-e.nonzero == 1 && e.nonzero%sectorSize != 0 {
 		earliest = max(e.size-chunkSize, 0)
 	}
 	header, err := e.lastHeader(earliest)

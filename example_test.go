@@ -149,7 +149,8 @@ func Example_readTar() {
 	// style.css: h1 { color: teal }
 }
 
-// appendStream adds a stream to a .bz2 file, which it creates if need be.
+// appendStream adds a stream to a .bz2 file, which it creates if need be. For a log
+// that a crash may have cut off, use bzfile.Append.
 func appendStream(path string, src io.Reader) (err error) {
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
 	if err != nil {

@@ -19,8 +19,8 @@ type Writer struct {
 
 var errNoDestination = errors.New("bzfile: Writer has no destination")
 
-// NewWriter returns a Writer to w, or an error if a setting is invalid. The index
-// takes the first byte written for the file's first.
+// NewWriter returns a Writer to w, or an error if a setting is invalid. Offsets in
+// the index count from the first byte written, so w should be at the start of its file.
 func NewWriter(w io.Writer, c bzip2.WriterConfig) (*Writer, error) {
 	if w == nil {
 		return nil, errNoDestination

@@ -14,8 +14,8 @@ import (
 //
 // A response passes through if it is small, partial, already encoded or
 // compressed, marked no-transform, or carries a digest. Otherwise it loses
-// Content-Length and Accept-Ranges, and its ETag becomes weak. Every response
-// gets "Vary: Accept-Encoding".
+// Content-Length and Accept-Ranges, and its ETag becomes weak unless StrongETag is
+// set. Every response gets "Vary: Accept-Encoding".
 //
 // Flush, Hijack, trailers and [http.ResponseController] work as without a Handler.
 // If Next panics, or writes less than its Content-Length, the compressed stream is

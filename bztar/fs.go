@@ -8,7 +8,7 @@ import (
 )
 
 // An FS is the tree that extracting an archive would leave. It is safe for concurrent
-// use, and so is its files' ReadAt. Files can Seek. The Sys method of a FileInfo
+// use. Its regular files are [io.Seeker]s and [io.ReaderAt]s. The Sys method of a FileInfo
 // returns the member's *tar.Header, or nil for a directory that is only implied.
 //
 // Names lose any leading "/" and "./". Of several members with one name, the last

@@ -24,8 +24,8 @@ var errStopped = errors.New("stopped")
 
 // Count returns how often pattern, of 1 to 4,096 bytes, occurs in the data. Matches
 // may overlap. Its time grows with the pattern's length and the number of blocks,
-// not with the number of matches. Only blocks that are stored, periodic or under
-// 4 KiB have to be read whole.
+// not with the number of matches. Only blocks that did not compress, repeat one string
+// exactly, or are under 4 KiB have to be read whole.
 func (t *Text) Count(pattern []byte) (int64, error) {
 	var count int64
 	err := t.search(pattern, func(int64) bool { count++; return true }, func(s *search, i int) error {

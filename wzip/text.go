@@ -20,8 +20,8 @@ import (
 // file's index, gives an error that wraps [ErrCorrupt], or [io.ErrUnexpectedEOF] if
 // the file is cut off. The source's own errors are passed on. No error sticks.
 //
-// A query decodes a block where that is cheaper than stepping through it. A Text
-// keeps up to four such blocks.
+// A query decodes a whole block where that is cheaper than using the index. A Text
+// caches up to four such blocks.
 type Text struct {
 	entries []entry
 	size    int64

@@ -26,7 +26,11 @@ func (e *Encoder) Encode(w *bitio.Writer, symbols []uint16) (err error) {
 	}
 	state := (*bitstate.Writer)(w)
 	buf, tail := state.Get()
-	state.Set(slices.Grow(buf, len(symbols)*maxLength/8+9), tail)
+	state.Set(slices.Grow(buf, maxEncodedSize(len(symbols))+9), tail)
 	canonical.Encode(state, &e.codes, symbols)
 	return err
 }
+
+// maxEncodedSize returns the most whole bytes that the codes of so many symbols
+// fill. Their bits may be too many for an int of 32 bits.
+func maxEncodedSize(symbols int) int { return int(int64(symbols) * maxLength / 8) }

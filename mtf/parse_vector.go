@@ -11,14 +11,19 @@ import (
 // parseStep is how many symbols parseRunsAsm takes at once, and looks ahead.
 const parseStep = 32
 
-// parseRuns leaves the last step to Go.
+// maxParseCall keeps calls of assembly short, since they cannot be preempted.
+const maxParseCall = 1 << 16
+
+// parseRuns resumes after each call of the assembly at the first rank of the step
+// that it only looked at. Go parses what is left at the end.
 func (k cpuKernels) parseRuns(runs []uint32, src []uint16, size int) (count int, ok bool) {
-	if cpu.Vector && len(src) >= 2*parseStep {
-		whole := len(src) &^ (parseStep - 1)
-		if count, ok = parseRunsAsm(runs, src[:whole], size, packing); !ok {
+	for cpu.Vector && len(src) >= 2*parseStep {
+		whole := min(len(src), maxParseCall) &^ (parseStep - 1)
+		found, ok := parseRunsAsm(runs[count:], src[:whole], size, packing)
+		if !ok {
 			return 0, false
 		}
-		src = src[whole-parseStep:]
+		count, src = count+found, src[whole-parseStep:]
 		src = src[slices.IndexFunc(src, func(symbol uint16) bool { return symbol > runB }):]
 	}
 	rest, ok := k.goKernels.parseRuns(runs[count:], src, size)

@@ -67,7 +67,8 @@ func (s *Sorter) sortNames(order []row, names []uint32, buckets []uint64, distin
 	}
 
 	rest := memory
-	text.induce(listLMS(rest.take(text.count + 1 + vectorSlack))[:text.count], rest)
+	unsorted := listLMS(rest.take(text.count + 1 + vectorSlack))
+	text.induce(unsorted[:text.count], rest)
 	for start, found := 0, 0; start < n; start += maxCall {
 		found += kernel.pickRows(order[found:cap(order)], order[start:min(start+maxCall, n)], foundLMS, foundLMS)
 	}

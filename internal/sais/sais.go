@@ -102,7 +102,8 @@ func (s *Sorter) transform(dst, src []byte) (origin int) {
 		s.work += in.sortSubstrings(order)
 		groups := text.groupSubstrings(order, memory, kernel.groupBytes)
 		rest = memory
-		lmsTurn = s.sortLMS(order, rest.take(1+text.count+cycleSlack), groups, rest)
+		names := rest.take(1 + text.count + cycleSlack)
+		lmsTurn = s.sortLMS(order, names, groups, rest)
 	}
 
 	rest := memory

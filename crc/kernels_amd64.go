@@ -6,7 +6,8 @@ import "github.com/bzip2/bzip2/internal/cpu"
 
 type cpuKernels struct{ goKernels }
 
-// foldFactors moves the two halves of a 128-bit word on by 512 bits, then by 128.
+// foldFactors has two pairs, for the low and the high half of a 128-bit word. The first
+// pair moves the word on by 512 bits, and the second by 128.
 var foldFactors = [4]uint64{powerOfX(512), powerOfX(512 + 64), powerOfX(128), powerOfX(128 + 64)}
 
 // powerOfX returns the remainder of a one followed by n zero bits.

@@ -6,7 +6,7 @@ import "github.com/bzip2/bzip2/internal/cpu"
 
 type cpuKernels struct{ goKernels }
 
-// divideAsm needs a multiple of 32 bytes, and not none.
+// divideAsm needs a positive multiple of 32 bytes.
 //
 //go:noescape
 func divideAsm(rem uint32, p []byte) uint32

@@ -1,8 +1,6 @@
 package huffman
 
-import (
-	"math"
-)
+import "math"
 
 // symbolBits is the room for a symbol below its frequency in a sort key.
 const symbolBits = 9
@@ -119,8 +117,8 @@ func mergeLightest(depths []uint8, weights, trees []uint64) {
 		}
 		trees[parent] = sum
 	}
-	// Parents never descend, so the trees of a level lie together. Those from first on
-	// are above depth, and leave it so many places.
+	// Later trees have later parents, so the trees of a level lie together. Those from
+	// first on are above depth, and places is the number of their children at depth.
 	unset, first, places := len(depths), root, 2
 	for depth := uint8(1); places > 0; depth++ {
 		above := first

@@ -109,9 +109,10 @@ func (d *Decoder) AppendRuns(dst []uint32, src []uint16) ([]uint32, error) {
 //
 // A run's length, its first byte included, is a one followed by its digits as bits,
 // the last first. Whether a symbol is a digit cannot be predicted, so each is stored as
-// if it were a rank, and kept only by counting it.
+// if it were a rank, and the output moves on only if it is one.
 func (goKernels) parseRuns(runs []uint32, src []uint16, size int) (count int, ok bool) {
 	runs = runs[:len(src)]
+	// lengths and room gather faults by OR: a high bit, and a negative difference.
 	free, length, lengths, room := len(src)-1, uint32(1), uint32(0), uint32(0)
 	for i := len(src) - 1; i >= 0; i-- {
 		symbol := uint32(src[i])
@@ -121,7 +122,7 @@ func (goKernels) parseRuns(runs []uint32, src []uint16, size int) (count int, ok
 		if symbol > runB {
 			length = 1
 		}
-		free += int(int32(runB-symbol) >> 31)
+		free += int(int32(runB-symbol) >> 31) // -1 for a rank
 	}
 	return copy(runs, runs[free+1:]), lengths < 2*maxLen && int32(room) >= 0
 }
@@ -135,7 +136,8 @@ func (goKernels) unrank(list []byte, runs []uint32) {
 		front := entries[rank]
 		runs[i] = run&^0xff | uint32(front)
 
-		// Most ranks lie in the first two words, which move without a branch.
+		// Most ranks lie in the first two words, which move without a branch: a mask
+		// picks the shifted bytes up to the rank, and the old ones after it.
 		low, high := binary.LittleEndian.Uint64(entries[:]), binary.LittleEndian.Uint64(entries[8:])
 		if rank < uint(len(movedBytes)) {
 			moved := &movedBytes[rank]

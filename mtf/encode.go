@@ -101,8 +101,8 @@ func (goKernels) findChanges(c *changes, chunk []byte, previous byte) {
 	c.findFrom(start, chunk, byte(last))
 }
 
-// findFrom adds the changes from offset on. Every byte is stored, and kept only by
-// counting it.
+// findFrom adds the changes from offset on. Every byte is stored, but the count moves
+// on only for a change.
 func (c *changes) findFrom(offset int, chunk []byte, previous byte) {
 	count := uint(c.count)
 	for ; uint(offset) < uint(len(chunk)); offset++ {

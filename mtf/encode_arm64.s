@@ -39,7 +39,7 @@ TEXT ·findChangesAsm(SB), NOSPLIT, $0-48
 	MOVD  ZR, COUNT
 
 next:
-	// Compare 16 bytes with themselves, moved up by one. Each lane keeps its own bit,
+	// Compare 16 bytes with themselves, moved up by one. Lane i keeps bit i%8,
 	// and neighbours are added up.
 	VLD1.P 16(R1), [V1.B16]
 	VEXT   $15, V1.B16, V0.B16, V2.B16

@@ -14,7 +14,7 @@ type packingTables simd.Tables
 
 var packing = (*packingTables)(&simd.Packing)
 
-// findChangesAsm needs a multiple of 32 bytes, and not 0.
+// findChangesAsm needs a positive multiple of 32 bytes.
 //
 //go:noescape
 func findChangesAsm(c *changes, chunk []byte, previous byte, packing *packingTables)

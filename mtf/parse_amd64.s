@@ -7,8 +7,9 @@ DATA oneToEight<>+0(SB)/8, $0x0807060504030201
 GLOBL oneToEight<>(SB), RODATA|NOPTR, $8
 
 // Write RUNA as 0, and RUNB and every rank as 1. Then a run's length, its first
-// byte included, is just the bits that follow its rank, up to and with the next
-// rank's. So eight lengths come from two masks, shifted by 1 to 8.
+// byte included, is just the bits that follow its rank, up to and including the next
+// rank's. So eight lengths come from two masks, shifted by 1 to 8. With x the shifted
+// IS_RANK, x^(x-1) covers the bits of IS_ONE that make a length.
 #define IS_RANK R10
 #define IS_ONE  R11
 

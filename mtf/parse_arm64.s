@@ -7,8 +7,9 @@
 #define USHL4S(m, n, d) WORD $(0x6ea04400 | (m)<<16 | (n)<<5 | (d))
 
 // Write RUNA as 0, and RUNB and every rank as 1. Then a run's length, its first
-// byte included, is just the bits that follow its rank, up to and with the next
-// rank's. So eight lengths come from two masks, shifted by 1 to 8.
+// byte included, is just the bits that follow its rank, up to and including the next
+// rank's. So eight lengths come from two masks, shifted by 1 to 8. With x the shifted
+// IS_RANK, x^(x-1) covers the bits of IS_ONE that make a length.
 #define RUN     R0
 #define SYMBOL  R1
 #define LEFT    R2
@@ -18,7 +19,7 @@
 #define IS_ONE  R6
 
 // LOOK adds the 32 symbols at R7 to the upper halves of the masks. NEON has no
-// instruction for a mask: each lane keeps its own bit, and neighbours are added up.
+// instruction for a mask: lane i keeps bit i%8, and neighbours are added up.
 #define LOOK \
 	VLD1.P 64(R7), [V0.H8, V1.H8, V2.H8, V3.H8]; \
 	VUMIN  V16.H8, V0.H8, V0.H8; \

@@ -30,7 +30,7 @@ func (k cpuKernels) parseRuns(runs []uint32, src []uint16, size int) (count int,
 	return count + rest, ok
 }
 
-// parseRunsAsm writes a run for each rank in src, but for its last step. It needs
+// parseRunsAsm writes a run for each rank before the last step of src. It needs
 // two or more whole steps, and as many runs as symbols. If ok, no symbol before the
 // last step is above size, and each has a rank among the 24 after it.
 //

@@ -47,7 +47,7 @@ func (l *recencyList) metUnlisted() bool { return l.slots[unlistedIndex] != unli
 // one. If one is unlisted, nothing but metUnlisted is valid afterwards.
 func (goKernels) rankChanges(l *recencyList, c *changes) {
 	// vacated has a bit for each slot. Byte w of later counts the bits in the words
-	// after word w, and so limits a batch.
+	// after word w. That count must fit its byte, which limits a batch.
 	const batch = 255
 	for start := 0; start < c.count; start += batch {
 		var (
@@ -73,6 +73,8 @@ func (goKernels) rankChanges(l *recencyList, c *changes) {
 	}
 }
 
+// vacatedAbove counts the vacated slots from slot on: those in its own word of the
+// bitmap, and from later those in the words after it.
 func vacatedAbove(slot uint, word, later uint64) uint {
 	return uint(bits.OnesCount64(word>>(slot%64))) + uint(byte(later>>(slot/8&56)))
 }

@@ -5,7 +5,7 @@
 
 // unrank_vector.go explains the method.
 
-// LIMITS sets those of 16 runs: the size less two, in Y6, less the rank.
+// LIMITS sets the limits of 16 runs to size-2-rank. Y6 holds size-2.
 #define LIMITS(i) \
 	VPAND     (4*i)(SI), Y5, Y0; \
 	VPAND     (4*i+32)(SI), Y5, Y1; \

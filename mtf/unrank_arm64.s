@@ -99,8 +99,8 @@ batch:
 	FMOVQ  (i-const_unrankBatch)(FRONT), F0; \
 	VST4.P [V0.B16, V1.B16, V2.B16, V3.B16], 64(R2)
 
-// CLOSE_GAPS keeps those of eight slots that are in use. Each of those keeps its own
-// bit of R11, and a multiplication adds the bytes up.
+// CLOSE_GAPS keeps those of eight slots that are in use. To make their mask, byte i of
+// marks becomes 1<<i if slot i is in use, and a multiplication adds the bytes up.
 #define CLOSE_GAPS(marks, bytes) \
 	BIC   marks, R11, marks; \
 	MUL   R12, marks; \

@@ -62,7 +62,8 @@ func (b *Block) expand(rle1 []byte, sum uint32) error {
 		b.Size, b.CRC = b.Size+int64(len(piece)), crc.Update(b.CRC, piece)
 		return len(piece)
 	}
-	// Each step may halve the gap, of which a quarter must be left for the pieces.
+	// Expand into the gap before the unread RLE1. A step fills at most half of the gap,
+	// so at least a quarter of its first size is left as the room for pieces.
 	for least := len(gap()) / 2; !runs.Done() && len(gap()) >= least; {
 		b.unread = buf[:len(b.unread)+decode(gap()[:len(gap())/2])]
 	}

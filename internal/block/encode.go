@@ -28,8 +28,8 @@ type Encoder struct {
 	codes   []canonical.Code
 }
 
-// Encode writes a block of 1 to MaxRLE1Size bytes of RLE1, whose data has the CRC
-// sum. It leaves their transform in column, which may be rle1 itself, and
+// Encode writes a block of 1 to MaxRLE1Size bytes of RLE1. sum is the CRC of the data
+// before RLE1. It leaves the transform in column, which may be rle1 itself, and
 // returns the origin.
 func (e *Encoder) Encode(w *bitbuf.Buffer, column, rle1 []byte, sum uint32, options Options) (origin int, err error) {
 	origin = e.sorter.Transform(column, rle1)

@@ -109,7 +109,7 @@ func (h *Header) symbolMap() (rows uint16, values [16]uint16) {
 	return rows, values
 }
 
-// fixedBits returns the size of the magic and the fields before the tables' own.
+// fixedBits returns the size of the fields from the magic to the symbol map.
 func (h *Header) fixedBits() int {
 	rows, _ := h.symbolMap()
 	return MagicBits + 32 + 1 + originBits + 16 + 16*bits.OnesCount16(rows)
@@ -127,8 +127,8 @@ func (h *Header) write(w *bitio.Writer, padding int) {
 			w.WriteBits(uint64(row), 16)
 		}
 	}
-	// Decoders ignore a surplus selector, of one bit, and a step in the code
-	// lengths that is taken before the first symbol, of two.
+	// Two things pad without changing what is decoded: an unused selector takes one bit,
+	// and each needless step before the first code length takes two.
 	h.writeSelectors(w, padding%2)
 	h.writeLengths(w, h.Symbols(), padding/2)
 }

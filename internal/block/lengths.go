@@ -45,7 +45,7 @@ func (h *Header) readLengths(in *Input, symbols int) error {
 				symbol++
 				continue
 			}
-			length += 1 - 2*(next-stepUp)
+			length += 1 - 2*(next-stepUp) // +1 or -1
 			if steps++; steps > maxSteps {
 				return errTablesTooLong
 			}

@@ -19,8 +19,8 @@ var (
 	ErrBadCode        = errors.New("huffman: bits match no code")
 )
 
-// ByLength holds a number for each code length, and has room for a mask to take
-// the place of a bounds check.
+// ByLength holds a number for each code length. Its size is a power of two, so that
+// masking an index saves the bounds check.
 type ByLength [32]uint32
 
 // A Numbering says how many codes there are of each length, and which is the first.

@@ -60,8 +60,8 @@ func Decode(dst []uint16, n int, r *bitstate.Reader, tables []Table, turns []Tur
 }
 
 const (
-	// A window that is topped up by whole bytes has this many bits for sure, which
-	// are good for so many lookups.
+	// A window that is refilled by whole bytes holds at least windowBits bits. lookups
+	// is how many table lookups those are sure to last for.
 	windowBits = 56
 	lookups    = windowBits / maxWidth
 )
@@ -72,7 +72,7 @@ const (
 // ascend, Slack after the last, and tables that have been Reset.
 //
 // Each lookup waits for the last. So that none also waits for input, the window is
-// topped up from a place that is known a round earlier.
+// refilled from an address that is known a round earlier.
 func (goKernels) lookUp(dst []uint16, n int, buf []byte, pos int64, tables []Table, turns []Turn) (newN int, newPos int64) {
 	at := int(pos >> 3)
 	window := binary.BigEndian.Uint64(buf[at:at+8]) << (pos & 7)
@@ -84,6 +84,8 @@ func (goKernels) lookUp(dst []uint16, n int, buf []byte, pos int64, tables []Tab
 			if at+8 > len(buf) {
 				return n, int64(at)*8 - int64(held)
 			}
+			// Take as many whole bytes as fit, which brings held to between 56 and 63.
+			// Bits loaded beyond those are loaded again, to the same place, next time.
 			window |= binary.BigEndian.Uint64(buf[at:at+8:at+8]) >> (held & 63)
 			at += int(63-held) >> 3
 			held |= windowBits
@@ -104,8 +106,9 @@ func (goKernels) lookUp(dst []uint16, n int, buf []byte, pos int64, tables []Tab
 	return n, int64(at)*8 - int64(held)
 }
 
-// lookUpRound makes the lookups that a full window is good for, until only the Slack
-// of dst is left or a step is 0, which it reports. It returns the bits that it used.
+// lookUpRound makes the lookups that one refill lasts for. It ends early if only the
+// Slack of dst is left, or at a step of 0, for which it reports long. It returns the new
+// n and the number of bits that it used.
 func (t *Table) lookUpRound(dst []uint16, n int, window uint64) (newN int, used uint, long bool) {
 	steps, end := t.steps, len(dst)-Slack
 	symbols := t.symbols[:len(steps)]

@@ -38,8 +38,9 @@ func Encode(w *bitstate.Writer, codes *[MaxSymbols]Code, symbols []uint16) {
 	// The unfinished byte is kept at the top of a word.
 	bits, count := Code(tail.Bits<<(63-tail.Count%8)<<1), Code(tail.Count)
 	for len(symbols) > 0 {
-		// Whole Codes are shifted and added. That leaves junk in the low byte of
-		// joined, and above the low 16 bits of total.
+		// Codes are used whole, not split into bits and length. That leaves junk in the
+		// low byte of joined, and above the low 16 bits of total. Five codes share one
+		// store if they fit the 56 bits above that junk.
 		code := codes[symbols[0]%MaxSymbols]
 		joined, total := bits|code>>(count&63), count+code
 		if len(symbols) >= 5 {

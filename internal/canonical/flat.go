@@ -16,7 +16,8 @@ const (
 	notFlat   = ^uint32(0)
 )
 
-// isFlat reports whether fewer than one in 16 codes would have another length.
+// isFlat reports whether the codes of flatWidth bits cover more than 15/16 of all
+// windows.
 func (t *Table) isFlat() bool {
 	return t.limit[flatWidth]-t.limit[flatWidth-1] > 1<<MaxLength/16*15
 }

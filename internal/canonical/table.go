@@ -9,7 +9,7 @@ import (
 //
 // The next few bits of input are an index into two lists. One has the symbols whose
 // codes lie wholly within those bits, and the other the step past them. Only the
-// step delays the next lookup, and apart it fits the first-level cache.
+// step delays the next lookup, and a list of steps alone fits the first-level cache.
 type Table struct {
 	steps   []step
 	symbols []uint32 // a byte each, the first lowest; then one entry to spare
@@ -28,7 +28,7 @@ type Table struct {
 	lengths [256]uint8 // of the symbols that a lookup can yield
 }
 
-// A step is the number of symbols less one, above their total length in six bits.
+// A step is (count-1)<<countShift | length, for count symbols of length bits in all.
 // It is 0 if the first code is too long for the index, or stands for a symbol above
 // 255 or for the stop symbol.
 type step uint8
@@ -93,8 +93,9 @@ func (t *Table) resize(width uint, symbols int) {
 	t.symbols = slices.Grow(t.symbols[:0], symbols+1)[:symbols+1]
 }
 
-// fill sets the 1<<free entries from index at on. Their indexes start with the
-// same count codes, which stand for prefix and take the step before.
+// fill sets the 1<<free entries from index at on. Their indexes start with the same
+// count codes, whose symbols are prefix and whose step is before. It adds the codes that
+// fit the remaining free bits.
 func (t *Table) fill(at, free, count uint, prefix uint32, before step) {
 	steps, symbols := t.steps[at:][:1<<free], t.symbols[at:][:1<<free]
 	filled := uint(0)
@@ -125,7 +126,7 @@ func (t *Table) fill(at, free, count uint, prefix uint32, before step) {
 			default:
 				from, to := symbols[model:][:span], symbols[filled:][:span]
 				fromSteps, toSteps := steps[model:][:span], steps[filled:][:span]
-				change := from[0] ^ (from[0]&^(0xff<<place) | shifted)
+				change := from[0] ^ (from[0]&^(0xff<<place) | shifted) // XOR swaps in this symbol
 				for i, entry := range from {
 					to[i], toSteps[i] = entry^change, fromSteps[i]
 				}

@@ -8,11 +8,11 @@ import (
 )
 
 var (
-	// AVX2 also vouches for the bit instructions that the same kernels use.
+	// AVX2 includes BMI1, BMI2 and POPCNT, which the same kernels use.
 	AVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
 
-	// Vector is what the kernels need that both amd64 and arm64 have: AVX2, or the
-	// NEON of ARMv8.0, without which Go does not run.
+	// Vector says whether the vector kernels can run. On amd64 they need AVX2. On arm64
+	// they need only the NEON of ARMv8.0, without which Go does not run.
 	Vector = AVX2 || runtime.GOARCH == "arm64"
 
 	// CLMUL is carry-less multiplication, in its AVX encoding.

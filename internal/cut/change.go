@@ -61,7 +61,8 @@ func (f *changeFinder) sharpestChange(data []byte, step int) (at, change int) {
 	return at, int(max(whole-least, 0) * 1024 / max(whole, 1))
 }
 
-// entropy returns that of both sides of a cut in n bytes, to logBits places.
+// entropy returns the total entropy of both sides of a cut in n bytes, in the unit of
+// [tables.WeightedLog].
 func (f *changeFinder) entropy(before, all *[256]uint32, cut, n int) int64 {
 	entropy := tables.WeightedLog(uint32(cut)) + tables.WeightedLog(uint32(n-cut))
 	for _, b := range f.values {

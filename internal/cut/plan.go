@@ -190,8 +190,9 @@ func (p *planner) cuts(part span, depth int) (cuts [2]int) {
 	return cuts
 }
 
-// nextBorder returns a place from at ≥ 4 on that is not inside a run and its
-// count, or else the end. Inside those, a byte follows its equal or four equals.
+// nextBorder returns a place from at ≥ 4 on at which a cut splits no run and parts none
+// from its count, or else the end. A place is safe if its byte differs from the one
+// before, and the four before it are not all equal.
 func nextBorder(rle1 []byte, at int) int {
 	for ; at < len(rle1); at++ {
 		last := rle1[at-1]

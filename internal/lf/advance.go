@@ -47,15 +47,15 @@ func (goKernels) advance(w *walker, left, until, arrived int) (newLeft, newArriv
 
 const groupLanes = 16
 
-// A laneGroup is some lanes in the form that compiles best. Since Go has no prefetch,
-// each loads its next entry a round ahead.
+// A laneGroup holds some lanes in the form that compiles best. Since Go has no prefetch,
+// each lane loads its next entry a round ahead.
 type laneGroup struct {
-	entries [groupLanes][4]byte   // little-endian, so that the byte can be loaded alone
-	bytes   [groupLanes][256]byte // the end of each trail, whose index needs no check
+	entries [groupLanes][4]byte   // little-endian, so that an entry's top byte can be loaded alone
+	bytes   [groupLanes][256]byte // each trail's newest bytes; a byte as index needs no bounds check
 }
 
-// run moves the lanes that come before the first to reach a stop, and returns their
-// number.
+// run moves one lane after another by a step, up to the first that would reach a stop.
+// It returns how many it moved.
 func (g *laneGroup) run(entries []entry, offsets *[256]uint32, mask uint32, at byte) int {
 	stops := func(lane int) bool {
 		b := g.entries[lane][3]

@@ -11,8 +11,8 @@ GLOBL zeroToSeven<>(SB), RODATA|NOPTR, $8
 #define ROOM    R9
 #define NEXT    R10
 
-// START writes eight entries of run number CX+i, which is cheaper than asking how many
-// it has. It leaves the length in AX.
+// START writes eight entries for run number CX+i whatever its length, which is cheaper
+// than a branch on that. It leaves the length in AX.
 #define START(i) \
 	MOVL         (4*i)(SI)(CX*4), AX; \
 	MOVBLZX      AL, BX; \

@@ -42,7 +42,7 @@ run:
 	VADD    V3.S4, V0.S4, V1.S4
 	VADD    V2.S4, V0.S4, V0.S4
 
-	// Writing too many is cheaper than asking how many.
+	// Writing eight entries is cheaper than a branch on the run's length.
 	FSTPQ (F0, F1), (AT)
 	CMP   $8, R5
 	BHI   long

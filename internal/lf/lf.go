@@ -23,7 +23,7 @@ type entry = uint32
 // The column may arrive piece by piece, as runs of equal bytes. That is how a
 // decoder has it, and taking it so saves a pass over the data.
 type Table struct {
-	buf   []entry // some room for a walker, the entries, and runSlack more
+	buf   []entry // room for the walker's base, the entries, and runSlack more
 	front int     // where the entries start
 	n     int
 	spare int // MaxLen less the limit

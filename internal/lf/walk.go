@@ -27,8 +27,8 @@ const (
 // segment costs a little, but so do the lanes that idle while the last ones end.
 func stopSpacing(n int) int { return 1 << max(bits.Len(uint(n))/2-1, 1) }
 
-// A walker numbers the rows from a base of its own, which makes the stops the
-// multiples of the spacing: one instruction then tests for a stop.
+// A walker adds a base, from 1 to the spacing, to every row number. It is chosen so that
+// the stops are the multiples of the spacing: one instruction then tests for a stop.
 type walker struct {
 	entries []entry
 	offsets [256]uint32 // by byte: added to an entry, it gives the next row
@@ -165,8 +165,9 @@ func (w *walker) walkSegments() {
 // the lanes that have no segment left.
 func (w *walker) idleRow() uint32 {
 	row := w.end() | 1
-	// Any byte will do whose rows start less than 1<<24 before this one. The
-	// highest fails only if nearly all rows are its own: then 0 or 1 is unused.
+	// The row needs an entry b<<24 | k, for a byte b whose rows start k < 1<<24 before it.
+	// 255 fails only if all rows but at most one end in it. Then 0 or 1 does not occur,
+	// and its offset is free to be changed.
 	b := uint32(255)
 	if (row-w.offsets[b])>>24 != b {
 		if b = 0; w.offsets[1]+firstEntries[1] != w.offsets[0] {

@@ -15,7 +15,7 @@
 #define MASK    R15
 #define ROWS    DX // of the eight lanes whose turn it is
 
-// STEP moves one lane, and asks for the entry that it will need a round later. At
+// STEP moves one lane, and prefetches the entry that it will need a round later. At
 // a stop, which is rare, it takes a detour through ARRIVE.
 #define STEP(lane, trail, stop, back) \
 	MOVL       (4*(lane))(ROWS), AX; \

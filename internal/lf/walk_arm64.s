@@ -20,7 +20,7 @@
 #define END     R14 // and what follows the last
 #define TRAILS  R15
 
-// STEP moves one lane, and asks for the entry that it will need a round later. At
+// STEP moves one lane, and prefetches the entry that it will need a round later. At
 // a stop, which is rare, it takes a detour through ARRIVE.
 #define STEP(row, trail, stop, back) \
 	MOVWU (ENTRIES)(row<<2), row; \

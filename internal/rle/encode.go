@@ -15,9 +15,9 @@ const (
 	Overshoot = minRun + 1
 
 	// The kernels stop this far from the end of a buffer, so that they can
-	// handle any run, a vector at a time, without looking.
+	// handle any run, a vector at a time, with no bounds check.
 	margin = step + minRun + 255 + step
-	step   = 32 // the most literals that they copy between looks
+	step   = 32 // the most literals that they copy between checks
 )
 
 // An Encoder codes one block. The zero value is at the start of a block.
@@ -101,7 +101,8 @@ func copyToRun(dst, src []byte) (literals int, found bool) {
 		differs := (word ^ binary.LittleEndian.Uint64(in[1:])) |
 			(word ^ binary.LittleEndian.Uint64(in[2:])) |
 			(word ^ binary.LittleEndian.Uint64(in[3:]))
-		// Taking one from each byte sets a clear sign bit first in a byte that is zero.
+		// A zero byte in differs starts a run. When one is taken from each byte, the
+		// lowest sign bit that goes from 0 to 1 is that of the first zero byte.
 		if zeros := (differs - ones) &^ differs & signs; zeros != 0 {
 			return literals + bits.TrailingZeros64(zeros)/8, true
 		}

@@ -8,7 +8,7 @@ import (
 // In text, most LMS substrings are short and occur many times. So a hash table first
 // gives each a number, and only one substring of each number is sorted. The table
 // may forget a substring, which then gets a second number: sorting brings the two
-// together again. That keeps it small and free of branches.
+// together again. So the table can be small, and a collision just overwrites a slot.
 
 const (
 	// minDistinct is the number of LMS positions from which to look for repeats.
@@ -20,8 +20,8 @@ const (
 
 	maxTableBits = 15
 
-	// hashFactor drops the eighth byte of a word. Being odd above that, it maps the
-	// other seven one to one.
+	// hashFactor is an odd number times 256. Multiplying by it drops the eighth byte of
+	// a word and maps the other seven one to one, so equal hashes mean equal keys.
 	hashFactor = 0x3779b97f4a7c15 << 8
 
 	numberWords = 64 // of marks, for one call of number
@@ -37,7 +37,7 @@ type substringTable struct {
 	ends   []uint32 // by number: the position at which one of its substrings ends
 	copies []uint32 // by number: how many substrings have it
 
-	positions []uint32 // of some LMS positions in a row
+	positions []uint32 // consecutive LMS positions, for one call of number
 }
 
 // sortLMSByDistinct is steps 2 and 3, with the results of sortLMS. It gives up, and
@@ -56,6 +56,7 @@ func (s *Sorter) sortLMSByDistinct(order []row, memory arena) (turn int, ok bool
 		return 0, false
 	}
 
+	// The seeds are the ends of the chosen substrings, one for each number.
 	sorted := t.ends[:t.count]
 	for i, end := range sorted {
 		sorted[i] = (end+1)<<8 | uint32(text.padded[end+1])
@@ -65,7 +66,8 @@ func (s *Sorter) sortLMSByDistinct(order []row, memory arena) (turn int, ok bool
 	s.work += in.sortSubstrings(sorted)
 	groups := text.groupSubstrings(sorted, in.rows, kernel.groupBytes)
 
-	// A bucket for each name; their ends take the place of the rows that are done with.
+	// Name the groups, and find where each name's bucket ends. Both results overwrite
+	// elements that have been read: a name replaces a count, and an end a row.
 	nameOf, name, end := t.copies, uint32(0), uint32(0)
 	for _, r := range sorted {
 		number := numbers[r>>8] >> 8
@@ -86,7 +88,7 @@ func (s *Sorter) sortLMSByDistinct(order []row, memory arena) (turn int, ok bool
 // numberAll writes each substring's number<<8 to numbers. It reports false as soon
 // as the numbers seem likely to run out.
 func (t *substringTable) numberAll(numbers []uint32, text *level[byte]) bool {
-	// A slot has room for a number of eight bits more than its index.
+	// A slot has room for a number of tableBits+8 bits.
 	tableBits := max(min(bits.Len(uint(text.count))-2, maxTableBits), bits.Len(uint(len(t.copies)))-8)
 	t.slots = resize(t.slots, 1<<tableBits)
 	t.empty()
@@ -119,8 +121,8 @@ func (t *substringTable) empty() {
 	}
 }
 
-// keyPadding[n] sets all bytes of a word after the first n+1. No substring ends in
-// that byte, so the padded ones still differ.
+// keyPadding[n] has 0xff in all bytes of a word after the first n+1. An LMS position
+// cannot hold 0xff, so substrings of different lengths still differ when padded.
 var keyPadding = func() (table [maxKey]uint64) {
 	for n := range table {
 		table[n] = ^uint64(0) << (8 * (n + 1))
@@ -149,7 +151,8 @@ func (t *substringTable) findNumbers(numbers []uint32, text []byte, padding *[ma
 			hash := (binary.LittleEndian.Uint64(text[start:start+8:start+8]) | padding[end-start]) * hashFactor
 			turned := bits.RotateLeft64(hash, tableBits)
 			index := turned & uint64(len(slots)-1)
-			// If the other bits differ, the result is above every number.
+			// The XOR leaves the slot's number if the slot holds this hash, and otherwise
+			// a value above every number.
 			number = min(slots[index]^turned^index, count)
 			slots[index] = turned ^ index | number
 		}

@@ -11,25 +11,26 @@ import "math/bits"
 // up alone too. A long repeat costs no more than a short one, since each position
 // inherits the order of the one after it.
 //
-// But many copies of one stretch may lose only one member in each split, and the
-// sweep's first rotations look round the end at some that are not settled. Such
-// groups are set aside, with all that stay tied because of them, and the next sweep
-// looks twice as far ahead. That is the prefix doubling of Larsson and Sadakane,
-// "Faster Suffix Sorting". It is not linear, so it has a budget, and when that runs
-// out SA-IS takes over.
+// Two cases spoil that. A group from many copies of one stretch may lose only one
+// member in each split. And the last rotations of the cycle are followed by its first,
+// which are not settled yet. Such groups are set aside, with all that stay tied because
+// of them, and the next sweep looks twice as far ahead. That is the prefix doubling of
+// Larsson and Sadakane, "Faster Suffix Sorting". It is not linear, so it has a budget,
+// and when that runs out SA-IS takes over.
 
+// A splitter is the state of that sort.
 type splitter struct {
 	order  []row
-	ranks  []uint32 // of each rotation: its group's start in order, above two flags
+	ranks  []uint32 // of each rotation: its group's start in order<<flagBits | flags
 	keys   []uint32 // of the group that is being split
 	memory arena
 
-	// The flags take turns: one marks the groups that this sweep must split, the
-	// other those that wait for the next.
-	due     uint32
-	waiting int
+	// One flag marks the groups that this sweep must split, and the other those that
+	// wait for the next. They swap roles after each sweep.
+	due     uint32 // the first of those flags
+	waiting int    // the rotations that have the second
 
-	reach  uint32 // how many names the members of any group have in common
+	reach  uint32 // the members of any group share at least this many first names
 	work   int    // the rotations sorted so far
 	budget int    // for work
 	decoy  uint32 // keeps the compiler from dropping the loads that warm the cache
@@ -44,8 +45,8 @@ const (
 	budgetPerName = 4
 )
 
-// splitAll splits all groups, or reports that it has given up. Even then the order
-// is still made of groups.
+// splitAll splits all groups into single rows. It reports false if it gives up, which
+// leaves the order sorted as far as it is grouped.
 func (s *splitter) splitAll() bool {
 	n := len(s.ranks)
 	s.due, s.budget = 1, budgetPerName*n+1024
@@ -113,7 +114,7 @@ func (s *splitter) split(start uint32) bool {
 	if pair := (*[2]row)(s.order[start:]); pair[1]&lastInGroup != 0 {
 		a, b := pair[0]>>8, pair[1]>>8
 		if keyA, keyB := s.rankAhead(a), s.rankAhead(b); keyA != keyB {
-			swap := (a ^ b) & -bit(keyA > keyB)
+			swap := (a ^ b) & -bit(keyA > keyB) // XOR with it exchanges them, or does nothing
 			a, b = a^swap, b^swap
 			pair[0], pair[1] = a<<8|lastInGroup, b<<8|lastInGroup
 			s.ranks[a], s.ranks[b] = start<<flagBits, (start+1)<<flagBits
@@ -128,7 +129,7 @@ func (s *splitter) split(start uint32) bool {
 	s.sortGroup(start, size)
 	kernel.rankGroups(s, start, size)
 
-	// If most of a large group is still tied, looking further ahead is the way.
+	// If most of a large group is still tied, that part waits for a longer reach.
 	if size >= 16 && s.keys[size/8] == s.keys[size-1-size/8] {
 		s.setAside(s.ranks[s.order[int(start)+size/2]>>8])
 	}
@@ -146,8 +147,9 @@ func (s *splitter) setAside(rank uint32) {
 	}
 }
 
+// rankAhead returns the rank of the rotation that starts s.reach names after p.
 func (s *splitter) rankAhead(p uint32) uint32 {
-	// Unless it is past the end, taking off the length wraps to a huge number.
+	// The minimum is ahead modulo the length: a negative difference wraps to a huge number.
 	ahead := p + s.reach
 	return s.ranks[min(ahead, ahead-uint32(len(s.ranks)))] >> flagBits
 }
@@ -184,6 +186,6 @@ func (goKernels) rankGroups(s *splitter, start uint32, size int) {
 		rank |= due &^ last
 		ranks[member>>8] = rank
 		following += 1 << flagBits
-		rank ^= (rank ^ following) & last
+		rank ^= (rank ^ following) & last // following, if a group starts there
 	}
 }

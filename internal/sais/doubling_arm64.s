@@ -3,7 +3,8 @@
 #include "textflag.h"
 #include "go_asm.h"
 
-// DUE gives each of 16 ranks that is due its own bit of a byte.
+// DUE loads 16 ranks, and sets lane i to 1<<(i%8) if rank i is due. Adding neighbouring
+// lanes up then makes a bit mask.
 #define DUE(bits) \
 	VLD4.P 64(R2), [V0.B16, V1.B16, V2.B16, V3.B16]; \
 	VCMTST V16.B16, V0.B16, V0.B16; \

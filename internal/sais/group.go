@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// A group is a run of rows that are tied so far. In an order, the low byte of each row
-// is lastInGroup or 0.
+// A group is a run of rows that are tied so far. An order is a sorted list of groups,
+// in which the low byte of each row is lastInGroup or 0.
 const lastInGroup = 1
 
 // A groupKernel does the work of groupSubstrings for all rows but the last, which it
@@ -30,6 +30,7 @@ func (l *level[T]) groupSubstrings(rows []row, memory arena, group groupKernel[T
 	return groups + 1
 }
 
+// lmsIndex returns the index of LMS position p: the number of marks below bit p.
 func lmsIndex(p uint32, marks []uint64, counts []uint32) uint32 {
 	half := uint32(marks[p/64] >> (p & 32))
 	return counts[p/32] + uint32(bits.OnesCount32(half&(1<<(p%32)-1)))
@@ -46,13 +47,14 @@ func nextLMS(p uint32, marks []uint64) uint32 {
 }
 
 // groupRows is a groupKernel. It compares only as far as the first substring of each
-// pair reaches. Were the second longer, it would be L-type where the first ends, and
-// so would have come first.
+// pair reaches. A longer second one with the same start would be L-type where the first
+// ends, and so would have sorted before it.
 func groupRows[T symbol](rows []row, text []T, marks []uint64, counts []uint32) (groups int) {
 	for i := 1; i < len(rows); i++ {
 		p, q := rows[i-1]>>8, rows[i]>>8
 		length := nextLMS(p, marks) + 1 - p
-		// Most substrings have three symbols, the least there can be, or four.
+		// Most substrings have three symbols, the fewest possible, or four. A mask drops
+		// the fourth difference if there are three.
 		a, b := (*[4]T)(text[p:p+4:p+4]), (*[4]T)(text[q:q+4:q+4])
 		last := bit(a[0]^b[0]|(a[1]^b[1])|(a[2]^b[2])|(a[3]^b[3])&-T(bit(length > 3)) != 0)
 		if length > 4 && last == 0 {

@@ -34,7 +34,7 @@
 
 // GROUP is the body of both kernels. It loads the 64 marks around a position, which
 // give both its index and the extent of its substring, and compares some symbols with
-// the next row's. Each of those has 1<<scale bits of a word.
+// the next row's. The result has 1<<scale bits for each symbol.
 #define GROUP(compare, scale) \
 	MOVD    ROW, FIRST; \
 	ADD     LAST<<2, ROW, LAST; \

@@ -1,8 +1,6 @@
 package sais
 
-import (
-	"sort"
-)
+import "sort"
 
 // The rows that start with one byte form a bucket: first the L-type ones, then the
 // S-type. Two rotations that start with the same byte are in the order of the
@@ -17,20 +15,21 @@ import (
 // Whether a row has a predecessor to append cannot be predicted. So a batch of rows
 // is first filtered and then placed, and neither loop has to branch.
 
+// An inducer is the state of those scans.
 type inducer struct {
-	rows   []row // with vectorSlack
-	padded []byte
+	rows   []row       // with vectorSlack
+	padded []byte      // as in a level
 	next   [256]uint32 // the row that each bucket fills next
 	batch  [batchSize + vectorSlack]row
 
 	starts   [257]uint32 // of the buckets
 	alphabet []byte      // the bytes whose bucket is not empty
-	letters  [256]byte   // its memory
+	letters  [256]byte   // the array behind alphabet
 }
 
 const (
 	batchSize = 512
-	seedWords = batchSize / 32 // of marks, whose rows fit a batch
+	seedWords = batchSize / 32 // words of marks whose LMS rows are sure to fit a batch
 )
 
 func (in *inducer) countBuckets(text []byte) {
@@ -55,8 +54,8 @@ func (in *inducer) fillDownwards() {
 	}
 }
 
-// addSeeds puts LMS rows at the ends of their buckets, in any order. It takes the
-// rows of the positions after them.
+// addSeeds puts LMS rows at the ends of their buckets, in any order. Its argument has,
+// for each LMS position p, the row of p+1, whose low byte names p's bucket.
 func (in *inducer) addSeeds(successors []row) { in.placeAll(successors, -1) }
 
 // sortSubstrings writes to dst the rows of the LMS substrings that end at the seeds,
@@ -138,7 +137,8 @@ func (in *inducer) induceSBatch(start, end uint32, highest byte) uint32 {
 	return start
 }
 
-// placeAll is placeRows for any number of rows. It keeps their order only upwards.
+// placeAll is placeRows for any number of rows. With a step of -1, they may end up in
+// any order within their buckets.
 func (in *inducer) placeAll(rows []row, step int) {
 	for len(rows) > 0 {
 		part := rows[:min(len(rows), maxCall)]
@@ -148,11 +148,13 @@ func (in *inducer) placeAll(rows []row, step int) {
 }
 
 // pickRows copies the rows whose low byte is from lowest to highest to dst, and
-// returns their number. It may read and overwrite eight more. dst may be rows.
+// returns their number. It may read eight rows past the end of rows, and write eight
+// past the result. dst may be rows.
 //
 //go:noinline
 func (goKernels) pickRows(dst, rows []row, lowest, highest byte) int {
-	// Each row is stored, and kept only by counting it: by the sign of a difference.
+	// Each row is stored, but the output moves on only if it is in range. The sign bit
+	// of its distance from lowest, less the number of values, says so.
 	n, values := uint64(0), uint64(highest-lowest)+1
 	for ; len(rows) > 4; rows = rows[4:] {
 		out, a, b, c, d := (*[4]row)(dst[n:n+4:n+4]), rows[0], rows[1], rows[2], rows[3]
@@ -185,6 +187,7 @@ func (goKernels) placeRows(in *inducer, batch []row, step int) {
 	}
 }
 
+// lowBytes fills dst with the low byte of each row.
 func (goKernels) lowBytes(dst []byte, rows []row) {
 	for ; len(dst) > 8 && len(rows) > 8; dst, rows = dst[8:], rows[8:] {
 		dst[0], dst[1], dst[2], dst[3] = byte(rows[0]), byte(rows[1]), byte(rows[2]), byte(rows[3])
@@ -196,7 +199,7 @@ func (goKernels) lowBytes(dst []byte, rows []row) {
 }
 
 // CountBytes adds the bytes of text to counts. It spreads a long text over four tables,
-// so that equal neighbours do not wait for each other.
+// so that the increments for a run of one byte do not wait for each other.
 func CountBytes(counts *[256]uint32, text []byte) {
 	if len(text) > 4096 {
 		var parts [3][256]uint32

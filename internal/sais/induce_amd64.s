@@ -62,8 +62,9 @@ done:
 	VZEROUPPER
 	RET
 
-// PLACE also asks for the next cache line of the bucket, from R14. There are too many
-// buckets for the processor to foresee that.
+// PLACE puts a row's predecessor in its bucket, and prefetches the bucket's next cache
+// line: R14 is the rows' address, moved one line in the direction of the step. There are
+// too many buckets for the hardware prefetcher to follow.
 #define PLACE(row) \
 	MOVL       row, AX; \
 	MOVBLZX    AL, BX; \
@@ -128,7 +129,7 @@ GLOBL packOrder<>(SB), RODATA|NOPTR, $8
 	VPCMPEQD  Y5, Y5, Y5; \
 	VPSRLD    $24, Y5, Y5
 
-// LOW_BYTES sets Y0 to those of 32 rows.
+// LOW_BYTES sets Y0 to the low bytes of 32 rows.
 #define LOW_BYTES(offset) \
 	VPAND     offset(SI), Y5, Y0; \
 	VPAND     (offset+32)(SI), Y5, Y1; \
@@ -181,8 +182,8 @@ seed:
 	RET
 
 // The scans of names take a window of 64 rows, at SI, and make a mask of those that
-// have a predecessor to place. A row is seldom placed in the window itself. It then
-// joins the mask.
+// have a predecessor to place. In the rare case that a row lands in the window itself,
+// its bit is added to the mask.
 #define ROWS   DI
 #define PADDED R8
 #define NEXT   R9

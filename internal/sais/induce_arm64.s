@@ -6,8 +6,8 @@
 #define WORDS R3
 #define ONES  R4
 
-// IN_RANGE sets each lane of V4 to its own bit, of every four, if clamping leaves its
-// byte alone.
+// IN_RANGE replaces byte i of V4 by 1<<(i%4) if it is in range, which it is if clamping
+// leaves it alone, and otherwise by 0.
 #define IN_RANGE \
 	VUMAX V16.B16, V4.B16, V5.B16; \
 	VUMIN V17.B16, V5.B16, V5.B16; \
@@ -86,9 +86,10 @@ done:
 #define PADDED R4
 #define NEXT   R5
 
-// PLACE also asks for the next cache line of the bucket, from R6. There are too many
-// buckets for the processor to foresee that. The rows lie between other parts of one
-// allocation, so that line is mapped.
+// PLACE puts a row's predecessor in its bucket, and prefetches the bucket's next cache
+// line: R6 is the rows' address, moved one line in the direction of the step. There are
+// too many buckets for the hardware prefetcher to follow. The rows lie between other
+// parts of one allocation, so that line is mapped.
 #define PLACE(row) \
 	MOVWU row, R10; \
 	AND   $0xff, R10, R11; \
@@ -182,8 +183,8 @@ seed:
 	RET
 
 // The scans of names take a window of 64 rows, and make a mask of those that have a
-// predecessor to place, the first in the scan's order highest. A row is seldom placed in
-// the window itself. It then joins the mask.
+// predecessor to place, the first in the scan's order highest. In the rare case that a
+// row lands in the window itself, its bit is added to the mask.
 #define WINDOW R1
 #define LIMIT  R2 // the index at which the next window starts or ends
 #define MASK   R6
@@ -195,7 +196,8 @@ seed:
 	VDUP  TOP, V17.D2; \
 	MOVD  $(1<<63), TOP
 
-// In MATCH each lane keeps its own bit. MATCH_ALL adds neighbours up, to give row i bit i.
+// MATCH sets lane i to 1<<(i%8) if row i is wanted. MATCH_ALL adds neighbouring lanes up,
+// which gives row i bit i of the mask.
 #define MATCH(bits) \
 	VLD4.P 64(R8), [V0.B16, V1.B16, V2.B16, V3.B16]; \
 	VCMEQ  V16.B16, V0.B16, V0.B16; \

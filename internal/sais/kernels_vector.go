@@ -8,8 +8,8 @@ import (
 )
 
 // The assembly checks no bounds. It takes the arguments of its twin, and relies on
-// what the sort maintains: positions lie in the text, each bucket has room for just
-// its rows, and lists have vectorSlack.
+// what the sort maintains: positions lie in the text, no bucket gets more rows than it
+// has room for, texts have cycleSlack, and lists have vectorSlack.
 type cpuKernels struct{ goKernels }
 
 // packingTables makes the offsets of the fields known to the assembly.
@@ -57,6 +57,8 @@ func (k cpuKernels) listRows(dst []row, words []uint64, text []byte, first uint3
 	return k.goKernels.listRows(dst, words, text, first)
 }
 
+// lookUpAsm needs a positive multiple of four rows.
+//
 //go:noescape
 func lookUpAsm(dst []uint32, rows []row, values []uint32)
 
@@ -81,7 +83,7 @@ func (k cpuKernels) number(t *substringTable, numbers []uint32, text []byte, pad
 }
 
 // These two need at least two rows. They stop before a pair of substrings that one
-// vector cannot tell apart.
+// vector cannot tell apart, and groupMostRows leaves that pair to Go.
 
 //go:noescape
 func groupBytesAsm(rows []row, text []byte, marks []uint64, counts []uint32) (done, groups int)

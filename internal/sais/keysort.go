@@ -29,6 +29,7 @@ func (goKernels) sortFew(items, keys []uint32) {
 		radixSort(items, keys, keyBits, scratch[:])
 		return
 	}
+	// A tag is a key with its index below it, so sorting the tags alone is enough.
 	var tags, saved [most]uint32
 	for i, key := range keys {
 		saved[i%most] = items[i]

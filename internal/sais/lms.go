@@ -8,14 +8,14 @@ import (
 // A symbol is a byte of the text, or a name.
 type symbol interface{ byte | uint32 }
 
-// A level is the text at one depth of the recursion, turned to start at an LMS
+// A level is the text at one depth of the recursion, rotated to start at an LMS
 // position. LMS positions are also known by their index, counting from that one.
 type level[T symbol] struct {
 	// padded holds the last symbol, the text, and the first symbol again, so that no
 	// loop has to wrap around. Thus padded[p] is the symbol before position p.
 	padded []T
 
-	marks []uint64 // bit p is set if position p+1 is LMS, as the text's length is
+	marks []uint64 // bit p is set if position p+1 is LMS; position 0 counts as the text's length
 	count int      // of LMS positions
 }
 
@@ -77,7 +77,8 @@ func (goKernels) compareBytes(text *[65]byte) (less, greater uint64) {
 	)
 	for i := 0; i < 64; i += 8 {
 		a, b := binary.LittleEndian.Uint64(text[i:]), binary.LittleEndian.Uint64(text[i+1:])
-		// Where the sign bits agree, the borrow from the other seven decides.
+		// Where the sign bits agree, the borrow from the other seven decides. Setting the
+		// sign bits of the minuend keeps each borrow within its byte.
 		agree := ^(a ^ b)
 		aLess := (b&^a | agree&^((a|signs)-(b&^signs))) & signs
 		bLess := (a&^b | agree&^((b|signs)-(a&^signs))) & signs
@@ -98,9 +99,10 @@ func (goKernels) compareNames(names *[65]uint32) (less, greater uint64) {
 	return less, greater
 }
 
-// listLMS writes a row for each LMS position to dst, by index, and the first again.
-// The first is taken at the end of the text, where the symbols before it are. list
-// writes the rows for some marks, of which the first stands for position first.
+// listLMS writes a row for each LMS position to dst, by index, and then the first again.
+// Both copies of that one have the text's length in place of position 0, so that a step
+// back needs no wrapping. list writes the rows for some words of marks, whose first bit
+// stands for position first.
 func (l *level[T]) listLMS(dst []row, list func(dst []row, marks []uint64, first int) int) {
 	dst[0] = dst[listAll(dst[1:], l.marks, list)]
 }
@@ -114,8 +116,8 @@ func listAll(dst []uint32, words []uint64, list func(dst []uint32, words []uint6
 	return n
 }
 
-// turned returns the count elements of a cycle from index turn on. cycle has room for
-// two rounds.
+// turned returns cycle[:count] rotated to start at index turn. cycle has room for twice
+// as many elements.
 func turned(cycle []uint32, count, turn int) []uint32 {
 	copy(cycle[count:], cycle[:turn])
 	return cycle[turn:][:count]

@@ -2,7 +2,7 @@
 
 #include "textflag.h"
 
-// Each byte's index, from the other end of a 16-byte half.
+// The shuffle that reverses 16 bytes.
 DATA mirror<>+0(SB)/8, $0x08090a0b0c0d0e0f
 DATA mirror<>+8(SB)/8, $0x0001020304050607
 GLOBL mirror<>(SB), RODATA|NOPTR, $16
@@ -36,8 +36,8 @@ TEXT ·compareBytesAsm(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// LIST_BITS appends the elements for a byte of the bitmap. Y1 holds that of its
-// first bit.
+// LIST_BITS appends the elements for a byte of the bitmap. Y1 holds the element that
+// the byte's first bit stands for.
 #define LIST_BITS(byte) \
 	MOVBLZX   byte(SI), AX; \
 	VPMOVZXBD (R8)(AX*8), Y0; \
@@ -121,8 +121,6 @@ next:
 	MOVL  (BX)(AX*4), AX; \
 	MOVL  AX, offset(DI)(CX*4)
 
-// lookUpAsm needs a multiple of four rows, and not none.
-//
 // func lookUpAsm(dst []uint32, rows []row, values []uint32)
 TEXT ·lookUpAsm(SB), NOSPLIT, $0-72
 	MOVQ dst_base+0(FP), DI

@@ -12,8 +12,9 @@
 // ushl v{d}.8h, v{n}.8h, v{m}.8h
 #define USHL8H(m, n, d) WORD $(0x6e604400 | (m)<<16 | (n)<<5 | (d))
 
-// NEON has no instruction for a mask. In MASKS each lane of V0 to V7 keeps its own bit,
-// and neighbours are added up. The first four give R0, the others R1, each reversed.
+// NEON has no instruction that makes a bit mask of a vector. So MASKS keeps a different
+// bit in each of every eight lanes, and adds neighbours up. V0 to V3 give R0, and V4 to
+// V7 give R1, with the first lane highest.
 #define MASKS \
 	MOVD  $0x8040201008040201, R0; \
 	VDUP  R0, V16.D2; \

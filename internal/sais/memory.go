@@ -5,11 +5,15 @@ import "math/bits"
 // A text of n bytes has m ≤ n/2 LMS positions. Their order takes m words throughout.
 // Beside it, 5n/4 words are enough for whichever of these is under way:
 //
-//   - the n rows of an induced sort, and for distinct.go two lists that it keeps
-//     short enough;
+//   - the n rows of an induced sort, and for distinct.go two lists that it sizes to
+//     fit the rest;
 //   - the m names, and 3m/2 words of temporary lists.
 //
 // Deeper levels keep their order and their names inside the order of the level above.
+// In transformShort every byte is a name, so m is n, and the total is 7n/2 words.
+//
+// The text has a bitmap of marks, and each level of names has that and one of buckets.
+// As the levels at least halve, that makes 3n bits, or 4n in transformShort.
 
 const (
 	// cycleSlack lets wide loads run past the end of a text.

@@ -4,8 +4,8 @@ package sais
 const maxRepeats = 4
 
 // sortLMS is step 3. It takes the LMS positions as groupSubstrings left them, and
-// sorts them fully. The position of each row is then an index, counted from turn.
-// names has room for a name each, with the padding.
+// sorts them fully. Each row then holds an LMS index, less turn, modulo len(order).
+// names has room for a name for each row, with the padding of a level.
 func (s *Sorter) sortLMS(order []row, names []uint32, groups int, memory arena) (turn int) {
 	if groups == len(order) {
 		return 0
@@ -24,7 +24,7 @@ func (s *Sorter) sortLMS(order []row, names []uint32, groups int, memory arena) 
 		for _, r := range part {
 			names[r>>8] = name
 			name += r & lastInGroup
-			ends = ends>>1 | uint64(r)<<63
+			ends = ends>>1 | uint64(r)<<63 // shifts lastInGroup in
 		}
 		buckets[i] = ends >> (64 - len(part))
 	}
@@ -43,8 +43,8 @@ type nameSorter struct {
 }
 
 // A row of names has no room for the symbol before it. Its low byte is one of these,
-// and 0 in an empty row. Adding the sign of the difference between two names takes a
-// row from one to the next.
+// or 0 in an empty row. They are consecutive, so a predecessor's is that of its
+// successor plus the sign bit of the difference between two names.
 const (
 	afterL   = 1 + iota // the position before it is L-type
 	afterS              // it is S-type
@@ -119,7 +119,7 @@ func (t *nameSorter) induce(seeds []row, memory arena) {
 	}
 }
 
-// placeSeeds puts one or more seeds before the ends of their buckets, and moves those.
+// placeSeeds puts one or more seeds at the ends of their buckets, and lowers those ends.
 //
 //go:noinline
 func (goKernels) placeSeeds(rows []row, text, ends []uint32, seeds []row) {
@@ -130,8 +130,8 @@ func (goKernels) placeSeeds(rows []row, text, ends []uint32, seeds []row) {
 	}
 }
 
-// induceLNames is the first scan, over the rows from start to end: a multiple of 64,
-// and not none. next holds the first free row of each bucket.
+// induceLNames is the first scan, over the rows from start to end, which are different
+// multiples of 64. next holds the first free row of each bucket.
 //
 //go:noinline
 func (goKernels) induceLNames(rows []row, padded, next []uint32, start, end int) {
@@ -163,7 +163,7 @@ func (goKernels) induceSNames(rows []row, padded, next []uint32, start, end int)
 // costs more than treating the bytes as names.
 const maxShort = 64
 
-// transformShort is transform for such a text.
+// transformShort is transform for a text whose buckets are that small.
 func (s *Sorter) transformShort(dst, src []byte, memory arena) (origin int) {
 	n, in := len(src), &s.inducer
 	order, names, buckets := memory.takeOrder(n), memory.take(1+n+cycleSlack), s.takeBits(n)

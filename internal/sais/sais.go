@@ -33,15 +33,16 @@
 package sais
 
 // A row stands for a rotation: its position<<8, and a byte whose meaning depends on
-// the step. Position 1<<24 wraps to 0, which in a cycle of that length it is.
+// the step. Position 1<<24 overflows to 0, which is the same place in a cycle of that
+// length.
 type row = uint32
 
-// maxCall is the most elements that one call of a kernel is given, because assembly
-// cannot be preempted.
+// maxCall limits the elements for one call of a kernel, because assembly cannot be
+// preempted. A call that must finish a group may get twice as many.
 const maxCall = 1 << 16
 
-// A Sorter is scratch memory: about eight bytes for each byte of text, whatever that
-// holds. The zero value is ready.
+// A Sorter is scratch memory: about eight bytes for each byte of text, whatever the
+// text holds. The zero value is ready.
 type Sorter struct {
 	text    level[byte]
 	inducer inducer
@@ -50,7 +51,7 @@ type Sorter struct {
 	bits  []uint64 // each level appends its bitmaps
 	words []uint32 // for an arena
 
-	// The last transform's rows, in a text that starts at position turn of the original.
+	// The last transform's rows. Their positions count from position turn of the input.
 	sorted []row
 	turn   int
 
@@ -84,11 +85,14 @@ func (s *Sorter) transform(dst, src []byte) (origin int) {
 	if n <= maxShort*len(in.alphabet) {
 		return s.transformShort(dst, src, memory)
 	}
+
+	// Step 1, on the text rotated to start at an LMS position.
 	turn := firstLMS(src)
 	text.pad(resize(text.padded, 1+n+cycleSlack), src[turn:], src[:turn], 0xff)
 	text.markLMS(s.takeBits(n), kernel.compareBytes)
 	in.padded = text.padded
 
+	// Steps 2 and 3.
 	order := memory.takeOrder(text.count)
 	lmsTurn, ok := s.sortLMSByDistinct(order, memory)
 	if !ok {
@@ -106,6 +110,7 @@ func (s *Sorter) transform(dst, src []byte) (origin int) {
 		lmsTurn = s.sortLMS(order, names, groups, rest)
 	}
 
+	// Step 4, once the indexes in order are replaced by the rows that they stand for.
 	rest := memory
 	lms := rest.take(2*text.count + vectorSlack + 1)
 	text.listLMS(lms, func(dst []row, marks []uint64, first int) int {
@@ -121,8 +126,8 @@ func (s *Sorter) transform(dst, src []byte) (origin int) {
 func (s *Sorter) AppendAlphabet(dst []byte) []byte { return append(dst, s.inducer.alphabet...) }
 
 // Locate takes the last transform's column, and sets dst[i] to position<<8 | column[i],
-// with that byte's position in the text. It reports false if the text was copies of a
-// shorter one, or a single byte.
+// where position is that byte's place in the text. It reports false if the text was a
+// single byte, or whole copies of a shorter text.
 func (s *Sorter) Locate(dst []uint32, column []byte) bool {
 	if len(s.sorted) != len(column) {
 		return false
@@ -130,15 +135,14 @@ func (s *Sorter) Locate(dst []uint32, column []byte) bool {
 	n := uint32(len(column))
 	before := uint32(s.turn+len(column)-1) % n
 	for i, r := range s.sorted {
-		// Unless it is past the end, taking off the length wraps to a huge number.
+		// The minimum is p%n: if p < n, then p-n wraps to a huge number.
 		p := r>>8 + before
 		dst[i] = min(p, p-n)<<8 | uint32(column[i])
 	}
 	return true
 }
 
-// lookUp sets each element of dst to the value at the position of the same element
-// of rows. dst may be rows.
+// lookUp sets dst[i] to values[rows[i]>>8] for each row. dst may be rows.
 func lookUp(dst []uint32, rows []row, values []uint32) {
 	for start := 0; start < len(rows); start += maxCall {
 		kernel.lookUp(dst[start:], rows[start:min(start+maxCall, len(rows))], values)

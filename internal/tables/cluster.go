@@ -168,7 +168,7 @@ func mostAlike(sizes *[maxClusters][maxClusters]int64, count int) (a, b int, los
 func (s *Search) joinedSize(a, b, stride int) int64 {
 	var total, used, second uint32
 	if a != b {
-		second = math.MaxUint32
+		second = math.MaxUint32 // a mask that lets b's counts through
 	}
 	var sum int64
 	others := s.counts[b][:s.alphabet]

@@ -3,7 +3,7 @@
 package tables
 
 // The assembly takes whole groups, whose symbols are below MaxSymbols. It needs no
-// feature beyond the architecture's first.
+// optional processor feature.
 type cpuKernels struct{ goKernels }
 
 //go:noescape

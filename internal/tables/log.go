@@ -4,7 +4,7 @@ import "math/bits"
 
 // The searches use integers alone, so that every platform writes the same bytes.
 
-// logBits is the number of binary places in a fine logarithm.
+// logBits is the number of binary places in a fixed-point logarithm.
 const logBits = 16
 
 // Log2 returns the binary logarithm of v ≥ 1 in sixteenths.
@@ -37,7 +37,7 @@ var smallWeightedLogs = func() (table [1024]uint32) {
 	return table
 }()
 
-// logFractions[i] is the fine logarithm of 1+i/256.
+// logFractions[i] is log2(1+i/256), to logBits places.
 var logFractions = func() (table [257]uint32) {
 	const one = 1 << 30
 	for i := range 256 {

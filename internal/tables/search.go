@@ -15,7 +15,7 @@ type Search struct {
 	groups   int
 	tables   *Set
 
-	// counts holds the symbols of each group whose selector is not unassigned.
+	// counts has, for each table, the symbol counts of the groups assigned to it.
 	counts [maxClusters][MaxSymbols]uint32
 	stale  uint // a bit for each table whose lengths do not follow from its counts
 
@@ -30,12 +30,12 @@ type Search struct {
 type costTable [paddedSymbols]uint64
 
 const (
-	paddedSymbols = 512 // lets a mask take the place of a bounds check
+	paddedSymbols = 512 // a power of two, so that masking an index saves the bounds check
 	maxGroups     = 900_000/GroupSize + 1
 	unassigned    = 0xff
 	allTables     = 1<<maxClusters - 1
 
-	// 50 codes of 17 bits fit this many bits, and six such lanes a word.
+	// The total length of 50 codes of 17 bits fits a lane, and six lanes fit a word.
 	narrowLane = 10
 )
 
@@ -122,7 +122,7 @@ func (s *Search) give(g int, table uint8) bool {
 	return true
 }
 
-// price returns the cost of a group in each lane.
+// price returns the cost of a group under each table, in that table's lane.
 func (c *costTable) price(group []uint16) uint64 { return kernel.price(c, group) }
 
 // fitLengths brings each table's code up to date with its counts.

@@ -42,8 +42,8 @@ func (o Order) At(rank int) uint8 { return uint8(o >> (4 * rank & 31) & 15) }
 
 // RankOf is the inverse of At.
 func (o Order) RankOf(table uint8) int {
-	// The table's field becomes zero. Taking one from every field then borrows,
-	// which sets a top bit that was clear, first in that field.
+	// The XOR makes the table's field zero. When one is taken from each field, the
+	// lowest top bit that goes from 0 to 1 is that field's.
 	differs := uint32(o) ^ uint32(table)*0x111111
 	return bits.TrailingZeros32((differs-0x111111)&^differs&0x888888) / 4
 }

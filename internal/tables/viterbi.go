@@ -76,6 +76,8 @@ func (s *Search) selectAll() {
 
 // lesserBytes returns the lesser of each pair of bytes, all below 128.
 func lesserBytes(a, b uint64) uint64 {
+	// A top bit that is set in a survives the subtraction if a's byte is not less.
+	// notLess-notLess>>7 widens each survivor to a mask of the seven bits below it.
 	notLess := (a | tableTops - b) & tableTops
 	return a ^ (a^b)&(notLess-notLess>>7)
 }
@@ -83,6 +85,8 @@ func lesserBytes(a, b uint64) uint64 {
 // rankFirst moves table to the front: the ranks below its own go up by one.
 func rankFirst(ranks uint64, table uint) uint64 {
 	shift := 8 * table & 63
+	// Compare every byte with table's, as in lesserBytes. Moving a top bit down by
+	// four makes it one rank, since ranks are shifted by three.
 	below := ^(ranks | tableTops - ranks>>shift&0xff*eachTable) & tableTops
 	return (ranks + below>>4) &^ (0xff << shift)
 }

@@ -105,11 +105,11 @@ earlier:
 	JGT     sixteen
 
 	// A slot's new number is how many slots up to it are in use, less one.
-	VPABSB  Y7, Y6     // 1
-	VPSRLW  $12, Y7, Y5
+	VPABSB       Y7, Y6 // 1
+	VPSRLW       $12, Y7, Y5
 	VPBROADCASTB X5, Y5 // 15, to pick the last byte of a half
-	VPXOR   Y4, Y4, Y4
-	XORL    CX, CX
+	VPXOR        Y4, Y4, Y4
+	XORL         CX, CX
 
 sums:
 	VPXOR      rankScratch_vacated(SCRATCH)(CX*1), Y6, Y0

@@ -59,13 +59,13 @@ TEXT ·locateAsm(SB), NOSPLIT, $0-24
 	MOVD  $const_batchesAtOnce, R2
 
 batch:
-	FMOVQ F31, (batchSlots_limits-16)(BATCH)
-	ADD   $batchSlots_limits, BATCH, AT
+	FMOVQ  F31, (batchSlots_limits-16)(BATCH)
+	ADD    $batchSlots_limits, BATCH, AT
 	LOAD(V0, V1)
 	LOAD(V2, V3)
 	LOAD(V4, V5)
 	LOAD(V6, V7)
-	SUB   $16, AT
+	SUB    $16, AT
 	EIGHT_STEPS(BACK1, one)
 	EIGHT_STEPS(BACK2, two)
 	EIGHT_STEPS(BACK3, three)

@@ -61,10 +61,10 @@ test: \
 	VLD1R  (SRC), [V0.B16]
 
 #define SET_ENDS \
-	ADD DST, DST_END; \
-	SUB $const_margin, DST_END; \
-	ADD SRC, SRC_END; \
-	SUB $const_margin, SRC_END; \
+	ADD  DST, DST_END; \
+	SUB  $const_margin, DST_END; \
+	ADD  SRC, SRC_END; \
+	SUB  $const_margin, SRC_END; \
 	MOVD DST, R10; \
 	MOVD SRC, R11
 

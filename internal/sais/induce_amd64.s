@@ -266,9 +266,9 @@ GLOBL mirror<>(SB), RODATA|NOPTR, $16
 //
 // func induceSNamesAsm(rows []row, padded, next []uint32, start, end int)
 TEXT ·induceSNamesAsm(SB), NOSPLIT, $0-88
-	MOVQ rows_base+0(FP), ROWS
-	MOVQ padded_base+24(FP), PADDED
-	MOVQ next_base+48(FP), NEXT
+	MOVQ           rows_base+0(FP), ROWS
+	MOVQ           padded_base+24(FP), PADDED
+	MOVQ           next_base+48(FP), NEXT
 	PREPARE_SCAN(const_afterS)
 	VBROADCASTI128 mirror<>(SB), Y7
 	MOVQ           end+80(FP), LIMIT

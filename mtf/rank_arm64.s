@@ -19,13 +19,14 @@
 #define FRONT   R10
 
 // COUNT_LOWER compares the 16 old slots in V0 and V1 with those from R11 on, and moves
-// R11 on by one. V2 and V3 count the lower ones.
-#define COUNT_LOWER \
+// R11 on by one. It counts the lower ones in two vectors. Two pairs of those take
+// turns, so that no subtraction waits for the last.
+#define COUNT_LOWER(first, second) \
 	VLD1.P (R11)(R12), [V4.H8, V5.H8]; \
 	CMHI8H(4, 0, 4); \
 	CMHI8H(5, 1, 5); \
-	VSUB   V4.H8, V2.H8, V2.H8; \
-	VSUB   V5.H8, V3.H8, V3.H8
+	VSUB   V4.H8, first.H8, first.H8; \
+	VSUB   V5.H8, second.H8, second.H8
 
 // SUM_UP adds to each byte of V0 the one that is distance below it.
 #define SUM_UP(distance) \
@@ -67,22 +68,26 @@ move:
 	MOVD $2, R12
 
 sixteen:
-	VLD1 (OLD), [V0.H8, V1.H8]
-	VSUB V0.H8, V6.H8, V2.H8
-	VSUB V1.H8, V6.H8, V3.H8
-	ADD  $rankScratch_none, SCRATCH, R11
+	VLD1  (OLD), [V0.H8, V1.H8]
+	VSUB  V0.H8, V6.H8, V2.H8
+	VSUB  V1.H8, V6.H8, V3.H8
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	ADD   $rankScratch_none, SCRATCH, R11
 
 earlier:
-	COUNT_LOWER
-	COUNT_LOWER
-	COUNT_LOWER
-	COUNT_LOWER
-	COUNT_LOWER
-	COUNT_LOWER
-	COUNT_LOWER
-	COUNT_LOWER
+	COUNT_LOWER(V2, V3)
+	COUNT_LOWER(V8, V9)
+	COUNT_LOWER(V2, V3)
+	COUNT_LOWER(V8, V9)
+	COUNT_LOWER(V2, V3)
+	COUNT_LOWER(V8, V9)
+	COUNT_LOWER(V2, V3)
+	COUNT_LOWER(V8, V9)
 	CMP    OLD, R11
 	BLO    earlier
+	VADD   V8.H8, V2.H8, V2.H8
+	VADD   V9.H8, V3.H8, V3.H8
 	VST1.P [V2.H8, V3.H8], 32(SYMBOLS)
 	ADD    $32, OLD
 	SUBS   $16, COUNT

@@ -9,8 +9,9 @@ import "encoding/binary"
 // The fewer instructions a step takes, the more cache misses the processor can see
 // at once. So most steps go through laneGroup.run, which does nothing rare.
 func (goKernels) advance(w *walker, left, until, arrived int) (newLeft, newArrived int) {
-	var groups [lanes / groupLanes]laneGroup
-	for lane, row := range &w.rows {
+	var all [maxLanes / groupLanes]laneGroup
+	groups := all[:w.lanes/groupLanes]
+	for lane, row := range w.rows[:w.lanes] {
 		binary.LittleEndian.PutUint32(groups[lane/groupLanes].entries[lane%groupLanes][:], w.entries[row])
 	}
 	for left > until && arrived < len(w.arrivals) {
@@ -38,7 +39,7 @@ func (goKernels) advance(w *walker, left, until, arrived int) (newLeft, newArriv
 				}
 			}
 		}
-		for lane := range w.rows {
+		for lane := range w.lanes {
 			copy(w.trails[lane*w.stride+left:], groups[lane/groupLanes].bytes[lane%groupLanes][byte(left-start):])
 		}
 	}

@@ -100,11 +100,12 @@ func checkAdvance(t *testing.T, data []byte, r *rand.Rand) {
 	for lane := range want.rows {
 		want.rows[lane] = anyRow()
 	}
-	want.arrivals = make([]arrival, lanes*want.stride+1)
+	want.lanes = groupLanes << r.IntN(2)
+	want.arrivals = make([]arrival, want.lanes*want.stride+1)
 	for i := range want.arrivals {
 		want.arrivals[i].restart = anyRow()
 	}
-	want.trails = make([]byte, lanes*want.stride)
+	want.trails = make([]byte, want.lanes*want.stride)
 	got := want
 	got.trails, got.arrivals = testenv.Guarded(t, want.trails), slices.Clone(want.arrivals)
 	for left, arrived := got.stride, 0; left > 0; {

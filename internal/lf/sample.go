@@ -21,9 +21,9 @@ func (t *Table) SampleRows(rows []uint32, origin, spacing int) (period int) {
 
 	// Each lane takes an equal stretch of the samples, and walks it backwards.
 	samples := (period + spacing - 1) / spacing
-	each := (samples + lanes - 1) / lanes
+	each := (samples + w.lanes - 1) / w.lanes
 	lastSample := func(lane int) int { return min((lane+1)*each, samples) - 1 }
-	for lane := range w.rows {
+	for lane := range w.lanes {
 		steps := period - lastSample(lane)*spacing
 		near := landmarks[sort.Search(len(landmarks), func(i int) bool { return landmarks[i].steps > steps })-1]
 		for ; near.steps < steps; near.steps++ {
@@ -35,10 +35,10 @@ func (t *Table) SampleRows(rows []uint32, origin, spacing int) (period int) {
 	// Row numbers start at 1, so with this mask there is no stop. The trails are
 	// not used.
 	w.mask, w.stride = ^uint32(0), min(spacing, maxRounds)
-	w.trails = resize(w.trails, lanes*w.stride)
+	w.trails = resize(w.trails, w.lanes*w.stride)
 	w.arrivals = resize(w.arrivals, 1)
 	for i := range each {
-		for lane, row := range &w.rows {
+		for lane, row := range w.rows[:w.lanes] {
 			if k := lastSample(lane) - i; k >= 0 {
 				rows[k] = row - base
 			}

@@ -14,7 +14,11 @@ import "math/bits"
 // for BWT Inversion", with starting points that the encoder stores.
 
 const (
-	lanes = 32 // about as many cache misses as a core can have under way
+	maxLanes = 32 // about as many cache misses as a core can have under way
+
+	// A table of up to so many rows fits the second-level cache. Half the lanes hide
+	// that latency, and fewer of them idle at the end.
+	cachedRows = 1 << 17
 
 	// minLaneWalk is the length from which lanes beat a single walk.
 	minLaneWalk = 1024
@@ -25,7 +29,7 @@ const (
 
 // stopSpacing returns the distance between stops in n rows, a power of two. Each
 // segment costs a little, but so do the lanes that idle while the last ones end.
-func stopSpacing(n int) int { return 1 << max(bits.Len(uint(n))/2-1, 1) }
+func stopSpacing(n int) int { return 1 << max((bits.Len(uint(n))-1)/2, 1) }
 
 // A walker adds a base, from 1 to the spacing, to every row number. It is chosen so that
 // the stops are the multiples of the spacing: one instruction then tests for a stop.
@@ -36,8 +40,9 @@ type walker struct {
 	origin  uint32
 	mask    uint32 // the spacing, less one
 
-	rows     [lanes]uint32 // where each lane is
-	trails   []byte        // stride bytes for each lane, filled backwards
+	lanes    int              // in use: a multiple of groupLanes
+	rows     [maxLanes]uint32 // where each lane is
+	trails   []byte           // stride bytes for each lane, filled backwards
 	stride   int
 	arrivals []arrival // in the order in which they happen
 	segments []segment // by their first row / spacing
@@ -61,6 +66,9 @@ func (t *Table) startWalker(origin int) *walker {
 	base := spacing - origin&(spacing-1)
 	w.entries, w.n = t.buf[t.front-base:][:base+t.n+runSlack], t.n
 	w.origin, w.mask = uint32(base+origin), uint32(spacing-1)
+	if w.lanes = maxLanes; t.n <= cachedRows {
+		w.lanes /= 2
+	}
 	first := uint32(base) // the first row that starts with b
 	for b, next := range &t.next {
 		w.offsets[b] = first - firstEntries[b]
@@ -120,8 +128,8 @@ func (w *walker) walkSegments() {
 	w.segments = resize(w.segments, int((w.end()+w.mask)>>shift))
 	w.arrivals = resize(w.arrivals, len(w.segments)-int(first))
 	// An odd number of cache lines keeps the trails out of each other's cache sets.
-	w.stride = (w.n/lanes+5*int(spacing))&^63 | 64
-	w.trails = resize(w.trails, lanes*w.stride)
+	w.stride = (w.n/w.lanes+5*int(spacing))&^63 | 64
+	w.trails = resize(w.trails, w.lanes*w.stride)
 
 	next, idle := first*spacing, w.idleRow()
 	start := func() (row uint32) {
@@ -131,7 +139,7 @@ func (w *walker) walkSegments() {
 		next += spacing
 		return next - spacing
 	}
-	for lane := range w.rows {
+	for lane := range w.lanes {
 		w.rows[lane] = start()
 	}
 	for i := range w.arrivals {
@@ -144,7 +152,7 @@ func (w *walker) walkSegments() {
 		left, arrived = kernel.advance(w, left, max(left-maxRounds, 0), arrived)
 	}
 
-	var used [lanes]uint32 // of each trail, before that segment
+	var used [maxLanes]uint32 // of each trail, before that segment
 	finish := func(lane, row, left uint32) {
 		trail, stride := lane*uint32(w.stride), uint32(w.stride)
 		w.segments[from[lane]>>shift] = segment{trail + left, trail + stride - used[lane], row}
@@ -154,7 +162,7 @@ func (w *walker) walkSegments() {
 		finish(a.lane, a.row, a.left)
 		from[a.lane] = a.restart
 	}
-	for lane, row := range &w.rows {
+	for lane, row := range w.rows[:w.lanes] {
 		if from[lane] != idle {
 			finish(uint32(lane), row, 0)
 		}

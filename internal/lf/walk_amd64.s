@@ -59,7 +59,8 @@ stop: \
 TEXT ·advanceAsm(SB), NOSPLIT, $0-48
 	MOVQ  w+0(FP), WALKER
 	MOVQ  left+8(FP), LEFT
-	LEAQ  (walker_rows+4*const_lanes)(WALKER), CX
+	MOVQ  walker_lanes(WALKER), CX
+	LEAQ  walker_rows(WALKER)(CX*4), CX
 	MOVQ  arrived+24(FP), ARRIVAL
 	IMULQ $arrival__size, ARRIVAL
 	ADDQ  walker_arrivals(WALKER), ARRIVAL

@@ -77,7 +77,8 @@ TEXT ·advanceAsm(SB), NOSPLIT, $0-48
 	MOVD  walker_entries(WALKER), ENTRIES
 	ADD   $walker_offsets, WALKER, OFFSETS
 	ADD   $walker_rows, WALKER, FIRST
-	ADD   $(4*const_lanes), FIRST, END
+	MOVD  walker_lanes(WALKER), END
+	ADD   END<<2, FIRST, END
 	MOVD  walker_trails(WALKER), TRAILS
 	MOVD  walker_stride(WALKER), STRIDE
 	ADD   STRIDE, STRIDE, STRIDE2

@@ -88,8 +88,9 @@ func (s *Sorter) sortLMSByDistinct(order []row, memory arena) (turn int, ok bool
 // numberAll writes each substring's number<<8 to numbers. It reports false as soon
 // as the numbers seem likely to run out.
 func (t *substringTable) numberAll(numbers []uint32, text *level[byte]) bool {
-	// A slot has room for a number of tableBits+8 bits.
-	tableBits := max(min(bits.Len(uint(text.count))-2, maxTableBits), bits.Len(uint(len(t.copies)))-8)
+	// A slot has room for a number of tableBits+8 bits, which is enough: there are at
+	// most text.count/2 ≤ 1<<22 numbers.
+	tableBits := min(bits.Len(uint(text.count))-2, maxTableBits)
 	t.slots = resize(t.slots, 1<<tableBits)
 	t.empty()
 	t.positions = resize(t.positions, 1+32*numberWords+vectorSlack)

@@ -73,7 +73,8 @@ compared: \
 	ADD     R11, R12; \
 	CSET    LS, R13; \
 	ADD     R12<<8, R13, R12; \
-	MOVW.P  R12, 4(ROW); \
+	MOVW    R12, (ROW); \
+	ADD     $4, ROW; \
 	ADD     R13, GROUPS; \
 	CMP     LAST, ROW; \
 	BLO     next; \

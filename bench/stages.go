@@ -16,18 +16,19 @@ const profileLoop = 3 * time.Second
 // stageOfPackage sums packages into stages. One that is not listed gets a row of
 // its own, by its path, unless probe's helperPackages passes it over.
 var stageOfPackage = map[string]string{
-	"internal/rle":    "RLE1",
-	"bwt":             "Burrows–Wheeler transform",
-	"internal/sais":   "Burrows–Wheeler transform",
-	"internal/lf":     "Burrows–Wheeler transform",
-	"mtf":             "Move-to-front and zero runs",
-	"internal/tables": "Search for tables",
-	"huffman":         "Huffman codes",
-	"crc":             "Checksum",
-	"internal/cut":    "Headers and the rest",
-	"internal/block":  "Headers and the rest",
-	"internal/stream": "Headers and the rest",
-	"":                "Headers and the rest", // the root package and the runtime
+	"internal/rle":       "RLE1",
+	"bwt":                "Burrows–Wheeler transform",
+	"internal/sais":      "Burrows–Wheeler transform",
+	"internal/lf":        "Burrows–Wheeler transform",
+	"mtf":                "Move-to-front and zero runs",
+	"internal/tables":    "Search for tables",
+	"huffman":            "Search for tables", // a block calls it only for code lengths
+	"internal/canonical": "Huffman codes",
+	"crc":                "Checksum",
+	"internal/cut":       "Headers and the rest",
+	"internal/block":     "Headers and the rest",
+	"internal/stream":    "Headers and the rest",
+	"":                   "Headers and the rest", // the root package and the runtime
 }
 
 func (s *suite) stagesSection() (string, error) {

@@ -28,6 +28,9 @@ type Encoder struct {
 	codes   []canonical.Code
 }
 
+// Reserve takes the sorter's memory for blocks of up to n bytes.
+func (e *Encoder) Reserve(n int) { e.sorter.Reserve(n) }
+
 // Encode writes a block of 1 to MaxRLE1Size bytes of RLE1. sum is the CRC of the data
 // before RLE1. It leaves the transform in column, which may be rle1 itself, and
 // returns the origin.

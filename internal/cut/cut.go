@@ -47,6 +47,9 @@ type Options struct {
 	Effort Effort
 	Hasty  bool // for the fastest level
 	Align  bool // end on a byte border of the output
+
+	// Longest, unless it is 0, is the most RLE1 that later inputs may have.
+	Longest int
 }
 
 // An Input is data that has been through RLE1.
@@ -81,6 +84,9 @@ var Encoders pool.Of[Encoder]
 // may overwrite in.RLE1.
 func (e *Encoder) Encode(w *bitbuf.Buffer, written []Written, in Input, options Options) ([]Written, error) {
 	effort, start, first := efforts[options.Effort], w.End(), len(written)
+	if options.Longest > len(in.RLE1) {
+		e.block.Reserve(options.Longest)
+	}
 	column := in.RLE1
 	if len(effort.plans) > 0 {
 		e.column = pool.Grow(e.column[:0], len(in.RLE1)+1, block.MaxRLE1Size+1)[:len(in.RLE1)+1]

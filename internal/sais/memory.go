@@ -27,10 +27,17 @@ const (
 // that the callee took.
 type arena []uint32
 
+// Reserve takes the memory for a text of n bytes. That saves taking it again and again
+// for texts of different lengths up to n.
+func (s *Sorter) Reserve(n int) {
+	s.reserve(n)
+	s.text.padded = resize(s.text.padded, 1+n+cycleSlack)
+}
+
 // reserve prepares s for a text of n bytes.
 func (s *Sorter) reserve(n int) arena {
 	s.bits = resize(s.bits, 3*(n/64)+min(n, 256*maxShort)/64+6*bits.Len(uint(n)))[:0]
-	s.words = resize(s.words, n+n*3/4+2*min(n, 256*maxShort)+orderSlack(n)+radixSize(n)+8*cycleSlack)
+	s.words = resize(s.words, max(n+n*3/4, min(n, 256*maxShort)*15/4)+orderSlack(n)+radixSize(n)+8*cycleSlack)
 	return s.words
 }
 

@@ -165,6 +165,7 @@ func (e *Encoder) newJob(end int, align bool) *job {
 	j.in = head
 	// Without byte borders, a block that changed would shift the bits of all later ones.
 	j.options = cut.Options{Effort: e.settings.Effort, Hasty: e.settings.Level == 1, Align: align || e.settings.Rsyncable}
+	j.options.Longest = len(e.open.Data) // more than end if the content chose that
 	e.runs, e.size, e.crc = rle.Encoder{}, rest.Size, rest.CRC
 	return j
 }

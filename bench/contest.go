@@ -32,6 +32,18 @@ type result struct {
 	program
 	process.Usage
 	size, runs int
+	turns      []process.Usage
+}
+
+// timeAgainst returns the median of the rounds' ratios of r's time to base's. It suits
+// two settings of one program, where one lucky run would outweigh the difference.
+func (r result) timeAgainst(base result, byWall bool) string {
+	var ratios []float64
+	for i, turn := range r.turns {
+		c := contest{byWall: byWall}
+		ratios = append(ratios, float64(c.time(result{Usage: turn}))/float64(c.time(result{Usage: base.turns[i]})))
+	}
+	return report.Times(median(ratios))
 }
 
 // An outcome has the results in the order of the contest's programs.
@@ -103,6 +115,7 @@ func (r *referee) turn(c contest, into *result, limit time.Duration) error {
 	if err != nil {
 		return err
 	}
+	into.turns = append(into.turns, usage)
 	if into.runs > 0 {
 		usage = process.Usage{CPU: min(usage.CPU, into.CPU), Wall: min(usage.Wall, into.Wall), Peak: max(usage.Peak, into.Peak)}
 	}

@@ -30,12 +30,12 @@ func (s *suite) rsyncableSection() (string, error) {
 	table := report.NewTable("With `--rsyncable`", ">Size", ">Time", ">Matched: a line at the start", ">Without the flag",
 		">A line in the middle", ">"+report.Bytes(len(long))+" in the middle")
 	for _, in := range inputs {
-		o, err := s.referee.hold(contest{task: task{level: 9}, in: in, subjects: []program{plain, rsyncable}, rounds: s.rounds, cores: s.oneCore})
+		o, err := s.referee.hold(contest{task: task{level: 9}, in: in, subjects: []program{plain, rsyncable}, rounds: s.rounds * s.pairs, cores: s.oneCore})
 		if err != nil {
 			return "", err
 		}
 		base, ours := o.of(plain.name), o.of(rsyncable.name)
-		row := []string{in.String(), report.Percent(ours.size, base.size), report.Ratio(ours.CPU, base.CPU)}
+		row := []string{in.String(), report.Percent(ours.size, base.size), ours.timeAgainst(base, false)}
 		for _, edit := range []struct {
 			by       program
 			at       int

@@ -31,12 +31,12 @@ func (s *suite) coresSection() (string, error) {
 	for _, t := range bothWays(9) {
 		o, err := s.referee.hold(contest{
 			task: t, in: in, subjects: subjects, peers: []program{lbzip2(workers), pbzip2(workers), sevenZip("7z", workers, 5)},
-			rounds: s.rounds, cores: s.allCores, byWall: true,
+			rounds: s.rounds * s.pairs, cores: s.allCores, byWall: true,
 		})
 		if err != nil {
 			return "", err
 		}
-		gains.Add(t.String(), report.Ratio(o.subjects[0].Wall, o.subjects[1].Wall), report.Ratio(o.fastest().Wall, o.subjects[len(subjects)-1].Wall))
+		gains.Add(t.String(), o.subjects[0].timeAgainst(o.subjects[1], true), report.Ratio(o.fastest().Wall, o.subjects[len(subjects)-1].Wall))
 		s.details += heat{o}.details()
 	}
 	return gains.String(), nil

@@ -110,11 +110,11 @@ func (s *suite) wzipCoresSection() (string, error) {
 	if err := s.buildBztool(); err != nil {
 		return "", err
 	}
-	results, err := s.roundTrips(s.joined, s.rounds, s.allCores, s.wzip("one", 1), s.wzip("two", 2))
+	results, err := s.roundTrips(s.joined, s.rounds*s.pairs, s.allCores, s.wzip("one", 1), s.wzip("two", 2))
 	if err != nil {
 		return "", err
 	}
 	one, two := results[0], results[1]
 	return fmt.Sprintf("On %s, two workers compress %s and decompress %s as fast as one.\n\n",
-		plural(len(s.allCores), "core"), report.Ratio(one[0].Wall, two[0].Wall), report.Ratio(one[1].Wall, two[1].Wall)), nil
+		plural(len(s.allCores), "core"), one[0].timeAgainst(two[0], true), one[1].timeAgainst(two[1], true)), nil
 }

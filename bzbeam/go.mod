@@ -5,7 +5,7 @@ go 1.26.0
 require (
 	github.com/apache/beam/sdks/v2 v2.78.0
 	github.com/google/go-cmp v0.7.0
-	github.com/bzip2/bzip2 v0.0.0-20261225111956-9856140099be
+	github.com/bzip2/bzip2 v0.0.0-20261225123110-d42e2ff2f12f
 )
 
 require (

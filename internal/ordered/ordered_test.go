@@ -2,6 +2,7 @@ package ordered_test
 
 import (
 	"math"
+	"runtime"
 	"sync/atomic"
 	"testing"
 
@@ -53,22 +54,28 @@ func TestJobsComeBackInOrder(t *testing.T) {
 	}
 }
 
-func TestWorkersBoundScratchAndRoom(t *testing.T) {
-	for workers, want := range map[int]struct{ scratch, room int }{2: {2, 4}, 3: {3, 6}, math.MaxInt: {256, 512}} {
+func TestWorkersBoundRunningJobsAndRoom(t *testing.T) {
+	for workers, want := range map[int]struct{ running, room int }{2: {2, 4}, 3: {3, 6}, math.MaxInt: {256, 512}} {
 		q := ordered.New[scratch, job](workers, new(pool.Of[scratch]))
-		used := make(chan *scratch, 1000)
-		note := job(func(s *scratch) { used <- s })
+		var running atomic.Int32
+		count := job(func(*scratch) {
+			if n := int(running.Add(1)); n > want.running {
+				t.Errorf("%d workers: %d jobs run at once, want at most %d", workers, n, want.running)
+			}
+			for range 100 { // so that any job that may start does
+				runtime.Gosched()
+			}
+			running.Add(-1)
+		})
 		for !q.Full() {
-			q.Push(note)
+			q.Push(count)
 		}
-		q.Do(note)
-		room, distinct := q.Len(), map[*scratch]bool{<-used: true}
+		q.Do(count)
+		if q.Len() != want.room {
+			t.Errorf("%d workers: room for %d jobs, want %d", workers, q.Len(), want.room)
+		}
 		for q.Len() > 0 {
 			q.Pop()
-			distinct[<-used] = true
-		}
-		if room != want.room || len(distinct) > want.scratch {
-			t.Errorf("%d workers: room for %d jobs with %d scratch values, want %+v", workers, room, len(distinct), want)
 		}
 	}
 }

@@ -35,7 +35,7 @@ func (f Format) Open(b []byte) (version byte, fields []byte, err error) {
 		return 0, nil, fmt.Errorf("%s: index has version %d, and this release reads up to version %d", f.Package, version, f.Latest)
 	}
 	if end < start || crc32.ChecksumIEEE(b[:end]) != binary.BigEndian.Uint32(b[end:]) {
-		return 0, nil, fmt.Errorf("%s: index is damaged: checksum mismatch", f.Package)
+		return 0, nil, fmt.Errorf("%s: index is damaged: checksum mismatch (format version %d)", f.Package, version)
 	}
 	return version, b[start:end], nil
 }

@@ -32,7 +32,15 @@ func (s *suite) machineSection() (string, error) {
 		}
 		parts = append(parts, library+" "+version)
 	}
-	return report.Text(fmt.Sprintf("%s%s, %s; %s. Rounds: %d of programs, %d in process.", processorName(), processorModel(), plural(len(s.allCores), "core"), strings.Join(parts, ", "), s.rounds, s.pairs)) + "\n\n", nil
+	return report.Text(fmt.Sprintf("%s; %s. %s", s.hardware(), strings.Join(parts, ", "), s.roundCounts())) + "\n\n", nil
+}
+
+func (s *suite) hardware() string {
+	return fmt.Sprintf("%s%s, %s", processorName(), processorModel(), plural(len(s.allCores), "core"))
+}
+
+func (s *suite) roundCounts() string {
+	return fmt.Sprintf("Rounds: %d of programs, %d in process.", s.rounds, s.pairs)
 }
 
 func versionIn(banner string) string {

@@ -75,6 +75,13 @@ type options struct {
 
 func (o options) needsPrograms() bool { return slices.ContainsFunc(o.sections, section.needsPrograms) }
 
+// fillsDocument reports whether every region of the document is measured anew.
+func (o options) fillsDocument() bool {
+	return !slices.ContainsFunc(sections, func(s section) bool {
+		return !s.isCheck() && !slices.ContainsFunc(o.sections, func(chosen section) bool { return chosen.name == s.name })
+	})
+}
+
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
@@ -92,9 +99,9 @@ func run(ctx context.Context, args []string, tables, progress io.Writer) error {
 		return err
 	}
 	todo := append([]section{{name: "machine", measure: (*suite).machineSection}}, o.sections...)
-	// A run without the programs does not know their versions.
+	// The regions that a run leaves alone still belong to the machine that is named.
 	hasRegion := func(s section) bool {
-		return o.document != "" && !s.isCheck() && (s.name != "machine" || o.needsPrograms())
+		return o.document != "" && !s.isCheck() && (s.name != "machine" || o.fillsDocument())
 	}
 	for _, section := range todo {
 		if hasRegion(section) {
@@ -126,6 +133,9 @@ func run(ctx context.Context, args []string, tables, progress io.Writer) error {
 		}
 		fmt.Fprintf(tables, "## %s\n\n%s%s", section.name, s.details, markdown)
 		if s.details = ""; hasRegion(section) {
+			if !o.fillsDocument() {
+				markdown += "*" + report.Text("From a separate run: "+s.hardware()+". "+s.roundCounts()) + "*"
+			}
 			if err := o.document.Fill(section.name, markdown); err != nil {
 				return err
 			}

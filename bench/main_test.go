@@ -108,7 +108,8 @@ func TestRoundTrip(t *testing.T) {
 	}
 }
 
-func TestEverySection(t *testing.T) {
+func needPrograms(t *testing.T) {
+	t.Helper()
 	needLinux(t)
 	if testing.Short() || testenv.Race {
 		t.Skip("builds and runs all programs")
@@ -116,6 +117,10 @@ func TestEverySection(t *testing.T) {
 	for _, peer := range installed {
 		testenv.Program(t, peer[0])
 	}
+}
+
+func TestEverySection(t *testing.T) {
+	needPrograms(t)
 	testenv.Program(t, "rsync")
 	names, text := []string{}, "<!-- bench:machine --><!-- /bench:machine -->"
 	for _, section := range sections {
@@ -123,11 +128,8 @@ func TestEverySection(t *testing.T) {
 		text += "<!-- bench:" + section.name + " --><!-- /bench:" + section.name + " -->"
 	}
 	folder, document := t.TempDir(), filepath.Join(t.TempDir(), "page.md")
-	for path, data := range map[string][]byte{document: []byte(text), filepath.Join(folder, "logs"): corpus.Logs(5_000_000)} {
-		if err := os.WriteFile(path, data, 0o666); err != nil {
-			t.Fatal(err)
-		}
-	}
+	writeFile(t, document, []byte(text))
+	writeFile(t, filepath.Join(folder, "logs"), corpus.Logs(5_000_000))
 	args := []string{"-only", strings.Join(names, ","), "-shrink", "1000", "-rounds", "1", "-pairs", "1", "-doc", document, "-against", "..", folder}
 	var printed strings.Builder
 	if err := run(context.Background(), args, &printed, io.Discard); err != nil {
@@ -148,5 +150,31 @@ func TestEverySection(t *testing.T) {
 	}
 	if images, _ := filepath.Glob(filepath.Join(filepath.Dir(document), "img", "*.svg")); len(images) != 3 {
 		t.Errorf("got the charts %v", images)
+	}
+	if strings.Count(string(filled), "Rounds:") != 1 {
+		t.Errorf("the machine is not named exactly once:\n%s", filled)
+	}
+}
+
+func TestASeparateRunNamesItsMachine(t *testing.T) {
+	needPrograms(t)
+	const machine = "<!-- bench:machine -->Another machine<!-- /bench:machine -->"
+	folder, document := t.TempDir(), filepath.Join(t.TempDir(), "page.md")
+	writeFile(t, document, []byte(machine+"<!-- bench:heap --><!-- /bench:heap -->"))
+	writeFile(t, filepath.Join(folder, "logs"), corpus.Logs(100_000))
+	if err := run(context.Background(), []string{"-only", "heap", "-shrink", "1000", "-doc", document, folder}, io.Discard, io.Discard); err != nil {
+		t.Fatal(err)
+	}
+	filled, _ := os.ReadFile(document)
+	heap, kept := strings.CutPrefix(string(filled), machine)
+	if !kept || !strings.Contains(heap, "From a separate run: "+report.Text(processorName())) {
+		t.Errorf("got the page:\n%s", filled)
+	}
+}
+
+func writeFile(t *testing.T, path string, data []byte) {
+	t.Helper()
+	if err := os.WriteFile(path, data, 0o666); err != nil {
+		t.Fatal(err)
 	}
 }

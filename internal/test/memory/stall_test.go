@@ -32,7 +32,8 @@ func (p peer) Read(b []byte) (int, error) {
 	return p.conn.Read(b)
 }
 
-var backlog = make([]byte, 64<<10)
+// backlog is small because on wasm, whose sockets are simulated, its copies count as heap.
+var backlog = make([]byte, 1<<10)
 
 // Write first fills the socket's buffers, as earlier traffic would have.
 func (p peer) Write(b []byte) (int, error) {

@@ -128,8 +128,8 @@ func TestEverySection(t *testing.T) {
 		text += "<!-- bench:" + section.name + " --><!-- /bench:" + section.name + " -->"
 	}
 	folder, document := t.TempDir(), filepath.Join(t.TempDir(), "page.md")
-	writeFile(t, document, []byte(text))
-	writeFile(t, filepath.Join(folder, "logs"), corpus.Logs(5_000_000))
+	testenv.WantErr(t, os.WriteFile(document, []byte(text), 0o666), nil)
+	testenv.WantErr(t, os.WriteFile(filepath.Join(folder, "logs"), corpus.Logs(5_000_000), 0o666), nil)
 	args := []string{"-only", strings.Join(names, ","), "-shrink", "1000", "-rounds", "1", "-pairs", "1", "-doc", document, "-against", "..", folder}
 	var printed strings.Builder
 	if err := run(context.Background(), args, &printed, io.Discard); err != nil {
@@ -160,8 +160,8 @@ func TestASeparateRunNamesItsMachine(t *testing.T) {
 	needPrograms(t)
 	const machine = "<!-- bench:machine -->Another machine<!-- /bench:machine -->"
 	folder, document := t.TempDir(), filepath.Join(t.TempDir(), "page.md")
-	writeFile(t, document, []byte(machine+"<!-- bench:heap --><!-- /bench:heap -->"))
-	writeFile(t, filepath.Join(folder, "logs"), corpus.Logs(100_000))
+	testenv.WantErr(t, os.WriteFile(document, []byte(machine+"<!-- bench:heap --><!-- /bench:heap -->"), 0o666), nil)
+	testenv.WantErr(t, os.WriteFile(filepath.Join(folder, "logs"), corpus.Logs(100_000), 0o666), nil)
 	if err := run(context.Background(), []string{"-only", "heap", "-shrink", "1000", "-doc", document, folder}, io.Discard, io.Discard); err != nil {
 		t.Fatal(err)
 	}
@@ -169,12 +169,5 @@ func TestASeparateRunNamesItsMachine(t *testing.T) {
 	heap, kept := strings.CutPrefix(string(filled), machine)
 	if !kept || !strings.Contains(heap, "From a separate run: "+report.Text(processorName())) {
 		t.Errorf("got the page:\n%s", filled)
-	}
-}
-
-func writeFile(t *testing.T, path string, data []byte) {
-	t.Helper()
-	if err := os.WriteFile(path, data, 0o666); err != nil {
-		t.Fatal(err)
 	}
 }

@@ -8,6 +8,10 @@
 // a short message takes kilobytes, a full block at level 9 up to 12 MB to write
 // at the default effort, and 8 MB to read. By default no goroutine is started.
 //
+// Three packages build on this one: [github.com/bzip2/bzip2/bzhttp] for
+// HTTP bodies, [github.com/bzip2/bzip2/bzfile] for large, growing and
+// damaged files, and [github.com/bzip2/bzip2/bztar] for tar archives.
+//
 // The stages are packages of their own, each of which explains its algorithm:
 // [github.com/bzip2/bzip2/bwt], [github.com/bzip2/bzip2/mtf],
 // [github.com/bzip2/bzip2/huffman], [github.com/bzip2/bzip2/bitio]
@@ -57,6 +61,11 @@ var (
 	// destination. It remains only if that call panics or ends the goroutine.
 	errInterrupted = errors.New("bzip2: stream was interrupted by a panic in its source or destination")
 )
+
+// HasHeader reports whether prefix starts as a bzip2 stream does: with a header,
+// and then the magic number of a block or of the stream's end. That takes 10 bytes,
+// and a shorter prefix gives false. The rest of the stream may still be invalid.
+func HasHeader(prefix []byte) bool { return stream.HasHeader(prefix) }
 
 // Effort trades time for smaller output. Every effort writes standard bzip2,
 // which takes no longer to read.

@@ -400,3 +400,23 @@ func Example_errors() {
 	// not bzip2
 	// damaged
 }
+
+func ExampleHasHeader() {
+	compressed, err := bzip2.WriterConfig{}.AppendCompressed(nil, []byte("a compressed upload\n"))
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, upload := range []io.Reader{bytes.NewReader(compressed), strings.NewReader("BZh9 starts a plain one\n")} {
+		buffered := bufio.NewReader(upload)
+		data := io.Reader(buffered)
+		if prefix, _ := buffered.Peek(10); bzip2.HasHeader(prefix) {
+			data = bzip2.NewReader(buffered)
+		}
+		if _, err := io.Copy(os.Stdout, data); err != nil {
+			log.Fatal(err)
+		}
+	}
+	// Output:
+	// a compressed upload
+	// BZh9 starts a plain one
+}

@@ -77,6 +77,29 @@ func ExampleIndex_UnmarshalBinary() {
 	// end
 }
 
+func ExampleIndex_Check() {
+	monday, err := bzip2.WriterConfig{}.AppendCompressed(nil, []byte("Monday's dump"))
+	if err != nil {
+		log.Fatal(err)
+	}
+	tuesday, err := bzip2.WriterConfig{}.AppendCompressed(nil, []byte("Tuesday's dump"))
+	if err != nil {
+		log.Fatal(err)
+	}
+	index, err := bzfile.BuildIndex(bytes.NewReader(monday), bzip2.ReaderConfig{})
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	for _, file := range [][]byte{monday, tuesday} {
+		err := index.Check(bytes.NewReader(file))
+		fmt.Println("stale:", errors.Is(err, bzfile.ErrIndexMismatch))
+	}
+	// Output:
+	// stale: false
+	// stale: true
+}
+
 func ExampleNewSplitReader() {
 	file := bytes.NewReader(exampleFile("one\ntw", "o\nthree\nfo", "ur\nfive\n"))
 

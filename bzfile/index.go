@@ -62,19 +62,30 @@ func (x *Index) UnmarshalBinary(b []byte) error {
 	return err
 }
 
+// Check reads a few bytes of r, and returns an error that wraps [ErrIndexMismatch]
+// if x is another file's. That includes a file with more streams than a whole index
+// knows. Any other error is r's.
+//
+// It compares a sample of the checksums and decodes no block, so it finds a stale
+// index, but not damage.
+func (x *Index) Check(r io.ReaderAt) error {
+	s := source{r: r}
+	return s.match(&x.table, true)
+}
+
 // Open returns the data that x covers, from r, which must be the file that x was
 // built from. It is a [File] with the default settings that never goes past x: its
 // size is x.Size(), and a file that has more streams than a whole index knows gives
 // [ErrIndexMismatch]. It does not report trailing data.
 func (x *Index) Open(r io.ReaderAt) *io.SectionReader {
-	f := Config{Index: x}.Open(r)
-	f.refuseGrowth = true
 	if x.Size() == 0 {
-		// An empty section never calls f, so it could not report the wrong file.
-		if err := f.check(); err != nil {
+		// An empty section never calls its source, so it could not report the wrong file.
+		if err := x.Check(r); err != nil {
 			return io.NewSectionReader(failedFile{err}, 0, 1)
 		}
 	}
+	f := Config{Index: x}.Open(r)
+	f.refuseGrowth = true
 	return io.NewSectionReader(f, 0, x.Size())
 }
 

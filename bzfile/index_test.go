@@ -172,12 +172,38 @@ func TestIndexOfAnotherFileGivesAnError(t *testing.T) {
 		"empty file":             {streamOf(t, a), nil},
 		"index of no data":       {streamOf(t), streamOf(t, a)},
 	} {
-		section := indexOf(t, files[0]).Open(bytes.NewReader(files[1]))
+		x := indexOf(t, files[0])
+		check(t, x.Check(bytes.NewReader(files[0])))
+		if err := x.Check(bytes.NewReader(files[1])); !errors.Is(err, bzfile.ErrIndexMismatch) {
+			t.Errorf("%s: Check gave %v", name, err)
+		}
+		section := x.Open(bytes.NewReader(files[1]))
 		for offset := range max(section.Size(), 1) {
 			if n, err := section.ReadAt(make([]byte, 1), offset); n > 0 || !errors.Is(err, bzfile.ErrIndexMismatch) {
 				t.Errorf("%s: at %d, got %d bytes and %v", name, offset, n, err)
 			}
 		}
+	}
+}
+
+func TestCheckReadsLittleAndPassesOnErrors(t *testing.T) {
+	file := bytes.Repeat(streamOf(t, testenv.Text(1, 1000)), 100)
+	x, source := indexOf(t, file), &countingFile{data: file}
+	check(t, x.Check(source))
+	if source.calls.Load() > 8 || source.bytes.Load() > 8*16 {
+		t.Errorf("read %d bytes in %d calls", source.bytes.Load(), source.calls.Load())
+	}
+	testenv.WantErr(t, x.Check(&failingFile{file, 0, int64(len(file)), testenv.ErrBroken}), testenv.ErrBroken)
+}
+
+func TestCheckLetsAPartialIndexGrow(t *testing.T) {
+	file, _ := tenBlocks(t)
+	f := bzfile.Config{}.Open(bytes.NewReader(file))
+	_, err := f.ReadAt(make([]byte, 1), 5000)
+	check(t, err)
+	check(t, f.Index().Check(bytes.NewReader(file)))
+	if err := f.Index().Check(bytes.NewReader(file[:1000])); !errors.Is(err, bzfile.ErrIndexMismatch) {
+		t.Errorf("a shorter file gave %v", err)
 	}
 }
 

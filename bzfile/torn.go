@@ -140,7 +140,7 @@ func (e *ending) afterOpenStream() (stream.State, error) {
 // lastHeader returns the offset of the last stream header that a magic follows,
 // from earliest on, or -1.
 func (e *ending) lastHeader(earliest int64) (int64, error) {
-	const span = int64(stream.HeaderSize) + block.MagicBits/8
+	const span = int64(stream.PrefixSize)
 	for end := e.nonzero; end > earliest; end -= chunkSize {
 		start := max(end-chunkSize, earliest)
 		data, err := e.read(start, min(end+span-1, e.size))
@@ -148,10 +148,8 @@ func (e *ending) lastHeader(earliest int64) (int64, error) {
 			return -1, err
 		}
 		for at := int64(len(data)) - span; at >= 0; at-- {
-			if data[at] == 'B' && stream.StartsStream(data[at:]) {
-				if found, _ := stream.FindMagic(data[at:at+span], int64(stream.HeaderSize)*8); found >= 0 {
-					return start + at, nil
-				}
+			if data[at] == 'B' && stream.HasHeader(data[at:]) {
+				return start + at, nil
 			}
 		}
 	}

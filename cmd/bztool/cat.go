@@ -89,8 +89,7 @@ func (j *catJob) run(c console, args []string) error {
 }
 
 func (j *catJob) copyIndexed(c console, in *files.Input, index *bzfile.Index) error {
-	// Even an empty read checks that the index is this file's, and that no stream was added.
-	if _, err := index.Open(in.File).ReadAt(nil, 0); err != nil && err != io.EOF {
+	if err := index.Check(in.File); err != nil {
 		return err
 	}
 	data := bzfile.Config{Index: index, Reader: readerConfig(j.workers)}.Open(in.File)

@@ -10,6 +10,7 @@ package stream
 
 import (
 	"compress/bzip2"
+	"encoding/binary"
 
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/internal/block"
@@ -45,6 +46,18 @@ func StartsStream(b []byte) bool {
 		}
 	}
 	return true
+}
+
+// PrefixSize is the length in bytes of a header and the magic after it.
+const PrefixSize = HeaderSize + block.MagicBits/8
+
+// HasHeader reports whether b starts with a whole header and either magic.
+func HasHeader(b []byte) bool {
+	if len(b) < PrefixSize || !StartsStream(b) {
+		return false
+	}
+	lastEight := binary.BigEndian.Uint64(b[PrefixSize-8:])
+	return kindOfMagic(lastEight&(1<<block.MagicBits-1)) != KindUnknown
 }
 
 // fitsHeader reports whether byte i of a header can be b.

@@ -3,6 +3,9 @@ package files
 import (
 	"bytes"
 	"strings"
+
+	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // A signature tells a kind of file by the bytes at an offset.
@@ -46,7 +49,7 @@ const signatureSize = 24
 // identify says what a file that starts with head is, and what to do about it.
 // It returns "" if it cannot tell.
 func identify(head []byte) string {
-	if len(head) >= bzip2HeaderSize && MayBeBzip2(head) {
+	if bzip2.HasHeader(head) {
 		return "it is in bzip2 format; try 'gbzip2 -d'"
 	}
 	for _, s := range signatures {
@@ -69,14 +72,7 @@ const (
 )
 
 // MayBeBzip2 reports whether head agrees with a bzip2 header as far as it goes.
-func MayBeBzip2(head []byte) bool {
-	const signature = "BZh"
-	if len(head) <= len(signature) {
-		return string(head) == signature[:len(head)]
-	}
-	level := head[len(signature)]
-	return bytes.HasPrefix(head, []byte(signature)) && level >= '1' && level <= '9'
-}
+func MayBeBzip2(head []byte) bool { return stream.StartsStream(head) }
 
 func mayBeWzip(head []byte) bool {
 	return strings.HasPrefix(wzipMagic, string(head[:min(len(head), len(wzipMagic))]))

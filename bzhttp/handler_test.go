@@ -102,7 +102,7 @@ func TestContentType(t *testing.T) {
 			set  http.Header
 			want []string
 		}{
-			{nil, []string{"text/html; charset=utf-8"}},
+			{nil, []string{http.DetectContentType(page)}},
 			{http.Header{"Content-Type": {"application/json"}}, []string{"application/json"}},
 			{http.Header{"Content-Type": nil}, nil},
 		} {
@@ -202,9 +202,43 @@ func TestValidatorsAndRanges(t *testing.T) {
 			equal(t, "Vary", response.Header.Get("Vary"), "Accept-Encoding")
 			checkBody(t, response, c.want.Coding, c.body)
 		}
-		parts := s.offer(t, "GET", "/", "Range", "bytes=0-1999,3000-4999")
-		equal(t, "several ranges", claimsOf(parts), claims{206, "", `"v1"`, "bytes", false})
 	})
+}
+
+// Which ranges net/http serves depends on its version and on GODEBUG, so the same
+// file without a Handler says what is right.
+func TestRangesAsWithoutAHandler(t *testing.T) {
+	eachProtocol(t, func(t *testing.T, p protocol) {
+		bare, wrapped := p.serve(t, http.HandlerFunc(serveFile)), p.serveCompressed(t, serveFile)
+		for name, ranges := range map[string]string{
+			"one":           "bytes=100-2999",
+			"a suffix":      "bytes=-2000",
+			"two":           "bytes=0-1999,3000-4999",
+			"overlapping":   "bytes=0-3999,1000-4999",
+			"very many":     "bytes=0-0" + strings.Repeat(",7-7", 300),
+			"unsatisfiable": "bytes=9000-",
+			"malformed":     "bytes=2-1",
+		} {
+			t.Run(name, func(t *testing.T) {
+				want, got := bare.offer(t, "GET", "/", "Range", ranges), wrapped.offer(t, "GET", "/", "Range", ranges)
+				if want.StatusCode == http.StatusOK { // the ranges were ignored
+					equal(t, "claims", claimsOf(got), claims{200, "bzip2", `W/"v1"`, "", false})
+					checkBody(t, got, "bzip2", text)
+					return
+				}
+				equal(t, "claims", claimsOf(got), claimsOf(want))
+				equal(t, "Content-Range", got.Header["Content-Range"], want.Header["Content-Range"])
+				testenv.SameBytes(t, bodyWithoutBoundary(t, got), bodyWithoutBoundary(t, want))
+			})
+		}
+	})
+}
+
+// bodyWithoutBoundary drops the random boundary of a multipart body.
+func bodyWithoutBoundary(t *testing.T, r *http.Response) []byte {
+	t.Helper()
+	_, boundary, _ := strings.Cut(r.Header.Get("Content-Type"), "boundary=")
+	return bytes.ReplaceAll(readAll(t, r.Body), []byte(boundary), nil)
 }
 
 func TestETagSpellings(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 
 type attributes struct {
 	mode     fs.FileMode
+	accessed time.Time // zero, which leaves it as it is
 	modified time.Time
 }
 
@@ -18,14 +19,11 @@ func readAttributes(f *os.File) (*attributes, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &attributes{info.Mode(), info.ModTime()}, nil
+	return &attributes{mode: info.Mode(), modified: info.ModTime()}, nil
 }
 
-// apply does what the user and the file system allow.
-func (a *attributes) apply(f *os.File) {
-	_ = sys.Chtimes(f.Name(), time.Time{}, a.modified)
-	_ = sys.Chmod(f, a.mode)
-}
+// applyMode does what the user and the file system allow.
+func (a *attributes) applyMode(f *os.File) { _ = sys.Chmod(f, a.mode) }
 
 func (*attributes) applyOwner(*os.File) {}
 

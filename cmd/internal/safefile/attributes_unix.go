@@ -32,14 +32,13 @@ func readAttributes(f *os.File) (*attributes, error) {
 
 const setID = fs.ModeSetuid | fs.ModeSetgid
 
-// apply sets the group, mode and times, as far as the user and the file system
+// applyMode sets the group and the mode, as far as the user and the file system
 // allow. Rights that were meant for one group do not pass to another.
-func (a *attributes) apply(f *os.File) {
+func (a *attributes) applyMode(f *os.File) {
 	if sys.Chown(f, -1, a.group) != nil {
 		a.mode = forAnyGroup(a.mode) &^ fs.ModeSetgid
 	}
 	_ = sys.Chmod(f, a.mode&^setID)
-	_ = sys.Chtimes(f.Name(), a.accessed, a.modified)
 }
 
 // applyOwner comes last of all: a process that may give a file away may be unable

@@ -41,7 +41,7 @@ func CommitAll(files []*File, waiters int) (int, error) {
 	}
 	keepUntilError(untilError(files, waiters, (*File).finish))
 	if syncDataNeedsSync {
-		keepUntilError(untilError(files, 1, oncePerFolder(func(f *File) error { return ignoreUnsupported(sys.Sync(f.file)) })))
+		keepUntilError(untilError(files, 1, oncePerFolder(func(f *File) error { return syncFully(f.file) })))
 	}
 	keepUntilError(untilError(files, 1, (*File).publish))
 	keepUntilError(untilError(files, waiters, (*File).syncLinkCount))
@@ -71,14 +71,21 @@ func (f *File) finish() error {
 		return f.err
 	}
 	if f.like != nil {
-		f.like.apply(f.file)
+		f.like.applyMode(f.file)
 	}
 	if !f.options.NoSync {
 		if err := ignoreUnsupported(sys.SyncData(f.file)); err != nil {
 			return f.pathError("sync", err)
 		}
 	}
-	return f.pathError("close", sys.EndWriting(f.file))
+	if err := sys.EndWriting(f.file); err != nil {
+		return f.pathError("close", err)
+	}
+	// The times come after the close, at which FAT on Windows stamps a written file.
+	if f.like != nil {
+		_ = sys.Chtimes(f.file.Name(), f.like.accessed, f.like.modified)
+	}
+	return nil
 }
 
 // linksForbidden is set once an unnamed file could not be linked, as on Android.
@@ -144,7 +151,7 @@ func (f *File) syncLinkCount() error {
 	if !f.unnamed || f.options.NoSync {
 		return nil
 	}
-	return f.pathError("sync", ignoreUnsupported(sys.Sync(f.file)))
+	return f.pathError("sync", syncFully(f.file))
 }
 
 // oncePerFolder returns a function that calls doSync only for the first file that it

@@ -110,6 +110,20 @@ func TestOwnerIsSetLast(t *testing.T) {
 	})
 }
 
+// FAT on Windows stamps a written file with the time at which it is closed.
+func TestTimesOutlastTheClose(t *testing.T) {
+	bothWays(t, func(t *testing.T, path string) {
+		endWriting := sys.EndWriting
+		defer func() { sys.EndWriting = endWriting }()
+		sys.EndWriting = func(f *os.File) error {
+			return errors.Join(endWriting(f), os.Chtimes(f.Name(), time.Now(), time.Now()))
+		}
+		model := readOnlyModel(t)
+		must(t, save(path, Options{Like: model}))
+		wantLike(t, path, model)
+	})
+}
+
 func TestEachCallFailingInTurn(t *testing.T) {
 	failed := map[string]bool{}
 	for name, refused := range systems {
@@ -122,10 +136,10 @@ func TestEachCallFailingInTurn(t *testing.T) {
 			}
 		}
 	}
-	// The tests below cover Remove and StartWriteback.
+	// The tests below cover Remove, StartWriteback and Fsync.
 	for i := range reflect.TypeOf(sys).NumField() {
 		call := reflect.TypeOf(sys).Field(i).Name
-		if runtime.GOOS == "linux" && !failed[call] && call != "Remove" && call != "StartWriteback" {
+		if runtime.GOOS == "linux" && !failed[call] && !slices.Contains([]string{"Remove", "StartWriteback", "Fsync"}, call) {
 			t.Errorf("%s never failed", call)
 		}
 	}

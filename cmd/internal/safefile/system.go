@@ -21,7 +21,7 @@ var sys = struct {
 	Chtimes        func(path string, accessed, modified time.Time) error
 	StartWriteback func(*os.File) error
 	SyncData       func(*os.File) error
-	Sync           func(*os.File) error
+	Sync, Fsync    func(*os.File) error
 	EndWriting     func(*os.File) error
 	LinkUnnamed    func(f *os.File, path string) error
 	RenameNew      func(from, to string) error
@@ -31,6 +31,6 @@ var sys = struct {
 	Stat: os.Stat, Lstat: os.Lstat, Open: os.OpenFile, OpenUnnamed: openUnnamed, ReadAttributes: readAttributes,
 	Write: (*os.File).Write, Copy: io.Copy,
 	Chmod: (*os.File).Chmod, Chown: (*os.File).Chown, Chtimes: os.Chtimes,
-	StartWriteback: startWriteback, SyncData: syncData, Sync: (*os.File).Sync, EndWriting: endWriting,
+	StartWriteback: startWriteback, SyncData: syncData, Sync: (*os.File).Sync, Fsync: fsync, EndWriting: endWriting,
 	LinkUnnamed: linkUnnamed, RenameNew: renameNew, Rename: os.Rename, Remove: os.Remove,
 }

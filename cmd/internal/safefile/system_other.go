@@ -17,6 +17,10 @@ const syncDataNeedsSync = false
 
 func syncData(f *os.File) error { return f.Sync() }
 
+func fsync(f *os.File) error { return f.Sync() }
+
+func syncFully(f *os.File) error { return ignoreUnsupported(sys.Sync(f)) }
+
 // ignoreUnsupported drops an error that only says that the file system has no sync.
 func ignoreUnsupported(err error) error {
 	if errors.Is(err, errors.ErrUnsupported) {

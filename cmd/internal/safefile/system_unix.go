@@ -17,7 +17,7 @@ var stopSignals = []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP}
 func endWriting(f *os.File) error {
 	duplicate, err := syscall.Dup(int(f.Fd()))
 	if err != nil { // out of descriptors: a sync reports the same errors
-		return ignoreUnsupported(f.Sync())
+		return ignoreUnsupported(syncData(f))
 	}
 	return syscall.Close(duplicate)
 }
@@ -28,9 +28,21 @@ const syncDataNeedsSync = runtime.GOOS == "darwin"
 
 func syncData(f *os.File) error {
 	if syncDataNeedsSync {
-		return syscall.Fsync(int(f.Fd()))
+		return fsync(f)
 	}
 	return f.Sync()
+}
+
+func fsync(f *os.File) error { return syscall.Fsync(int(f.Fd())) }
+
+// syncFully makes f as durable as its file system can. On macOS, Sync is the request
+// F_FULLFSYNC, which some exFAT volumes refuse with ENOTTY.
+func syncFully(f *os.File) error {
+	err := sys.Sync(f)
+	if errors.Is(err, syscall.ENOTTY) {
+		err = sys.Fsync(f)
+	}
+	return ignoreUnsupported(err)
 }
 
 // ignoreUnsupported drops an error that only says that the file system has no sync.
@@ -50,8 +62,8 @@ func syncFolder(path string) error {
 		return err
 	}
 	defer folder.Close()
-	if err := sys.Sync(folder); !errors.Is(err, syscall.EBADF) {
-		return ignoreUnsupported(err)
+	if err := syncFully(folder); !errors.Is(err, syscall.EBADF) { // some systems sync only what is open for writing
+		return err
 	}
 	return nil
 }

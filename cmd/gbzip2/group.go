@@ -59,7 +59,11 @@ func (c *command) processFiles() error {
 	return nil
 }
 
+// endsRun reports whether the files after one that failed with err are left alone.
 func (c *command) endsRun(err error) bool {
+	if c.recursive && errors.As(err, new(files.DataError)) {
+		return false
+	}
 	return !c.mode.onlyReads() && errors.As(err, new(fatalError))
 }
 
@@ -138,20 +142,28 @@ func (c *command) process(group []*job) (done []*job, again bool) {
 			done = group[:i]
 		}
 	}
-	if failed := commit(done); failed >= 0 {
-		done, again = done[:failed+1], false
-	}
-	// Freeing a file's blocks can wait for the disk too.
-	parallel.For(len(done), diskWaiters(), func(_, i int) bool {
-		if j := done[i]; j.out != nil && j.err == nil && !c.keep && !j.result.trailingGarbage {
-			j.err = removeInput(j.in, j.entry)
+	safefile.HoldSignals(func() {
+		failed := commit(done)
+		if failed >= 0 {
+			done, again = done[:failed+1], false
 		}
-		return true
+		c.removeInputs(done)
 	})
 	for _, j := range done {
 		c.conclude(j)
 	}
 	return done, again
+}
+
+// removeInputs removes what the jobs have converted. Freeing a file's blocks can
+// wait for the disk, so several go at once.
+func (c *command) removeInputs(jobs []*job) {
+	parallel.For(len(jobs), diskWaiters(), func(_, i int) bool {
+		if j := jobs[i]; j.out != nil && j.err == nil && !c.keep && !j.result.trailingGarbage {
+			j.err = removeInput(j.in, j.entry)
+		}
+		return true
+	})
 }
 
 // transferAll shares the workers among the jobs.

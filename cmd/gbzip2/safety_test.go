@@ -4,6 +4,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/cmd/internal/files"
+	"github.com/bzip2/bzip2/cmd/internal/safefile"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -67,6 +69,27 @@ func TestSignalLeavesOldFiles(t *testing.T) {
 			})
 		}
 	}
+}
+
+// The signal is sent once the first output has its name, so the rest must follow.
+func TestSignalWaitsForAGroupsCommit(t *testing.T) {
+	dir := t.TempDir()
+	var inputs, outputs []string
+	for i := range min(safefile.MaxGroup(), 100) {
+		name := fmt.Sprintf("%03d", i)
+		must(t, os.WriteFile(filepath.Join(dir, name), []byte(name), 0o644))
+		inputs, outputs = append(inputs, name), append(outputs, name+".bz2")
+	}
+	cmd := gbzip2(t, dir, inputs...)
+	must(t, cmd.Start())
+	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); {
+		if _, err := os.Lstat(filepath.Join(dir, outputs[0])); err == nil {
+			break
+		}
+	}
+	must(t, cmd.Process.Signal(syscall.SIGTERM))
+	_ = cmd.Wait() // the run may have ended before the signal
+	wantNames(t, dir, strings.Join(outputs, " "))
 }
 
 func TestSignalKillsAFilter(t *testing.T) {

@@ -221,6 +221,10 @@ var additions = []struct{ line, result, output string }{
 	{"ln -s dir link; bzip2 -rf link", "1 +link", "bzip2: link: is a directory\n"},
 	{"mkdir none; bzip2 --recursive none < a", "0 +none", ""},
 	{"cp b dir/d; cp b dir/.e; bzip2 -r dir && bzip2 -dr dir", "0 +dir/.e +dir/d", ""},
+	{"cp bad.bz2 cut.bz2 z.bz2 dir; bzip2 -drT2 dir s.bz 2>&1 | cut -d: -f2", "0 +dir/bad.bz2 +dir/cut.bz2 +dir/z +s -s.bz", " dir/bad.bz2\n dir/cut.bz2\n"},
+	{"cp cut.bz2 z.bz2 dir; bzip2 -dr dir 2>/dev/null", "2 +dir/cut.bz2 +dir/z", ""},
+	{"cp cut.bz2 z.bz2 dir; bzip2 -drc dir 2>/dev/null | cmp - b", "0 +dir/cut.bz2 +dir/z.bz2", ""},
+	{"cp a b dir; ulimit -f 2; bzip2 -r dir 2>/dev/null", "1 +dir/a +dir/b", ""}, // a full disk still ends the run
 
 	{"bzip2 -T8 -d z.bz2 missing plain.bz2 v.BZ2 empty s.bz t.tbz2", "2 -v.BZ2 +v.BZ2.out +z -z.bz2", `bzip2: missing: no such file or directory
 bzip2: plain.bz2: not a bzip2 file

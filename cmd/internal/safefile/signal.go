@@ -4,12 +4,17 @@ import (
 	"os"
 	"os/signal"
 	"sync"
+	"sync/atomic"
 )
 
 // unfinished is what a signal has to clean up.
 var unfinished = registry{files: map[*File]struct{}{}}
 
 type registry struct {
+	// HoldSignals has a shared lock on held, and a signal waits for the exclusive one.
+	held      sync.RWMutex
+	signalled atomic.Bool
+
 	// Temporary names are made and moved under a shared lock on names. A signal
 	// takes it exclusively, and so never meets a file halfway.
 	names sync.RWMutex
@@ -42,6 +47,17 @@ func OnSignal(lastWords func(os.Signal)) {
 	unfinished.lastWords = lastWords
 }
 
+// HoldSignals calls do. A signal that arrives meanwhile takes effect when do has
+// returned, and then HoldSignals does not return. Calls must not nest.
+func HoldSignals(do func()) {
+	unfinished.held.RLock()
+	do()
+	unfinished.held.RUnlock()
+	if unfinished.signalled.Load() {
+		select {} // until the exit
+	}
+}
+
 var watchSignals = sync.OnceFunc(func() {
 	caught := make(chan os.Signal, 1)
 	for _, s := range stopSignals {
@@ -51,7 +67,9 @@ var watchSignals = sync.OnceFunc(func() {
 	}
 	go func() {
 		s := <-caught
-		unfinished.names.Lock() // until the exit
+		unfinished.signalled.Store(true)
+		unfinished.held.Lock() // all three until the exit
+		unfinished.names.Lock()
 		unfinished.mu.Lock()
 		for f := range unfinished.files {
 			if f.tempPath != "" { // else closing it could only make a write fail, with a message

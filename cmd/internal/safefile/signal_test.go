@@ -12,16 +12,15 @@ import (
 	"time"
 )
 
-func TestSignalRemovesNamedFiles(t *testing.T) {
+// signalledChild runs the test again in a process of its own, where child must
+// end by SIGTERM. It returns the path that child was given.
+func signalledChild(t *testing.T, child func(path string)) string {
 	const variable = "SAFEFILE_TEST_PATH"
 	if path := os.Getenv(variable); path != "" {
 		sys.OpenUnnamed = noUnnamedFiles
 		OnSignal(func(s os.Signal) { fmt.Print("last words: ", s) })
-		must(t, start(t, path, Options{}).Commit())
-		start(t, path, Options{Replace: true})
-		start(t, path+"2", Options{})
-		must(t, syscall.Kill(os.Getpid(), syscall.SIGTERM))
-		time.Sleep(time.Minute)
+		child(path)
+		t.Fatal("the signal did not end the process")
 	}
 	path := filepath.Join(t.TempDir(), "out")
 	cmd := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
@@ -33,5 +32,33 @@ func TestSignalRemovesNamedFiles(t *testing.T) {
 	if want := "last words: terminated"; cmd.ProcessState.ExitCode() != 1 || string(output) != want {
 		t.Errorf("got %v and %q, want status 1 and %q", err, output, want)
 	}
+	return path
+}
+
+func TestSignalRemovesNamedFiles(t *testing.T) {
+	path := signalledChild(t, func(path string) {
+		must(t, start(t, path, Options{}).Commit())
+		start(t, path, Options{Replace: true})
+		start(t, path+"2", Options{})
+		must(t, syscall.Kill(os.Getpid(), syscall.SIGTERM))
+		time.Sleep(time.Minute)
+	})
 	wantOnly(t, path, "new")
+}
+
+func TestHeldSignalLetsAGroupFinish(t *testing.T) {
+	path := signalledChild(t, func(path string) {
+		group := startGroup(t, filepath.Dir(path), 3)
+		start(t, path, Options{}) // is not in the group
+		HoldSignals(func() {
+			must(t, group[0].Commit())
+			must(t, syscall.Kill(os.Getpid(), syscall.SIGTERM))
+			for !unfinished.signalled.Load() {
+				time.Sleep(time.Millisecond)
+			}
+			_, err := CommitAll(group[1:], 2)
+			must(t, err)
+		})
+	})
+	wantFolder(t, filepath.Dir(path), map[string]string{"0": "new", "1": "new", "2": "new"})
 }

@@ -70,3 +70,14 @@ func (r *Reader) PeekBits(n int) (uint64, error) {
 	}
 	return window >> uint(64-n), nil
 }
+
+// Len returns the number of unread bits.
+func (r *Reader) Len() int64 { return r.state().Len() }
+
+// Window returns the next bits without consuming them, the first one highest. At
+// least 57 are filled in, and those past the end of the slice are zero. With
+// [Reader.Skip] it reads a field whose width depends on its content.
+func (r *Reader) Window() uint64 { return r.state().Window() }
+
+// Skip consumes n bits, or all that are left if those are fewer.
+func (r *Reader) Skip(n uint) { r.state().Skip(int64(min(uint64(n), uint64(r.Len())))) }

@@ -67,12 +67,28 @@ func (t *Transformer) Forward(dst, src []byte) (origin int, err error) {
 	return t.sorter.Transform(dst, src), nil
 }
 
+// Grow takes the memory for Forward of up to n bytes at once. That saves taking it
+// again and again for texts of growing lengths.
+func (t *Transformer) Grow(n int) { t.sorter.Reserve(min(max(n, 0), maxLen)) }
+
+// AppendAlphabet appends the byte values of the last text given to Forward, ascending.
+func (t *Transformer) AppendAlphabet(dst []byte) []byte { return t.sorter.AppendAlphabet(dst) }
+
+// Locate takes the column of the last Forward, and sets dst[i] to position<<8 | column[i],
+// where position is that byte's place in the text. It reports false if the text was a
+// single byte, or whole copies of a shorter text.
+func (t *Transformer) Locate(dst []uint32, column []byte) bool {
+	return len(dst) >= len(column) && t.sorter.Locate(dst, column)
+}
+
 // Inverse reverses Forward, writing to dst[:len(src)], which may be src itself.
 // Any src is safe: see [Inverter.Invert].
 func (t *Transformer) Inverse(dst, src []byte, origin int) error {
 	if err := checkSizes(dst, src); err != nil {
 		return err
 	}
-	t.inverter.table.SetColumn(src)
+	if err := t.inverter.SetColumn(src); err != nil {
+		return err
+	}
 	return t.inverter.Invert(dst, origin)
 }

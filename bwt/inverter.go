@@ -27,6 +27,19 @@ func (v *Inverter) Reset(limit int) error {
 	return nil
 }
 
+// Grow takes the memory for a column of n bytes at once, or for the limit if that
+// is less.
+func (v *Inverter) Grow(n int) { v.table.Reserve(n) }
+
+// SetColumn replaces the column by a whole one of at most 16 MiB, whatever the limit.
+func (v *Inverter) SetColumn(column []byte) error {
+	if len(column) > maxLen {
+		return errTooLong
+	}
+	v.table.SetColumn(column)
+	return nil
+}
+
 // Len returns the length of the column so far.
 func (v *Inverter) Len() int { return v.table.Len() }
 
@@ -55,4 +68,18 @@ func (v *Inverter) Invert(dst []byte, origin int) error {
 		v.table.Invert(dst, origin)
 	}
 	return nil
+}
+
+// SampleRows sets rows[k] to the row of the rotation that starts at position k*spacing
+// of the text. It returns the length of the origin's cycle, up to which it samples:
+// v.Len(), or less if the text repeats a shorter one.
+func (v *Inverter) SampleRows(rows []uint32, origin, spacing int) (period int, err error) {
+	n := v.Len()
+	switch {
+	case origin < 0 || origin >= n:
+		return 0, errOrigin
+	case spacing < 1 || len(rows) <= (n-1)/spacing:
+		return 0, errShortBuffer
+	}
+	return v.table.SampleRows(rows, origin, spacing), nil
 }

@@ -46,7 +46,7 @@ var byteRemainders = func() (table [256]uint32) {
 	for b := range table {
 		rem := uint32(b) << 24
 		for range 8 {
-			rem = rem<<1 ^ rem>>31*polynomial
+			rem = timesX(rem)
 		}
 		table[b] = rem
 	}

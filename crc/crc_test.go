@@ -59,3 +59,13 @@ func BenchmarkChecksum(b *testing.B) {
 		Checksum(data)
 	}
 }
+
+func TestTrimSuffix(t *testing.T) {
+	data := testenv.Random(1, 70_000)
+	for _, n := range []int{0, 1, 2, 7, 256, 65_537, len(data)} {
+		prefix, suffix := data[:len(data)-n], data[len(data)-n:]
+		if got, want := TrimSuffix(Checksum(data), Checksum(suffix), int64(n)), Checksum(prefix); got != want {
+			t.Errorf("without %d bytes: got %08x, want %08x", n, got, want)
+		}
+	}
+}

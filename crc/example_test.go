@@ -12,3 +12,11 @@ func ExampleUpdate() {
 	fmt.Printf("%08x\n", sum)
 	// Output: fc891918
 }
+
+// A file that is truncated need not be read again: the part that goes is enough.
+func ExampleTrimSuffix() {
+	whole := crc.Checksum([]byte("123456789 and a torn record"))
+	torn := []byte(" and a torn record")
+	fmt.Printf("%08x\n", crc.TrimSuffix(whole, crc.Checksum(torn), int64(len(torn))))
+	// Output: fc891918
+}

@@ -1,8 +1,6 @@
 package huffman
 
 import (
-	"math"
-
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/internal/bitstate"
 	"github.com/bzip2/bzip2/internal/canonical"
@@ -17,7 +15,7 @@ type Decoder struct{ table [1]canonical.Table }
 // The code need not be complete. If there are more short codes than can exist,
 // the symbols that come too late in canonical order have none.
 func (d *Decoder) Reset(lengths []uint8, stop int) error {
-	return d.table[0].Reset(lengths, stop, math.MaxInt32)
+	return d.table[0].Reset(lengths, stop, manySymbols)
 }
 
 // Decode reads count symbols from r into dst, or fewer if one is the stop
@@ -31,9 +29,10 @@ func (d *Decoder) Decode(dst []uint16, r *bitio.Reader, count int) (int, error) 
 		return 0, errShortBuffer
 	}
 	for n := 0; n < count; {
-		turn := [1]canonical.Turn{{End: int32(min(count-n, 1<<16))}}
-		read, stopped, err := canonical.Decode(dst[n:], 0, (*bitstate.Reader)(r), d.table[:], turn[:])
-		if n += read; stopped || err != nil {
+		span := [1]canonical.Span{{End: int32(min(count-n, symbolsPerCall))}}
+		read, stopped, err := canonical.Decode(dst[n:], (*bitstate.Reader)(r), d.table[:], span[:])
+		n += read
+		if stopped || err != nil {
 			return n, err
 		}
 	}

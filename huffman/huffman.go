@@ -16,6 +16,9 @@
 // bit: it uses the next few bits as an index into a table that says which
 // symbols they spell. internal/canonical builds those tables.
 //
+// Frequencies change along a message. So bzip2 has several codes, and picks one for
+// each group of 50 symbols. A [GroupEncoder] and a [GroupDecoder] do that.
+//
 // An alphabet has at most 512 symbols, numbered from 0. A code has at most 20
 // bits. Length 0 means that the symbol has no code.
 package huffman
@@ -29,11 +32,22 @@ import (
 const (
 	maxSymbols = canonical.MaxSymbols
 	maxLength  = canonical.MaxLength
+
+	maxCodes     = 256 // as many as a selector can name
+	maxGroupSize = 1 << 16
+
+	// symbolsPerCall keeps calls of assembly short, since they cannot be preempted.
+	symbolsPerCall = 1 << 16
+
+	// manySymbols is an expected length for which a table gets its full size.
+	manySymbols = 1 << 20
 )
 
 var (
-	errAlphabet    = canonical.ErrAlphabet
-	errLimit       = errors.New("huffman: length limit is outside 1 to 20 or too low for the symbols")
-	errShortBuffer = errors.New("huffman: destination too short")
-	errNoCode      = errors.New("huffman: symbol has no code")
+	errAlphabet     = canonical.ErrAlphabet
+	errLimit        = errors.New("huffman: length limit is outside 1 to 20 or too low for the symbols")
+	errShortBuffer  = errors.New("huffman: destination too short")
+	errGroupSize    = errors.New("huffman: group size is outside 1 to 65,536")
+	errSelector     = errors.New("huffman: selector names no code")
+	errFewSelectors = errors.New("huffman: too few selectors for the symbols")
 )

@@ -3,8 +3,8 @@ package wzip
 import (
 	"slices"
 
+	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/crc"
-	"github.com/bzip2/bzip2/internal/lf"
 	"github.com/bzip2/bzip2/internal/pool"
 	"github.com/bzip2/bzip2/wzip/internal/wavelet"
 )
@@ -31,9 +31,9 @@ type decodeJob struct {
 
 // A decoder is the scratch memory of a decodeJob.
 type decoder struct {
-	tree  wavelet.Decoder
-	runs  []uint32
-	table lf.Table
+	tree     wavelet.Decoder
+	runs     []uint32
+	inverter bwt.Inverter
 
 	// For the index.
 	rows      []uint32
@@ -99,24 +99,29 @@ func (j *decodeJob) decode(d *decoder) error {
 	}
 	j.data.Grow(&buffers, h.length+wavelet.Slack, 0)
 	column := d.tree.Column(j.data.Data)
-	d.setColumn(column)
-	d.table.Invert(column, h.origin)
+	if err := d.setColumn(column); err != nil {
+		return err
+	}
 	j.data.Data = column
-	return nil
+	return d.inverter.Invert(column, h.origin)
 }
 
 // setColumn fills the LF table. By runs, that takes a third less time than by bytes
 // with vector kernels, and over twice as long without.
-func (d *decoder) setColumn(column []byte) {
+func (d *decoder) setColumn(column []byte) error {
 	if !wavelet.HasVectorRuns() {
-		d.table.SetColumn(column)
-		return
+		return d.inverter.SetColumn(column)
 	}
-	d.table.Reset(len(column))
+	if err := d.inverter.Reset(len(column)); err != nil {
+		return err
+	}
 	for piece := range slices.Chunk(column, pieceLen) {
 		d.runs = wavelet.AppendRuns(d.runs[:0], piece)
-		d.table.AppendRuns(d.runs)
+		if _, err := d.inverter.AppendRuns(d.runs); err != nil {
+			return err
+		}
 	}
+	return nil
 }
 
 func (j *decodeJob) recycle() {

@@ -105,7 +105,8 @@ func (j *decodeJob) appendEntry(dst []byte, d *decoder) []byte {
 		return append(dst, 0)
 	}
 	d.rows = slices.Grow(d.rows[:0], sampleCount(h.length))[:sampleCount(h.length)]
-	if d.table.SampleRows(d.rows, h.origin, sampleSpacing) < h.length {
+	period, err := d.inverter.SampleRows(d.rows, h.origin, sampleSpacing)
+	if err != nil || period < h.length {
 		// The block is periodic. The LF mapping then has several cycles, and the
 		// samples lie on only one.
 		return append(dst, 0)

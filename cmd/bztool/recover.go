@@ -209,6 +209,8 @@ func (r *recoveredStream) finish() error {
 }
 
 func (r *recoveredStream) writeWholeBytes() error {
-	_, err := r.out.Write(r.bits.Drain())
+	finished, end := r.bits.Drain()
+	_, err := r.out.Write(finished)
+	r.bits.Resume(end)
 	return err
 }

@@ -4,7 +4,6 @@ package bitbuf
 
 import (
 	"github.com/bzip2/bzip2/bitio"
-	"github.com/bzip2/bzip2/internal/bitstate"
 	"github.com/bzip2/bzip2/internal/pool"
 )
 
@@ -14,47 +13,60 @@ type Buffer struct{ bitio.Writer }
 // A Position is a place in a Buffer, with the bits of the unfinished byte before
 // it. The zero value is the start.
 type Position struct {
-	bytes int
-	tail  bitstate.Tail
+	offset     int64
+	unfinished byte // its bits are at the top
 }
 
 // Offset returns the number of bits before p.
-func (p Position) Offset() int64 { return int64(p.bytes)*8 + int64(p.tail.Count) }
+func (p Position) Offset() int64 { return p.offset }
 
-func (b *Buffer) state() *bitstate.Writer { return (*bitstate.Writer)(&b.Writer) }
+// split returns the finished bytes, and the position after the last bit.
+func (b *Buffer) split() (finished []byte, end Position) {
+	all, end := b.Bytes(), Position{offset: b.Offset()}
+	if end.offset%8 != 0 {
+		end.unfinished = all[len(all)-1]
+	}
+	return all[:end.offset/8], end
+}
+
+// set makes b hold finished, and then the unfinished byte before end.
+func (b *Buffer) set(finished []byte, end Position) {
+	count := uint8(end.offset % 8)
+	b.Reset(finished)
+	b.WriteBits(uint64(end.unfinished>>(8-count)), count)
+}
 
 // End returns the position after the last bit.
 func (b *Buffer) End() Position {
-	whole, tail := b.state().Get()
-	return Position{len(whole), tail}
+	_, end := b.split()
+	return end
 }
 
 // Resume empties b but for the unfinished byte before p, which may be a position
 // in another Buffer.
-func (b *Buffer) Resume(p Position) {
-	whole, _ := b.state().Get()
-	b.state().Set(whole[:0], p.tail)
-}
+func (b *Buffer) Resume(p Position) { b.set(b.Bytes()[:0], p) }
 
 // Splice replaces all that follows p by the contents of from, which was resumed at p.
 func (b *Buffer) Splice(p Position, from *Buffer) {
-	kept, _ := b.state().Get()
-	added, tail := from.state().Get()
-	b.state().Set(append(kept[:p.bytes], added...), tail)
+	added, end := from.split()
+	b.set(append(b.Bytes()[:p.offset/8], added...), end)
 }
 
-// Drain removes the finished bytes and returns them. They are valid until the
-// next write, and have no spare capacity, which may hold another stream's bytes.
-func (b *Buffer) Drain() []byte {
-	whole, tail := b.state().Get()
-	b.state().Set(whole[:0], tail)
-	return whole[:len(whole):len(whole)]
+// Drain empties b. It returns the finished bytes, and the position at which to resume
+// once they are used: they are valid until then. They have no spare capacity, which
+// may hold another stream's bytes.
+func (b *Buffer) Drain() (finished []byte, end Position) {
+	finished, end = b.split()
+	b.Reset(finished[:0])
+	return finished[:len(finished):len(finished)], end
 }
 
 // Reserve makes room for so many more bits. If it must allocate, it takes spare
 // room too, up to a total of most bytes.
 func (b *Buffer) Reserve(bits, most int) {
-	whole, tail := b.state().Get()
-	need := len(whole) + bits/8 + 32
-	b.state().Set(pool.Grow(whole, need, min(8*need, most)), tail)
+	// Package huffman asks for the room of a whole group of the longest codes.
+	const slack = 160
+	finished, end := b.split()
+	need := len(finished) + bits/8 + slack
+	b.set(pool.Grow(finished, need, min(8*need, most)), end)
 }

@@ -4,8 +4,8 @@ import (
 	"io"
 	"slices"
 
-	"github.com/bzip2/bzip2/internal/canonical"
-	"github.com/bzip2/bzip2/internal/lf"
+	"github.com/bzip2/bzip2/bwt"
+	"github.com/bzip2/bzip2/huffman"
 	"github.com/bzip2/bzip2/internal/pool"
 	"github.com/bzip2/bzip2/internal/tables"
 	"github.com/bzip2/bzip2/mtf"
@@ -19,9 +19,8 @@ type Decoder struct {
 	Layout      Layout
 	SymbolCount int // with the one that ends the block
 
-	codes   [tables.MaxTables]canonical.Table
+	codes   huffman.GroupDecoder
 	symbols pool.Buffer[uint16] // borrowed for one block
-	turns   []canonical.Turn
 }
 
 // An inverter is the scratch memory for turning symbols into text. It is borrowed
@@ -29,12 +28,13 @@ type Decoder struct {
 type inverter struct {
 	ranks  mtf.Decoder
 	runs   [chunkSymbols + 1]uint32
-	column lf.Table
+	column bwt.Inverter
 }
 
 const (
-	groupsAtOnce = 640  // for one call of the Huffman decoder
-	chunkSymbols = 2048 // pass through the later stages together, in the first-level cache
+	symbolStep   = 32_000 // the room for symbols grows by so many, as they arrive
+	symbolSlack  = 3      // lets the Huffman decoder run at full speed to the end
+	chunkSymbols = 2048   // pass through the later stages together, in the first-level cache
 )
 
 // Decoders holds the Decoders that no stream is using.
@@ -77,7 +77,9 @@ func (d *Decoder) Decode(b *Block, in *Input, limit int) error {
 		return errOrigin
 	}
 	rle1 := b.roomForRLE1(v.column.Len(), limit)
-	v.column.Invert(rle1, d.Header.Origin)
+	if err := v.column.Invert(rle1, d.Header.Origin); err != nil {
+		return err
+	}
 	if d.Header.Randomised {
 		derandomise(rle1)
 	}
@@ -91,62 +93,31 @@ func (d *Decoder) readSymbols(in *Input, limit int) (ended bool, err error) {
 	h := &d.Header
 	maxGroups := limit/tables.GroupSize + 1
 	selectors := h.Selectors[:min(len(h.Selectors), maxGroups)]
-	if err := d.resetCodes(selectors); err != nil {
+	var lengths [tables.MaxTables][]uint8
+	endOfBlock := h.Symbols() - 1
+	if err := d.codes.Reset(h.codeLengths(&lengths), selectors, tables.GroupSize, endOfBlock); err != nil {
 		return false, err
 	}
-	for part := range slices.Chunk(selectors, groupsAtOnce) {
-		size := d.SymbolCount + len(part)*tables.GroupSize + canonical.Slack
+	for most := len(selectors) * tables.GroupSize; d.SymbolCount < most; {
+		count := min(symbolStep, most-d.SymbolCount)
+		size := d.SymbolCount + count + symbolSlack
 		d.symbols.Data = d.symbols.Data[:d.SymbolCount]
-		d.symbols.Grow(&symbolBuffers, size, maxGroups*tables.GroupSize+canonical.Slack)
-		d.turns = appendTurns(d.turns[:0], part, d.SymbolCount)
-		for {
-			d.SymbolCount, ended, err = canonical.Decode(d.symbols.Data[:size], d.SymbolCount, in.state(), d.codes[:], d.turns)
-			if err == nil {
-				break
-			}
-			if err != io.ErrUnexpectedEOF {
-				return false, errCode
-			}
+		d.symbols.Grow(&symbolBuffers, size, maxGroups*tables.GroupSize+symbolSlack)
+		room := d.symbols.Data[d.SymbolCount:size]
+		n, err := d.codes.Decode(room, &in.bits, count)
+		d.SymbolCount += n
+		switch {
+		case err == io.ErrUnexpectedEOF:
 			if err := in.more(0); err != nil {
 				return false, err
 			}
-		}
-		if ended {
-			break
-		}
-	}
-	return ended, nil
-}
-
-// resetCodes builds the tables that the selectors name.
-func (d *Decoder) resetCodes(selectors []uint8) error {
-	h := &d.Header
-	var groups [8]int
-	for _, table := range selectors {
-		groups[table%8]++
-	}
-	for table, count := range groups[:h.Count] {
-		if count == 0 {
-			continue
-		}
-		if err := d.codes[table].Reset(h.Lengths[table][:h.Symbols()], h.Symbols()-1, count*tables.GroupSize); err != nil {
-			return err
+		case err != nil:
+			return false, errCode
+		case int(room[n-1]) == endOfBlock:
+			return true, nil
 		}
 	}
-	return nil
-}
-
-// appendTurns appends a turn for each run of equal selectors. The first starts at
-// symbol start.
-func appendTurns(turns []canonical.Turn, selectors []uint8, start int) []canonical.Turn {
-	turns = slices.Grow(turns, len(selectors))[:len(selectors)]
-	last, previous, end := 0, selectors[0], int32(start)
-	for _, table := range selectors {
-		last += int(uint(table^previous)+255) >> 8 // one if they differ, with no branch
-		end += tables.GroupSize
-		turns[last], previous = canonical.Turn{End: end, Table: int32(table)}, table
-	}
-	return turns[:last+1]
+	return false, nil
 }
 
 // setColumn decodes symbols into the last column of the transform.
@@ -154,15 +125,18 @@ func (v *inverter) setColumn(alphabet []byte, symbols []uint16, limit int) error
 	if err := v.ranks.Reset(alphabet); err != nil {
 		return err
 	}
-	v.column.Reset(limit)
-	v.column.Reserve(len(symbols)) // each stands for a byte or more
+	if err := v.column.Reset(limit); err != nil {
+		return err
+	}
+	v.column.Grow(len(symbols)) // each stands for a byte or more
 	for chunk := range slices.Chunk(symbols, chunkSymbols) {
 		runs, err := v.ranks.AppendRuns(v.runs[:0], chunk)
 		if err != nil {
 			return errHugeRun // the Huffman code has no symbol beyond the alphabet
 		}
-		switch taken := v.column.AppendRuns(runs); {
-		case taken == len(runs):
+		taken, err := v.column.AppendRuns(runs)
+		switch {
+		case err == nil:
 		case runs[taken]>>8 == 1 || v.column.Len() == limit:
 			return errOverfull
 		default:

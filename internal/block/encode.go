@@ -1,42 +1,42 @@
 package block
 
 import (
-	"slices"
-
+	"github.com/bzip2/bzip2/bwt"
+	"github.com/bzip2/bzip2/huffman"
 	"github.com/bzip2/bzip2/internal/bitbuf"
-	"github.com/bzip2/bzip2/internal/bitstate"
-	"github.com/bzip2/bzip2/internal/canonical"
 	"github.com/bzip2/bzip2/internal/pool"
-	"github.com/bzip2/bzip2/internal/sais"
 	"github.com/bzip2/bzip2/internal/tables"
 	"github.com/bzip2/bzip2/mtf"
 )
 
 // Options say how to encode.
 type Options struct {
-	Search tables.Strategy
-	Hasty  bool // for the fastest level: see tables.Search.Run
-	Align  bool // end on a byte border of the output
+	Search  tables.Strategy
+	Fastest bool // for the fastest level: see tables.Search.Run
+	Align   bool // end on a byte border of the output
 }
 
 // An Encoder is the scratch memory for encoding. The zero value is ready.
 type Encoder struct {
-	header  Header
-	sorter  sais.Sorter
-	symbols []uint16
-	search  tables.Search
-	codes   []canonical.Code
+	header      Header
+	transformer bwt.Transformer
+	symbols     []uint16
+	search      tables.Search
+	codes       huffman.GroupEncoder
 }
 
 // Reserve takes the sorter's memory for blocks of up to n bytes.
-func (e *Encoder) Reserve(n int) { e.sorter.Reserve(n) }
+func (e *Encoder) Reserve(n int) { e.transformer.Grow(n) }
 
 // Encode writes a block of 1 to MaxRLE1Size bytes of RLE1. sum is the CRC of the data
 // before RLE1. It leaves the transform in column, which may be rle1 itself, and
 // returns the origin.
 func (e *Encoder) Encode(w *bitbuf.Buffer, column, rle1 []byte, sum uint32, options Options) (origin int, err error) {
-	origin = e.sorter.Transform(column, rle1)
-	e.header.Alphabet = e.sorter.AppendAlphabet(e.header.Alphabet[:0])
+	origin, err = e.transformer.Forward(column, rle1)
+	if err != nil {
+		return 0, err
+	}
+	e.header.Alphabet = e.transformer.AppendAlphabet(e.header.Alphabet[:0])
 	return origin, e.encodeColumn(w, column[:len(rle1)], origin, sum, options)
 }
 
@@ -52,12 +52,12 @@ func (e *Encoder) encodeColumn(w *bitbuf.Buffer, column []byte, origin int, sum 
 	if err := e.rank(column); err != nil {
 		return err
 	}
-	size := h.fixedBits() + e.search.Run(&h.Set, e.symbols, h.Symbols(), options.Search, options.Hasty)
+	size := h.fixedBits() + e.search.Run(&h.Set, e.symbols, h.Symbols(), options.Search, options.Fastest)
 	return e.write(w, size, options.Align)
 }
 
-// Locate is [sais.Sorter.Locate] for the last block that Encode sorted.
-func (e *Encoder) Locate(dst []uint32, column []byte) bool { return e.sorter.Locate(dst, column) }
+// Locate is [bwt.Transformer.Locate] for the last block that Encode sorted.
+func (e *Encoder) Locate(dst []uint32, column []byte) bool { return e.transformer.Locate(dst, column) }
 
 // Estimate returns about the size in bits of the block that has the given transform.
 func (e *Encoder) Estimate(column []byte) (int, error) {
@@ -111,18 +111,9 @@ func (e *Encoder) write(w *bitbuf.Buffer, size int, align bool) error {
 	}
 	h.write(&w.Writer, padding)
 
-	// The tables' codes follow each other, with room to view the last as an array.
-	stride := h.Symbols()
-	need := (h.Count-1)*stride + canonical.MaxSymbols
-	e.codes = slices.Grow(e.codes[:0], need)[:need]
-	for table := range h.Count {
-		if err := canonical.Assign(e.codes[table*stride:], h.Lengths[table][:stride]); err != nil {
-			return err
-		}
+	var lengths [tables.MaxTables][]uint8
+	if err := e.codes.Reset(h.codeLengths(&lengths)); err != nil {
+		return err
 	}
-	for group, table := range h.Selectors {
-		symbols := e.symbols[group*tables.GroupSize : min((group+1)*tables.GroupSize, len(e.symbols))]
-		canonical.Encode((*bitstate.Writer)(&w.Writer), (*[canonical.MaxSymbols]canonical.Code)(e.codes[int(table)*stride:]), symbols)
-	}
-	return nil
+	return e.codes.Encode(&w.Writer, e.symbols, h.Selectors, tables.GroupSize)
 }

@@ -20,6 +20,14 @@ type Header struct {
 // Symbols returns the size of the Huffman alphabet. Its last symbol ends the block.
 func (h *Header) Symbols() int { return len(h.Alphabet) + 2 }
 
+// codeLengths returns the code lengths of each table, as a slice of buf.
+func (h *Header) codeLengths(buf *[tables.MaxTables][]uint8) [][]uint8 {
+	for table := range h.Count {
+		buf[table] = h.Lengths[table][:h.Symbols()]
+	}
+	return buf[:h.Count]
+}
+
 // A Field is a part of a block.
 type Field int
 

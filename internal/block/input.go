@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/bzip2/bzip2/bitio"
-	"github.com/bzip2/bzip2/internal/bitstate"
 )
 
 // An Input yields the bits of a source. It reads only when the next field is
@@ -17,8 +16,9 @@ type Input struct {
 	ReadAhead int
 
 	bits     bitio.Reader
-	base     int64 // the offset in the source of the bytes in bits
-	buf      []byte
+	base     int64  // the offset in the source of the bytes in bits
+	skip     int64  // the bits to pass over in the first byte, until that has been read
+	buf      []byte // what bits reads, unless the source is in memory
 	readSize int
 	src      io.Reader
 	err      error // of src, kept until its bytes are used up
@@ -28,70 +28,79 @@ const (
 	// Unlimited is the ReadAhead that Reset sets.
 	Unlimited = math.MaxInt32 / 2
 
+	// windowBits is how many bits [bitio.Reader.Window] is sure to fill in.
+	windowBits = 57
+
 	// Reads start small, for short messages, and grow.
 	minRead, maxRead = 1 << 10, 32 << 10
 )
 
 var errBadCount = errors.New("bzip2: source returned an impossible count from Read")
 
-func (in *Input) state() *bitstate.Reader { return (*bitstate.Reader)(&in.bits) }
-
 // Reset starts at a bit offset of a file. The next byte of src is the one that
 // holds that bit.
 func (in *Input) Reset(src io.Reader, offset int64) {
-	*in = Input{ReadAhead: Unlimited, base: offset / 8, buf: in.buf, readSize: minRead, src: src}
-	in.state().Set(nil, offset%8)
+	*in = Input{ReadAhead: Unlimited, base: offset / 8, skip: offset % 8, buf: in.buf[:0], readSize: minRead, src: src}
 }
 
 // ResetBytes is Reset for a source that is in memory.
 func (in *Input) ResetBytes(src []byte, offset int64) {
 	in.Reset(nil, offset)
-	in.state().Set(src, offset%8)
+	in.setBits(src, in.skip)
 	in.err = io.EOF
 }
 
+// setBits goes on at a bit of data. That is beyond the end only if data is empty.
+func (in *Input) setBits(data []byte, offset int64) {
+	in.skip = 0
+	if err := in.bits.Reset(data, offset); err != nil {
+		in.skip = offset
+	}
+}
+
 // Offset returns the bit offset of the next field.
-func (in *Input) Offset() int64 { return in.base*8 + in.bits.Offset() }
+func (in *Input) Offset() int64 { return in.base*8 + in.skip + in.bits.Offset() }
 
 // Buffered returns the number of whole bytes that were read but not used.
-func (in *Input) Buffered() int { return int(in.state().Len() / 8) }
+func (in *Input) Buffered() int { return int(in.bits.Len() / 8) }
 
 // Ended reports whether the source has returned an error, io.EOF included.
 func (in *Input) Ended() bool { return in.err != nil }
 
 // AtEOF reports whether the source has ended and all its bits are used.
-func (in *Input) AtEOF() bool { return in.err == io.EOF && in.state().Len() <= 0 }
+func (in *Input) AtEOF() bool { return in.err == io.EOF && in.bits.Len() == 0 }
 
 // Align skips to the next byte border.
-func (in *Input) Align() { in.state().Skip(-in.bits.Offset() & 7) }
+func (in *Input) Align() { in.bits.Skip(uint(-in.bits.Offset() & 7)) }
 
 // ReadBits returns the next n bits, at most 57. The error is the source's, or
 // io.ErrUnexpectedEOF if that has ended.
 func (in *Input) ReadBits(n int) (uint64, error) {
-	s := in.state()
+	s := &in.bits
 	for s.Len() < int64(n) {
 		if err := in.more(n); err != nil {
 			return 0, err
 		}
 	}
 	v := s.Window() >> (64 - n)
-	s.Skip(int64(n))
+	s.Skip(uint(n))
 	return v, nil
 }
 
 // more reads at least one byte, towards having want unread bits.
 func (in *Input) more(want int) error {
 	if in.err == nil {
-		data, pos := in.state().Get()
-		kept := data[pos/8:]
-		needed := max((want-int(in.state().Len())+7)/8, 1)
+		pos := in.skip + in.bits.Offset()
+		kept := in.buf[pos/8:]
+		needed := max((want+int(pos%8)+7)/8-len(kept), 1)
 		size := min(needed+in.ReadAhead, in.readSize)
 		in.buf = append(slices.Grow(in.buf[:0], size+16), kept...)
 		in.base += pos / 8
 
 		var n int
 		n, in.err = ReadSome(in.src, in.buf[len(kept):][:size])
-		in.state().Set(in.buf[:len(kept)+n], pos%8)
+		in.buf = in.buf[:len(kept)+n]
+		in.setBits(in.buf, pos%8)
 		if n == in.readSize {
 			in.readSize = min(4*n, maxRead)
 		}

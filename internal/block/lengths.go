@@ -2,7 +2,6 @@ package block
 
 import (
 	"github.com/bzip2/bzip2/bitio"
-	"github.com/bzip2/bzip2/internal/bitstate"
 	"github.com/bzip2/bzip2/internal/tables"
 )
 
@@ -17,7 +16,7 @@ const (
 )
 
 func (h *Header) readLengths(in *Input, symbols int) error {
-	s, steps := in.state(), 0
+	s, steps := &in.bits, 0
 	for table := range h.Count {
 		length, err := in.ReadBits(tables.StartLengthBits)
 		if err != nil {
@@ -39,7 +38,7 @@ func (h *Header) readLengths(in *Input, symbols int) error {
 				}
 				continue
 			}
-			s.Skip(int64(width))
+			s.Skip(uint(width))
 			if next < stepUp {
 				h.Lengths[table][symbol] = uint8(length)
 				symbol++
@@ -56,8 +55,8 @@ func (h *Header) readLengths(in *Input, symbols int) error {
 
 // takeLengths reads lengths from the next window, for as long as each takes few steps
 // and is valid. It returns their number and the last.
-func takeLengths(s *bitstate.Reader, lengths []uint8, length uint8) (taken int, last uint8) {
-	window, held := s.Window(), min(s.Len(), bitstate.WindowBits)
+func takeLengths(s *bitio.Reader, lengths []uint8, length uint8) (taken int, last uint8) {
+	window, held := s.Window(), min(s.Len(), windowBits)
 	left := held
 	for ; taken < len(lengths); taken++ {
 		move := fewSteps[window>>(64-fewStepsBits)]
@@ -68,7 +67,7 @@ func takeLengths(s *bitstate.Reader, lengths []uint8, length uint8) (taken int, 
 		length, lengths[taken] = next, next
 		window, left = window<<(move.bits&63), left-int64(move.bits)
 	}
-	s.Skip(held - left)
+	s.Skip(uint(held - left))
 	return taken, length
 }
 

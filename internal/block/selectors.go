@@ -4,7 +4,6 @@ import (
 	"math/bits"
 
 	"github.com/bzip2/bzip2/bitio"
-	"github.com/bzip2/bzip2/internal/bitstate"
 	"github.com/bzip2/bzip2/internal/pool"
 	"github.com/bzip2/bzip2/internal/tables"
 )
@@ -27,7 +26,7 @@ func (h *Header) readSelectors(in *Input) error {
 	}
 
 	h.Selectors = pool.Grow(h.Selectors, int(count), 1<<tables.SelectorCountBits)
-	order, s := tables.FirstOrder, in.state()
+	order, s := tables.FirstOrder, &in.bits
 	for len(h.Selectors) < int(count) {
 		rank := bits.LeadingZeros64(^s.Window())
 		switch {
@@ -46,10 +45,10 @@ func (h *Header) readSelectors(in *Input) error {
 
 // takeSelectors reads the valid selectors that lie wholly in the next window, until
 // there are count. It returns the order after them.
-func (h *Header) takeSelectors(s *bitstate.Reader, order tables.Order, count int) tables.Order {
+func (h *Header) takeSelectors(s *bitio.Reader, order tables.Order, count int) tables.Order {
 	// Each zero ends a selector. As the set bits of a word, lowest first, they are
 	// found without waiting for each other.
-	ends := bits.Reverse64(^s.Window()) & (1<<min(s.Len(), bitstate.WindowBits) - 1)
+	ends := bits.Reverse64(^s.Window()) & (1<<min(s.Len(), windowBits) - 1)
 	selectors, used := h.Selectors, 0
 	for ; ends != 0 && len(selectors) < count; ends &= ends - 1 {
 		rank := bits.TrailingZeros64(ends) - used
@@ -61,7 +60,7 @@ func (h *Header) takeSelectors(s *bitstate.Reader, order tables.Order, count int
 		selectors = append(selectors, order.At(0))
 	}
 	h.Selectors = selectors
-	s.Skip(int64(used))
+	s.Skip(uint(used))
 	return order
 }
 

@@ -1,6 +1,5 @@
 // Package canonical writes and reads canonical Huffman codes. Package huffman
-// explains them, and checks its arguments before it calls this one. A block calls
-// this one directly, because several codes take turns in it.
+// explains them, and checks its arguments before it calls this one.
 package canonical
 
 import "errors"
@@ -16,6 +15,7 @@ var (
 	ErrAlphabet       = errors.New("huffman: more than 512 symbols")
 	ErrLength         = errors.New("huffman: code length above 20")
 	ErrOversubscribed = errors.New("huffman: lengths leave no code for some symbols")
+	ErrNoCode         = errors.New("huffman: symbol has no code")
 	ErrBadCode        = errors.New("huffman: bits match no code")
 )
 

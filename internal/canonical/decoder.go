@@ -7,45 +7,45 @@ import (
 	"github.com/bzip2/bzip2/internal/bitstate"
 )
 
-// A Turn is a stretch of symbols that one Table decodes.
-type Turn struct {
+// A Span is a stretch of symbols that one Table decodes.
+type Span struct {
 	End   int32 // the index in the output after its last symbol
 	Table int32
 }
 
-// Slack is how many elements the output needs after the last turn for Decode to run
+// Slack is how many elements the output needs after the last span for Decode to run
 // at full speed to the end. They may be overwritten.
 const Slack = entrySymbols - 1
 
-// Decode reads the symbols of turns into dst, from index n on, or fewer if one is its
-// table's stop symbol. It returns the new n. Assembly cannot be preempted, so the
-// turns should hold no more than some 100,000 symbols.
+// Decode reads the symbols of spans into dst, or fewer if one is its
+// table's stop symbol. It returns their number. Assembly cannot be preempted, so the
+// spans should hold no more than some 100,000 symbols.
 //
 // If r ends inside a code, the error is [io.ErrUnexpectedEOF] and r stays at that
 // code's start, so that a call with more input can go on from there.
-func Decode(dst []uint16, n int, r *bitstate.Reader, tables []Table, turns []Turn) (newN int, stopped bool, err error) {
+func Decode(dst []uint16, r *bitstate.Reader, tables []Table, spans []Span) (n int, stopped bool, err error) {
 	for {
-		for len(turns) > 0 && n >= int(turns[0].End) {
-			turns = turns[1:]
+		for len(spans) > 0 && n >= int(spans[0].End) {
+			spans = spans[1:]
 		}
-		if len(turns) == 0 {
+		if len(spans) == 0 {
 			return n, false, nil
 		}
-		t, start := &tables[turns[0].Table], n
+		t, start := &tables[spans[0].Table], n
 		buf, pos := r.Get()
 		switch room := len(dst) - Slack; {
 		case t.flat:
-			n += t.readFlat(dst[n:turns[0].End], r)
+			n += t.readFlat(dst[n:spans[0].End], r)
 		case n >= room || len(t.steps) == 0 || int(pos>>3)+16 > len(buf):
-		case int(turns[len(turns)-1].End) > room:
-			last := [1]Turn{{min(turns[0].End, int32(room)), turns[0].Table}}
+		case int(spans[len(spans)-1].End) > room:
+			last := [1]Span{{min(spans[0].End, int32(room)), spans[0].Table}}
 			n, pos = kernel.lookUp(dst, n, buf, pos, tables, last[:])
 			r.Set(buf, pos)
 		default:
-			n, pos = kernel.lookUp(dst, n, buf, pos, tables, turns)
+			n, pos = kernel.lookUp(dst, n, buf, pos, tables, spans)
 			r.Set(buf, pos)
 		}
-		if n > start && (!t.flat || n == int(turns[0].End)) {
+		if n > start && (!t.flat || n == int(spans[0].End)) {
 			continue
 		}
 		symbol, err := t.decodeOne(r)
@@ -66,20 +66,20 @@ const (
 	lookups    = windowBits / maxWidth
 )
 
-// lookUp decodes turns into dst from index n and bit pos on, until it nears the end
+// lookUp decodes spans into dst from index n and bit pos on, until it nears the end
 // of buf or meets a code that only decodeOne can read. It returns the new n and pos.
-// It needs 16 bytes of buf from pos on, n before the first turn's end, ends that
+// It needs 16 bytes of buf from pos on, n before the first span's end, ends that
 // ascend, Slack after the last, and tables that have been Reset.
 //
 // Each lookup waits for the last. So that none also waits for input, the window is
 // refilled from an address that is known a round earlier.
-func (goKernels) lookUp(dst []uint16, n int, buf []byte, pos int64, tables []Table, turns []Turn) (newN int, newPos int64) {
+func (goKernels) lookUp(dst []uint16, n int, buf []byte, pos int64, tables []Table, spans []Span) (newN int, newPos int64) {
 	at := int(pos >> 3)
 	window := binary.BigEndian.Uint64(buf[at:at+8]) << (pos & 7)
 	held := windowBits - uint(pos&7) // the bits of window that come from before buf[at]
 	at += windowBits / 8
-	for _, turn := range turns {
-		t, end := &tables[turn.Table], int(turn.End)
+	for _, span := range spans {
+		t, end := &tables[span.Table], int(span.End)
 		for long := false; n < end; {
 			if at+8 > len(buf) {
 				return n, int64(at)*8 - int64(held)

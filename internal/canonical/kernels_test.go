@@ -43,15 +43,15 @@ func checkLookUp(t *testing.T, data []byte, r *rand.Rand) {
 	data = testenv.Guarded(t, append(testenv.Random(r.Uint64(), 16+r.IntN(100)), data...))
 	for range 10 {
 		start, pos := r.IntN(10), r.Int64N(8*int64(len(data)-15))
-		turns, end := make([]Turn, 1+r.IntN(6)), start
-		for i := range turns {
+		spans, end := make([]Span, 1+r.IntN(6)), start
+		for i := range spans {
 			end += 1 + r.IntN(1<<r.IntN(7))
-			turns[i] = Turn{int32(end), r.Int32N(int32(len(tables)))}
+			spans[i] = Span{int32(end), r.Int32N(int32(len(tables)))}
 		}
 		want := make([]uint16, end+Slack)
 		got := testenv.Guarded(t, want)
-		gotN, gotPos := kernel.lookUp(got, start, data, pos, tables, turns)
-		wantN, wantPos := kernel.goKernels.lookUp(want, start, data, pos, tables, turns)
+		gotN, gotPos := kernel.lookUp(got, start, data, pos, tables, spans)
+		wantN, wantPos := kernel.goKernels.lookUp(want, start, data, pos, tables, spans)
 		testenv.SameElements(t, "symbols", got[:gotN], want[:wantN])
 		if gotPos != wantPos {
 			t.Fatalf("stopped at bit %d, want %d", gotPos, wantPos)

@@ -7,11 +7,11 @@ import "github.com/bzip2/bzip2/internal/cpu"
 type cpuKernels struct{ goKernels }
 
 //go:noescape
-func lookUpAsm(dst []uint16, n int, buf []byte, pos int64, tables []Table, turns []Turn) (newN int, newPos int64)
+func lookUpAsm(dst []uint16, n int, buf []byte, pos int64, tables []Table, spans []Span) (newN int, newPos int64)
 
-func (k cpuKernels) lookUp(dst []uint16, n int, buf []byte, pos int64, tables []Table, turns []Turn) (newN int, newPos int64) {
+func (k cpuKernels) lookUp(dst []uint16, n int, buf []byte, pos int64, tables []Table, spans []Span) (newN int, newPos int64) {
 	if cpu.Vector {
-		return lookUpAsm(dst, n, buf, pos, tables, turns)
+		return lookUpAsm(dst, n, buf, pos, tables, spans)
 	}
-	return k.goKernels.lookUp(dst, n, buf, pos, tables, turns)
+	return k.goKernels.lookUp(dst, n, buf, pos, tables, spans)
 }

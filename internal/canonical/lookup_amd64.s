@@ -3,7 +3,7 @@
 #include "textflag.h"
 #include "go_asm.h"
 
-#define END     DI  // the address after the turn's symbols
+#define END     DI  // the address after the span's symbols
 #define N       R8  // counts from there, so it is negative
 #define AT      SI
 #define LAST    R9  // the last address from which AT can load
@@ -12,7 +12,7 @@
 #define STEPS   R12
 #define SYMBOLS R13
 #define SHIFT   R14
-#define TURN    R15
+#define SPAN    R15
 #define WINDOW  DX
 
 #define TOP_UP \
@@ -45,7 +45,7 @@
 	SHLXQ     AX, WINDOW, WINDOW; \
 	SUBL      AX, HELD
 
-// TAKE adds the length of the entry's symbol i to AX, unless the turn ended before
+// TAKE adds the length of the entry's symbol i to AX, unless the span ended before
 // it. CX is the number of symbols wanted, less one; R12 is zero.
 #define TAKE(i) \
 	MOVBLZX i(SYMBOLS)(BX*4), R14; \
@@ -54,7 +54,7 @@
 	CMOVLLT R12, R14; \
 	ADDL    R14, AX
 
-// func lookUpAsm(dst []uint16, n int, buf []byte, pos int64, tables []Table, turns []Turn) (newN int, newPos int64)
+// func lookUpAsm(dst []uint16, n int, buf []byte, pos int64, tables []Table, spans []Span) (newN int, newPos int64)
 TEXT ·lookUpAsm(SB), NOSPLIT, $8-128
 	MOVQ   buf_base+32(FP), AT
 	MOVQ   buf_len+40(FP), LAST
@@ -70,18 +70,18 @@ TEXT ·lookUpAsm(SB), NOSPLIT, $8-128
 	MOVL   $const_windowBits, HELD
 	SUBL   AX, HELD
 	ADDQ   $(const_windowBits/8), AT
-	MOVQ   turns_base+88(FP), TURN
-	MOVQ   turns_len+96(FP), AX
-	LEAQ   -8(TURN)(AX*8), AX
+	MOVQ   spans_base+88(FP), SPAN
+	MOVQ   spans_len+96(FP), AX
+	LEAQ   -8(SPAN)(AX*8), AX
 	MOVQ   AX, lastTurn-8(SP)
 	MOVQ   n+24(FP), N
 
-turn:
-	MOVL   Turn_End(TURN), AX
+span:
+	MOVL   Span_End(SPAN), AX
 	SUBQ   AX, N
 	MOVQ   dst_base+0(FP), END
 	LEAQ   (END)(AX*2), END
-	IMUL3L $Table__size, Turn_Table(TURN), TABLE
+	IMUL3L $Table__size, Span_Table(SPAN), TABLE
 	ADDQ   tables_base+64(FP), TABLE
 	MOVQ   Table_steps(TABLE), STEPS
 	MOVQ   Table_symbols(TABLE), SYMBOLS
@@ -111,11 +111,11 @@ turnEnds:
 	SUBL    AX, HELD
 
 nextTurn:
-	CMPQ TURN, lastTurn-8(SP)
+	CMPQ SPAN, lastTurn-8(SP)
 	JEQ  done
-	MOVL Turn_End(TURN), N
-	ADDQ $Turn__size, TURN
-	JMP  turn
+	MOVL Span_End(SPAN), N
+	ADDQ $Span__size, SPAN
+	JMP  span
 
 long:
 	TOP_UP
@@ -149,7 +149,7 @@ done:
 	SHLQ $3, AT
 	ANDL $63, HELD
 	SUBQ HELD, AT
-	MOVL Turn_End(TURN), AX
+	MOVL Span_End(SPAN), AX
 	ADDQ AX, N
 	MOVQ N, newN+112(FP)
 	MOVQ AT, newPos+120(FP)

@@ -3,7 +3,7 @@
 #include "textflag.h"
 #include "go_asm.h"
 
-#define END       R0 // the address after the turn's symbols
+#define END       R0 // the address after the span's symbols
 #define N         R1 // counts bytes from there, so it is negative
 #define AT        R2
 #define LAST      R3 // the last address from which AT can load
@@ -12,7 +12,7 @@
 #define STEPS     R6
 #define SYMBOLS   R7
 #define SHIFT     R8
-#define TURN      R9
+#define SPAN      R9
 #define LAST_TURN R10
 #define WINDOW    R11
 #define DST       R12
@@ -49,7 +49,7 @@
 	LSL   STEP, WINDOW; \
 	SUB   STEP, HELD
 
-// TAKE adds the length of the entry's symbol i to STEP, unless the turn ended before
+// TAKE adds the length of the entry's symbol i to STEP, unless the span ended before
 // it. R17 is the number of symbols wanted, less one.
 #define TAKE(i) \
 	UBFX  $(8*i), INDEX, $8, R16; \
@@ -58,7 +58,7 @@
 	CSEL  LT, ZR, R16, R16; \
 	ADD   R16, STEP
 
-// func lookUpAsm(dst []uint16, n int, buf []byte, pos int64, tables []Table, turns []Turn) (newN int, newPos int64)
+// func lookUpAsm(dst []uint16, n int, buf []byte, pos int64, tables []Table, spans []Span) (newN int, newPos int64)
 TEXT ·lookUpAsm(SB), NOSPLIT, $0-128
 	MOVD dst_base+0(FP), DST
 	MOVD tables_base+64(FP), TABLES
@@ -75,14 +75,14 @@ TEXT ·lookUpAsm(SB), NOSPLIT, $0-128
 	MOVD $const_windowBits, HELD
 	SUB  R16, HELD
 	ADD  $(const_windowBits/8), AT
-	MOVD turns_base+88(FP), TURN
-	MOVD turns_len+96(FP), LAST_TURN
-	ADD  LAST_TURN<<3, TURN, LAST_TURN
+	MOVD spans_base+88(FP), SPAN
+	MOVD spans_len+96(FP), LAST_TURN
+	ADD  LAST_TURN<<3, SPAN, LAST_TURN
 	MOVD $Table__size, R21
 	MOVD n+24(FP), N
 
-turn:
-	LDPW.P Turn__size(TURN), (TURN_END, TABLE)
+span:
+	LDPW.P Span__size(SPAN), (TURN_END, TABLE)
 	SUB    TURN_END, N
 	LSL    $1, N
 	ADD    TURN_END<<1, DST, END
@@ -114,10 +114,10 @@ turnEnds:
 	SUB   STEP, HELD
 
 nextTurn:
-	CMP  LAST_TURN, TURN
+	CMP  LAST_TURN, SPAN
 	BEQ  done
 	MOVD TURN_END, N
-	B    turn
+	B    span
 
 long:
 	TOP_UP

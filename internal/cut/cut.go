@@ -44,9 +44,9 @@ var (
 
 // Options say how to encode.
 type Options struct {
-	Effort Effort
-	Hasty  bool // for the fastest level
-	Align  bool // end on a byte border of the output
+	Effort  Effort
+	Fastest bool // for the fastest level
+	Align   bool // end on a byte border of the output
 
 	// Longest, unless it is 0, is the most RLE1 that later inputs may have.
 	Longest int
@@ -92,7 +92,7 @@ func (e *Encoder) Encode(w *bitbuf.Buffer, written []Written, in Input, options 
 		e.column = pool.Grow(e.column[:0], len(in.RLE1)+1, block.MaxRLE1Size+1)[:len(in.RLE1)+1]
 		column = e.column
 	}
-	origin, err := e.block.Encode(w, column, in.RLE1, in.CRC, block.Options{Search: effort.search, Hasty: options.Hasty, Align: options.Align})
+	origin, err := e.block.Encode(w, column, in.RLE1, in.CRC, block.Options{Search: effort.search, Fastest: options.Fastest, Align: options.Align})
 	size := func() int64 { return w.Offset() - start.Offset() }
 	uncut := size()
 	written = append(written, Written{uncut, in.Size, in.CRC})

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/pool"
 	"github.com/bzip2/bzip2/internal/tables"
 )
 
@@ -100,7 +101,7 @@ const narrowing = 4
 func (p *planner) locate() {
 	n, e := len(p.rle1), p.encoder
 	room := func(n int) int { return n + n/(narrowing-1) + 1 }
-	p.rows = growRows(p.rows, room(n), room(block.MaxRLE1Size))
+	p.rows = pool.Grow(p.rows[:0], room(n), room(block.MaxRLE1Size))[:room(n)]
 	p.state = periodic
 	if e.Locate(p.rows[:n], p.column[:n]) {
 		p.state, p.whole = located, piece{span{0, n}, e.EstimateLast()}

@@ -23,14 +23,3 @@ func keepRows[T byte | uint32](dst []T, src rows, p span) []T {
 	}
 	return dst[:n]
 }
-
-// growRows is like pool.Grow, but drops the contents and sets the length.
-func growRows(r rows, n, most int) rows {
-	if n <= cap(r) {
-		return r[:n]
-	}
-	if n > most/8 {
-		return make(rows, n, max(most, n))
-	}
-	return make(rows, n, 4*n)
-}

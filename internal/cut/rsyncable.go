@@ -1,6 +1,9 @@
 package cut
 
-import "github.com/bzip2/bzip2/internal/pool"
+import (
+	"github.com/bzip2/bzip2/crc"
+	"github.com/bzip2/bzip2/internal/pool"
+)
 
 // Blocks of a fixed size all change when a byte is inserted before them. Blocks
 // that end where the content says (content-defined chunking) change only near the
@@ -94,28 +97,6 @@ func (in Input) Split(at int) (head, tail Input) {
 	defer pieceBuffers.Put(scratch)
 	tail.RLE1 = in.RLE1[at:]
 	tail.Size, tail.CRC = measure(tail.RLE1, scratch[:])
-	// As polynomials, crc(head+tail) = crc(head)·x^(8·len(tail)) + crc(tail).
-	return Input{RLE1: in.RLE1[:at:at], Size: in.Size - tail.Size, CRC: divideByPowerOfX(in.CRC^tail.CRC, 8*tail.Size)}, tail
-}
-
-// crcPolynomial is that of package crc, without its term x³².
-const crcPolynomial = 0x04c11db7
-
-// divideByPowerOfX returns a/x^n modulo the CRC's polynomial P, by repeated squaring.
-func divideByPowerOfX(a uint32, n int64) uint32 {
-	factor := uint32(1<<31 | crcPolynomial>>1) // (P-1)/x, which times x is 1 modulo P
-	for ; n > 0; n, factor = n/2, multiply(factor, factor) {
-		if n%2 == 1 {
-			a = multiply(a, factor)
-		}
-	}
-	return a
-}
-
-// multiply returns a·b modulo the CRC's polynomial, by Horner's rule over the bits of b.
-func multiply(a, b uint32) (product uint32) {
-	for bit := 31; bit >= 0; bit-- {
-		product = (product << 1) ^ (product>>31)*crcPolynomial ^ (b>>bit&1)*a
-	}
-	return product
+	head = Input{RLE1: in.RLE1[:at:at], Size: in.Size - tail.Size, CRC: crc.TrimSuffix(in.CRC, tail.CRC, tail.Size)}
+	return head, tail
 }

@@ -1,6 +1,10 @@
 package lf
 
-import "sort"
+import (
+	"sort"
+
+	"github.com/bzip2/bzip2/internal/pool"
+)
 
 // SampleRows follows the LF mapping from origin, which must be a row, and returns
 // the length of its cycle: t.Len(), or less if the text repeats a shorter one. It
@@ -35,8 +39,8 @@ func (t *Table) SampleRows(rows []uint32, origin, spacing int) (period int) {
 	// Row numbers start at 1, so with this mask there is no stop. The trails are
 	// not used.
 	w.mask, w.stride = ^uint32(0), min(spacing, maxRounds)
-	w.trails = resize(w.trails, w.lanes*w.stride)
-	w.arrivals = resize(w.arrivals, 1)
+	w.trails = pool.Resize(w.trails, w.lanes*w.stride)
+	w.arrivals = pool.Resize(w.arrivals, 1)
 	for i := range each {
 		for lane, row := range w.rows[:w.lanes] {
 			if k := lastSample(lane) - i; k >= 0 {

@@ -1,6 +1,10 @@
 package lf
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/bzip2/bzip2/internal/pool"
+)
 
 // Each step of the LF mapping needs the result of the last, and lands on a random
 // row, so a single walk spends its time waiting for memory. But a walk can start
@@ -84,7 +88,7 @@ func (w *walker) end() uint32 { return uint32(len(w.entries) - runSlack) }
 // and with the row of the rotation that starts just after each.
 func (w *walker) follow(visit func(text []byte, row uint32)) {
 	if w.n < minLaneWalk {
-		w.trails = resize(w.trails, w.n)
+		w.trails = pool.Resize(w.trails, w.n)
 		text, _ := w.walkAlone(w.trails, w.origin, w.origin, ^uint32(0))
 		visit(text, w.origin)
 		return
@@ -125,11 +129,11 @@ func (w *walker) walkAlone(buf []byte, row, stop, mask uint32) (text []byte, rea
 func (w *walker) walkSegments() {
 	spacing, shift := w.mask+1, bits.OnesCount32(w.mask)
 	first := (w.end() - uint32(w.n) + w.mask) >> shift
-	w.segments = resize(w.segments, int((w.end()+w.mask)>>shift))
-	w.arrivals = resize(w.arrivals, len(w.segments)-int(first))
+	w.segments = pool.Resize(w.segments, int((w.end()+w.mask)>>shift))
+	w.arrivals = pool.Resize(w.arrivals, len(w.segments)-int(first))
 	// An odd number of cache lines keeps the trails out of each other's cache sets.
 	w.stride = (w.n/w.lanes+5*int(spacing))&^63 | 64
-	w.trails = resize(w.trails, w.lanes*w.stride)
+	w.trails = pool.Resize(w.trails, w.lanes*w.stride)
 
 	next, idle := first*spacing, w.idleRow()
 	start := func() (row uint32) {
@@ -185,13 +189,4 @@ func (w *walker) idleRow() uint32 {
 	}
 	w.entries[row] = row - w.offsets[b]
 	return row
-}
-
-// resize returns a slice of length n with any contents, reusing s if it can. It
-// leaves a little room, because successive blocks differ by a few bytes.
-func resize[T byte | arrival | segment](s []T, n int) []T {
-	if n > cap(s) {
-		return make([]T, n, n+n/512+1)
-	}
-	return s[:n]
 }

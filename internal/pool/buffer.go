@@ -25,10 +25,8 @@ func (b *Buffer[T]) Grow(from *Buffers[T], n, most int) {
 
 func (b *Buffer[T]) move(from *Buffers[T], n, most int) {
 	const least = 256
-	size := max(n, 4*len(b.Data), least)
-	if size > most/8 {
-		size = max(most, n)
-	} else {
+	size := step(max(n, 4*len(b.Data), least), n, most)
+	if size <= most/8 {
 		size = 1<<bits.Len(uint(size)) - 1 // the largest of its class, so that it fits all
 	}
 	box := from.classes[bits.Len(uint(size))].Get()

@@ -33,16 +33,29 @@ type element interface {
 	byte | uint16 | uint32 | uint64
 }
 
-// Grow returns s with the capacity for n elements. It grows in a few large
-// steps and never past most, so that small jobs take little memory and large
-// ones leave little garbage.
+// Grow returns s with the capacity for n elements, on its way to most.
 func Grow[T element](s []T, n, most int) []T {
 	if n <= cap(s) {
 		return s
 	}
-	size := max(n+n/8, 4*cap(s))
-	if size > most/8 {
-		size = max(most, n)
+	return append(make([]T, 0, step(max(n+n/8, 4*cap(s)), n, most)), s...)
+}
+
+// step returns the capacity to take for n elements, given the one that is wished.
+// Growing in a few large steps, and never past most, lets small jobs take little
+// memory and large ones leave little garbage.
+func step(wished, n, most int) int {
+	if wished > most/8 {
+		return max(most, n)
 	}
-	return append(make([]T, 0, size), s...)
+	return wished
+}
+
+// Resize returns a slice of length n with any contents, reusing s if it can. It leaves
+// a little room, because successive blocks differ by a few bytes.
+func Resize[T any](s []T, n int) []T {
+	if n > cap(s) {
+		return make([]T, n, n+n/1024+1)
+	}
+	return s[:n]
 }

@@ -3,6 +3,8 @@ package sais
 import (
 	"encoding/binary"
 	"math/bits"
+
+	"github.com/bzip2/bzip2/internal/pool"
 )
 
 // In text, most LMS substrings are short and occur many times. So a hash table first
@@ -91,9 +93,9 @@ func (t *substringTable) numberAll(numbers []uint32, text *level[byte]) bool {
 	// A slot has room for a number of tableBits+8 bits, which is enough: there are at
 	// most text.count/2 ≤ 1<<22 numbers.
 	tableBits := min(bits.Len(uint(text.count))-2, maxTableBits)
-	t.slots = resize(t.slots, 1<<tableBits)
+	t.slots = pool.Resize(t.slots, 1<<tableBits)
 	t.empty()
-	t.positions = resize(t.positions, 1+32*numberWords+vectorSlack)
+	t.positions = pool.Resize(t.positions, 1+32*numberWords+vectorSlack)
 	t.positions[0] = 0
 	done, cleared := 0, 0
 	for start := 0; start < len(text.marks); start += numberWords {

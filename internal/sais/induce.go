@@ -1,6 +1,10 @@
 package sais
 
-import "sort"
+import (
+	"sort"
+
+	"github.com/bzip2/bzip2/internal/histogram"
+)
 
 // The rows that start with one byte form a bucket: first the L-type ones, then the
 // S-type. Two rotations that start with the same byte are in the order of the
@@ -35,7 +39,7 @@ const (
 func (in *inducer) countBuckets(text []byte) {
 	counts := (*[256]uint32)(in.starts[:])
 	clear(counts[:])
-	CountBytes(counts, text)
+	histogram.Add(counts, text)
 	size, sum := 0, uint32(0)
 	for b, count := range counts {
 		in.letters[byte(size)] = byte(b)
@@ -195,29 +199,5 @@ func (goKernels) lowBytes(dst []byte, rows []row) {
 	}
 	for i, r := range rows[:len(dst)] {
 		dst[i] = byte(r)
-	}
-}
-
-// CountBytes adds the bytes of text to counts. It spreads a long text over four tables,
-// so that the increments for a run of one byte do not wait for each other.
-func CountBytes(counts *[256]uint32, text []byte) {
-	if len(text) > 4096 {
-		var parts [3][256]uint32
-		for ; len(text) > 8; text = text[8:] {
-			counts[text[0]]++
-			parts[0][text[1]]++
-			parts[1][text[2]]++
-			parts[2][text[3]]++
-			counts[text[4]]++
-			parts[0][text[5]]++
-			parts[1][text[6]]++
-			parts[2][text[7]]++
-		}
-		for b := range counts {
-			counts[b] += parts[0][b] + parts[1][b] + parts[2][b]
-		}
-	}
-	for _, b := range text {
-		counts[b]++
 	}
 }

@@ -1,6 +1,10 @@
 package sais
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/bzip2/bzip2/internal/pool"
+)
 
 // A text of n bytes has m ≤ n/2 LMS positions. Their order takes m words throughout.
 // Beside it, 5n/4 words are enough for whichever of these is under way:
@@ -31,13 +35,13 @@ type arena []uint32
 // for texts of different lengths up to n.
 func (s *Sorter) Reserve(n int) {
 	s.reserve(n)
-	s.text.padded = resize(s.text.padded, 1+n+cycleSlack)
+	s.text.padded = pool.Resize(s.text.padded, 1+n+cycleSlack)
 }
 
 // reserve prepares s for a text of n bytes.
 func (s *Sorter) reserve(n int) arena {
-	s.bits = resize(s.bits, 3*(n/64)+min(n, 256*maxShort)/64+6*bits.Len(uint(n)))[:0]
-	s.words = resize(s.words, max(n+n*3/4, min(n, 256*maxShort)*15/4)+orderSlack(n)+radixSize(n)+8*cycleSlack)
+	s.bits = pool.Resize(s.bits, 3*(n/64)+min(n, 256*maxShort)/64+6*bits.Len(uint(n)))[:0]
+	s.words = pool.Resize(s.words, max(n+n*3/4, min(n, 256*maxShort)*15/4)+orderSlack(n)+radixSize(n)+8*cycleSlack)
 	return s.words
 }
 
@@ -61,13 +65,4 @@ func (s *Sorter) takeBits(n int) []uint64 {
 	s.bits = s.bits[:start+words+1]
 	s.bits[start+words] = 0
 	return s.bits[start:][: words : words+1]
-}
-
-// resize returns a slice of length n with any contents, reusing s if it can.
-// It leaves a little slack, because successive blocks differ by a few bytes.
-func resize[T byte | uint32 | uint64](s []T, n int) []T {
-	if n > cap(s) {
-		return make([]T, n, n+n/1024)
-	}
-	return s[:n]
 }

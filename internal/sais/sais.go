@@ -32,6 +32,8 @@
 // (doubling.go).
 package sais
 
+import "github.com/bzip2/bzip2/internal/pool"
+
 // A row stands for a rotation: its position<<8, and a byte whose meaning depends on
 // the step. Position 1<<24 overflows to 0, which is the same place in a cycle of that
 // length.
@@ -88,7 +90,7 @@ func (s *Sorter) transform(dst, src []byte) (origin int) {
 
 	// Step 1, on the text rotated to start at an LMS position.
 	turn := firstLMS(src)
-	text.pad(resize(text.padded, 1+n+cycleSlack), src[turn:], src[:turn], 0xff)
+	text.pad(pool.Resize(text.padded, 1+n+cycleSlack), src[turn:], src[:turn], 0xff)
 	text.markLMS(s.takeBits(n), kernel.compareBytes)
 	in.padded = text.padded
 

@@ -164,7 +164,7 @@ func (e *Encoder) newJob(end int, align bool) *job {
 	head, rest := cut.Input{RLE1: e.open.Data, Size: e.size, CRC: e.crc}.Split(end)
 	j.in = head
 	// Without byte borders, a block that changed would shift the bits of all later ones.
-	j.options = cut.Options{Effort: e.settings.Effort, Hasty: e.settings.Level == 1, Align: align || e.settings.Rsyncable}
+	j.options = cut.Options{Effort: e.settings.Effort, Fastest: e.settings.Level == 1, Align: align || e.settings.Rsyncable}
 	j.options.Longest = len(e.open.Data) // more than end if the content chose that
 	e.runs, e.size, e.crc = rle.Encoder{}, rest.Size, rest.CRC
 	return j
@@ -291,8 +291,8 @@ func (e *Encoder) deliver(j *job) error {
 
 // send writes w's whole bytes, and keeps the bits after them.
 func (e *Encoder) send(w *bitbuf.Buffer) error {
-	buf := w.Drain()
-	e.tail = w.End()
+	buf, tail := w.Drain()
+	e.tail = tail
 	if len(buf) == 0 {
 		return nil
 	}

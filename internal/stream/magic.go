@@ -3,7 +3,7 @@ package stream
 import (
 	"encoding/binary"
 
-	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/internal/block"
 )
 
@@ -40,8 +40,8 @@ func FindMagic(data []byte, from int64) (int64, Kind) {
 		}
 		// These are the starts for which this is the first pair looked up.
 		for start := max(int64(at-scanStride)*8+1, from); start <= min(int64(at)*8, last); start++ {
-			var r bitstate.Reader
-			r.Set(data, start)
+			var r bitio.Reader
+			_ = r.Reset(data, start) // start is inside data
 			if kind := kindOfMagic(r.Window() >> (64 - block.MagicBits)); kind != KindUnknown {
 				return start, kind
 			}

@@ -151,7 +151,7 @@ const Slack = copyLen
 // column, in buf's memory if that is large enough.
 func (d *Decoder) Column(buf []byte) []byte {
 	length := d.lengths[root]
-	buf, d.scratch = resize(buf, length+Slack), resize(d.scratch, length+Slack)
+	buf, d.scratch = pool.Resize(buf, length+Slack), pool.Resize(d.scratch, length+Slack)
 	d.writeNode(root, buf, d.scratch)
 	return buf[:length]
 }

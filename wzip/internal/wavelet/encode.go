@@ -1,5 +1,7 @@
 package wavelet
 
+import "github.com/bzip2/bzip2/internal/pool"
+
 // The encoder reads the column once, to list its runs, and then works on that list.
 // Each node splits its part of the list between its children by a stable partition,
 // and notes the positions at which the direction changes. Those are the bounds of
@@ -28,8 +30,8 @@ func (e *Encoder) Encode(dst, column []byte, code Code) (tree, alphabet []byte) 
 	if len(alphabet) == 1 {
 		return dst, alphabet
 	}
-	e.spare = resize(e.spare, cap(e.runs))
-	e.bounds = resize(e.bounds, min(len(e.runs), batchLen)+1)
+	e.spare = pool.Resize(e.spare, cap(e.runs))
+	e.bounds = pool.Resize(e.bounds, min(len(e.runs), batchLen)+1)
 
 	w := e.writer(code)
 	w.start(dst)

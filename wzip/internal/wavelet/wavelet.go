@@ -110,14 +110,6 @@ func (l *nodeLengths) derive(symbols, length int, readNode func(u, total int) (o
 	return nil
 }
 
-// resize returns a slice of length n with any contents, reusing s if it can.
-func resize[T byte | uint32](s []T, n int) []T {
-	if n > cap(s) {
-		return make([]T, n)
-	}
-	return s[:n]
-}
-
 // bit turns a condition into a number without a branch.
 func bit(condition bool) uint32 {
 	if condition {

@@ -1,4 +1,4 @@
-package huffman
+package canonical
 
 import "testing"
 

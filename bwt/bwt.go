@@ -28,8 +28,8 @@ package bwt
 import (
 	"errors"
 
-	"github.com/bzip2/bzip2/internal/lf"
-	"github.com/bzip2/bzip2/internal/sais"
+	"github.com/bzip2/bzip2/bwt/internal/lf"
+	"github.com/bzip2/bzip2/bwt/internal/sais"
 )
 
 const maxLen = lf.MaxLen

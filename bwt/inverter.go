@@ -3,7 +3,7 @@ package bwt
 import (
 	"errors"
 
-	"github.com/bzip2/bzip2/internal/lf"
+	"github.com/bzip2/bzip2/bwt/internal/lf"
 )
 
 // An Inverter undoes the transform of a column that arrives piece by piece, as

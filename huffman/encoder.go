@@ -2,8 +2,8 @@ package huffman
 
 import (
 	"github.com/bzip2/bzip2/bitio"
+	"github.com/bzip2/bzip2/huffman/internal/canonical"
 	"github.com/bzip2/bzip2/internal/bitstate"
-	"github.com/bzip2/bzip2/internal/canonical"
 )
 
 // An Encoder writes symbols in one code. In the zero value no symbol has a code.

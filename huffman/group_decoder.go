@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/bzip2/bzip2/bitio"
+	"github.com/bzip2/bzip2/huffman/internal/canonical"
 	"github.com/bzip2/bzip2/internal/bitstate"
-	"github.com/bzip2/bzip2/internal/canonical"
 )
 
 // A GroupDecoder reads what a [GroupEncoder] writes. The zero value has no selectors.

@@ -26,7 +26,7 @@ package huffman
 import (
 	"errors"
 
-	"github.com/bzip2/bzip2/internal/canonical"
+	"github.com/bzip2/bzip2/huffman/internal/canonical"
 )
 
 const (

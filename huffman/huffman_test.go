@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2/bitio"
-	"github.com/bzip2/bzip2/internal/canonical"
+	"github.com/bzip2/bzip2/huffman/internal/canonical"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/bzip2/bzip2/internal/lf"
+	"github.com/bzip2/bzip2/bwt/internal/lf"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 

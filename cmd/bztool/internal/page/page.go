@@ -1,5 +1,5 @@
 // Package page draws the results of a study: as plots, and as a page that holds
-// them all. It lies here so that nothing but bztool can import the plotting library.
+// them all.
 package page
 
 import (
@@ -12,11 +12,11 @@ import (
 )
 
 //go:embed page.html
-var source string
+var pageSource string
 
 // Write writes an HTML page that needs no other file and no script.
 func Write(w io.Writer, sections []study.Section) error {
-	page, err := template.New("page").Funcs(template.FuncMap{"image": image}).Parse(source)
+	page, err := template.New("page").Funcs(template.FuncMap{"image": image}).Parse(pageSource)
 	if err != nil {
 		return err
 	}

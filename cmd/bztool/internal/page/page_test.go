@@ -6,6 +6,7 @@ import (
 	"encoding/xml"
 	"html"
 	"io"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -41,7 +42,7 @@ func labels(t *testing.T, svg []byte) (texts []string) {
 		}
 		switch token := token.(type) {
 		case xml.StartElement:
-			if !slices.Contains([]string{"svg", "g", "path", "text"}, token.Name.Local) {
+			if !slices.Contains([]string{"svg", "g", "path", "rect", "circle", "polyline", "text"}, token.Name.Local) {
 				t.Errorf("the plot has an element %s", token.Name.Local)
 			}
 		case xml.CharData:
@@ -65,7 +66,8 @@ func render(t *testing.T, results ...*study.Result) (page string, plots [][]stri
 		if err != nil {
 			t.Fatal(err)
 		}
-		if plots = append(plots, labels(t, svg)); !slices.Contains(plots[i], sections[i].Plot.YLabel) {
+		plots = append(plots, labels(t, svg))
+		if !slices.Contains(plots[i], sections[i].Plot.YLabel) {
 			t.Errorf("plot %s lacks its axis label", sections[i].ID)
 		}
 	}
@@ -106,6 +108,29 @@ func TestManyFiles(t *testing.T) {
 		t.Errorf("the labels are %q", legend)
 	}
 }
+
+func TestLinesBreakWhereTheAxisHasNoValue(t *testing.T) {
+	d := layOut(study.Plot{XLabel: "x", X: []float64{0, 1, 2, 3, 4}, LogY: true, Series: []study.Series{{Y: []float64{1, 10, 0, math.NaN(), 100}}}})
+	var got [][]point
+	for _, l := range d.Lines {
+		got = append(got, l.Points)
+	}
+	want := [][]point{{{dataLeft, dataBottom}, {dataLeft + (dataRight-dataLeft)/4, d.Centre().Y}}, {{dataRight, dataTop}}}
+	if diff := cmp.Diff(want, got, asDrawn); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+}
+
+func TestBarsStandOnZero(t *testing.T) {
+	d := layOut(study.Plot{XLabel: "x", Categories: []string{"only"}, Series: []study.Series{{Y: []float64{4}}, {Y: []float64{-4}, Total: true}}})
+	centre, half := d.Centre(), (dataBottom-dataTop)/2
+	want := []bar{{point{centre.X - widestBar, dataTop}, widestBar, half, colours[0]}, {centre, widestBar, half, black}}
+	if diff := cmp.Diff(want, d.Bars, asDrawn, cmp.AllowUnexported(bar{})); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+}
+
+var asDrawn = cmp.Transformer("String", length.String)
 
 func TestAxisMarks(t *testing.T) {
 	got := [][]float64{evenMarks(-0.6, 11.7), evenMarks(0, 0), logMarks(1.7, 26), logMarks(0.5, 700), logMarks(1, 1)}

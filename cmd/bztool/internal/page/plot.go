@@ -1,84 +1,199 @@
 package page
 
+// This file lays a plot out, and plot.svg draws the result.
+
 import (
 	"bytes"
-	"fmt"
-	"image/color"
+	_ "embed"
+	"html/template"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
-
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/font"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/bzip2/bzip2/cmd/bztool/internal/study"
 )
 
-const (
-	plotWidth, plotHeight vg.Length = 600, 270
-	legendWidth           vg.Length = 125
-	margin                vg.Length = 8
+//go:embed plot.svg
+var plotSource string
 
-	longestName = 16 // in a legend
+// A length is in points. Positions count from the top left corner.
+type length float64
+
+// String rounds to what a screen can show, which also hides the last digits, in
+// which processors differ.
+func (l length) String() string {
+	return strconv.FormatFloat(math.Round(float64(l)*100)/100, 'f', -1, 64)
+}
+
+const (
+	plotWidth, plotHeight length = 600, 270
+
+	// The edges of the area of the data leave room for the axes and the legend.
+	dataLeft, dataRight length = 66, 452
+	dataTop, dataBottom length = 14, 224
+	xLabelHeight        length = 16 // is given to the data if there is no such label
+
+	legendLeft, legendRowHeight length = 470, 14
+	longestName                        = 16 // characters that fit in the legend
+
+	widestBar                     length = 32
+	lineThickness, totalThickness length = 1.3, 2.4
+	swatchThickness               length = 10 // of a bar's colour in the legend
 )
 
 // The colours are those of Okabe and Ito, which colour-blind readers can tell
 // apart, with purple for their yellow and grey for their black.
-var colours = [study.MaxPlotted]color.RGBA{
-	{0, 114, 178, 255}, {230, 159, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255},
-	{86, 180, 233, 255}, {213, 94, 0, 255}, {110, 60, 170, 255}, {140, 140, 140, 255},
+var colours = [study.MaxPlotted]string{"#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#6e3caa", "#8c8c8c"}
+
+const black = "#000"
+
+// A drawing is a plot with the positions of all its parts.
+type drawing struct {
+	study.Plot
+	Width, Height            length
+	Left, Right, Top, Bottom length // of the area of the data
+	XTicks, YTicks           []tick
+	Lines                    []line
+	Bars                     []bar
+	Legend                   []legendEntry
 }
 
-var typeface = font.Font{Typeface: "Liberation", Variant: "Sans", Size: 11}
+type (
+	point struct{ X, Y length }
+
+	pen struct {
+		Colour    string
+		Thickness length
+		Dashed    bool
+	}
+
+	// A line of one point is drawn as a dot.
+	line struct {
+		pen
+		Points []point
+	}
+
+	bar struct {
+		point
+		Width, Height length
+		Colour        string
+	}
+
+	legendEntry struct {
+		point
+		pen
+		Name string
+	}
+)
+
+// Centre returns the middle of the area of the data.
+func (d *drawing) Centre() point { return point{(d.Left + d.Right) / 2, (d.Top + d.Bottom) / 2} }
 
 // SVG draws a plot.
-func SVG(spec study.Plot) ([]byte, error) {
-	p, legend := plot.New(), plot.NewLegend()
-	p.X.Label.Text, p.Y.Label.Text = spec.XLabel, spec.YLabel
-	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Label.Padding = typeface, typeface, 4
-	}
-	legend.TextStyle.Font, legend.Top, legend.Left, legend.Padding = typeface, true, true, 4
-	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = nil, color.Gray{Y: 220}
-	p.Add(grid)
-
-	add := addLines
-	if spec.Categories != nil {
-		add = addBars
-	}
-	if err := add(p, &legend, spec); err != nil {
+func SVG(plot study.Plot) ([]byte, error) {
+	picture, err := template.New("plot").Parse(plotSource)
+	if err != nil {
 		return nil, err
 	}
-	scaleY(&p.Y, spec.LogY)
-
-	canvas := vgsvg.New(plotWidth, plotHeight)
-	area := draw.New(canvas)
-	area.FillPolygon(color.White, []vg.Point{{}, {X: plotWidth}, {X: plotWidth, Y: plotHeight}, {Y: plotHeight}})
-	p.BackgroundColor = nil
-	p.Draw(draw.Crop(area, margin, -legendWidth-2*margin, margin, -margin))
-	legend.Draw(draw.Crop(area, plotWidth-legendWidth, 0, margin, -margin))
-
 	var svg bytes.Buffer
-	if _, err := canvas.WriteTo(&svg); err != nil {
-		return nil, err
-	}
-	// The library repeats the font on every label, and names none that Windows or
-	// macOS has. Arial has the same widths.
-	const fontOnce = `<svg font-family="Liberation Sans,Arial,sans-serif" font-size="11" `
-	return bytes.Replace(labelFont.ReplaceAll(svg.Bytes(), nil), []byte("<svg "), []byte(fontOnce), 1), nil
+	err = picture.Execute(&svg, layOut(plot))
+	return svg.Bytes(), err
 }
 
-var labelFont = regexp.MustCompile(`\s+style="font-family:[^"]*"`)
+func layOut(plot study.Plot) *drawing {
+	d := &drawing{Plot: plot, Width: plotWidth, Height: plotHeight, Left: dataLeft, Right: dataRight, Top: dataTop, Bottom: dataBottom}
+	if plot.XLabel == "" {
+		d.Bottom += xLabelHeight
+	}
+	marks := yMarks(plot)
+	y := axis{low: marks[0], high: marks[len(marks)-1], start: d.Bottom, end: d.Top, logarithmic: plot.LogY}
+	d.YTicks = y.ticks(marks)
+	if plot.Categories != nil {
+		d.addBars(y)
+	} else {
+		d.addLines(y)
+	}
+	return d
+}
 
-func colourOf(i int, s study.Series) color.Color {
+// yMarks returns round numbers that span all that the plot shows.
+func yMarks(plot study.Plot) []float64 {
+	var values []float64
+	for _, s := range plot.Series {
+		values = append(values, s.Y...)
+	}
+	if plot.Own != nil {
+		values = append(values, *plot.Own)
+	}
+	if plot.Categories != nil {
+		values = append(values, 0) // where bars start
+	}
+	y := axis{logarithmic: plot.LogY}
+	values = slices.DeleteFunc(values, func(value float64) bool { return !y.canShow(value) })
+	if len(values) == 0 {
+		values = []float64{1}
+	}
+	if plot.LogY {
+		return logMarks(slices.Min(values), slices.Max(values))
+	}
+	return evenMarks(slices.Min(values), slices.Max(values))
+}
+
+func (d *drawing) addLines(y axis) {
+	x := axis{low: d.X[0], high: d.X[len(d.X)-1], start: d.Left, end: d.Right, logarithmic: d.LogX}
+	d.XTicks = spaced(x.ticks(thinned(d.X)))
+	for i, s := range d.Series {
+		p := pen{Colour: colourOf(i, s), Thickness: lineThickness}
+		if s.Total {
+			p.Thickness = totalThickness
+		}
+		d.addToLegend(s.Name, p)
+		// A value that the axis cannot show leaves a gap.
+		for j, value := range s.Y {
+			if !y.canShow(value) {
+				continue
+			}
+			if j == 0 || !y.canShow(s.Y[j-1]) {
+				d.Lines = append(d.Lines, line{pen: p})
+			}
+			last := &d.Lines[len(d.Lines)-1]
+			last.Points = append(last.Points, point{x.position(d.X[j]), y.position(value)})
+		}
+	}
+	if d.Own != nil && y.canShow(*d.Own) {
+		p, level := pen{Colour: black, Thickness: lineThickness, Dashed: true}, y.position(*d.Own)
+		d.Lines = append(d.Lines, line{p, []point{{d.Left, level}, {d.Right, level}}})
+		d.addToLegend("our default", p)
+	}
+}
+
+func (d *drawing) addBars(y axis) {
+	const barsPerGap = 2 // between two categories
+	categoryWidth := (d.Right - d.Left) / length(len(d.Categories))
+	barWidth := min(categoryWidth/length(len(d.Series)+barsPerGap), widestBar)
+	for j, name := range d.Categories {
+		d.XTicks = append(d.XTicks, tick{At: d.Left + (length(j)+0.5)*categoryWidth, Label: name})
+	}
+	for i, s := range d.Series {
+		d.addToLegend(s.Name, pen{Colour: colourOf(i, s), Thickness: swatchThickness})
+		fromMiddle := (length(i) - length(len(d.Series))/2) * barWidth
+		for j, value := range s.Y {
+			if y.canShow(value) {
+				top, bottom := y.position(max(value, 0)), y.position(min(value, 0))
+				d.Bars = append(d.Bars, bar{point{d.XTicks[j].At + fromMiddle, top}, barWidth, bottom - top, colourOf(i, s)})
+			}
+		}
+	}
+}
+
+func (d *drawing) addToLegend(name string, p pen) {
+	at := point{legendLeft, d.Top + length(len(d.Legend))*legendRowHeight}
+	d.Legend = append(d.Legend, legendEntry{at, p, shortName(name)})
+}
+
+func colourOf(i int, s study.Series) string {
 	if s.Total {
-		return color.Black
+		return black
 	}
 	return colours[i]
 }
@@ -89,156 +204,4 @@ func shortName(name string) string {
 		return "…" + string(runes[len(runes)-longestName+1:])
 	}
 	return name
-}
-
-func addLines(p *plot.Plot, legend *plot.Legend, spec study.Plot) error {
-	const mostTicks = 16
-	for i, s := range spec.Series {
-		style := draw.LineStyle{Color: colourOf(i, s), Width: 1.3}
-		if s.Total {
-			style.Width = 2.4
-		}
-		for _, points := range stretches(spec.X, s.Y, spec.LogY) {
-			line, dots, err := plotter.NewLinePoints(points)
-			if err != nil {
-				return err
-			}
-			line.LineStyle, dots.GlyphStyle = style, draw.GlyphStyle{Color: style.Color, Radius: 1.3, Shape: draw.BoxGlyph{}}
-			if len(points) > 1 {
-				p.Add(line)
-			} else {
-				p.Add(dots)
-			}
-		}
-		legend.Add(shortName(s.Name), &plotter.Line{LineStyle: style})
-	}
-	p.X.Min, p.X.Max = spec.X[0], spec.X[len(spec.X)-1]
-	if spec.Own != nil {
-		line, err := plotter.NewLine(plotter.XYs{{X: p.X.Min, Y: *spec.Own}, {X: p.X.Max, Y: *spec.Own}})
-		if err != nil {
-			return err
-		}
-		line.Width, line.Dashes = 1.3, []vg.Length{4, 3}
-		p.Add(line)
-		legend.Add("our default", line)
-	}
-
-	if spec.LogX {
-		p.X.Scale = plot.LogScale{}
-	}
-	marked := spec.X
-	if len(marked) > mostTicks {
-		marked = nil
-		for i := 0; i < len(spec.X); i += 2 * len(spec.X) / mostTicks {
-			marked = append(marked, spec.X[i])
-		}
-	}
-	p.X.Tick.Marker = ticksAt(spaced(marked, p.X))
-	return nil
-}
-
-// stretches cuts a series where it has no value that the axis can show.
-func stretches(xs, ys []float64, positive bool) (all []plotter.XYs) {
-	open := false
-	for i, y := range ys {
-		shown := !math.IsNaN(y) && (y > 0 || !positive)
-		if shown && !open {
-			all = append(all, nil)
-		}
-		if open = shown; shown {
-			all[len(all)-1] = append(all[len(all)-1], plotter.XY{X: xs[i], Y: y})
-		}
-	}
-	return all
-}
-
-// spaced drops the values whose labels would run into the one before.
-func spaced(values []float64, axis plot.Axis) (kept []float64) {
-	last := math.Inf(-1)
-	for _, value := range values {
-		if at := axis.Norm(value); at-last > 0.035 {
-			kept, last = append(kept, value), at
-		}
-	}
-	return kept
-}
-
-func addBars(p *plot.Plot, legend *plot.Legend, spec study.Plot) error {
-	const room = plotWidth - legendWidth - 80 // about what the axes leave
-	width := min(room/vg.Length(len(spec.Categories)*(len(spec.Series)+2)), 32)
-	for i, s := range spec.Series {
-		values := slices.Clone(s.Y)
-		for j := range values {
-			if math.IsNaN(values[j]) {
-				values[j] = 0
-			}
-		}
-		bars, err := plotter.NewBarChart(plotter.Values(values), width)
-		if err != nil {
-			return err
-		}
-		bars.Color, bars.LineStyle.Width = colourOf(i, s), 0
-		bars.Offset = width * vg.Length(2*i+1-len(spec.Series)) / 2
-		p.Add(bars)
-		legend.Add(shortName(s.Name), bars)
-	}
-	p.NominalX(spec.Categories...)
-	p.X.Min, p.X.Max = -0.5, float64(len(spec.Categories))-0.5
-	return nil
-}
-
-// scaleY widens the axis to round numbers, and marks them.
-func scaleY(axis *plot.Axis, logarithmic bool) {
-	if axis.Min > axis.Max { // nothing is plotted
-		axis.Min, axis.Max = 1, 1
-	}
-	var marks []float64
-	if logarithmic {
-		axis.Scale, marks = plot.LogScale{}, logMarks(axis.Min, axis.Max)
-	} else {
-		marks = evenMarks(axis.Min, axis.Max)
-	}
-	axis.Min, axis.Max, axis.Tick.Marker = marks[0], marks[len(marks)-1], ticksAt(marks)
-}
-
-// roundNumber returns the i-th of …, 0.5, 1, 2, 5, 10, …, where the 0th is 1.
-func roundNumber(i int) float64 {
-	within := (i%3 + 3) % 3
-	return [...]float64{1, 2, 5}[within] * math.Pow10((i-within)/3)
-}
-
-// logMarks returns two or more round numbers that span low to high.
-func logMarks(low, high float64) (marks []float64) {
-	i, stride := 3*int(math.Floor(math.Log10(low))), 3
-	if high/low < 300 {
-		for stride = 1; roundNumber(i+1) <= low; {
-			i++
-		}
-	}
-	for ; len(marks) < 2 || marks[len(marks)-1] < high; i += stride {
-		marks = append(marks, roundNumber(i))
-	}
-	return marks
-}
-
-// evenMarks returns two or more multiples of a round number that span low to high.
-func evenMarks(low, high float64) (marks []float64) {
-	const mostSteps, finest = 8, -6
-	i := finest
-	for roundNumber(i)*mostSteps < high-low {
-		i++
-	}
-	step := roundNumber(i)
-	for n := math.Floor(low / step); len(marks) < 2 || marks[len(marks)-1] < high; n++ {
-		marks = append(marks, n*step)
-	}
-	return marks
-}
-
-func ticksAt(values []float64) (ticks plot.ConstantTicks) {
-	for _, value := range values {
-		rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.6g", value), 64)
-		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(rounded, 'f', -1, 64)})
-	}
-	return ticks
 }

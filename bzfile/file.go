@@ -96,7 +96,8 @@ func (c Config) Open(r io.ReaderAt) *File {
 	}
 	var known blockindex.Index
 	if c.Index != nil {
-		known = c.Index.table.Snapshot()
+		known = c.Index.table().Snapshot()
+		f.refuseGrowth = c.Index.table().Final
 	}
 	f.index.Store(&known)
 	f.lastFooter = known.LastFooter
@@ -117,7 +118,7 @@ func (c Config) Open(r io.ReaderAt) *File {
 // Index returns a snapshot of all that is known of the file. It is whole once a
 // read has returned [io.EOF] or [bzip2.ErrTrailingData], until the file grows. With
 // an offset in the data, it is a checkpoint from which another File can resume.
-func (f *File) Index() *Index { return &Index{f.index.Load().Snapshot()} }
+func (f *File) Index() *Index { return newIndex(f.index.Load().Snapshot()) }
 
 // Read reads from the current position, at most to the end of a block.
 func (f *File) Read(p []byte) (int, error) {

@@ -14,7 +14,11 @@ import (
 //
 // It takes 40 bytes of memory for each block. Its methods may be called at once
 // from several goroutines, except for UnmarshalBinary.
-type Index struct{ table blockindex.Index }
+type Index blockindex.Opaque
+
+func newIndex(table blockindex.Index) *Index { return (*Index)(blockindex.Hide(table)) }
+
+func (x *Index) table() *blockindex.Index { return (*blockindex.Opaque)(x).Index() }
 
 // BuildIndex decodes and verifies all of r, in one pass, and returns its index.
 // It obeys c, and fails, as a [bzip2.Reader] does. Set c.Concurrency to use
@@ -29,15 +33,15 @@ func BuildIndex(r io.Reader, c bzip2.ReaderConfig) (*Index, error) {
 	if err != nil && err != bzip2.ErrTrailingData {
 		return nil, err
 	}
-	return &Index{b.Index}, err
+	return newIndex(b.Index), err
 }
 
 // Size returns the number of bytes of data that x covers.
-func (x *Index) Size() int64 { return x.table.Size() }
+func (x *Index) Size() int64 { return x.table().Size() }
 
 // Blocks yields the blocks in order, each with its offset in the data.
 func (x *Index) Blocks() iter.Seq2[int64, Block] {
-	entries := x.table.Blocks
+	entries := x.table().Blocks
 	return func(yield func(int64, Block) bool) {
 		for _, e := range entries {
 			if !yield(e.Offset, Block{Start: e.Start, End: e.End, Size: e.Size, CRC: e.CRC}) {
@@ -49,7 +53,7 @@ func (x *Index) Blocks() iter.Seq2[int64, Block] {
 
 // MarshalBinary returns x in a form that all later releases can read. It takes
 // about 11 bytes for each block.
-func (x *Index) MarshalBinary() ([]byte, error) { return x.table.Marshal(), nil }
+func (x *Index) MarshalBinary() ([]byte, error) { return x.table().Marshal(), nil }
 
 // UnmarshalBinary sets x to an index that MarshalBinary saved. If b is damaged,
 // it returns an error and leaves x as it was. It does not keep b, and readers
@@ -57,7 +61,7 @@ func (x *Index) MarshalBinary() ([]byte, error) { return x.table.Marshal(), nil 
 func (x *Index) UnmarshalBinary(b []byte) error {
 	table, err := blockindex.Unmarshal(b)
 	if err == nil {
-		x.table = table
+		*x.table() = table
 	}
 	return err
 }
@@ -70,7 +74,7 @@ func (x *Index) UnmarshalBinary(b []byte) error {
 // index, but not damage.
 func (x *Index) Check(r io.ReaderAt) error {
 	s := source{r: r}
-	return s.match(&x.table, true)
+	return s.match(x.table(), true)
 }
 
 // Open returns the data that x covers, from r, which must be the file that x was

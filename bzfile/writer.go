@@ -52,7 +52,7 @@ func (w *Writer) Index() *Index {
 			return new(Index)
 		}
 	}
-	return &Index{x}
+	return newIndex(x)
 }
 
 // An indexingDestination passes a stream on, and is told where its parts lie.

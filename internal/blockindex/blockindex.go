@@ -21,7 +21,21 @@ type Index struct {
 
 	LastFooter int64 // its offset in bits; 0 in a partial and in the zero Index
 	OpenLevel  int   // of the last block's stream, if the index is partial; else 0
+
+	// Final makes a bzfile.File refuse a file with more streams than the index knows.
+	// It is not saved, and a Snapshot does not have it.
+	Final bool
 }
+
+// Opaque is the type behind bzfile.Index. Its field is hidden from users, while the
+// packages of this module reach it through a conversion.
+type Opaque struct{ index Index }
+
+// Hide returns x in a form that converts to *bzfile.Index.
+func Hide(x Index) *Opaque { return &Opaque{x} }
+
+// Index returns what o hides.
+func (o *Opaque) Index() *Index { return &o.index }
 
 // An Entry describes one block.
 type Entry struct {
@@ -121,14 +135,16 @@ func (b *Builder) Release() { b.decoder.Release() }
 func (b *Builder) Next() (*block.Block, error) {
 	for b.err == nil {
 		var part stream.Part
-		switch part, b.err = b.decoder.Step(); {
+		part, b.err = b.decoder.Step()
+		switch {
 		case b.err == io.EOF || b.err == bzip2.ErrTrailingData:
 			b.Index.Finish(b.lastFooter)
 		case b.err != nil:
 		case part.Kind == stream.KindFooter:
 			b.lastFooter = part.Start
 		case part.Kind == stream.KindBlock:
-			if b.Index.AddDecoded(part); b.limit == 0 || b.Index.Size() <= b.limit {
+			b.Index.AddDecoded(part)
+			if b.limit == 0 || b.Index.Size() <= b.limit {
 				return part.Block, nil
 			}
 			b.err = bzip2.ErrTooLarge
@@ -140,9 +156,11 @@ func (b *Builder) Next() (*block.Block, error) {
 // Drain indexes the rest of the file. It returns nil in place of io.EOF.
 func (b *Builder) Drain() error {
 	for {
-		if _, err := b.Next(); err == io.EOF {
+		_, err := b.Next()
+		if err == io.EOF {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 	}

@@ -25,25 +25,31 @@ import (
 // only the ends, and does not look for damage. It drops zero padding, which would hide
 // the new stream. Final zeros may also be a checksum that a crash has lost, so they make
 // it verify the last stream, with one exception: a stream over 64 KiB is taken as sound
-// if only the file's last byte is zero, and that byte does not start a 512-byte sector.
+// if only the footer's last byte is zero, and that byte does not start a 512-byte sector.
+//
+// If f is truncated, as by logrotate's copytruncate, or another writer adds to it, the
+// Writer writes nothing more and returns an error that says so. Call Append again, and
+// write again what was not yet flushed.
 func Append(f *os.File, c bzip2.WriterConfig) (*bzip2.Writer, error) {
-	z, err := c.NewWriter(f)
+	dst := &logDestination{file: f}
+	z, err := c.NewWriter(dst)
 	if err != nil {
 		return nil, err
 	}
-	if err := prepareToAppend(f); err != nil {
+	if dst.size, err = prepareToAppend(f); err != nil {
 		return nil, fmt.Errorf("bzfile: cannot append to %s: %w", f.Name(), err)
 	}
 	return z, nil
 }
 
-func prepareToAppend(f *os.File) error {
+// prepareToAppend repairs f's end, moves there, and returns that offset.
+func prepareToAppend(f *os.File) (int64, error) {
 	info, err := f.Stat()
 	if err != nil {
-		return err
+		return 0, err
 	}
 	if !info.Mode().IsRegular() {
-		return errors.New("it is not a regular file")
+		return 0, errors.New("it is not a regular file")
 	}
 	end, err := soundEnd(f, info.Size())
 	switch {
@@ -53,24 +59,19 @@ func prepareToAppend(f *os.File) error {
 	case end.Offset/8 < info.Size():
 		err = truncate(f, end.Offset/8)
 	}
-	if err == nil {
-		_, err = f.Seek(0, io.SeekEnd)
+	if err != nil {
+		return 0, err
 	}
-	return err
+	return f.Seek(0, io.SeekEnd)
 }
 
 // endStream replaces all that follows the last block by a footer. At each moment
 // the file holds that block whole, followed by a torn tail at worst.
 func endStream(f *os.File, info os.FileInfo, end stream.State) error {
-	var footer bitbuf.Buffer
-	if shared := uint8(end.Offset % 8); shared > 0 {
-		var last [1]byte
-		if _, err := f.ReadAt(last[:], end.Offset/8); err != nil {
-			return err
-		}
-		footer.WriteBits(uint64(last[0]>>(8-shared)), shared)
+	footer, err := footerAt(f, end.Offset, end.Sum)
+	if err != nil {
+		return err
 	}
-	stream.WriteFooter(&footer.Writer, end.Sum)
 
 	// The footer starts in the block's last byte. A file in append mode, which refuses
 	// WriteAt, could rewrite that byte only by first cutting it off.
@@ -83,10 +84,25 @@ func endStream(f *os.File, info os.FileInfo, end stream.State) error {
 	if err := truncate(f, bytesFor(end.Offset)); err != nil {
 		return err
 	}
-	if _, err := f.WriteAt(footer.Bytes(), end.Offset/8); err != nil {
+	if _, err := f.WriteAt(footer, end.Offset/8); err != nil {
 		return err
 	}
 	return f.Sync()
+}
+
+// footerAt returns the bytes of a footer that starts at a bit offset of r. The first
+// has the bits of r that come before it.
+func footerAt(r io.ReaderAt, start int64, sum stream.Checksum) ([]byte, error) {
+	var footer bitbuf.Buffer
+	if shared := uint8(start % 8); shared > 0 {
+		var last [1]byte
+		if _, err := r.ReadAt(last[:], start/8); err != nil {
+			return nil, err
+		}
+		footer.WriteBits(uint64(last[0]>>(8-shared)), shared)
+	}
+	stream.WriteFooter(&footer.Writer, sum)
+	return footer.Bytes(), nil
 }
 
 // truncate waits for the disk. If later writes got there first, a crash could leave

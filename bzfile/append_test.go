@@ -12,6 +12,7 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
+	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/test/bztest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
@@ -145,6 +146,30 @@ func TestAppendRefusesOtherDamage(t *testing.T) {
 	}
 }
 
+// Final zeros make Append verify the last stream. No reader would get past what it finds.
+func TestAppendRefusesDamageBeforeFinalZeros(t *testing.T) {
+	sound, b := tenBlocks(t)
+	long := compress(t, testenv.Random(1, 100_000), 9)
+	checksum := b[9].End + block.MagicBits
+	wrongSum, empty := flipBit(sound, checksum), streamOf(t)
+	for name, content := range map[string][]byte{
+		"a wrong checksum":           wrongSum,
+		"the same, with a zero byte": slices.Concat(wrongSum[:len(sound)-1], []byte{0}),
+		"the same, cut off":          wrongSum[:len(sound)-2],
+		"in a later stream":          slices.Concat(sound, wrongSum),
+		"in a long stream":           flipBit(long, int64(len(long)-3)*8),
+		"in an empty stream":         slices.Concat(sound, flipBit(empty, int64(len(empty)-4)*8)),
+		"a block":                    flipBit(sound, b[2].Start+2000),
+		"the first magic":            flipBit(sound, b[0].Start),
+	} {
+		for _, zeros := range []int{1, 2, 700} {
+			if _, err := newLogFile(t).appendTo(slices.Concat(content, make([]byte, zeros))); !isDamage(err) {
+				t.Errorf("%s, and %d zeros: got %v", name, zeros, err)
+			}
+		}
+	}
+}
+
 // Damage that Append has no need to read shows that it does not.
 func TestAppendReadsOnlyWhatItMust(t *testing.T) {
 	l := newLogFile(t)
@@ -198,6 +223,7 @@ func TestAppendIsNotMisledByAHeaderInsideABlock(t *testing.T) {
 		for cut := len(file) - 90; cut < len(file); cut++ {
 			l.repair(file[:cut])
 		}
+		l.repair(append(file, 0, 0))
 	}
 	if hidden == 0 {
 		t.Error("no sample hides a header on a byte border")

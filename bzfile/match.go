@@ -95,26 +95,18 @@ func (s *source) matchFooter(want *footer, endsFile bool) error {
 }
 
 func (s *source) matchBlockHeader(want *blockindex.Entry) error {
-	const crcBits = 32
-	data, err := s.readBits(want.Start, block.MagicBits+crcBits, 0)
-	if err != nil {
-		return err
-	}
-	var in block.Input
-	in.ResetBytes(data, want.Start)
-	magic, _ := in.ReadBits(block.MagicBits) // data holds both fields
-	crc, _ := in.ReadBits(crcBits)
-	if magic != block.Magic || uint32(crc) != want.CRC {
+	kind, crc, err := stream.PeekPart(s.r, want.Start)
+	if err == nil && (kind != stream.KindBlock || crc != want.CRC) {
 		return errOtherBlock(want)
 	}
-	return nil
+	return err
 }
 
 // readBits returns the bytes that hold n bits from a bit offset on, and up to extra more.
 func (s *source) readBits(start, n int64, extra int) ([]byte, error) {
 	size := int(bytesFor(start%8 + n))
 	data := make([]byte, size+extra)
-	read, err := readFullAt(s.r, data, start/8)
+	read, err := stream.ReadFullAt(s.r, data, start/8)
 	switch {
 	case read < len(data) && err != io.EOF:
 		return nil, err

@@ -4,7 +4,6 @@ import (
 	"io"
 	"sync/atomic"
 
-	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/blockindex"
 	"github.com/bzip2/bzip2/internal/stream"
 )
@@ -44,7 +43,7 @@ func (s *source) fetch(x *blockindex.Index, i int) ([]byte, error) {
 
 	data := make([]byte, size)
 	have := copy(data, known)
-	n, err := readFullAt(s.r, data[have:], start+int64(have))
+	n, err := stream.ReadFullAt(s.r, data[have:], start+int64(have))
 	if data = data[:have+n]; int64(len(data)) < end-start {
 		if err == io.EOF {
 			err = errShorterFile
@@ -57,17 +56,3 @@ func (s *source) fetch(x *blockindex.Index, i int) ([]byte, error) {
 
 // forget makes the next fetch read again.
 func (s *source) forget() { s.last.Store(nil) }
-
-// readFullAt is r.ReadAt, held to its contract: it fills p or returns an error.
-func readFullAt(r io.ReaderAt, p []byte, offset int64) (n int, err error) {
-	section := io.NewSectionReader(r, offset, int64(len(p)))
-	for n < len(p) && err == nil {
-		var read int
-		read, err = block.ReadSome(section, p[n:])
-		n += read
-	}
-	if n == len(p) {
-		return n, nil
-	}
-	return n, err
-}

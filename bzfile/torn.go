@@ -43,8 +43,8 @@ func soundEnd(r io.ReaderAt, size int64) (stream.State, error) {
 	case err != nil:
 		return stream.State{}, err
 	case footerEnd < 0:
-		return e.afterOpenStream()
-	case footerEnd == e.nonzero:
+		return e.verifyLastStream()
+	case e.nonzero == size:
 		return stream.State{Offset: footerEnd * 8}, nil
 	}
 	return e.afterDoubtfulFooter(footerEnd)
@@ -52,7 +52,7 @@ func soundEnd(r io.ReaderAt, size int64) (stream.State, error) {
 
 func (e *ending) read(start, end int64) ([]byte, error) {
 	data := make([]byte, end-start)
-	_, err := readFullAt(e.r, data, start)
+	_, err := stream.ReadFullAt(e.r, data, start)
 	return data, err
 }
 
@@ -64,7 +64,8 @@ func (e *ending) skipZeros() error {
 		if err != nil {
 			return err
 		}
-		if e.nonzero = start + int64(len(bytes.TrimRight(data, "\x00"))); e.nonzero > start {
+		e.nonzero = start + int64(len(bytes.TrimRight(data, "\x00")))
+		if e.nonzero > start {
 			break
 		}
 	}
@@ -89,33 +90,30 @@ func (e *ending) finalFooter() (end int64, err error) {
 	return -1, err
 }
 
-// afterDoubtfulFooter is for a footer whose last bytes are zero. They may be its own,
-// as in one file of eight, or stand for bytes that a crash has lost. Only the checksums
-// of all the stream's blocks can tell. Those of a long stream are read only if there is
-// a sign of loss: a second zero, which one sound file in 2,048 has, or a zero that starts
-// a sector, since disks lose whole sectors.
+// afterDoubtfulFooter is for a footer that ends in zeros or is followed by them. They
+// may be its own, as in one file of eight, or stand for bytes that a crash has lost.
+// Only the checksums of all the stream's blocks can tell. Those of a long stream are
+// read only if there is a sign of a crash: padding; a second zero, which one sound file
+// in 2,048 has; or a zero that starts a sector, since disks lose whole sectors.
 func (e *ending) afterDoubtfulFooter(footerEnd int64) (stream.State, error) {
 	clean := stream.State{Offset: footerEnd * 8}
 	var earliest int64
-	if e.size-e.nonzero == 1 && e.nonzero%sectorSize != 0 {
+	if footerEnd == e.size && e.size-e.nonzero == 1 && e.nonzero%sectorSize != 0 {
 		earliest = max(e.size-chunkSize, 0)
 	}
 	header, err := e.lastHeader(earliest)
-	if err != nil || header < 0 {
+	if err != nil || header < 0 && earliest > 0 {
 		return clean, err
 	}
-	w, err := e.walk(header)
-	if err != nil || w.fault == nil || w.fault.Fault != stream.ErrChecksum || w.fault.End != clean.Offset {
+	w, err := e.walk(max(header, 0))
+	if err != nil || w.fault == nil {
 		return clean, err
 	}
-	if torn, err := e.isTornAt(w.sound); !torn {
-		return clean, err
-	}
-	return w.sound, nil
+	return e.verifyLastStream()
 }
 
-// afterOpenStream is for a file that does not end in a footer.
-func (e *ending) afterOpenStream() (stream.State, error) {
+// verifyLastStream is soundEnd for a file whose last stream is open or at fault.
+func (e *ending) verifyLastStream() (stream.State, error) {
 	header, err := e.lastHeader(0)
 	if err != nil {
 		return stream.State{}, err
@@ -174,7 +172,8 @@ func (e *ending) walk(from int64) (w lastStream, err error) {
 		} else if err != nil {
 			return w, err
 		}
-		if waste += f.Cost; waste >= maxWaste {
+		waste += f.Cost
+		if waste >= maxWaste {
 			return w, &DamageError{Start: f.Start, End: f.End, Err: errFalseBlocks}
 		}
 		// After a fault, only a block whose stream's header was seen is checked.
@@ -196,12 +195,28 @@ func (e *ending) walk(from int64) (w lastStream, err error) {
 // a valid part.
 func (e *ending) isTornAt(s stream.State) (bool, error) {
 	follower := stream.NewFollower(io.NewSectionReader(e.r, 0, e.nonzero), 0, s)
-	_, err := follower.Next()
-	if err == io.ErrUnexpectedEOF || err == io.EOF {
+	part, err := follower.Next()
+	switch {
+	case err == io.ErrUnexpectedEOF && part.Kind == stream.KindFooter:
+		if s.Level == 0 {
+			s.Sum = 0 // the footer is that of a new stream, which is empty
+		}
+		return e.endsInPartOfFooter(part.Start, s.Sum)
+	case err == io.ErrUnexpectedEOF || err == io.EOF:
 		return true, nil
-	}
-	if stream.IsFault(err) {
-		err = nil
+	case stream.IsFault(err):
+		return false, nil
 	}
 	return false, err
+}
+
+// endsInPartOfFooter reports whether what is left of the footer at a bit offset agrees
+// with sum. If not, a block is missing, and a new footer would hide that.
+func (e *ending) endsInPartOfFooter(start int64, sum stream.Checksum) (bool, error) {
+	want, err := footerAt(e.r, start, sum)
+	if err != nil {
+		return false, err
+	}
+	left, err := e.read(start/8, e.nonzero)
+	return err == nil && bytes.HasPrefix(want, left), err
 }

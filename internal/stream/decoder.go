@@ -248,7 +248,7 @@ func (d *Decoder) readBlockOrFooter(part *Part) error {
 		return ErrBlockMagic
 	}
 
-	sum, err := d.in.ReadBits(32)
+	sum, err := d.in.ReadBits(checksumBits)
 	if err != nil {
 		return err
 	}

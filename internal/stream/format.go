@@ -23,7 +23,9 @@ const (
 	HeaderSize = len(signature) + 1
 
 	// FooterBits is the length of a footer before its padding.
-	FooterBits = block.MagicBits + 32
+	FooterBits = block.MagicBits + checksumBits
+
+	checksumBits = 32
 )
 
 // The texts are those of compress/bzip2, where it has one for the fault.
@@ -79,6 +81,6 @@ func FooterEnd(start int64) int64 { return (start + FooterBits + 7) &^ 7 }
 // WriteFooter ends a stream.
 func WriteFooter(w *bitio.Writer, sum Checksum) {
 	w.WriteBits(block.EndMagic, block.MagicBits)
-	w.WriteBits(uint64(sum), 32)
+	w.WriteBits(uint64(sum), checksumBits)
 	w.WriteBits(0, uint8(-w.Offset()&7))
 }

@@ -2,6 +2,7 @@ package stream
 
 import (
 	"encoding/binary"
+	"io"
 
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/internal/block"
@@ -58,6 +59,24 @@ func findBlockMagic(data []byte, from int64) int64 {
 		}
 		from = found + 1
 	}
+}
+
+// PeekPart returns the kind of the block or footer at a bit offset of r, and the
+// checksum that follows its magic. The kind is KindUnknown if there is neither.
+// The error is r's.
+func PeekPart(r io.ReaderAt, start int64) (Kind, uint32, error) {
+	const bits = block.MagicBits + checksumBits
+	data := make([]byte, (start%8+bits+7)/8)
+	if _, err := ReadFullAt(r, data, start/8); err == io.EOF {
+		return KindUnknown, 0, nil
+	} else if err != nil {
+		return KindUnknown, 0, err
+	}
+	var in block.Input
+	in.ResetBytes(data, start)
+	magic, _ := in.ReadBits(block.MagicBits) // data holds both fields
+	crc, _ := in.ReadBits(checksumBits)
+	return kindOfMagic(magic), uint32(crc), nil
 }
 
 func kindOfMagic(magic uint64) Kind {

@@ -93,3 +93,17 @@ func (w *window) hasHeaderBefore(bit int64) bool {
 	start := bit/8 - int64(HeaderSize)
 	return bit%8 == 0 && start >= w.needed && StartsStream(w.data[start-w.offset:])
 }
+
+// ReadFullAt is r.ReadAt, held to its contract: it fills p or returns an error.
+func ReadFullAt(r io.ReaderAt, p []byte, offset int64) (n int, err error) {
+	section := io.NewSectionReader(r, offset, int64(len(p)))
+	for n < len(p) && err == nil {
+		var read int
+		read, err = block.ReadSome(section, p[n:])
+		n += read
+	}
+	if n == len(p) {
+		return n, nil
+	}
+	return n, err
+}

@@ -1,0 +1,121 @@
+package bzfile
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/test/testenv"
+)
+
+// forEachMode runs test on an empty file, with and without O_APPEND.
+func forEachMode(t *testing.T, test func(t *testing.T, f *os.File)) {
+	for name, flag := range map[string]int{"plain": 0, "O_APPEND": os.O_APPEND} {
+		t.Run(name, func(t *testing.T) {
+			f, err := os.OpenFile(filepath.Join(t.TempDir(), "log.bz2"), os.O_RDWR|os.O_CREATE|flag, 0o666)
+			testenv.WantErr(t, err, nil)
+			defer f.Close()
+			test(t, f)
+		})
+	}
+}
+
+func startStream(t *testing.T, f *os.File) *bzip2.Writer {
+	t.Helper()
+	z, err := Append(f, bzip2.WriterConfig{})
+	testenv.WantErr(t, err, nil)
+	return z
+}
+
+func flushLine(t *testing.T, z *bzip2.Writer, line string) error {
+	t.Helper()
+	testenv.WriteAll(t, z, []byte(line))
+	return z.Flush()
+}
+
+func contentOf(t *testing.T, f *os.File) []byte {
+	t.Helper()
+	content, err := os.ReadFile(f.Name())
+	testenv.WantErr(t, err, nil)
+	return content
+}
+
+func wantLog(t *testing.T, f *os.File, want string) {
+	t.Helper()
+	got, err := bzip2.ReaderConfig{}.AppendDecompressed(nil, contentOf(t, f))
+	testenv.WantErr(t, err, nil)
+	testenv.SameBytes(t, got, []byte(want))
+}
+
+func TestWriterStopsAfterTruncation(t *testing.T) {
+	forEachMode(t, func(t *testing.T, f *os.File) {
+		for _, size := range []int64{0, 20} {
+			testenv.WantErr(t, os.Truncate(f.Name(), 0), nil)
+			z := startStream(t, f)
+			testenv.WantErr(t, flushLine(t, z, "rotated away\n"), nil)
+			testenv.WantErr(t, os.Truncate(f.Name(), size), nil)
+			left := contentOf(t, f)
+
+			if err := flushLine(t, z, "refused\n"); !errors.Is(err, errTruncated) || z.Close() != err {
+				t.Fatalf("got %v", err)
+			}
+			testenv.SameBytes(t, contentOf(t, f), left)
+
+			z = startStream(t, f)
+			testenv.WantErr(t, errors.Join(flushLine(t, z, "again\n"), z.Close()), nil)
+			wantLog(t, f, "again\n")
+		}
+	})
+}
+
+func TestTruncationBeforeTheFirstBlockLosesNothing(t *testing.T) {
+	forEachMode(t, func(t *testing.T, f *os.File) {
+		testenv.WantErr(t, startStream(t, f).Close(), nil)
+		z := startStream(t, f)
+		testenv.WantErr(t, os.Truncate(f.Name(), 0), nil)
+		testenv.WantErr(t, errors.Join(flushLine(t, z, "kept\n"), z.Close()), nil)
+		wantLog(t, f, "kept\n")
+	})
+}
+
+func TestTruncationDuringAWriteLeavesAnEmptyFile(t *testing.T) {
+	forEachMode(t, func(t *testing.T, f *os.File) {
+		testenv.WantErr(t, flushLine(t, startStream(t, f), "rotated away\n"), nil)
+		size := int64(len(contentOf(t, f)))
+		testenv.WantErr(t, os.Truncate(f.Name(), 0), nil)
+		dst := logDestination{file: f, size: size, started: true}
+		if _, err := dst.writeAtEnd([]byte("the next block"), size); !errors.Is(err, errTruncated) {
+			t.Errorf("got %v", err)
+		}
+		testenv.SameBytes(t, contentOf(t, f), nil)
+	})
+}
+
+func TestWriterEmptiesNoFileThatHoldsData(t *testing.T) {
+	forEachMode(t, func(t *testing.T, f *os.File) {
+		z := startStream(t, f)
+		testenv.WantErr(t, flushLine(t, z, "can be recovered\n"), nil)
+		damaged := contentOf(t, f)
+		clear(damaged[:4])
+		testenv.WantErr(t, os.WriteFile(f.Name(), damaged, 0o666), nil)
+		if err := flushLine(t, z, "refused\n"); err == nil || !bytes.HasPrefix(contentOf(t, f), damaged) {
+			t.Errorf("got %v, and %q is left", err, contentOf(t, f))
+		}
+	})
+}
+
+func TestWriterStopsAfterAnotherWriter(t *testing.T) {
+	forEachMode(t, func(t *testing.T, f *os.File) {
+		first := startStream(t, f)
+		testenv.WantErr(t, flushLine(t, first, "first\n"), nil)
+		second := startStream(t, f)
+		testenv.WantErr(t, errors.Join(flushLine(t, second, "second\n"), second.Close()), nil)
+		if err := flushLine(t, first, "refused\n"); !errors.Is(err, errOtherWriter) {
+			t.Errorf("got %v", err)
+		}
+		wantLog(t, f, "first\nsecond\n")
+	})
+}

@@ -48,11 +48,13 @@ func (f *File) decode(x *blockindex.Index, i int) (*excerpt, error) {
 	if j == nil && err == nil {
 		j, err = f.decodeAlone(x, i)
 	}
+	if err == nil && j.err != nil {
+		// The bytes may have been fetched for an earlier read, from a source that is well again.
+		f.source.forget()
+		j, err = f.decodeAlone(x, i)
+	}
 	if err != nil {
 		return nil, err
-	}
-	if j.err != nil {
-		f.source.forget() // the source may give the right bytes next time
 	}
 	return j.result, j.err
 }

@@ -137,6 +137,26 @@ func TestFileForgetsAnEndThatItReadAhead(t *testing.T) {
 	}
 }
 
+// The first read meets trouble beyond its own block, which is over by the second.
+func TestFileForgetsTroubleThatItReadAhead(t *testing.T) {
+	file, b := tenBlocks(t)
+	at := b[3].Start/8 + 100
+	for name, unwell := range map[string]io.ReaderAt{
+		"an error":    &failingFile{file, at, at + 1, testenv.ErrBroken},
+		"wrong bytes": bytes.NewReader(flipBit(file, at*8)),
+	} {
+		for round, x := range []*bzfile.Index{nil, nil, indexOf(t, file), indexOf(t, file)} {
+			t.Run(name, func(t *testing.T) {
+				source := &struct{ io.ReaderAt }{unwell}
+				f := withWorkers(x, round%2*2).Open(source)
+				testenv.WantRead(t, io.LimitReader(f, 6000), dataOf(b[:3]), nil)
+				source.ReaderAt = bytes.NewReader(file)
+				testenv.WantRead(t, f, dataOf(b[3:]), nil)
+			})
+		}
+	}
+}
+
 func TestFileTakesAGrownFile(t *testing.T) {
 	old := streamOf(t, []byte("old"))
 	grown := slices.Concat(old, streamOf(t, []byte("new")))

@@ -30,9 +30,12 @@ func (f *Follower) State() State { return f.state }
 // file as it is now. A block is valid until the next call.
 func (f *Follower) Next() (Part, error) {
 	if f.running {
-		// What an earlier call read ahead may be out of date, so an end or a fault
-		// that is found there is checked by reading again.
-		if part, err := f.step(); err != io.EOF && !IsFault(err) {
+		// What an earlier call read ahead may be out of date. So an end or a fault is
+		// checked by reading again, and so is an error that the source gave back then.
+		failedEarlier := f.window.err != nil
+		part, err := f.step()
+		outOfDate := err == io.EOF || IsFault(err) || err != nil && failedEarlier
+		if !outOfDate {
 			return part, err
 		}
 	}

@@ -3,10 +3,12 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"math"
 	"strings"
-	"time"
 
 	"github.com/spf13/pflag"
 
@@ -28,23 +30,26 @@ whose writer has flushed it but not closed it.
 With --follow it then waits, and writes each new block once that is whole. It goes
 on through a writer's restart, and stops if FILE is damaged or is truncated.
 
+With --follow-name it also goes on through log rotation. If FILE is truncated, it
+starts over. If FILE is renamed, it finishes the old file once the new one has data.
+If FILE does not exist, it waits for it.
+
   bztool tail -n 100 app.log.bz2
-  bztool tail -f app.log.bz2`,
+  bztool tail -F app.log.bz2`,
 		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
 			job := tailJob{lines: 10}
 			flags.VarP(funcValue(job.setLines), "lines", "n", "write the last `N` lines (default 10)")
 			flags.BoolVarP(&job.follow, "follow", "f", false, "wait for more data; ignored for standard input")
+			flags.BoolVarP(&job.followName, "follow-name", "F", false, "like --follow, and go on through log rotation")
 			return job.run
 		},
 	}
 }
 
-// waitForGrowth is a variable so that tests can grow the file in its place.
-var waitForGrowth = func() { time.Sleep(200 * time.Millisecond) }
-
 type tailJob struct {
-	lines  int64
-	follow bool
+	lines      int64
+	follow     bool
+	followName bool
 }
 
 func (j *tailJob) setLines(text string) error {
@@ -61,42 +66,85 @@ func (j *tailJob) run(c console, args []string) error {
 	if len(args) != 1 {
 		return usageError("name one file")
 	}
-	in, err := c.open(args[0])
+	path := args[0]
+	if !j.followName || path == "-" {
+		return j.tail(c, path)
+	}
+	j.follow = true
+	for {
+		err := j.tail(c, path)
+		switch {
+		case errors.Is(err, fs.ErrNotExist):
+			c.say("tail", "%v; waiting for it", err)
+			awaitFile(path)
+		case errors.Is(err, errTruncated) || errors.Is(err, errReplaced):
+			c.say("tail", "%v; starting over", err)
+		default:
+			return err
+		}
+		j.lines = allLines
+	}
+}
+
+// allLines is more than any file has.
+const allLines = math.MaxInt64
+
+func (j *tailJob) tail(c console, path string) error {
+	in, err := c.open(path)
 	if err != nil {
 		return err
 	}
 	defer in.Close()
-	j.follow = j.follow && in.IsRegular() && args[0] != "-"
-	source, size := io.ReaderAt(in.File), in.Size()
-	if !j.follow {
-		section, err := in.Section()
-		if err != nil {
-			return err
-		}
-		source, size = section, section.Size()
+	if j.follow && in.IsRegular() && path != "-" {
+		return j.followFile(c, &followedFile{in: in, byName: j.followName})
 	}
-	if !j.follow || size >= int64(stream.HeaderSize) { // a new log has no header yet
-		if err := in.CheckBzip2(); err != nil {
-			return err
-		}
+	file, err := in.Section()
+	if err != nil {
+		return err
 	}
-	start, err := findLastLines(io.NewSectionReader(source, 0, size), j.lines)
+	if err := in.CheckBzip2(); err != nil {
+		return err
+	}
+	start, err := findLastLines(file, j.lines)
 	if err != nil {
 		return files.About(in.Name, err)
 	}
-	return j.copyFrom(c, in, source, size, start)
+	follower := stream.NewFollower(file, 0, start.state)
+	ending := start.copyBlocks(c.out, follower.Next)
+	if ending == io.ErrUnexpectedEOF && follower.State().Offset == file.Size()*8 {
+		// A download hardly ever stops on a block's last bit, but a flush does.
+		c.say("tail", "%s: the last stream is still open", in.Name)
+		return nil
+	}
+	return explainEnding(c, in, ending, follower.State())
+}
+
+// explainEnding returns the result of a tail that an error of copyBlocks has ended.
+func explainEnding(c console, in *files.Input, ending error, verified stream.State) error {
+	var failed outputError
+	switch {
+	case errors.As(ending, &failed):
+		return failed.error
+	case ending == io.EOF:
+		return nil
+	case ending == bzip2.ErrTrailingData:
+		c.warnOfTrailingData("tail", in)
+		return nil
+	}
+	return in.ExplainAt(ending, (verified.Offset+7)/8)
 }
 
 // A tailStart is the place of the first line to write.
 type tailStart struct {
 	state    stream.State // before its block
+	block    landmark     // of that block; zero at the file's start
 	newlines int64        // in that block, before the line
 	none     bool         // no line is wanted, so all of that block is passed
 }
 
 // A countedBlock is a block of the file's tail.
 type countedBlock struct {
-	start    int64 // in bits
+	landmark
 	newlines int64
 	endsLine bool
 }
@@ -104,6 +152,9 @@ type countedBlock struct {
 // findLastLines counts newlines from the end, in ranges of the file that start
 // short, for a log of tiny blocks, and grow to about a full block.
 func findLastLines(file *io.SectionReader, lines int64) (tailStart, error) {
+	if lines == allLines {
+		return tailStart{}, nil
+	}
 	last := true
 	for end, step := file.Size(), int64(4<<10); end > 0; end, step = end-step, min(2*step, 256<<10) {
 		blocks, err := countNewlines(file, max(end-step, 0), end)
@@ -113,14 +164,15 @@ func findLastLines(file *io.SectionReader, lines int64) (tailStart, error) {
 		for i := len(blocks) - 1; i >= 0; i-- {
 			b := blocks[i]
 			if last && lines == 0 {
-				return tailStart{state: stream.InsideStream(b.start), none: true}, nil
+				return tailStart{state: stream.InsideStream(b.start), block: b.landmark, none: true}, nil
 			}
 			before := b.newlines // those that a line follows
 			if last && b.endsLine {
 				before--
 			}
-			if last = false; before >= lines {
-				return tailStart{state: stream.InsideStream(b.start), newlines: before - lines + 1}, nil
+			last = false
+			if before >= lines {
+				return tailStart{state: stream.InsideStream(b.start), block: b.landmark, newlines: before - lines + 1}, nil
 			}
 			lines -= before
 		}
@@ -142,7 +194,7 @@ func countNewlines(file io.ReaderAt, from, to int64) (blocks []countedBlock, err
 			return nil, err
 		}
 		if f.Block != nil && f.Start < walker.Limit {
-			b := countedBlock{start: f.Start}
+			b := countedBlock{landmark: landmarkOf(f.Part)}
 			for data := f.Block.Peek(); len(data) > 0; data = f.Block.Peek() {
 				b.newlines, b.endsLine = b.newlines+int64(bytes.Count(data, []byte("\n"))), data[len(data)-1] == '\n'
 				f.Block.Skip(len(data))
@@ -155,37 +207,23 @@ func countNewlines(file io.ReaderAt, from, to int64) (blocks []countedBlock, err
 	}
 }
 
-func (j *tailJob) copyFrom(c console, in *files.Input, source io.ReaderAt, size int64, start tailStart) error {
-	out := bufio.NewWriter(c.out)
-	follower := stream.NewFollower(source, 0, start.state)
+// An outputError tells a failure to write from the end of the input.
+type outputError struct{ error }
+
+// copyBlocks writes the data of the parts that next yields, from s on. It returns
+// the error that ends them, or an outputError.
+func (s *tailStart) copyBlocks(dst io.Writer, next func() (stream.Part, error)) error {
+	out := bufio.NewWriter(dst)
 	for {
-		part, ending := follower.Next()
-		if ending == nil {
-			if err := start.writeRest(out, part.Block); err != nil {
-				return err
+		part, ending := next()
+		if ending != nil {
+			if err := out.Flush(); err != nil {
+				return outputError{err}
 			}
-			continue
+			return ending
 		}
-		if err := out.Flush(); err != nil {
-			return err
-		}
-		verified := follower.State().Offset
-		switch {
-		case j.follow && (ending == io.EOF || ending == io.ErrUnexpectedEOF):
-			if err := awaitChange(in, (verified+7)/8); err != nil {
-				return files.About(in.Name, err)
-			}
-		case ending == io.EOF:
-			return nil
-		case ending == bzip2.ErrTrailingData:
-			c.warnOfTrailingData("tail", in)
-			return nil
-		case ending == io.ErrUnexpectedEOF && verified == size*8:
-			// A download hardly ever stops on a block's last bit, but a flush does.
-			c.say("tail", "%s: the last stream is still open", in.Name)
-			return nil
-		default:
-			return in.ExplainAt(ending, (verified+7)/8)
+		if err := s.writeRest(out, part.Block); err != nil {
+			return outputError{err}
 		}
 	}
 }
@@ -198,33 +236,16 @@ func (s *tailStart) writeRest(out io.Writer, b *block.Block) error {
 	}
 	for data := b.Peek(); len(data) > 0; data = b.Peek() {
 		b.Skip(len(data))
-		for found := true; s.newlines > 0 && found; {
-			if _, data, found = bytes.Cut(data, []byte("\n")); found {
+		for s.newlines > 0 && len(data) > 0 {
+			_, rest, found := bytes.Cut(data, []byte("\n"))
+			if found {
 				s.newlines--
 			}
+			data = rest
 		}
 		if _, err := out.Write(data); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// awaitChange returns once the file is worth reading again. It compares with in.Info,
-// which is from before the last read, so that no change is missed.
-func awaitChange(in *files.Input, verified int64) error {
-	for {
-		waitForGrowth()
-		info, err := in.File.Stat()
-		if err != nil {
-			return err
-		}
-		if info.Size() < verified {
-			return fmt.Errorf("truncated to %d bytes while it was being followed", info.Size())
-		}
-		if info.Size() != in.Info.Size() || !info.ModTime().Equal(in.Info.ModTime()) {
-			in.Info = info
-			return nil
-		}
-	}
 }

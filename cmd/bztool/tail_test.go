@@ -6,12 +6,15 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
+	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -124,14 +127,130 @@ func TestTailFollowsThroughACrash(t *testing.T) {
 		},
 		func() error { return log.Truncate(0) },
 	}
-	defer func(wait func()) { waitForGrowth = wait }(waitForGrowth)
-	waitForGrowth = func() {
-		if err := steps[0](); err != nil {
-			t.Fatal(err)
-		}
-		steps = steps[1:]
-	}
+	betweenPolls(t, steps...)
 	if got := runOnFile(nil, "tail", "-f", "-n0", path).expect(t, exitFailure, "truncated to 0 bytes"); string(got) != "one\ntwo\nrestarted\n" {
 		t.Errorf("got %q", got)
 	}
+}
+
+// betweenPolls has tail take the next step in place of each wait.
+func betweenPolls(t *testing.T, steps ...func() error) {
+	wait := waitForGrowth
+	t.Cleanup(func() { waitForGrowth = wait })
+	waitForGrowth = func() {
+		if len(steps) == 0 {
+			t.Fatal("tail still waits after the last step")
+		}
+		testenv.WantErr(t, steps[0](), nil)
+		steps = steps[1:]
+	}
+}
+
+func closedLog(t *testing.T, texts ...string) []byte {
+	file, _ := flushedLog(t, texts...)
+	return file
+}
+
+// overwrite returns a step that truncates or creates a file, and fills it.
+func overwrite(path string, parts ...[]byte) func() error {
+	return func() error { return os.WriteFile(path, slices.Concat(parts...), 0o666) }
+}
+
+func extend(path string, data []byte) func() error {
+	return func() error {
+		f, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+		if err != nil {
+			return err
+		}
+		_, err = f.Write(data)
+		return errors.Join(err, f.Close())
+	}
+}
+
+func idle() error { return nil }
+
+// junk after the last stream ends a tail that follows.
+var junk = []byte("junk")
+
+func TestTailNoticesTruncationAfterRegrowth(t *testing.T) {
+	aaa, bbb, ccc, empty := closedLog(t, "aaa\n"), closedLog(t, "bbb\n"), closedLog(t, "ccc\n"), closedLog(t)
+	if len(aaa) != len(bbb) || len(aaa) != len(ccc) {
+		t.Fatal("the streams differ in length")
+	}
+	open, size := flushedLog(t, "aaa\n")
+	for name, c := range map[string]struct {
+		before, after    [][]byte
+		first, following string
+	}{
+		"to the middle of a block": {[][]byte{aaa}, [][]byte{closedLog(t, "a line that is longer\n")}, "aaa\n", "a line that is longer\n"},
+		"to a stream's start":      {[][]byte{aaa}, [][]byte{bbb, ccc}, "aaa\n", "bbb\nccc\n"},
+		"to the same size":         {[][]byte{aaa}, [][]byte{bbb}, "aaa\n", "bbb\n"},
+		"with the same start":      {[][]byte{aaa, bbb, empty}, [][]byte{aaa, ccc, empty, bbb}, "aaa\nbbb\n", "aaa\nccc\nbbb\n"},
+		"with the same end":        {[][]byte{aaa, bbb}, [][]byte{ccc, bbb, aaa}, "aaa\nbbb\n", "ccc\nbbb\naaa\n"},
+		"in an open stream":        {[][]byte{open[:size]}, [][]byte{closedLog(t, "bbb\n", "ccc\n")}, "aaa\n", "bbb\nccc\n"},
+		"after an empty stream":    {[][]byte{empty}, [][]byte{bbb}, "", "bbb\n"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			path := storeSourceFile(t, slices.Concat(c.before...))
+			betweenPolls(t, overwrite(path, c.after...))
+			testenv.SameBytes(t, runOnFile(nil, "tail", "-f", path).expect(t, exitFailure, "truncated"), []byte(c.first))
+
+			path = storeSourceFile(t, slices.Concat(c.before...))
+			betweenPolls(t, overwrite(path, c.after...), extend(path, junk))
+			testenv.SameBytes(t, runOnFile(nil, "tail", "-F", path).expect(t, 0, "starting over"), []byte(c.first+c.following))
+		})
+	}
+}
+
+// While tail waits for its output, it does not poll.
+func TestTailNoticesTruncationBetweenReads(t *testing.T) {
+	path := storeSourceFile(t, closedLog(t, "aaa\n"))
+	in, err := files.Open(path)
+	testenv.WantErr(t, err, nil)
+	defer in.Close()
+	file := followedFile{in: in}
+	file.startAt(tailStart{})
+	_, err = file.next()
+	testenv.WantErr(t, err, nil)
+	testenv.WantErr(t, overwrite(path, closedLog(t, "bbb\n"), closedLog(t, "ccc\n"))(), nil)
+	if _, err := file.ReadAt(make([]byte, 10), 50); !errors.Is(err, errTruncated) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestTailFinishesARenamedFileFirst(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("an open file cannot be renamed")
+	}
+	old, open := flushedLog(t, "one\n", "two\n", "three\n")
+	for name, c := range map[string]struct {
+		last          []byte
+		message, want string
+	}{
+		"closed":    {old[open-5:], "starting over", "one\ntwo\nthree\n"},
+		"left open": {old[open-5 : open], "starting over", "one\ntwo\nthree\n"},
+		"torn":      {old[open-5 : open-4], "cut off", "one\ntwo\n"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			path := storeSourceFile(t, old[:open/2])
+			many := strings.Repeat("new\n", 20) // more than tail's ten lines
+			betweenPolls(t,
+				func() error { return os.Rename(path, path+".1") },
+				overwrite(path),
+				idle, // the writer has yet to be told
+				extend(path+".1", old[open/2:open-5]),
+				func() error { return errors.Join(extend(path+".1", c.last)(), extend(path, closedLog(t, many))()) },
+				idle,
+				extend(path, junk),
+			)
+			testenv.SameBytes(t, runOnFile(nil, "tail", "-F", path).expect(t, 0, c.message), []byte(c.want+many))
+		})
+	}
+}
+
+func TestTailWaitsForAFileByName(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "app.log.bz2")
+	runOnFile(nil, "tail", "-f", path).expect(t, exitFailure, "app.log.bz2")
+	betweenPolls(t, idle, overwrite(path, closedLog(t, "one\n", "two\n"), junk))
+	testenv.SameBytes(t, runOnFile(nil, "tail", "-F", "-n1", path).expect(t, 0, "waiting"), []byte("one\ntwo\n"))
 }

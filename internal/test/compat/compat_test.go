@@ -18,8 +18,15 @@ import (
 
 var releaseTree = flag.String("release", "", "the `folder` with the sources of the release to compare with")
 
-// A version is the folder of one tree's gbzip2 and bztool.
+// A version is the folder of one tree's programs.
 type version string
+
+// isFirstRelease reports whether a tree is from before the tar index, the wzip index,
+// block index 2, and the flags that came with them.
+func isFirstRelease(tree string) bool {
+	_, err := os.Stat(filepath.Join(tree, "bztar"))
+	return err != nil
+}
 
 func TestAgainstRelease(t *testing.T) {
 	if *releaseTree == "" {
@@ -29,14 +36,24 @@ func TestAgainstRelease(t *testing.T) {
 	t.Run("StoredFiles", func(t *testing.T) { testStoredFiles(t, release, current) })
 
 	fixture := newFixture(t, release)
-	t.Run("CommandLines", func(t *testing.T) { testCommandLines(t, fixture, release, current) })
+	t.Run("CommandLines", func(t *testing.T) { testCommandLines(t, firstCommandLines, fixture, release, current) })
 	t.Run("Flags", func(t *testing.T) { testFlags(t, release, current) })
 	t.Run("JSON", func(t *testing.T) { testJSON(t, fixture, release, current) })
+	if isFirstRelease(*releaseTree) {
+		return
+	}
+	t.Run("SecondCommandLines", func(t *testing.T) { testCommandLines(t, secondCommandLines, fixture, release, current) })
+	t.Run("StoredIndexes", func(t *testing.T) { testStoredIndexes(t, release, current) })
 }
 
 func build(t *testing.T, tree string) version {
 	folder := t.TempDir()
 	testenv.Run(t, nil, "go", "build", "-C", tree, "-trimpath", "-buildvcs=false", "-o", folder, "./cmd/gbzip2", "./cmd/bztool")
+	if !isFirstRelease(tree) {
+		// Named as a file, it is built with the packages of the tree.
+		source := filepath.Join(testenv.Root(), "internal", "test", "compat", "testdata", "checkpoint.go")
+		testenv.Run(t, nil, "go", "build", "-C", tree, "-trimpath", "-buildvcs=false", "-o", folder, source)
+	}
 	for _, alias := range []string{"bunzip2", "bzcat"} {
 		testenv.WantErr(t, os.Symlink("gbzip2", filepath.Join(folder, alias)), nil)
 	}
@@ -77,6 +94,9 @@ func testStoredFiles(t *testing.T, release, current version) {
 		trip{"gbzip2 -k1 data; bztool index data.bz2", "bztool cat --offset -$(($(wc -c <data))) data.bz2"},
 		trip{"gbzip2 -k9 data; bztool index -o other data.bz2", "bztool cat -i other data.bz2"},
 	)
+	if !isFirstRelease(*releaseTree) {
+		trips = append(trips, trip{"gbzip2 -k1 --rsyncable data", "gbzip2 -dc data.bz2"})
+	}
 	for _, coder := range []string{"gamma", "range", "adaptive"} {
 		for _, size := range []string{"100K", "4M"} {
 			trips = append(trips, trip{fmt.Sprintf("bztool wzip --coder %s -b %s data", coder, size), "bztool wzip -dc data.wz"})

@@ -34,7 +34,7 @@ func newFixture(t *testing.T, release version) string {
 // Both versions must print the same for each line, and leave the same files. So a
 // line discards reports, whose wording may change, and prints the status of a
 // command that is meant to fail.
-var commandLines = []string{
+var firstCommandLines = []string{
 	"gbzip2 data",
 	"gbzip2 -z -k -v data short",
 	"gbzip2 --compress --keep --verbose --best data",
@@ -83,8 +83,26 @@ var commandLines = []string{
 	"bztool wzip -t packed.wz; bztool wzip --test short || echo $?",
 }
 
-func testCommandLines(t *testing.T, fixture string, release, current version) {
-	for _, line := range commandLines {
+// secondCommandLines use what the second release added.
+var secondCommandLines = []string{
+	"gbzip2 -T 2 data; gbzip2 --threads 0 --rsyncable short",
+	"mkdir -p a/b; mv data a; mv short a/b; gbzip2 -r a; ls -R a; gbzip2 -d --recursive a; mv a/data a/b/short .; rm -r a",
+	"gbzip2 -l sound.bz2 >/dev/null; gbzip2 --list damaged.bz2 >/dev/null || echo $?",
+	"for what in man bash zsh fish; do gbzip2 --generate $what >/dev/null; bztool --generate $what >/dev/null; done",
+
+	"bztool tail sound.bz2; bztool tail -n 3 padded.bz2; bztool tail --lines 1 --follow - <sound.bz2",
+	"bztool cat -T 2 --offset 1.5K --length 1KB indexed.bz2; bztool cat --jobs 1 --threads 1 --length 1KiB sound.bz2",
+
+	"tar -c data short | gbzip2 >a.tbz; bztool ls a.tbz; bztool cat --member short a.tbz; bztool cat -m none a.tbz || echo $?; rm a.tbz",
+	"tar -c data short | gbzip2 >a.tbz; bztool index --tar a.tbz; bztool cat -m data --offset -10 a.tbz; rm a.tbz",
+
+	"bztool search the packed.wz; bztool search -c the packed.wz; bztool search -b the packed.wz",
+	"bztool wzip --index packed.wz; bztool search --count --index packed.wz.wzi e packed.wz; bztool search -- -absent- packed.wz || echo $?",
+	"bztool wzip --index -T 2 data; bztool search --byte-offset ' a' data.wz; bztool search a missing.wz || echo $?",
+}
+
+func testCommandLines(t *testing.T, lines []string, fixture string, release, current version) {
+	for _, line := range lines {
 		t.Run(line, func(t *testing.T) {
 			want, got := copyOf(t, fixture), copyOf(t, fixture)
 			wantOutput := release.run(t, want, line)
@@ -111,7 +129,7 @@ func contents(t *testing.T, folder string) map[string]string {
 		name := entry.Name()
 		data, err := os.ReadFile(filepath.Join(folder, name))
 		testenv.WantErr(t, err, nil)
-		if slices.Contains([]string{".bzi", ".wz", ".html"}, filepath.Ext(name)) {
+		if slices.Contains([]string{".bzi", ".bzt", ".wz", ".wzi", ".html"}, filepath.Ext(name)) {
 			files[name] = "exists"
 		} else if plain, err := io.ReadAll(bzip2.NewReader(bytes.NewReader(data))); err == nil {
 			files[name] = "bzip2 of " + testenv.Digest(plain)

@@ -4,6 +4,15 @@
 version: 2
 project_name: gbzip2
 
+# A nested module's tag is not the commands' version.
+git:
+  ignore_tags: ["bzbeam/*"]
+
+# GoReleaser matches no pattern against a tag on HEAD itself. A release refuses such a
+# tag. For a snapshot, RawVersion is then 0.0.0, where Version would have the slash.
+snapshot:
+  version_template: "{{ .RawVersion }}-SNAPSHOT-{{ .ShortCommit }}"
+
 before:
   hooks:
     - scripts/release-files build

@@ -3,11 +3,21 @@
 # at fixed versions, and stay out of go.mod.
 
 modules=(. bench bzbeam)
-oldest_go=go1.23.12
+oldest_go=go1.23.12 # used only where it is installed
+current_go=go1.27.3 # fetched, unless the Go in use is as new
 qemu_arm64="'$PWD/.ci/qemu-arm64'" # quoted, since "go test -exec" splits at spaces
 
+# Succeeds if the Go in use is the version $1, such as go1.27, or a later one.
+go_is_at_least() { printf '%s\n' "$1" "$(go env GOVERSION)" | sort -CV; }
+
+# Looks on the PATH and in the module cache, and fetches nothing.
+go_is_installed() { GOPROXY=off GOTOOLCHAIN=$1 go version >/dev/null 2>&1; }
+
 llvm_version=19
-linter_version=2.12.2
+linter_version=2.12.2 # conda-forge has this one built, but it cannot read Go 1.27's packages
+if go_is_at_least go1.27; then
+	linter_version=2.15.0
+fi
 apidiff_version=v0.0.0-20261211212107-2c960c75c82f
 
 tools=${XDG_CACHE_HOME:-$HOME/.cache}/bzip2-ci

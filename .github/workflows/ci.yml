@@ -13,30 +13,27 @@ defaults:
   run:
     shell: bash # with pipefail
 
-env:
-  GO_VERSION: "1.26"
-
 jobs:
   checks:
     runs-on: ubuntu-24.04
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           path: bzip2
-          fetch-depth: 0 # .ci/compat needs the release's commit
+          fetch-depth: 0 # .ci/compat needs the releases' commits
 
       # Optional. Without the corpora, the tests that need them are skipped.
       - name: Fetch the test data
         if: vars.TESTDATA_REPOSITORY != ''
-        uses: actions/checkout@v4
+        uses: actions/checkout@v7
         with:
           repository: ${{ vars.TESTDATA_REPOSITORY }}
           path: shared
 
-      - uses: actions/setup-go@v5
+      - uses: actions/setup-go@v7
         with:
-          go-version: ${{ env.GO_VERSION }}
+          go-version: stable
           cache-dependency-path: bzip2/**/go.sum
 
       # scripts/loopback-only needs a user namespace, which Ubuntu restricts.
@@ -48,6 +45,33 @@ jobs:
       - run: .ci/compat
         working-directory: bzip2
 
+  oldstable:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v7
+
+      - uses: actions/setup-go@v7
+        with:
+          go-version: oldstable
+
+      - run: .ci/run test
+
+  # The version in go.mod, whose assembler lacks some mnemonics.
+  oldest:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v7
+
+      - uses: actions/setup-go@v7
+        with:
+          go-version: "1.23"
+
+      - run: .ci/run cross
+
+      - run: go test -short ./...
+
   # Real processors, where .ci/run has only an emulator.
   arm64:
     strategy:
@@ -57,11 +81,11 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
 
-      - uses: actions/setup-go@v5
+      - uses: actions/setup-go@v7
         with:
-          go-version: ${{ env.GO_VERSION }}
+          go-version: stable
           cache-dependency-path: |
             go.sum
             bench/go.sum

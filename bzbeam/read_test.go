@@ -143,7 +143,8 @@ func TestEveryRecordOnceUnderDynamicSplits(t *testing.T) {
 			fn.MaxLineSize = max(fn.MaxLineSize, len(record))
 		}
 		got, err := readRestlesslyBy(t, fn, r, append(file, compress(t)...))
-		if check(t, err); !slices.Equal(got, want) {
+		check(t, err)
+		if !slices.Equal(got, want) {
 			t.Fatalf("seed %d: got %q, want %q", seed, got, want)
 		}
 	}

@@ -20,30 +20,41 @@ import (
 // that it claims, and the record after each delimiter that starts in them. The range
 // that claims byte 0 owns the first record.
 
+// readBufferSize lets a typical record be found in one call of ReadSlice.
+const readBufferSize = 64 << 10
+
 // readRecords emits the records of the tracker's range.
 func (fn *readFn) readRecords(ctx context.Context, file io.ReaderAt, tracker sdf.RTracker, emit func(string)) error {
 	start := tracker.GetRestriction().(offsetrange.Restriction).Start
-	if start == 0 && !tracker.TryClaim(start) {
-		return nil
+	if start == 0 {
+		ownsFirstRecord := tracker.TryClaim(start)
+		if !ownsFirstRecord {
+			return nil
+		}
 	}
 	delim := fn.Delimiter
 	if len(delim) == 0 {
 		delim = []byte("\n")
 	}
 	blocks := &claimingReader{ctx: ctx, scanner: bzfile.NewScanner(file, start), tracker: tracker, limit: math.MaxInt64}
-	records := recordScanner{r: bufio.NewReaderSize(blocks, 64<<10), delim: delim, maxSize: fn.MaxLineSize}
+	records := recordScanner{r: bufio.NewReaderSize(blocks, readBufferSize), delim: delim, maxSize: fn.MaxLineSize}
 
 	var err error
 	if start > 0 {
-		// The first bytes end an earlier range's record. They are of no use further past
-		// this range than a delimiter that starts in it can reach.
+		// Skip the end of an earlier range's record. Only a delimiter that starts in this
+		// range matters, so the search stops that many bytes past the range.
 		blocks.limit = int64(len(delim) - 1)
 		_, err = records.next(false)
 		blocks.limit = math.MaxInt64
 	}
-	for err == nil && (!blocks.pastEnd || records.offset-int64(len(delim)) < blocks.claimed) {
+	ownsNextRecord := func() bool {
+		lastDelimiter := records.offset - int64(len(delim))
+		return !blocks.pastEnd || lastDelimiter < blocks.claimed
+	}
+	for err == nil && ownsNextRecord() {
 		var record []byte
-		if record, err = records.next(true); err == nil || err == io.EOF && len(record) > 0 {
+		record, err = records.next(true)
+		if err == nil || (err == io.EOF && len(record) > 0) {
 			emit(string(record))
 		}
 	}
@@ -74,16 +85,16 @@ type recordScanner struct {
 	record []byte
 }
 
-// next passes a record, and if keep is set returns it without its delimiter. With an
-// error, it had none. The bytes are valid until the next call.
+// next reads a record, and if keep is set returns it without its delimiter. An error
+// means that the data ended, or failed, before a delimiter. The bytes are valid until the next call.
 func (s *recordScanner) next(keep bool) ([]byte, error) {
 	s.record = s.record[:0]
 	for {
-		piece, err := s.r.ReadSlice(s.delim[len(s.delim)-1])
-		s.offset += int64(len(piece))
-		s.record = append(s.record, piece...)
+		chunk, err := s.r.ReadSlice(s.delim[len(s.delim)-1])
+		s.offset += int64(len(chunk))
+		s.record = append(s.record, chunk...)
 		record, ended := bytes.CutSuffix(s.record, s.delim)
-		ended = ended || err != nil && err != bufio.ErrBufferFull
+		ended = ended || (err != nil && err != bufio.ErrBufferFull)
 		size := len(record)
 		if !ended {
 			size -= len(s.delim) - 1 // these may be the start of the delimiter
@@ -114,7 +125,8 @@ type claimingReader struct {
 
 func (r *claimingReader) Read(p []byte) (int, error) {
 	for !r.pastEnd || r.beyond < r.limit {
-		if n, err := r.scanner.Read(p); err != io.EOF {
+		n, err := r.scanner.Read(p)
+		if err != io.EOF {
 			if r.pastEnd {
 				r.beyond += int64(n)
 			}
@@ -137,12 +149,12 @@ func (r *claimingReader) nextBlock() error {
 	case err == io.EOF:
 		// A tracker is done only when a claim has reached its end.
 		r.pastEnd = !r.tracker.TryClaim(r.tracker.GetRestriction().(offsetrange.Restriction).End)
-	case err != nil:
-	case r.tracker.TryClaim(b.Start / 8):
-		r.claimed += b.Size
-		blocksRead.Inc(r.ctx, 1)
-	default:
-		r.pastEnd = true
+	case err == nil:
+		r.pastEnd = !r.tracker.TryClaim(b.Start / 8) // Start counts bits
+		if !r.pastEnd {
+			r.claimed += b.Size
+			blocksRead.Inc(r.ctx, 1)
+		}
 	}
 	return err
 }

@@ -46,7 +46,7 @@ const defaultShards = 8
 // Every shard is written, even if it has no line, and replaces any file of its name.
 // It is either whole or absent: it is written in a hidden folder and then renamed.
 // On a file system that cannot rename, such as S3, it is uploaded under its own name,
-// and a failure aborts the upload.
+// and a failure aborts the upload. A shard on S3 has at most 10,000 parts of 5 MiB.
 func Write(s beam.Scope, prefix string, lines beam.PCollection) beam.PCollection {
 	return WriteConfig{}.Write(s, prefix, lines)
 }
@@ -75,7 +75,9 @@ func (c WriteConfig) Write(s beam.Scope, prefix string, lines beam.PCollection) 
 type dealFn struct{ Shards int }
 
 func (fn *dealFn) ProcessElement(line string) (shard int, text []byte) {
-	return rand.IntN(fn.Shards), append(append(make([]byte, 0, len(line)+1), line...), '\n')
+	text = make([]byte, 0, len(line)+1)
+	text = append(text, line...)
+	return rand.IntN(fn.Shards), append(text, '\n')
 }
 
 // An allShardsFn gives each shard an empty text, so that none is left out.
@@ -124,7 +126,8 @@ func (fn *writeFn) compress(w io.Writer, texts func(*[]byte) bool) error {
 	if err != nil {
 		return err
 	}
-	for text := []byte(nil); texts(&text); {
+	var text []byte
+	for texts(&text) {
 		if _, err := z.Write(text); err != nil {
 			return err
 		}
@@ -150,23 +153,25 @@ func writeAndRename(ctx context.Context, fs filesystem.Interface, renamer filesy
 // writeFile makes a file, or leaves none if write fails. That includes a panic, which is
 // how Beam's iterators report errors.
 func writeFile(ctx context.Context, fs filesystem.Interface, path string, write func(io.Writer) error) (err error) {
-	upload, abort := context.WithCancel(ctx)
-	defer abort()
+	upload, cancel := context.WithCancel(ctx)
+	defer cancel()
 	file, err := fs.OpenWrite(upload, path)
 	if err != nil {
 		return err
 	}
 	var whole bool
 	defer func() {
-		if whole {
-			err = file.Close()
-			return
+		if !whole {
+			cancel() // an object store commits on Close unless the context has ended
 		}
-		// An object store commits on Close unless the context has ended. If it did abort,
-		// a file of that name is another attempt's, and must stay.
-		if abort(); file.Close() == nil {
+		closeErr := file.Close()
+		if closeErr != nil {
+			// Nothing was committed, so a file of that name is another attempt's, and must stay.
+			abortS3Upload(ctx, fs, path, closeErr)
+		} else if !whole {
 			remove(ctx, fs, path)
 		}
+		err = cmp.Or(err, closeErr)
 	}()
 	err = write(file)
 	whole = err == nil

@@ -105,19 +105,20 @@ func (u *upload) Close() error {
 	return nil
 }
 
-// writeLine writes a shard of one line, and calls last when it asks for another.
-func writeLine(t *testing.T, prefix string, last func()) (err error) {
+// writeShard writes a shard of one text, and calls last when it asks for another.
+func writeShard(ctx context.Context, prefix string, only []byte, last func()) (err error) {
 	defer func() {
 		if value := recover(); value != nil {
 			err = fmt.Errorf("panic: %v", value)
 		}
 	}()
 	var calls int
-	_, err = (&writeFn{Prefix: prefix, Shards: 1}).ProcessElement(t.Context(), 0, func(text *[]byte) bool {
-		if calls++; calls > 1 {
+	_, err = (&writeFn{Prefix: prefix, Shards: 1}).ProcessElement(ctx, 0, func(text *[]byte) bool {
+		calls++
+		if calls > 1 {
 			last()
 		}
-		*text = []byte("line\n")
+		*text = only
 		return calls == 1
 	})
 	return err
@@ -140,7 +141,7 @@ func TestShardOnAStoreThatCannotRename(t *testing.T) {
 		"no way to abort it": {objectStore{ignoresCancel: true}, fail, map[string][]byte{}, true},
 	} {
 		theStore, c.store.objects = &c.store, map[string][]byte{path: []byte("earlier")}
-		err := writeLine(t, "store://bucket/out", c.last)
+		err := writeShard(t.Context(), "store://bucket/out", []byte("line\n"), c.last)
 		if diff := cmp.Diff(c.want, theStore.objects); diff != "" || (err != nil) != c.fails {
 			t.Errorf("%s: got %v; objects (-want +got):\n%s", name, err, diff)
 		}
@@ -150,7 +151,7 @@ func TestShardOnAStoreThatCannotRename(t *testing.T) {
 func TestUnfinishedShardIsNotReadAndNotLeft(t *testing.T) {
 	folder := t.TempDir()
 	var seen int
-	err := writeLine(t, filepath.Join(folder, "out"), func() {
+	err := writeShard(t.Context(), filepath.Join(folder, "out"), []byte("line\n"), func() {
 		for _, glob := range []string{"*", "*/*", "*.bz2", "*/*.bz2"} {
 			paths, err := filepath.Glob(filepath.Join(folder, glob))
 			check(t, err)

@@ -1,5 +1,5 @@
 // Package loopback guards the tests that start prism, which listens on all
-// interfaces and runs what it is sent.
+// interfaces and runs what it is sent, and those that run the AWS SDK.
 package loopback
 
 import (

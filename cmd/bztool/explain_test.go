@@ -79,7 +79,8 @@ func TestExplainTakesAFileNameAsText(t *testing.T) {
 	stdout, stderr := bztool(t, "", 0, "explain", "explain.go")
 	mustMention(t, stdout, "input    explain.go\n")
 	mustMention(t, stderr, "--file")
-	if _, stderr = bztool(t, "", 0, "explain", "banana"); stderr != "" {
+	_, stderr = bztool(t, "", 0, "explain", "banana")
+	if stderr != "" {
 		t.Errorf("got %q", stderr)
 	}
 }

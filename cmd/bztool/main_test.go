@@ -83,7 +83,8 @@ func TestCommandLineMistakes(t *testing.T) {
 		{[]string{"study", "-", "missing"}, exitFailure, "missing"},
 	} {
 		stdout, stderr := bztool(t, "", test.status, test.args...)
-		if mustMention(t, stderr, test.message); stdout != "" {
+		mustMention(t, stderr, test.message)
+		if stdout != "" {
 			t.Errorf("%q wrote %q", test.args, stdout)
 		}
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
+	"github.com/bzip2/bzip2/internal/wzipconst"
 	"github.com/bzip2/bzip2/wzip"
 )
 
@@ -24,8 +25,6 @@ const (
 	exitNoMatch = 1
 	exitTrouble = 2
 )
-
-const maxSearchPattern = 4096
 
 func init() {
 	commands["search"] = command{
@@ -61,8 +60,8 @@ func (j *searchJob) run(c console, args []string) error {
 	switch {
 	case len(args) != 2:
 		return usageError("give one pattern and one file")
-	case len(args[0]) < 1 || len(args[0]) > maxSearchPattern:
-		return usageError(fmt.Sprintf("the pattern has %d bytes: want 1 to %d", len(args[0]), maxSearchPattern))
+	case len(args[0]) < 1 || len(args[0]) > wzipconst.MaxPatternLen:
+		return usageError(fmt.Sprintf("the pattern has %d bytes: want 1 to %d", len(args[0]), wzipconst.MaxPatternLen))
 	case j.count && j.offsets:
 		return usageError("--count does not go with --byte-offset")
 	}
@@ -91,7 +90,8 @@ func (j *searchJob) search(c console, pattern []byte, path string) (found bool, 
 		return false, err
 	}
 	if index == nil {
-		if index, err = wzip.BuildIndex(io.NewSectionReader(file, 0, file.Size()), wzipReaderConfig(*j.workers)); err != nil {
+		index, err = wzip.BuildIndex(io.NewSectionReader(file, 0, file.Size()), wzipReaderConfig(*j.workers))
+		if err != nil {
 			return false, explainIndexing(in, err)
 		}
 		if path != "-" {
@@ -99,7 +99,8 @@ func (j *searchJob) search(c console, pattern []byte, path string) (found bool, 
 		}
 	}
 
-	out := bufio.NewWriterSize(c.out, 64<<10)
+	const pipeSize = 64 << 10 // on Linux
+	out := bufio.NewWriterSize(c.out, pipeSize)
 	found, err = j.print(out, index.Open(file), pattern, terminal.Is(c.out))
 	// If a write failed, so does Flush. Any other error is the input's.
 	if err := out.Flush(); err != nil {
@@ -142,11 +143,13 @@ func (j *searchJob) print(out *bufio.Writer, text *wzip.Text, pattern []byte, es
 	}
 	printer := lines.NewPrinter(out, text, text.Size(), escape)
 	for offset, err := range text.Find(pattern) {
-		switch found = true; {
-		case err != nil:
-		case j.offsets:
+		if err != nil {
+			return false, err
+		}
+		found = true
+		if j.offsets {
 			_, err = out.Write(append(strconv.AppendInt(out.AvailableBuffer(), offset, 10), '\n'))
-		default:
+		} else {
 			err = printer.Print(offset, offset+int64(len(pattern)))
 		}
 		if err != nil {

@@ -47,8 +47,8 @@ type studyOptions struct {
 	workers       *workers.Count
 }
 
-// studyJob is one worker of a study. By default there are at most maxStudyWorkers,
-// since each takes much memory.
+// studyJob is one worker of a study: the experiments on a block, and a worker of each
+// higher effort. That is much memory, so by default there are at most maxStudyWorkers.
 var studyJob = workers.Job{Memory: 100e6}
 
 const maxStudyWorkers = 8
@@ -64,7 +64,8 @@ func (o *studyOptions) run(c console, paths []string) error {
 	}
 	var out *safefile.File
 	if o.page != "" {
-		if out, err = files.Create(o.page, files.CreateOptions{Force: o.force}, inputs...); err != nil {
+		out, err = files.Create(o.page, files.CreateOptions{Force: o.force}, inputs...)
+		if err != nil {
 			return err
 		}
 		defer out.Discard()

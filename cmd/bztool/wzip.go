@@ -14,6 +14,7 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/flagvalue"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
+	"github.com/bzip2/bzip2/internal/wzipconst"
 	"github.com/bzip2/bzip2/wzip"
 )
 
@@ -47,15 +48,11 @@ Examples:
 
 var wzipCoders = map[string]wzip.Coder{"gamma": wzip.Gamma, "range": wzip.Range, "adaptive": wzip.Adaptive}
 
-const (
-	wzipMaxBlockSize = 16 << 20
+// wzipMemoryBudget limits the workers, unless the user gives their number.
+const wzipMemoryBudget = 4 << 30
 
-	// wzipMemoryBudget limits the workers, unless the user gives their number.
-	wzipMemoryBudget = 4 << 30
-
-	// A worker's memory for each byte of a block, from package wzip's documentation.
-	wzipWriterMemory, wzipReaderMemory = 26, 14
-)
+// mebibytes spells a size as a flag takes it.
+func mebibytes(size int) string { return fmt.Sprintf("%dM", size>>20) }
 
 // wzipWorkers returns how many workers to start that each take so much memory.
 func wzipWorkers(count workers.Count, memory int64) int {
@@ -68,7 +65,7 @@ func wzipWorkers(count workers.Count, memory int64) int {
 
 // wzipReaderConfig allows for the largest blocks, since any block of a file may be one.
 func wzipReaderConfig(count workers.Count) wzip.ReaderConfig {
-	return wzip.ReaderConfig{Concurrency: wzipWorkers(count, wzipReaderMemory*wzipMaxBlockSize)}
+	return wzip.ReaderConfig{Concurrency: wzipWorkers(count, wzipconst.ReaderMemory*wzipconst.MaxBlockSize)}
 }
 
 type wzipJob struct {
@@ -91,14 +88,18 @@ func setUpWzip(flags *pflag.FlagSet) func(console, []string) error {
 	flags.BoolVarP(&j.quiet, "quiet", "q", false, "show no progress bar")
 	coder := flagvalue.Choice{Value: "gamma", Words: []string{"gamma", "range", "adaptive"}}
 	flags.Var(&coder, "coder", "`NAME` of the coder: gamma (fastest, searchable), range or adaptive (smallest)")
-	blockSize := flags.StringP("block-size", "b", "4M", "`SIZE` of a block in bytes, up to 16M")
+	largest := mebibytes(wzipconst.MaxBlockSize)
+	blockSize := flags.StringP("block-size", "b", mebibytes(wzipconst.DefaultBlockSize), "`SIZE` of a block in bytes, up to "+largest)
 
 	return func(c console, paths []string) error {
+		j.console = c
+		j.decompress = j.decompress || j.test
+		j.config.Coder = wzipCoders[coder.Value]
 		var size flagvalue.Size
-		j.console, j.decompress, j.config.Coder = c, j.decompress || j.test, wzipCoders[coder.Value]
+		sizeErr := size.Set(*blockSize)
 		switch {
-		case size.Set(*blockSize) != nil || size < 1 || size > wzipMaxBlockSize:
-			return usageError(fmt.Sprintf("invalid block size %q: want 1 to 16M, such as 900000, 512K or 8M", *blockSize))
+		case sizeErr != nil || size < 1 || size > wzipconst.MaxBlockSize:
+			return usageError(fmt.Sprintf("invalid block size %q: want 1 to %s, such as 900000, 512K or 8M", *blockSize, largest))
 		case flags.Changed("output") && j.output == "":
 			return usageError("--output needs a file name")
 		case j.output != "" && (j.toStdout || j.test):
@@ -151,18 +152,19 @@ func (j *wzipJob) convert(path string) error {
 	}
 
 	// An action turns the input into the output, whose name follows from path.
-	action, name := j.compress, path+wzipSuffix
+	action, name := j.compressTo, path+wzipSuffix
 	switch {
 	case j.test:
-		return j.expand(io.Discard, in)
+		return j.decompressTo(io.Discard, in)
 	case j.decompress:
-		action, name = j.expand, strings.TrimSuffix(path, wzipSuffix)
+		action, name = j.decompressTo, strings.TrimSuffix(path, wzipSuffix)
 	case j.index && (hasWzipSuffix(path) || startsAsWzip(in)):
 		action, name = j.saveIndex, path+wzipIndexSuffix
 	case j.index:
 		return j.compressAndIndex(j.outputName(path, name), in)
 	}
-	switch name = j.outputName(path, name); {
+	name = j.outputName(path, name)
+	switch {
 	case name == "-" && !j.decompress && !j.force && terminal.Is(j.out):
 		return errors.New("compressed data is not written to a terminal: redirect it, or use --force")
 	case name != "-" && j.decompress && j.output == "" && !hasWzipSuffix(path):
@@ -185,14 +187,14 @@ func hasWzipSuffix(path string) bool {
 
 // startsAsWzip looks at the version too, so that a text may start with "WZIP".
 func startsAsWzip(in *files.Input) bool {
-	const start = "WZIP\x01"
+	const start = wzipconst.Magic + string(rune(wzipconst.Version))
 	return strings.HasPrefix(string(in.Peek(len(start))), start)
 }
 
 // outputName returns the name that the flags choose for the output of path, with
 // "-" for standard output.
 func (j *wzipJob) outputName(path, usual string) string {
-	if j.toStdout || j.output == "" && path == "-" {
+	if j.toStdout || (j.output == "" && path == "-") {
 		return "-"
 	}
 	return cmp.Or(j.output, usual)
@@ -215,9 +217,9 @@ func isTerminal(out io.Writer) bool {
 	return ok && terminal.Is(standard.Writer)
 }
 
-func (j *wzipJob) compress(out io.Writer, in *files.Input) error {
+func (j *wzipJob) compressTo(out io.Writer, in *files.Input) error {
 	config := j.config
-	config.Concurrency = wzipWorkers(*j.workers, wzipWriterMemory*int64(config.BlockSize))
+	config.Concurrency = wzipWorkers(*j.workers, wzipconst.WriterMemory*int64(config.BlockSize))
 	return j.compressWith(config, out, in)
 }
 
@@ -234,8 +236,8 @@ func (j *wzipJob) compressWith(config wzip.WriterConfig, out io.Writer, in *file
 	})
 }
 
-func (j *wzipJob) expand(out io.Writer, in *files.Input) error {
-	const bufferSize = 256 << 10
+func (j *wzipJob) decompressTo(out io.Writer, in *files.Input) error {
+	const bufferSize = 256 << 10 // makes system calls rare, yet stays in the cache
 	return j.withProgress(in, isTerminal(out), func(source io.Reader) error {
 		// The struct hides out's ReadFrom, which would bring a small buffer of its own.
 		_, err := io.CopyBuffer(struct{ io.Writer }{out}, wzipReaderConfig(*j.workers).NewReader(source), make([]byte, bufferSize))
@@ -286,7 +288,7 @@ func (j *wzipJob) compressAndIndex(name string, in *files.Input) error {
 	defer indexOut.Discard()
 
 	config := j.config
-	config.Concurrency = wzipWorkers(*j.workers, (wzipWriterMemory+wzipReaderMemory)*int64(config.BlockSize))
+	config.Concurrency = wzipWorkers(*j.workers, (wzipconst.WriterMemory+wzipconst.ReaderMemory)*int64(config.BlockSize))
 	compressed, tee := io.Pipe()
 	defer compressed.Close() // which ends the goroutine
 	go func() { tee.CloseWithError(j.compressWith(config, io.MultiWriter(out, tee), in)) }()

@@ -21,7 +21,7 @@ func runWzip(t *testing.T, input []byte, status int, message string, args ...str
 	t.Helper()
 	var out, errOut bytes.Buffer
 	got := run(console{bytes.NewReader(input), &out, &errOut}, append([]string{"wzip"}, args...))
-	if got != status || !strings.Contains(errOut.String(), message) || status == 0 && errOut.Len() > 0 {
+	if got != status || !strings.Contains(errOut.String(), message) || (status == 0 && errOut.Len() > 0) {
 		t.Fatalf("wzip %q: status %d and %q, want %d and %q", args, got, &errOut, status, message)
 	}
 	return out.Bytes()

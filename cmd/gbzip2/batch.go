@@ -1,7 +1,7 @@
 package main
 
 // A small file has too few blocks to occupy the workers, and takes less time than
-// the wait for the disk. So small files go in groups: several are worked on at once,
+// the wait for the disk. So small files go in batches: several are worked on at once,
 // then all outputs are synced together, and only then are the inputs removed. The
 // files, messages and status are those of working on one file after another.
 
@@ -23,9 +23,9 @@ const (
 	// smallSize is the most data in a small file: a few blocks.
 	smallSize = 2 << 20
 
-	// groupSizePerWorker bounds the disk space that a group's outputs take beside
+	// batchSizePerWorker bounds the disk space that a batch's outputs take beside
 	// its inputs, and the work that a signal discards.
-	groupSizePerWorker = 4 * smallSize
+	batchSizePerWorker = 4 * smallSize
 
 	// usualRatio turns a compressed size into a guess at the data's.
 	usualRatio = 4
@@ -33,14 +33,20 @@ const (
 
 // diskWaiters returns how many calls may wait for the disk at once. Each takes a
 // thread, for which a build with cgo reserves a stack and a malloc arena.
-func diskWaiters() int { return workers.Count(32).For(workers.Job{Memory: 72 << 20}) }
+func diskWaiters() int {
+	const (
+		most         = 32                // the depth of a SATA drive's queue
+		stack, arena = 8 << 20, 64 << 20 // glibc's defaults
+	)
+	return workers.Count(most).For(workers.Job{Memory: stack + arena})
+}
 
 // processFiles works on c.inputs. An error says why it did not start.
 func (c *command) processFiles() error {
 	if err := c.checkStdout(); err != nil {
 		return err
 	}
-	maxFiles := safefile.MaxGroup()
+	maxFiles := safefile.MaxBatch()
 	if c.writesData() {
 		maxFiles = 1
 	}
@@ -49,7 +55,7 @@ func (c *command) processFiles() error {
 		if alone {
 			limit = 1
 		}
-		done, again := c.process(c.nextGroup(rest[:min(len(rest), limit)]))
+		done, again := c.process(c.nextBatch(rest[:min(len(rest), limit)]))
 		rest, alone = rest[len(done):], again
 		if len(done) > 0 && c.endsRun(done[len(done)-1].err) && len(rest) > 0 {
 			c.warn("%d of %d files were left as they are, from %s on", len(rest), len(c.inputs), rest[0].name)
@@ -67,23 +73,29 @@ func (c *command) endsRun(err error) bool {
 	return !c.mode.onlyReads() && errors.As(err, new(fatalError))
 }
 
-// nextGroup returns jobs for the first of inputs, and as many more as can go with it.
-func (c *command) nextGroup(inputs []input) (group []*job) {
+// nextBatch returns jobs for the first of inputs, and as many more as can go with it.
+func (c *command) nextBatch(inputs []input) (batch []*job) {
 	var size int64
 	claimed := nameSet{}
 	for _, in := range inputs {
 		j := c.newJob(in)
 		// One job's input or output may be another's, as in "gbzip2 -d a.bz2.bz2 a.bz2".
-		independent := claimed.add(j.name) && (j.outName == "" || claimed.add(j.outName))
+		independent := claimed.add(j.name)
+		if independent && j.outName != "" {
+			independent = claimed.add(j.outName)
+		}
 		own, small := c.dataSize(j)
-		if size += own; len(group) > 0 && (!small || !independent || size > int64(c.workerCount)*groupSizePerWorker) {
+		size += own
+		fits := small && independent && size <= int64(c.workerCount)*batchSizePerWorker
+		if len(batch) > 0 && !fits {
 			break
 		}
-		if group = append(group, j); !small {
+		batch = append(batch, j)
+		if !small {
 			break
 		}
 	}
-	return group
+	return batch
 }
 
 // dataSize guesses how much uncompressed data j has, and reports whether it is small.
@@ -91,7 +103,8 @@ func (c *command) dataSize(j *job) (size int64, small bool) {
 	if j.err != nil {
 		return 0, true
 	}
-	if size = min(j.entry.Size(), smallSize+1); c.mode != compress {
+	size = min(j.entry.Size(), smallSize+1) // so that the product cannot overflow
+	if c.mode != compress {
 		size *= usualRatio
 	}
 	return size, j.entry.Mode().IsRegular() && size <= smallSize
@@ -125,21 +138,22 @@ func (s nameSet) add(path string) bool {
 	return !clash
 }
 
-// process does a group's jobs up to the first that ends the run, and reports on them.
+// process does a batch's jobs up to the first that ends the run, and reports on them.
 // It returns those. If again is set, the next job is to be tried alone: it failed,
 // but perhaps only because the others took the room on the disk.
-func (c *command) process(group []*job) (done []*job, again bool) {
+func (c *command) process(batch []*job) (done []*job, again bool) {
 	defer func() {
-		for _, j := range group {
+		for _, j := range batch {
 			j.close()
 		}
 	}()
-	c.transferAll(group)
-	done = group
-	if i := slices.IndexFunc(group, func(j *job) bool { return c.endsRun(j.err) }); i >= 0 {
-		done = group[:i+1]
-		if again = len(group) > 1 && !errors.As(group[i].err, new(files.DataError)); again {
-			done = group[:i]
+	c.transferAll(batch)
+	done = batch
+	if i := slices.IndexFunc(batch, func(j *job) bool { return c.endsRun(j.err) }); i >= 0 {
+		done = batch[:i+1]
+		again = len(batch) > 1 && !errors.As(batch[i].err, new(files.DataError))
+		if again {
+			done = batch[:i]
 		}
 	}
 	safefile.HoldSignals(func() {
@@ -167,12 +181,12 @@ func (c *command) removeInputs(jobs []*job) {
 }
 
 // transferAll shares the workers among the jobs.
-func (c *command) transferAll(group []*job) {
-	progress := c.startProgress(group)
+func (c *command) transferAll(batch []*job) {
+	progress := c.startProgress(batch)
 	defer progress.Close()
-	parallel.For(len(group), c.workerCount, func(worker, i int) bool {
-		j, coder := group[i], &c.coders[worker]
-		coder.setConcurrency(max(c.workerCount/len(group), 1))
+	parallel.For(len(batch), c.workerCount, func(worker, i int) bool {
+		j, coder := batch[i], &c.coders[worker]
+		coder.setConcurrency(max(c.workerCount/len(batch), 1))
 		if j.err == nil {
 			j.err = c.transfer(j, coder, progress)
 		}

@@ -36,13 +36,15 @@ func (c *coder) setConcurrency(n int) {
 func (c *coder) compress(out io.Writer, in io.Reader) (r result, err error) {
 	if c.writer == nil {
 		config := bzip2.WriterConfig{Level: c.options.level, Effort: c.options.effort, Rsyncable: c.options.rsyncable, Concurrency: c.concurrency}
-		if c.writer, err = config.NewWriter(nil); err != nil {
+		c.writer, err = config.NewWriter(nil)
+		if err != nil {
 			return r, err
 		}
 		c.buffer = make([]byte, readSize)
 	}
 	c.writer.Reset(countingWriter{out, &r.compressedSize})
-	if r.plainSize, err = io.CopyBuffer(c.writer, in, c.buffer); err == nil {
+	r.plainSize, err = io.CopyBuffer(c.writer, in, c.buffer)
+	if err == nil {
 		err = c.writer.Close()
 	}
 	if err != nil {

@@ -42,8 +42,9 @@ func (c *command) hasOneTinyInput() bool {
 	if len(c.inputs) != 1 {
 		return false
 	}
+	const tinySize = 32 << 10 // as a rule one block, whether plain or compressed
 	info, err := os.Stat(c.inputs[0].name)
-	return err == nil && info.Mode().IsRegular() && 0 < info.Size() && info.Size() <= 32<<10
+	return err == nil && info.Mode().IsRegular() && 0 < info.Size() && info.Size() <= tinySize
 }
 
 func isDirectory(name string) bool {

@@ -12,7 +12,7 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
 
-// A job is the work on one input. Its fields are filled from the top down.
+// A job is the work on one input. Its fields are set in the order in which they stand.
 type job struct {
 	name    string
 	entry   fs.FileInfo // in its folder, so a symbolic link is not followed; nil for standard input
@@ -83,7 +83,8 @@ func (c *command) transfer(j *job, coder *coder, progress *terminal.Progress) er
 	if err != nil {
 		return err
 	}
-	switch source := progress.Reader(j.in); c.mode {
+	source := progress.Reader(j.in)
+	switch c.mode {
 	case compress:
 		j.result, err = coder.compress(out, source)
 	case list:
@@ -101,7 +102,8 @@ func (j *job) openInput() (err error) {
 	if j.in != nil {
 		return nil
 	}
-	if j.in, err = files.Open(j.name); err == nil && j.entry.Mode().IsRegular() && !os.SameFile(j.entry, j.in.Info) {
+	j.in, err = files.Open(j.name)
+	if err == nil && j.entry.Mode().IsRegular() && !os.SameFile(j.entry, j.in.Info) {
 		return errReplaced // perhaps by a link, which checkInput has not seen
 	}
 	return err

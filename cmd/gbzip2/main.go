@@ -60,7 +60,8 @@ func main() {
 
 func (c *command) run(args []string) {
 	var err error
-	if c.options, err = parseOptions(c.program, args); err != nil {
+	c.options, err = parseOptions(c.program, args)
+	if err != nil {
 		c.report(fmt.Errorf("%w; try '%s --help'", err, c.program))
 		return
 	}

@@ -24,6 +24,9 @@ const (
 
 func (m mode) onlyReads() bool { return m == test || m == list }
 
+// smallLevel is the highest level under -s, as in bzip2.
+const smallLevel = 2
+
 // options are what the program's name and arguments ask for.
 type options struct {
 	mode    mode
@@ -58,12 +61,12 @@ func parseOptions(program string, args []string) (options, error) {
 	if err := o.parse(args); err != nil {
 		return o, err
 	}
-	o.toStdout = o.toStdout || isCat && len(o.files) > 0
+	o.toStdout = o.toStdout || (isCat && len(o.files) > 0)
 	if o.toStdout && o.mode == test && !o.help && !o.version {
 		return o, errors.New("-c and -t cannot be used together")
 	}
 	if o.small {
-		o.level = min(o.level, 2)
+		o.level = min(o.level, smallLevel)
 		if o.workers == workers.Default {
 			o.workers = 1
 		}
@@ -86,7 +89,8 @@ func (o *options) parse(args []string) error {
 	byName := map[string]flag{}
 	define := func(name, short string, f flag) {
 		byName[name] = f
-		if parser.StringP(name, short, "", ""); f.set != nil {
+		parser.StringP(name, short, "", "")
+		if f.set != nil {
 			parser.Lookup(name).NoOptDefVal = noValue
 		}
 	}

@@ -11,32 +11,32 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
 
-// startProgress starts one bar for a group, under its first name. It returns nil in a
+// startProgress starts one bar for a batch, under its first name. It returns nil in a
 // pipeline, whose other programs may be using the terminal, and when the data itself
 // comes from the terminal or goes there.
-func (c *command) startProgress(group []*job) *terminal.Progress {
-	if c.quiet || !terminal.Is(os.Stderr) || c.writesData() && isLive(os.Stdout) {
+func (c *command) startProgress(batch []*job) *terminal.Progress {
+	if c.quiet || !terminal.Is(os.Stderr) || (c.writesData() && isLive(os.Stdout)) {
 		return nil
 	}
 	var size int64
-	for _, j := range group {
+	for _, j := range batch {
 		if j.err != nil {
 			continue
 		}
-		own, live := j.peek()
+		own, live := j.inputSize()
 		if live {
 			return nil
 		}
 		size += own
 	}
-	progress := terminal.NewProgress(os.Stderr, group[0].name, size)
+	progress := terminal.NewProgress(os.Stderr, batch[0].name, size)
 	c.progress.Store(progress)
 	return progress
 }
 
-// peek returns the size of what j reads, and whether that may be live. Only standard
+// inputSize returns the size of what j reads, and whether that may be live. Only standard
 // input is open yet, so a named character device is taken for a terminal.
-func (j *job) peek() (size int64, live bool) {
+func (j *job) inputSize() (size int64, live bool) {
 	if j.in != nil {
 		return j.in.Size(), isLive(j.in.File)
 	}
@@ -93,7 +93,8 @@ type table struct {
 const tableRow = "%7v %8v %14v %15v %9v  %v\n"
 
 func (t *table) add(name string, r result) {
-	if t.rows++; t.rows == 1 {
+	t.rows++
+	if t.rows == 1 {
 		t.write(fmt.Sprintf(tableRow, "streams", "blocks", "compressed", "uncompressed", "ratio", "name"))
 	}
 	t.write(r.row(terminal.Escape(name)))

@@ -72,10 +72,10 @@ func TestSignalLeavesOldFiles(t *testing.T) {
 }
 
 // The signal is sent once the first output has its name, so the rest must follow.
-func TestSignalWaitsForAGroupsCommit(t *testing.T) {
+func TestSignalWaitsForTheCommitOfABatch(t *testing.T) {
 	dir := t.TempDir()
 	var inputs, outputs []string
-	for i := range min(safefile.MaxGroup(), 100) {
+	for i := range min(safefile.MaxBatch(), 100) {
 		name := fmt.Sprintf("%03d", i)
 		must(t, os.WriteFile(filepath.Join(dir, name), []byte(name), 0o644))
 		inputs, outputs = append(inputs, name), append(outputs, name+".bz2")

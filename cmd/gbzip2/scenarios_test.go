@@ -121,7 +121,7 @@ var sameAsBzip2 = []scenario{
 	{"cat a | bzip2 -c /dev/stdin", "0"},
 	{"umask 077; bzip2 script readonly", "0 -readonly +readonly.bz2 -script +script.bz2"},
 
-	// Files that depend on one another, and so cannot be in one group
+	// Files that depend on one another, and so cannot be in one batch
 	{"bzip2 a a", "1 -a +a.bz2"},
 	{"bzip2 -k a ./a", "1 +a.bz2"},
 	{"ln -s . here; bzip2 -f a here/a b", "1 -a +a.bz2 -b +b.bz2 +here"},

@@ -83,7 +83,7 @@ func keepsPrivacy(f folder) {
 		check(f.onStdin(), 0o600)
 	}
 	// Another group's rights must not pass to ours.
-	if os.Chown(f.path(f.input), -1, 5678) == nil {
+	if err := os.Chown(f.path(f.input), -1, 5678); err == nil {
 		f.succeed("rm " + f.makes + "; chmod 640 IN; " + f.line)
 		if info := f.stat(f.makes); group(info) != 5678 && info.Mode() != 0o600 {
 			f.t.Errorf("group %d gets mode %v", group(info), info.Mode())
@@ -153,7 +153,7 @@ func TestSizes(t *testing.T) {
 		f := newFolder(t, u)
 		with := func(size string) string { return f.succeed(strings.ReplaceAll(u.line, "SIZE", size)) }
 		for size, inBytes := range map[string]string{"1.5K": "1536", "2KiB": "2048", "0.002MB": "2000", "0900": "900"} {
-			if got := with(size); got != with(inBytes) || got == with("1000") {
+			if got, same, other := with(size), with(inBytes), with("1000"); got != same || got == other {
 				t.Errorf("%s: %s is not %s", u.line, size, inBytes)
 			}
 		}

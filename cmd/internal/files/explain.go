@@ -9,6 +9,8 @@ import (
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
+	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/wzipconst"
 	"github.com/bzip2/bzip2/wzip"
 )
 
@@ -94,7 +96,7 @@ func (in *Input) ExplainWzip(err error) error {
 	if !errors.Is(err, io.ErrUnexpectedEOF) && !errors.Is(err, wzip.ErrCorrupt) {
 		return About(in.Name, err)
 	}
-	if err := in.checkStart("wzip", len(wzipMagic), mayBeWzip); err != nil {
+	if err := in.checkStart("wzip", len(wzipconst.Magic), mayBeWzip); err != nil {
 		return err
 	}
 	return in.explainRoughly(err, "; restore it from another copy")
@@ -113,7 +115,7 @@ func (in *Input) explainRoughly(err error, remedy string) error {
 }
 
 // CheckBzip2 returns an error unless in starts with a whole bzip2 header.
-func (in *Input) CheckBzip2() error { return in.checkStart("bzip2", bzip2HeaderSize, MayBeBzip2) }
+func (in *Input) CheckBzip2() error { return in.checkStart("bzip2", stream.HeaderSize, MayBeBzip2) }
 
 func (in *Input) checkStart(format string, headerSize int, agrees func(head []byte) bool) error {
 	head := in.Peek(headerSize)

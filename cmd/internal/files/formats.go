@@ -6,6 +6,7 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/wzipconst"
 )
 
 // A signature tells a kind of file by the bytes at an offset.
@@ -16,6 +17,9 @@ type signature struct {
 }
 
 const downloadAgain = "download it again"
+
+// tarMagicOffset is the place of the magic in a POSIX tar header.
+const tarMagicOffset = 257
 
 // signatures are those of the files most often mistaken for bzip2.
 var signatures = []signature{
@@ -31,8 +35,8 @@ var signatures = []signature{
 	{0, "PK\x07\x08", "in zip format", "try 'unzip'"}, // split
 	{0, "7z\xbc\xaf\x27\x1c", "in 7z format", "try '7z x'"},
 	{0, "Rar!\x1a\x07", "in RAR format", "try 'unrar x'"},
-	{0, wzipMagic, "in wzip format", "try 'bztool wzip -d'"},
-	{257, "ustar", "a tar archive without compression", "try 'tar -xf'"},
+	{0, wzipconst.Magic, "in wzip format", "try 'bztool wzip -d'"},
+	{tarMagicOffset, "ustar", "a tar archive without compression", "try 'tar -xf'"},
 	{0, "version https://git-lfs", "a Git LFS pointer", "try 'git lfs pull'"},
 	{0, "\x00\x00\x00\x00\x00\x00\x00\x00", "zeros at the start, like an unfinished download", downloadAgain},
 }
@@ -66,14 +70,9 @@ func identify(head []byte) string {
 	return ""
 }
 
-const (
-	bzip2HeaderSize = 4
-	wzipMagic       = "WZIP"
-)
-
 // MayBeBzip2 reports whether head agrees with a bzip2 header as far as it goes.
 func MayBeBzip2(head []byte) bool { return stream.StartsStream(head) }
 
 func mayBeWzip(head []byte) bool {
-	return strings.HasPrefix(wzipMagic, string(head[:min(len(head), len(wzipMagic))]))
+	return strings.HasPrefix(wzipconst.Magic, string(head[:min(len(head), len(wzipconst.Magic))]))
 }

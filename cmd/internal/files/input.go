@@ -47,7 +47,8 @@ func Open(path string) (*Input, error) {
 // Stdin returns standard input, r, as an Input. Close leaves r open.
 func Stdin(r io.Reader, name string) (*Input, error) {
 	in := &Input{Name: name, source: r, isStdin: true}
-	if in.File, _ = r.(*os.File); in.File != nil {
+	in.File, _ = r.(*os.File)
+	if in.File != nil {
 		if err := in.stat(); err != nil {
 			return nil, err
 		}
@@ -56,7 +57,8 @@ func Stdin(r io.Reader, name string) (*Input, error) {
 }
 
 func (in *Input) stat() (err error) {
-	if in.Info, err = in.File.Stat(); err == nil && in.Info.IsDir() {
+	in.Info, err = in.File.Stat()
+	if err == nil && in.Info.IsDir() {
 		err = ErrDirectory
 	}
 	return About(in.Name, err)

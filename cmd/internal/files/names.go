@@ -47,7 +47,7 @@ func PlainName(name string) (plain, suffix string) {
 func ReadSidecar(path string) (data []byte, found bool, err error) {
 	data, err = os.ReadFile(path)
 	const windowsInvalidName = syscall.Errno(123) // ERROR_INVALID_NAME
-	tooLong := errors.Is(err, syscall.ENAMETOOLONG) || runtime.GOOS == "windows" && errors.Is(err, windowsInvalidName)
+	tooLong := errors.Is(err, syscall.ENAMETOOLONG) || (runtime.GOOS == "windows" && errors.Is(err, windowsInvalidName))
 	if tooLong || errors.Is(err, fs.ErrNotExist) {
 		return nil, false, nil
 	}

@@ -38,7 +38,7 @@ func TestInt(t *testing.T) {
 		}
 	}
 	for _, text := range []string{"", "1.5", "2K", "99999999999999999999"} {
-		if new(Int).Set(text) == nil {
+		if err := new(Int).Set(text); err == nil {
 			t.Errorf("%q is accepted", text)
 		}
 	}

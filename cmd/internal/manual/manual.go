@@ -58,7 +58,8 @@ func FlagsOf(set *pflag.FlagSet) (flags []Flag) {
 		if p.Shorthand != "" {
 			f.Names = slices.Insert(f.Names, 0, "-"+p.Shorthand)
 		}
-		if f.Value, f.Help = pflag.UnquoteUsage(p); p.NoOptDefVal != "" {
+		f.Value, f.Help = pflag.UnquoteUsage(p)
+		if p.NoOptDefVal != "" {
 			f.Value = ""
 		}
 		if choice, ok := p.Value.(*flagvalue.Choice); ok {
@@ -101,7 +102,9 @@ func writeHanging(b *strings.Builder, label, text string) {
 	const indent, width = 24, 80
 	line := label
 	for i, word := range strings.Fields(text) {
-		if i == 0 && len(line) >= indent || i > 0 && len(line)+1+len(word) >= width {
+		labelTooLong := i == 0 && len(line) >= indent
+		lineFull := i > 0 && len(line)+1+len(word) >= width
+		if labelTooLong || lineFull {
 			b.WriteString(line + "\n")
 			line = ""
 		}

@@ -12,8 +12,13 @@ import (
 func For(n, workers int, do func(worker, i int) bool) {
 	var next atomic.Int64
 	work := func(worker int) {
-		for i := next.Add(1) - 1; i < int64(n); i = next.Add(1) - 1 {
-			if !do(worker, int(i)) {
+		for {
+			i := next.Add(1) - 1
+			if i >= int64(n) {
+				return
+			}
+			more := do(worker, int(i))
+			if !more {
 				next.Store(int64(n))
 			}
 		}

@@ -35,7 +35,7 @@ const setID = fs.ModeSetuid | fs.ModeSetgid
 // applyMode sets the group and the mode, as far as the user and the file system
 // allow. Rights that were meant for one group do not pass to another.
 func (a *attributes) applyMode(f *os.File) {
-	if sys.Chown(f, -1, a.group) != nil {
+	if err := sys.Chown(f, -1, a.group); err != nil {
 		a.mode = forAnyGroup(a.mode) &^ fs.ModeSetgid
 	}
 	_ = sys.Chmod(f, a.mode&^setID)
@@ -44,7 +44,7 @@ func (a *attributes) applyMode(f *os.File) {
 // applyOwner comes last of all: a process that may give a file away may be unable
 // to link, rename or chmod it afterwards. A chown clears the set-ID bits.
 func (a *attributes) applyOwner(f *os.File) {
-	if sys.Chown(f, a.owner, -1) != nil {
+	if err := sys.Chown(f, a.owner, -1); err != nil {
 		a.mode &^= fs.ModeSetuid
 	}
 	if a.mode&setID != 0 {

@@ -11,8 +11,8 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/parallel"
 )
 
-// maxGroup is a number of files past which sharing the waits gains little.
-const maxGroup = 256
+// maxBatch is a number of files past which sharing the waits gains little.
+const maxBatch = 256
 
 // Commit syncs and closes the file and moves it to its path. After an error,
 // no partial file is left.
@@ -117,10 +117,12 @@ func (f *File) takePath() error {
 		if err := f.takeTempPath(link); err != nil {
 			return err
 		}
-	case !f.options.Replace && sys.RenameNew(f.tempPath, f.path) == nil:
+	case !f.options.Replace:
 		// Unlike the check below, this cannot miss a file that appears meanwhile.
-		f.tempPath = ""
-		return nil
+		if err := sys.RenameNew(f.tempPath, f.path); err == nil {
+			f.tempPath = ""
+			return nil
+		}
 	}
 	err := f.checkPath()
 	if err == nil {

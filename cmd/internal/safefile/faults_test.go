@@ -104,7 +104,8 @@ func TestOwnerIsSetLast(t *testing.T) {
 			}
 			return chown(f, owner, group)
 		}
-		if must(t, save(path, Options{Like: readOnlyModel(t)})); givenAway {
+		must(t, save(path, Options{Like: readOnlyModel(t)}))
+		if givenAway {
 			t.Error("the owner was set before the file had its name")
 		}
 	})
@@ -157,7 +158,8 @@ func saveWithFault(t *testing.T, refused []string, turn int, old string) (failed
 		if slices.Contains(refused, call) {
 			return fs.ErrPermission
 		}
-		if turn--; turn != -1 {
+		turn--
+		if turn != -1 {
 			return nil
 		}
 		contents, _ := os.ReadFile(path)
@@ -185,7 +187,8 @@ func saveWithFault(t *testing.T, refused []string, turn int, old string) (failed
 func TestFailedCleanUpKeepsTheCause(t *testing.T) {
 	refuse(t, "OpenUnnamed", "SyncData", "Remove")
 	path := filepath.Join(t.TempDir(), "out")
-	if pathErr := new(fs.PathError); !errors.As(save(path, Options{}), &pathErr) || pathErr.Op != "sync" {
+	err := save(path, Options{})
+	if pathErr := new(fs.PathError); !errors.As(err, &pathErr) || pathErr.Op != "sync" {
 		t.Errorf("got %v", pathErr)
 	}
 	if _, err := os.Lstat(path); err == nil {
@@ -193,21 +196,21 @@ func TestFailedCleanUpKeepsTheCause(t *testing.T) {
 	}
 }
 
-func startGroup(t *testing.T, dir string, n int) (group []*File) {
+func startBatch(t *testing.T, dir string, n int) (batch []*File) {
 	for i := range n {
-		group = append(group, start(t, filepath.Join(dir, fmt.Sprint(i)), Options{}))
+		batch = append(batch, start(t, filepath.Join(dir, fmt.Sprint(i)), Options{}))
 	}
-	return group
+	return batch
 }
 
-func TestGroupIsSyncedBeforeItIsNamed(t *testing.T) {
+func TestBatchIsSyncedBeforeItIsNamed(t *testing.T) {
 	bothWays(t, func(t *testing.T, path string) {
 		var calls []string
 		intercept(t, func(call string) error {
 			if call == "LinkUnnamed" || call == "RenameNew" {
 				call = "name"
 			}
-			if call == "name" || call == "SyncData" || call == "StartWriteback" || call == "Sync" && slices.Contains(calls, "name") {
+			if call == "name" || call == "SyncData" || call == "StartWriteback" || (call == "Sync" && slices.Contains(calls, "name")) {
 				calls = append(calls, call)
 			}
 			if call == "StartWriteback" {
@@ -215,9 +218,9 @@ func TestGroupIsSyncedBeforeItIsNamed(t *testing.T) {
 			}
 			return nil
 		})
-		group := startGroup(t, filepath.Dir(path), 5)
-		group[0].StartSync()
-		n, err := CommitAll(group, 3)
+		batch := startBatch(t, filepath.Dir(path), 5)
+		batch[0].StartSync()
+		n, err := CommitAll(batch, 3)
 		want := []string{"StartWriteback", "SyncData", "name", "Sync"}
 		if runtime.GOOS == "windows" || runtime.GOARCH == "wasm" {
 			want = want[:3] // no folder can be synced
@@ -228,13 +231,13 @@ func TestGroupIsSyncedBeforeItIsNamed(t *testing.T) {
 	})
 }
 
-func TestGroupStopsAtItsFirstFailure(t *testing.T) {
+func TestBatchStopsAtItsFirstFailure(t *testing.T) {
 	bothWays(t, func(t *testing.T, path string) {
 		dir := filepath.Dir(path)
-		group := startGroup(t, dir, 5)
+		batch := startBatch(t, dir, 5)
 		must(t, os.WriteFile(filepath.Join(dir, "2"), []byte("old"), 0o644))
-		must(t, group[3].file.Close())
-		if n, err := CommitAll(group, 3); n != 2 || !errors.Is(err, fs.ErrExist) {
+		must(t, batch[3].file.Close())
+		if n, err := CommitAll(batch, 3); n != 2 || !errors.Is(err, fs.ErrExist) {
 			t.Errorf("got %d and %v", n, err)
 		}
 		wantFolder(t, dir, map[string]string{"0": "new", "1": "new", "2": "old"})

@@ -48,6 +48,8 @@ type File struct {
 	err      error  // why Commit must fail
 }
 
+// writebackSize is how much is written before the disk is told to start on it, so
+// that the final sync has little left to wait for.
 const writebackSize = 8 << 20
 
 var errNotRegular = errors.New("exists and is not a regular file")
@@ -74,7 +76,8 @@ func (f *File) create() (err error) {
 	}
 	if f.options.Like != nil {
 		f.perm = 0o600 // until the data is whole
-		if f.like, err = sys.ReadAttributes(f.options.Like); err != nil {
+		f.like, err = sys.ReadAttributes(f.options.Like)
+		if err != nil {
 			return err
 		}
 	}
@@ -95,8 +98,9 @@ func (f *File) create() (err error) {
 // forAnyGroup returns mode with only those rights of the group and of others that
 // both have, so that nobody gains if the file has another group.
 func forAnyGroup(mode fs.FileMode) fs.FileMode {
-	common := mode & (mode >> 3) & 0o007
-	return mode&^0o077 | common<<3 | common
+	group, others := (mode>>3)&0o7, mode&0o7
+	common := group & others
+	return (mode &^ 0o077) | (common << 3) | common
 }
 
 func (f *File) open() error {
@@ -151,7 +155,8 @@ func (f *File) folder() string {
 // takeTempPath tries random names until claim finds one free. They are short,
 // because the final name may be as long as the system allows.
 func (f *File) takeTempPath(claim func(path string) error) (err error) {
-	for range 100 {
+	const attempts = 100 // only a file system that calls every name taken needs more
+	for range attempts {
 		path := fmt.Sprintf("%s.partial-%08x", f.folder(), rand.Uint32())
 		if err = claim(path); err == nil {
 			f.tempPath = path
@@ -169,7 +174,8 @@ func (f *File) Write(p []byte) (n int, err error) {
 		n, err = sys.Write(f.file, p)
 		f.err = f.pathError("write", err)
 	}
-	if f.dirty += n; f.dirty >= writebackSize {
+	f.dirty += n
+	if f.dirty >= writebackSize {
 		f.StartSync()
 	}
 	return n, f.err
@@ -187,7 +193,8 @@ func (f *File) StartSync() {
 func (f *File) Discard() {
 	unfinished.names.RLock()
 	defer unfinished.names.RUnlock()
-	if unfinished.drop(f) {
+	wasUnfinished := unfinished.drop(f)
+	if wasUnfinished {
 		f.remove()
 		f.err = f.pathError("write", fs.ErrClosed)
 	}

@@ -117,7 +117,8 @@ func TestFailedWriteFailsCommit(t *testing.T) {
 		f := start(t, path, Options{})
 		must(t, f.file.Close())
 		_, err := f.Write([]byte("more"))
-		if pathErr := new(fs.PathError); !errors.As(err, &pathErr) || pathErr.Path != path || f.Commit() != err {
+		commitErr := f.Commit()
+		if pathErr := new(fs.PathError); !errors.As(err, &pathErr) || pathErr.Path != path || commitErr != err {
 			t.Errorf("got %v, want one error from Write and Commit that names %s", err, path)
 		}
 		wantOnly(t, path, "")
@@ -139,7 +140,7 @@ func wantLike(t *testing.T, path string, model *os.File) {
 	got, err := os.Stat(path)
 	must(t, err)
 	hasModes := runtime.GOOS != "wasip1"
-	if hasModes && got.Mode() != want.Mode() || !got.ModTime().Equal(want.ModTime()) {
+	if (hasModes && got.Mode() != want.Mode()) || !got.ModTime().Equal(want.ModTime()) {
 		t.Errorf("got %v, want it like %v", fs.FormatFileInfo(got), fs.FormatFileInfo(want))
 	}
 }

@@ -19,9 +19,9 @@ type registry struct {
 	// takes it exclusively, and so never meets a file halfway.
 	names sync.RWMutex
 
-	mu        sync.Mutex // guards the rest
-	files     map[*File]struct{}
-	lastWords func(os.Signal)
+	mu         sync.Mutex // guards the rest
+	files      map[*File]struct{}
+	beforeExit func(os.Signal)
 }
 
 func (r *registry) add(f *File) {
@@ -41,10 +41,10 @@ func (r *registry) drop(f *File) bool {
 
 // OnSignal sets a function to run after a signal has removed the unfinished
 // files, just before the program exits. It must not use this package.
-func OnSignal(lastWords func(os.Signal)) {
+func OnSignal(beforeExit func(os.Signal)) {
 	unfinished.mu.Lock()
 	defer unfinished.mu.Unlock()
-	unfinished.lastWords = lastWords
+	unfinished.beforeExit = beforeExit
 }
 
 // HoldSignals calls do. A signal that arrives meanwhile takes effect when do has
@@ -76,8 +76,8 @@ var watchSignals = sync.OnceFunc(func() {
 				f.remove()
 			}
 		}
-		if unfinished.lastWords != nil {
-			unfinished.lastWords(s)
+		if unfinished.beforeExit != nil {
+			unfinished.beforeExit(s)
 		}
 		os.Exit(1)
 	}()

@@ -46,17 +46,17 @@ func TestSignalRemovesNamedFiles(t *testing.T) {
 	wantOnly(t, path, "new")
 }
 
-func TestHeldSignalLetsAGroupFinish(t *testing.T) {
+func TestHeldSignalLetsABatchFinish(t *testing.T) {
 	path := signalledChild(t, func(path string) {
-		group := startGroup(t, filepath.Dir(path), 3)
-		start(t, path, Options{}) // is not in the group
+		batch := startBatch(t, filepath.Dir(path), 3)
+		start(t, path, Options{}) // is not in the batch
 		HoldSignals(func() {
-			must(t, group[0].Commit())
+			must(t, batch[0].Commit())
 			must(t, syscall.Kill(os.Getpid(), syscall.SIGTERM))
 			for !unfinished.signalled.Load() {
 				time.Sleep(time.Millisecond)
 			}
-			_, err := CommitAll(group[1:], 2)
+			_, err := CommitAll(batch[1:], 2)
 			must(t, err)
 		})
 	})

@@ -32,5 +32,5 @@ func ignoreUnsupported(err error) error {
 // syncFolder does nothing: only Unix can sync a folder.
 func syncFolder(string) error { return nil }
 
-// MaxGroup returns how many Files may be open at once for CommitAll.
-func MaxGroup() int { return maxGroup }
+// MaxBatch returns how many Files may be open at once for CommitAll.
+func MaxBatch() int { return maxBatch }

@@ -68,12 +68,16 @@ func syncFolder(path string) error {
 	return nil
 }
 
-// MaxGroup returns how many Files may be open at once for CommitAll.
-func MaxGroup() int {
+// MaxBatch returns how many Files may be open at once for CommitAll.
+func MaxBatch() int {
 	var limit syscall.Rlimit
-	if syscall.Getrlimit(syscall.RLIMIT_NOFILE, &limit) != nil {
+	if err := syscall.Getrlimit(syscall.RLIMIT_NOFILE, &limit); err != nil {
 		return 1
 	}
-	// Each may have an input open, and a duplicate. The rest is for the runtime.
-	return int(max(min(limit.Cur/4, maxGroup+4), 5) - 4)
+	const (
+		perFile  = 4  // descriptors: its own, a duplicate, its input's and its folder's
+		reserved = 16 // for the standard streams and the runtime
+	)
+	usable := max(limit.Cur, reserved+perFile) - reserved
+	return int(min(usable/perFile, maxBatch))
 }

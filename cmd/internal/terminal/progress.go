@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+	"unicode/utf8"
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
@@ -15,6 +16,11 @@ import (
 const (
 	progressDelay    = 500 * time.Millisecond // work that is done sooner shows no bar
 	progressInterval = 100 * time.Millisecond
+
+	// Widths in columns.
+	textColumns             = 65 // beside the bar: the figures, and the end of the label
+	narrowestBar, widestBar = 5, 40
+	usualColumns            = 80 // of a terminal that does not tell
 )
 
 // Is reports whether w is a terminal.
@@ -62,7 +68,7 @@ func newProgress(w io.Writer, label string, total int64, columns func() int) *Pr
 	// it only makes the text, and draw fits that to the terminal.
 	bar := progressbar.NewOptions64(total,
 		progressbar.OptionSetWriter(io.Discard),
-		progressbar.OptionSetWidth(min(max(columns()-65, 5), 40)),
+		progressbar.OptionSetWidth(min(max(columns()-textColumns, narrowestBar), widestBar)),
 		progressbar.OptionShowBytes(true),
 		progressbar.OptionShowCount(),
 		progressbar.OptionSetTheme(progressbar.Theme{BarStart: "[", Saucer: "=", SaucerHead: ">", SaucerPadding: " ", BarEnd: "]"}),
@@ -77,7 +83,7 @@ func usableColumns(fd int) int {
 	if columns, _, err := term.GetSize(fd); err == nil && columns > 0 {
 		return columns
 	}
-	return 80
+	return usualColumns
 }
 
 // Add counts n more bytes as done. It is cheap, and never waits for the terminal.
@@ -136,7 +142,7 @@ func (p *Progress) draw() {
 		done = min(done, p.total-1) // the library stops at the total, and files can grow
 	}
 	room := p.columns() - 1 // some terminals wrap once the last column is used
-	if p.bar.Set64(done) != nil || room <= 0 {
+	if err := p.bar.Set64(done); err != nil || room <= 0 {
 		return
 	}
 	figures := strings.TrimSpace(p.bar.String())
@@ -162,7 +168,7 @@ func lastColumns(s string, room int) (end string, width int) {
 	start := len(runes)
 	for ; start > 0; start-- {
 		next := width + 1
-		if runes[start-1] >= 0x80 {
+		if runes[start-1] >= utf8.RuneSelf {
 			next++
 		}
 		if next > room {

@@ -79,11 +79,13 @@ func (s system) cgroupFolders() (folders []string) {
 		if len(mount) < 5 || len(fileSystem) < 3 {
 			continue
 		}
+		mountRoot, mountPoint := unescape(mount[3]), unescape(mount[4])
+		kind, options := fileSystem[0], strings.Split(fileSystem[2], ",")
 		for _, controller := range []string{"", "cpu", "memory"} {
-			isV2 := controller == "" && fileSystem[0] == "cgroup2"
-			isV1 := fileSystem[0] == "cgroup" && slices.Contains(strings.Split(fileSystem[2], ","), controller)
+			isV2 := controller == "" && kind == "cgroup2"
+			isV1 := kind == "cgroup" && slices.Contains(options, controller)
 			if group, ok := groups[controller]; ok && (isV1 || isV2) {
-				folders = append(folders, ancestors(group, unescape(mount[3]), unescape(mount[4]))...)
+				folders = append(folders, ancestors(group, mountRoot, mountPoint)...)
 			}
 		}
 	}
@@ -110,7 +112,7 @@ func (s system) allocatable() int64 {
 	for resource, usage := range map[string]string{"Max address space": "VmSize:", "Max data size": "VmData:"} {
 		if most := limit(wordAfter(limits, resource)); most != unlimited {
 			usedKiB, _ := strconv.ParseInt(wordAfter(s.read("/proc/self/status"), usage), 10, 64)
-			left = min(left, most-usedKiB<<10)
+			left = min(left, most-usedKiB*1024)
 		}
 	}
 	return left

@@ -34,8 +34,8 @@ func Encoding(level int, effort bzip2.Effort) Job {
 	if effort != bzip2.EffortDefault {
 		atLevel9 = 24e6
 	}
-	// A part of the memory does not shrink with the block.
-	return Job{Memory: atLevel9 * int64(level+3) / (bzip2.BestCompression + 3)}
+	const fixedLevels = 3 // the memory that does not shrink with the block, as a number of levels
+	return Job{Memory: atLevel9 * int64(level+fixedLevels) / (bzip2.BestCompression + fixedLevels)}
 }
 
 // A Count is the number of workers that the user asked for.
@@ -65,7 +65,7 @@ func (c *Count) Set(text string) error {
 
 // SetPositive reads the value of -n, -p and -j, which take no 0.
 func (c *Count) SetPositive(text string) error {
-	if c.Set(text) != nil || *c == AllCores {
+	if err := c.Set(text); err != nil || *c == AllCores {
 		return errors.New("want a number of workers, at least 1")
 	}
 	return nil
@@ -77,7 +77,7 @@ func (c *Count) SetPositive(text string) error {
 // its memory limit. An explicit count yields only to a resource limit (ulimit -v
 // or -d), past which the program would crash.
 func (c Count) For(job Job) int {
-	if c > 0 { // which spares reading dozens of files
+	if c > 0 { // needs no cgroup's limits, which take dozens of files to read
 		return c.on(machine{allocatable: allocatable()}, job)
 	}
 	return c.on(thisMachine(), job)
@@ -96,7 +96,7 @@ var allocatable = sync.OnceValue(system{os.DirFS("/")}.allocatable)
 var thisMachine = sync.OnceValue(func() machine {
 	m := readMachine(os.DirFS("/"), runtime.GOMAXPROCS(0))
 	if n, err := flagvalue.ParseInt(os.Getenv("GOMAXPROCS")); err == nil && n > 0 {
-		m.cpus, m.physicalCores = n, func() int { return n } // the user's word stands
+		m.cpus, m.physicalCores = n, func() int { return n } // an explicit setting overrides the limits
 	}
 	return m
 })

@@ -99,8 +99,10 @@ func TestSet(t *testing.T) {
 		}
 	}
 	var c Count
-	if c.Set("-1") == nil || c.Set("many") == nil || c.SetPositive("0") == nil {
-		t.Error("a bad count is accepted")
+	for i, err := range []error{c.Set("-1"), c.Set("many"), c.SetPositive("0")} {
+		if err == nil {
+			t.Errorf("bad count %d is accepted", i)
+		}
 	}
 	if got := Count(1000).on(tree{}.machine(2), Decoding); got != 256 {
 		t.Errorf("1000 workers count as %d", got)

@@ -105,13 +105,15 @@ func (t *Trace) transform() (err error) {
 
 	var transformer bwt.Transformer
 	t.Column = make([]byte, len(t.RLE1))
-	if t.Origin, err = transformer.Forward(t.Column, t.RLE1); err != nil {
+	t.Origin, err = transformer.Forward(t.Column, t.RLE1)
+	if err != nil {
 		return err
 	}
 	t.Rotations = sortedRotations(t.RLE1)
 
 	t.Alphabet = block.AppendAlphabet(nil, t.Column)
-	if t.Symbols, err = mtf.Encode(nil, t.Column, t.Alphabet); err != nil {
+	t.Symbols, err = mtf.Encode(nil, t.Column, t.Alphabet)
+	if err != nil {
 		return err
 	}
 	for _, run := range runsOf(t.Symbols) {
@@ -205,7 +207,8 @@ func (t *Trace) listCodes(h *block.Header) error {
 // goBack fills t.Back from the file alone.
 func (t *Trace) goBack(h *block.Header, layout block.Layout) (err error) {
 	back := &t.Back
-	if back.Symbols, err = readSymbols(t.File, h, layout.Starts[block.FieldSymbols]); err != nil {
+	back.Symbols, err = readSymbols(t.File, h, layout.Starts[block.FieldSymbols])
+	if err != nil {
 		return err
 	}
 
@@ -245,7 +248,8 @@ func readSymbols(file []byte, h *block.Header, start int64) (symbols []uint16, e
 		if err != nil {
 			return nil, err
 		}
-		if symbols = append(symbols, group[:n]...); int(group[n-1]) == end {
+		symbols = append(symbols, group[:n]...)
+		if int(group[n-1]) == end {
 			return symbols, nil
 		}
 	}

@@ -103,7 +103,7 @@ func checkFields(t *testing.T, trace *explain.Trace) {
 	}
 	known := map[string]string{"data": codes, "end magic": fmt.Sprintf("%048b", int64(0x177245385090))}
 	for _, field := range trace.Fields {
-		if want, ok := known[field.Name]; field.Start != len(fields) || ok && field.Bits != want {
+		if want, ok := known[field.Name]; field.Start != len(fields) || (ok && field.Bits != want) {
 			t.Errorf("after %d bits comes %+v", len(fields), field)
 		}
 		fields += field.Bits

@@ -67,23 +67,23 @@ func (c *cutter) unaryWidths(at, count, stepWidth int) (widths []int) {
 }
 
 func (t *Trace) cutFields(h *block.Header, layout block.Layout) {
+	const signatureBits, crcBits, originBits, mapRowBits = 24, 32, 24, 16
 	c := cutter{digits: digits(t.File)}
 	sum := fmt.Sprintf("%08x", h.CRC)
-	c.cut("signature", `"BZh"`, evenWidths(24, 8)...)
+	c.cut("signature", `"BZh"`, evenWidths(signatureBits, 8)...)
 	c.cut("level", fmt.Sprintf(`"%c": blocks of up to %[1]c00,000 bytes`, t.File[3]), 8)
 
 	c.cut("block magic", fmt.Sprintf("%x", int64(block.Magic)), evenWidths(block.MagicBits, 8)...)
-	c.cut("block CRC", sum, evenWidths(32, 8)...)
+	c.cut("block CRC", sum, evenWidths(crcBits, 8)...)
 	c.cut("randomised", "no", 1)
-	c.cut("origin", fmt.Sprint("row ", h.Origin), evenWidths(24, 8)...)
+	c.cut("origin", fmt.Sprint("row ", h.Origin), evenWidths(originBits, 8)...)
 	mapBits := int(layout.Starts[block.FieldSelectors] - layout.Starts[block.FieldMap])
-	c.cut("map", "which rows of 16 byte values occur, then which values in each", evenWidths(mapBits, 16)...)
-	c.cut("table count", fmt.Sprint(h.Count), 3)
-	c.cut("selector count", fmt.Sprint(len(h.Selectors)), 15)
+	c.cut("map", "which rows of 16 byte values occur, then which values in each", evenWidths(mapBits, mapRowBits)...)
+	c.cut("table count", fmt.Sprint(h.Count), tables.TableCountBits)
+	c.cut("selector count", fmt.Sprint(len(h.Selectors)), tables.SelectorCountBits)
 	c.cut("selectors", "each table's move-to-front rank, in unary", c.unaryWidths(c.at, len(h.Selectors), 1)...)
 	for i := range h.Count {
-		const startBits = 5
-		widths := append([]int{startBits}, c.unaryWidths(c.at+startBits, h.Symbols(), 2)...)
+		widths := append([]int{tables.StartLengthBits}, c.unaryWidths(c.at+tables.StartLengthBits, h.Symbols(), 2)...)
 		c.cut(fmt.Sprint("table ", i), "a length, then per symbol: 10 adds one, 11 takes one, 0 ends", widths...)
 	}
 	var codeWidths []int
@@ -93,7 +93,7 @@ func (t *Trace) cutFields(h *block.Header, layout block.Layout) {
 	c.cut("data", "the symbols' codes", codeWidths...)
 
 	c.cut("end magic", fmt.Sprintf("%x", int64(block.EndMagic)), evenWidths(block.MagicBits, 8)...)
-	c.cut("stream CRC", sum+": with one block, the block's", evenWidths(32, 8)...)
+	c.cut("stream CRC", sum+": with one block, the block's", evenWidths(crcBits, 8)...)
 	if rest := len(c.digits) - c.at; rest > 0 {
 		c.cut("padding", "up to a byte boundary", rest)
 	}

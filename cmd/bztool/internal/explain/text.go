@@ -16,36 +16,37 @@ const (
 	shownWidth = 40 // of a rotation or a list
 )
 
-// A page gathers the lines of a step. Tabs separate the cells of a table.
-type page struct{ *tabwriter.Writer }
+// A stepWriter gathers the lines of a step. Tabs separate the cells of a table.
+type stepWriter struct{ *tabwriter.Writer }
 
-func (p page) line(format string, args ...any) { fmt.Fprintf(p, format+"\n", args...) }
+func (w stepWriter) line(format string, args ...any) { fmt.Fprintf(w, format+"\n", args...) }
 
 // wrap writes words after a label, in as many lines as they need.
-func (p page) wrap(label, separator string, words []string) {
+func (w stepWriter) wrap(label, separator string, words []string) {
 	line := fmt.Sprintf("  %-8s ", label)
+	indent := strings.Repeat(" ", len(line))
 	for i, word := range words {
 		if i > 0 && utf8.RuneCountInString(line+separator+word) > lineWidth {
-			p.line("%s", line)
-			line = strings.Repeat(" ", 11)
+			w.line("%s", line)
+			line = indent
 		} else if i > 0 {
 			line += separator
 		}
 		line += word
 	}
-	p.line("%s", line)
+	w.line("%s", line)
 }
 
 // Steps returns the trace for people: a few lines of text for each step.
 func (t *Trace) Steps() (steps []string) {
-	for i, write := range []func(page){
+	for i, write := range []func(stepWriter){
 		t.writeRuns, t.writeRotations, t.writeRanks, t.writeZeroRuns, t.writeTables, t.writeFields, t.writeBack,
 	} {
 		var b strings.Builder
-		p := page{tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)}
-		fmt.Fprintf(p, "%d. ", i+1)
-		write(p)
-		p.Flush()
+		w := stepWriter{tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)}
+		fmt.Fprintf(w, "%d. ", i+1)
+		write(w)
+		w.Flush()
 		steps = append(steps, b.String())
 	}
 	return steps
@@ -99,43 +100,43 @@ func (t *Trace) names(symbols ...uint16) (words []string) {
 	return words
 }
 
-func (t *Trace) writeRuns(p page) {
-	p.line("RLE1: four equal bytes are followed by a count of further copies\n")
-	p.wrap("input", "", spell(t.Input...))
-	p.wrap("RLE1", "", spell(t.RLE1...))
-	p.line("\n  Length: %d before, %d after.", len(t.Input), len(t.RLE1))
+func (t *Trace) writeRuns(w stepWriter) {
+	w.line("RLE1: four equal bytes are followed by a count of further copies\n")
+	w.wrap("input", "", spell(t.Input...))
+	w.wrap("RLE1", "", spell(t.RLE1...))
+	w.line("\n  Length: %d before, %d after.", len(t.Input), len(t.RLE1))
 }
 
-func (t *Trace) writeRotations(p page) {
-	p.line("Burrows–Wheeler transform: sort the rotations and keep their last bytes\n")
-	p.line("  row\trotation\tlast")
+func (t *Trace) writeRotations(w stepWriter) {
+	w.line("Burrows–Wheeler transform: sort the rotations and keep their last bytes\n")
+	w.line("  row\trotation\tlast")
 	twice := slices.Concat(t.RLE1, t.RLE1)
 	for row, start := range t.Rotations {
 		mark := ""
 		if row == t.Origin {
 			mark = "  <- origin"
 		}
-		p.line("  %3d\t%s\t%s%s", row, spellStart(twice[start:start+len(t.RLE1)]), spell(t.Column[row])[0], mark)
+		w.line("  %3d\t%s\t%s%s", row, spellStart(twice[start:start+len(t.RLE1)]), spell(t.Column[row])[0], mark)
 	}
-	p.line("")
-	p.wrap("column", "", spell(t.Column...))
+	w.line("")
+	w.wrap("column", "", spell(t.Column...))
 }
 
-func (t *Trace) writeRanks(p page) {
-	p.line("Move-to-front: write each byte's rank in a list, then move it to the front\n")
-	p.line("  byte\tlist\trank")
+func (t *Trace) writeRanks(w stepWriter) {
+	w.line("Move-to-front: write each byte's rank in a list, then move it to the front\n")
+	w.line("  byte\tlist\trank")
 	list := slices.Clone(t.Alphabet)
 	for i, rank := range t.Ranks {
-		p.line("  %s\t%s\t%d", spell(t.Column[i])[0], spellStart(list), rank)
+		w.line("  %s\t%s\t%d", spell(t.Column[i])[0], spellStart(list), rank)
 		copy(list[1:], list[:rank])
 		list[0] = t.Column[i]
 	}
-	p.line("")
-	p.wrap("ranks", " ", numbers(t.Ranks))
+	w.line("")
+	w.wrap("ranks", " ", numbers(t.Ranks))
 }
 
-func (t *Trace) writeZeroRuns(p page) {
-	p.line("Zero runs: write their lengths in base 2, with the digits A = 1 and B = 2\n")
+func (t *Trace) writeZeroRuns(w stepWriter) {
+	w.line("Zero runs: write their lengths in base 2, with the digits A = 1 and B = 2\n")
 	var zeros []run
 	for _, r := range runsOf(t.Symbols[:len(t.Symbols)-1]) {
 		if r.rank == 0 {
@@ -145,21 +146,21 @@ func (t *Trace) writeZeroRuns(p page) {
 	slices.SortFunc(zeros, func(a, b run) int { return cmp.Compare(a.length, b.length) })
 	zeros = slices.CompactFunc(zeros, func(a, b run) bool { return a.length == b.length })
 	if len(zeros) > 0 {
-		p.line("  zeros\tdigits\tvalue")
+		w.line("  zeros\tdigits\tvalue")
 		for _, r := range zeros {
 			var terms []string
 			for place, digit := range r.symbols {
 				terms = append(terms, fmt.Sprintf("%d×%d", digit+1, 1<<place))
 			}
-			p.line("  %d\t%s\t%s", r.length, strings.Join(t.names(r.symbols...), " "), strings.Join(terms, " + "))
+			w.line("  %d\t%s\t%s", r.length, strings.Join(t.names(r.symbols...), " "), strings.Join(terms, " + "))
 		}
-		p.line("")
+		w.line("")
 	}
-	p.wrap("symbols", " ", t.names(t.Symbols...))
+	w.wrap("symbols", " ", t.names(t.Symbols...))
 }
 
-func (t *Trace) writeTables(p page) {
-	p.line("Huffman tables: each group of %d symbols selects one\n", tables.GroupSize)
+func (t *Trace) writeTables(w stepWriter) {
+	w.line("Huffman tables: each group of %d symbols selects one\n", tables.GroupSize)
 	counts := make([]int, len(t.Alphabet)+2)
 	for _, symbol := range t.Symbols {
 		counts[symbol]++
@@ -168,55 +169,55 @@ func (t *Trace) writeTables(p page) {
 	for i := range t.Tables {
 		heading += fmt.Sprint("\ttable ", i)
 	}
-	p.line("%s", heading)
+	w.line("%s", heading)
 	for symbol, count := range counts {
 		row := fmt.Sprintf("  %s\t%d", t.names(uint16(symbol))[0], count)
 		for _, table := range t.Tables {
 			row += "\t" + table.Codes[symbol]
 		}
-		p.line("%s", row)
+		w.line("%s", row)
 	}
-	p.line("")
-	p.wrap("selected", " ", numbers(t.Selectors))
+	w.line("")
+	w.wrap("selected", " ", numbers(t.Selectors))
 }
 
-func (t *Trace) writeFields(p page) {
-	p.line("The file, field by field\n")
+func (t *Trace) writeFields(w stepWriter) {
+	w.line("The file, field by field\n")
 	for _, f := range t.Fields {
-		p.line("  bit %-4d %s: %s", f.Start, f.Name, f.Meaning)
-		p.wrap("", " ", f.words)
+		w.line("  bit %-4d %s: %s", f.Start, f.Name, f.Meaning)
+		w.wrap("", " ", f.words)
 	}
-	p.line("")
-	p.wrap("file", " ", strings.Fields(fmt.Sprintf("% x", []byte(t.File))))
-	p.line("\n  Length: %d bytes.", len(t.File))
+	w.line("")
+	w.wrap("file", " ", strings.Fields(fmt.Sprintf("% x", []byte(t.File))))
+	w.line("\n  Length: %d bytes.", len(t.File))
 }
 
-func (t *Trace) writeBack(p page) {
+func (t *Trace) writeBack(w stepWriter) {
 	back := &t.Back
-	p.line("The way back\n")
-	p.line("  The tables turn the bits into symbols, and the list turns those into bytes.\n")
-	p.wrap("symbols", " ", t.names(back.Symbols...))
-	p.wrap("column", "", spell(back.Column...))
+	w.line("The way back\n")
+	w.line("  The tables turn the bits into symbols, and the list turns those into bytes.\n")
+	w.wrap("symbols", " ", t.names(back.Symbols...))
+	w.wrap("column", "", spell(back.Column...))
 
-	p.line("\n  Sorting the column gives each row's first byte. From a row that starts with")
-	p.line("  the k-th copy of a byte, go to the row that ends with the k-th copy. This is")
-	p.line("  the inverse of the LF mapping.\n")
+	w.line("\n  Sorting the column gives each row's first byte. From a row that starts with")
+	w.line("  the k-th copy of a byte, go to the row that ends with the k-th copy. This is")
+	w.line("  the inverse of the LF mapping.\n")
 	next := make([]int, len(back.Column))
 	for row := range next {
 		next[row] = row
 	}
 	slices.SortStableFunc(next, func(a, b int) int { return cmp.Compare(back.Column[a], back.Column[b]) })
-	p.line("  row\tfirst\tlast\tnext")
+	w.line("  row\tfirst\tlast\tnext")
 	for row, to := range next {
-		p.line("  %3d\t%s\t%s\t%d", row, spell(back.Column[to])[0], spell(back.Column[row])[0], to)
+		w.line("  %3d\t%s\t%s\t%d", row, spell(back.Column[to])[0], spell(back.Column[row])[0], to)
 	}
 	path := []int{t.Origin}
 	for len(path) < len(next) {
 		path = append(path, next[path[len(path)-1]])
 	}
-	p.line("\n  From the origin on, the rows' first bytes spell the RLE1 text.\n")
-	p.wrap("rows", " ", numbers(path))
-	p.wrap("RLE1", "", spell(back.RLE1...))
-	p.wrap("output", "", spell(back.Output...))
-	p.wrap("CRC", "", []string{back.CRC})
+	w.line("\n  From the origin on, the rows' first bytes spell the RLE1 text.\n")
+	w.wrap("rows", " ", numbers(path))
+	w.wrap("RLE1", "", spell(back.RLE1...))
+	w.wrap("output", "", spell(back.Output...))
+	w.wrap("CRC", "", []string{back.CRC})
 }

@@ -25,7 +25,7 @@ func walk(t *testing.T, file []byte) (parts []*inspect.Part, summary inspect.Sum
 	t.Helper()
 	at, size := int64(0), int64(len(file))
 	summary, err := inspect.Walk(io.NewSectionReader(bytes.NewReader(file), 0, size), func(p *inspect.Part) error {
-		if p.Start != at || p.End <= p.Start && p.Fault == nil {
+		if p.Start != at || (p.End <= p.Start && p.Fault == nil) {
 			t.Fatalf("after bit %d comes\n%s", at, p.Text(true))
 		}
 		at, parts = p.End, append(parts, p)
@@ -199,7 +199,7 @@ func TestVectors(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			parts, summary := walk(t, testenv.ReadShared(t, "vectors/"+name))
 			sound := verdict == "accept" || name == "trailing-zeros.bz2"
-			if sound != (summary.Faults == 0) || sound && strconv.FormatInt(summary.Size, 10) != size {
+			if sound != (summary.Faults == 0) || (sound && strconv.FormatInt(summary.Size, 10) != size) {
 				t.Errorf("got %s with %d bytes", outline(parts), summary.Size)
 			}
 			field := fields[strings.TrimSuffix(strings.TrimPrefix(name, "reject-"), ".bz2")]

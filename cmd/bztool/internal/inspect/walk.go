@@ -78,7 +78,8 @@ func (l *listing) describe(found stream.Finding) *Part {
 	sound := found.Fault == nil
 	switch found.Kind {
 	case stream.KindHeader:
-		if fault.Field = fieldStreamHeader; sound {
+		fault.Field = fieldStreamHeader
+		if sound {
 			p.Kind, p.Level = Header, found.Level
 		}
 	case stream.KindFooter:

@@ -9,12 +9,13 @@ import (
 	"strings"
 
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
+	"github.com/bzip2/bzip2/internal/wzipconst"
 )
 
 const (
-	// pageLen is the unit of reading. A wzip.Text reads backwards from every 128th
-	// byte, so such a page wastes none of that work.
-	pageLen = 128
+	// pageLen is the unit of reading. A wzip.Text reads backwards from the next
+	// sample of its index, so a page that ends at one wastes none of that work.
+	pageLen = wzipconst.SampleSpacing
 
 	// cachedPages keeps a usual line from the search for its start until it is printed.
 	cachedPages = 64
@@ -86,11 +87,13 @@ func (p *Printer) printLine(offset int64) (next int64, err error) {
 		if err != nil {
 			return 0, err
 		}
-		if part, _, ended = bytes.Cut(part[offset-start:], []byte{'\n'}); ended {
+		part, _, ended = bytes.Cut(part[offset-start:], []byte{'\n'})
+		if ended {
 			offset++
 		}
 		offset += int64(len(part))
-		if p.held = append(p.held, part...); len(p.held) >= maxHeld {
+		p.held = append(p.held, part...)
+		if len(p.held) >= maxHeld {
 			if err := p.writeHeld(); err != nil {
 				return 0, err
 			}
@@ -122,8 +125,9 @@ func (p *Printer) writeHeld() (err error) {
 // pageAt returns the page that holds offset, and where it starts.
 func (p *Printer) pageAt(offset int64) (data []byte, start int64, err error) {
 	start = offset - offset%pageLen
-	end, cached := min(start+pageLen, p.size), &p.pages[offset/pageLen%cachedPages]
-	if data = cached.bytes[:end-start]; cached.end != end {
+	end, cached := min(start+pageLen, p.size), &p.pages[(offset/pageLen)%cachedPages]
+	data = cached.bytes[:end-start]
+	if cached.end != end {
 		cached.end = 0
 		if n, err := p.data.ReadAt(data, start); n < len(data) {
 			return nil, 0, err

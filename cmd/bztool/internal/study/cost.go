@@ -15,12 +15,12 @@ const frameBits = int64(stream.HeaderSize*8 + stream.FooterBits)
 // headerBits returns the size of a block's fields up to its selectors, given the
 // byte values in it.
 func headerBits(alphabet []byte) int64 {
-	const crc, randomised, origin, mapRow, tableCount, selectorCount = 32, 1, 24, 16, 3, 15
+	const crc, randomised, origin, mapRow = 32, 1, 24, 16
 	var rows uint16
 	for _, b := range alphabet {
 		rows |= 1 << (b / mapRow)
 	}
-	return int64(block.MagicBits + crc + randomised + origin + mapRow*(1+bits.OnesCount16(rows)) + tableCount + selectorCount)
+	return int64(block.MagicBits + crc + randomised + origin + mapRow*(1+bits.OnesCount16(rows)) + tables.TableCountBits + tables.SelectorCountBits)
 }
 
 // bits returns the size of c as the format stores it, after the block's header.
@@ -29,7 +29,7 @@ func (c *coding) bits() int64 { return c.mtfSelectorBits() + c.tableBits() + c.d
 // binaryBits is bits with selectors of a fixed width. The count of tables takes
 // more than the format's three bits if it must.
 func (c *coding) binaryBits() int64 {
-	wider := max(bits.Len(uint(len(c.lengths)))-3, 0)
+	wider := max(bits.Len(uint(len(c.lengths)))-tables.TableCountBits, 0)
 	return int64(wider) + c.binarySelectorBits() + c.tableBits() + c.dataBits()
 }
 
@@ -64,11 +64,11 @@ func (c *coding) steps() (counts [longestCode]int64) {
 // signedTableBits is tableBits in the thesis's code: a step is 0, or else 1, a
 // sign and its size in unary.
 func (c *coding) signedTableBits() int64 {
-	const startLength = 5
+	const flagAndSign = 2
 	steps := c.steps()
-	size := int64(startLength*len(c.lengths)) + steps[0]
+	size := int64(tables.StartLengthBits*len(c.lengths)) + steps[0]
 	for step := 1; step < len(steps); step++ {
-		size += steps[step] * int64(2+step)
+		size += steps[step] * int64(flagAndSign+step)
 	}
 	return size
 }

@@ -14,7 +14,11 @@ func referenceLengths(lengths []uint8, counts []uint32) {
 	for symbol, count := range counts {
 		weights[symbol] = max(count, 1)
 	}
-	for buildTree(lengths, weights) > longestCode {
+	for {
+		height := buildTree(lengths, weights)
+		if height <= longestCode {
+			return
+		}
 		for symbol := range weights {
 			weights[symbol] = weights[symbol]/2 + 1
 		}
@@ -48,7 +52,7 @@ type tree struct {
 }
 
 func (t tree) before(other tree) bool {
-	return t.weight < other.weight || t.weight == other.weight && t.height < other.height
+	return t.weight < other.weight || (t.weight == other.weight && t.height < other.height)
 }
 
 // A treeHeap differs from container/heap in its order among equal trees, which is bzip2's.

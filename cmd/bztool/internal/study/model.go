@@ -14,13 +14,13 @@ const (
 	maxTables    = 16
 	maxGroupSize = 2000
 
-	referencePasses = 4
+	referencePasses = 4 // as in bzip2
 )
 
 // A message is the symbols of a block, the last of which ends it.
 type message struct {
-	symbols  []uint16
-	alphabet int
+	symbols      []uint16
+	alphabetSize int
 }
 
 // A coding gives each group of a message a table, and each table its lengths.
@@ -35,8 +35,8 @@ type coding struct {
 func newCoding(m message, tables, groupSize int) *coding {
 	c := &coding{message: m, groupSize: groupSize}
 	for range tables {
-		c.lengths = append(c.lengths, make([]uint8, m.alphabet))
-		c.counts = append(c.counts, make([]uint32, m.alphabet))
+		c.lengths = append(c.lengths, make([]uint8, m.alphabetSize))
+		c.counts = append(c.counts, make([]uint32, m.alphabetSize))
 	}
 	return c
 }
@@ -85,7 +85,7 @@ func (c *coding) cheapest() []uint8 {
 	var costs [maxTables / perWord][padded]uint64
 	for table, lengths := range c.lengths {
 		for symbol, length := range lengths {
-			costs[table/perWord][symbol] |= uint64(length) << (table % perWord * lane)
+			costs[table/perWord][symbol] |= uint64(length) << ((table % perWord) * lane)
 		}
 	}
 	selectors := make([]uint8, c.groups())
@@ -101,7 +101,7 @@ func (c *coding) cheapest() []uint8 {
 		}
 		best := ^uint(0)
 		for table := range uint(len(c.lengths)) {
-			cost := uint16(sums[table/perWord] >> (table % perWord * lane))
+			cost := uint16(sums[table/perWord] >> ((table % perWord) * lane))
 			best = min(best, uint(cost)*maxTables+table) // by cost, then by table
 		}
 		selectors[g] = uint8(best % maxTables)
@@ -127,7 +127,8 @@ func (c *coding) refine(passes int) *coding {
 
 // referenceTables is the number of tables that bzip2 uses.
 func referenceTables(m message) int {
-	reached, _ := slices.BinarySearch([]int{200, 600, 1200, 2400}, len(m.symbols)+1)
+	thresholds := []int{200, 600, 1200, 2400} // in symbols: at each, bzip2 1.0.8 adds a table
+	reached, _ := slices.BinarySearch(thresholds, len(m.symbols)+1)
 	return tables.MinTables + reached
 }
 
@@ -135,14 +136,14 @@ func referenceTables(m message) int {
 // frequency, the lowest for the last table. A symbol costs 0 in its band's table and
 // 1 in the others, so a group selects the band that holds most of its symbols.
 func fromBands(m message, tables, groupSize int) *coding {
-	frequencies := make([]int, m.alphabet)
+	frequencies := make([]int, m.alphabetSize)
 	for _, symbol := range m.symbols {
 		frequencies[symbol]++
 	}
 	c, start, left := newCoding(m, tables, groupSize), 0, len(m.symbols)
 	for band := range tables {
 		end, held := start, 0
-		for ; held < left/(tables-band) && end < m.alphabet; end++ {
+		for ; held < left/(tables-band) && end < m.alphabetSize; end++ {
 			held += frequencies[end]
 		}
 		// A band ends past its share of the symbols. To even that out, bzip2 moves the
@@ -191,7 +192,7 @@ func fromRanks(m message, count int) *coding {
 // ownSearch is this library's search.
 func ownSearch(m message, search *tables.Search, strategy tables.Strategy) *coding {
 	var t tables.Set
-	search.Run(&t, m.symbols, m.alphabet, strategy, false)
+	search.Run(&t, m.symbols, m.alphabetSize, strategy, false)
 	c := newCoding(m, t.Count, tables.GroupSize)
 	for table, lengths := range c.lengths {
 		copy(lengths, t.Lengths[table][:])

@@ -1,5 +1,6 @@
-// Package study repeats the experiments of Othman's 2022 thesis on bzip2, which
-// varies the constants that the format fixes.
+// Package study repeats the experiments of Ahmad Mahir Sadaldin Othman's thesis
+// "Lossless File Compression with bzip2" (2022), which varies the constants that the
+// format fixes.
 //
 // Most variants are not valid bzip2, so they are counted and never written. The
 // blocks are real ones, of level 9, and unless an experiment says otherwise the

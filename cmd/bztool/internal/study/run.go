@@ -47,7 +47,8 @@ func (r *Result) addBlocks(file *io.SectionReader, also io.Writer, workers int, 
 	source := bufio.NewReaderSize(io.TeeReader(io.NewSectionReader(file, 0, file.Size()), also), readSize)
 	for at := int64(0); at < file.Size() && err == nil; {
 		j := &job{file: file, start: at, result: newResult("")}
-		if j.rle1, j.result.Size, err = fillBlock(source); err != nil {
+		j.rle1, j.result.Size, err = fillBlock(source)
+		if err != nil {
 			break
 		}
 		at += j.result.Size
@@ -80,7 +81,8 @@ func fillBlock(source *bufio.Reader) (rle1 []byte, size int64, err error) {
 		most, taken := limit+rle.Overshoot, 0
 		rle1 = pool.Grow(rle1, min(len(rle1)+rle.Growth(len(data)), most), most)
 		rle1, taken = runs.Encode(rle1, data, limit)
-		if size += int64(taken); size == 0 {
+		size += int64(taken)
+		if size == 0 {
 			return nil, 0, errShrunk
 		}
 		if _, err := source.Discard(taken); err != nil || taken < readSize {
@@ -129,7 +131,8 @@ func (j *job) measurePrefixes(s *scratch, column []byte) error {
 	runs := countRuns(column)
 	for i := range j.result.Prefixes {
 		p := &j.result.Prefixes[i]
-		switch end := (j.file.Size()*int64(p.Percent) + 99) / 100; {
+		end := (j.file.Size()*int64(p.Percent) + 99) / 100 // rounded up
+		switch {
 		case end >= j.end:
 			p.Bytes, p.Runs = int64(len(column)), runs
 		case end > j.start:

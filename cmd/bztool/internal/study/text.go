@@ -8,7 +8,7 @@ import (
 
 // Text returns s as lines for people. A table of many files comes in parts.
 func (s Section) Text() string {
-	const perPart = 8
+	const perPart = 8 // columns, which about fill a terminal
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s\n\n%s\n", s.Title, wrap(s.About))
 	for first := 0; first < len(s.Columns); first += perPart {

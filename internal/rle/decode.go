@@ -4,10 +4,10 @@ import "encoding/binary"
 
 // A Decoder decodes one block, in pieces of any size.
 type Decoder struct {
-	src     []byte
-	last    byte
-	pending int  // copies of last still owed
-	cut     bool // the block ended where a count was due
+	src          []byte
+	last         byte
+	pending      int  // copies of last still owed
+	missingCount bool // the block ended where a count was due
 }
 
 // Reset starts on block.
@@ -20,7 +20,7 @@ func (d *Decoder) Len() int { return len(d.src) }
 func (d *Decoder) Done() bool { return len(d.src) == 0 && d.pending == 0 }
 
 // MissingCount reports whether Decode has met four equal bytes at the very end.
-func (d *Decoder) MissingCount() bool { return d.cut }
+func (d *Decoder) MissingCount() bool { return d.missingCount }
 
 // Decode fills dst, or as much as the block has left, and returns the length.
 // It may overwrite the rest of dst.
@@ -45,11 +45,11 @@ func (d *Decoder) Decode(dst []byte) (n int) {
 			continue
 		}
 		switch b := src[0]; {
-		case len(src) < minRun || binary.LittleEndian.Uint32(src) != uint32(b)*0x01010101:
+		case len(src) < minRun || binary.LittleEndian.Uint32(src) != uint32(uint64(b)*ones):
 			dst[n] = b
 			n, src = n+1, src[1:]
 		case len(src) == minRun:
-			d.cut, src = true, nil
+			d.missingCount, src = true, nil
 		default:
 			d.last, d.pending = b, minRun+int(src[minRun])
 			src = src[minRun+1:]
@@ -60,8 +60,8 @@ func (d *Decoder) Decode(dst []byte) (n int) {
 // decodeRuns decodes src into dst until either is within margin of its end.
 func (goKernels) decodeRuns(dst, src []byte) (written, read int) {
 	for written < len(dst)-margin && read < len(src)-margin {
-		steps := (min(len(dst)-written, len(src)-read) - margin + step - 1) / step
-		literals, found := copyToRun(dst[written:][:steps*step], src[read:][:steps*step+minRun])
+		most := wholeSteps(min(len(dst)-written, len(src)-read) - margin)
+		literals, found := copyToRun(dst[written:][:most], src[read:][:most+minRun])
 		written, read = written+literals, read+literals
 		if !found {
 			continue

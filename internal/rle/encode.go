@@ -9,14 +9,16 @@ import (
 
 const (
 	minRun = 4   // the copies that come before a count
-	maxRun = 255 // that we write, as bzip2 does; 259 can be read
+	maxRun = 255 // that we write, as bzip2 does; minRun+maxCount can be read
+
+	maxCount = 255
 
 	// Overshoot is how far past its limit an Encoder may fill a block.
 	Overshoot = minRun + 1
 
 	// The kernels stop this far from the end of a buffer, so that they can
 	// handle any run, a vector at a time, with no bounds check.
-	margin = step + minRun + 255 + step
+	margin = step + minRun + maxCount + step
 	step   = 32 // the most literals that they copy between checks
 )
 
@@ -38,6 +40,7 @@ func (e *Encoder) Encode(block, src []byte, limit int) ([]byte, int) {
 			if len(block) >= limit {
 				return block, i
 			}
+			// Take all that can be had in bulk, then go on byte by byte.
 			var written, read int
 			if room := block[len(block):min(limit, cap(block))]; len(room) > margin && len(src)-i > margin {
 				written, read = kernel.encodeRuns(room, src[i:])
@@ -48,7 +51,8 @@ func (e *Encoder) Encode(block, src []byte, limit int) ([]byte, int) {
 			block, i = block[:len(block)+written], i+read
 			e.last, e.run = src[i], 0
 		}
-		switch e.run++; {
+		e.run++
+		switch {
 		case e.run < minRun:
 			block = append(block, e.last)
 		case e.run == minRun:
@@ -67,8 +71,8 @@ func Growth(n int) int { return n + n/minRun + 1 }
 // stops after a whole run or inside one too short for a count.
 func (goKernels) encodeRuns(dst, src []byte) (written, read int) {
 	for written < len(dst)-margin && read < len(src)-margin {
-		steps := (min(len(dst)-written, len(src)-read) - margin + step - 1) / step
-		literals, found := copyToRun(dst[written:][:steps*step], src[read:][:steps*step+minRun])
+		most := wholeSteps(min(len(dst)-written, len(src)-read) - margin)
+		literals, found := copyToRun(dst[written:][:most], src[read:][:most+minRun])
 		written, read = written+literals, read+literals
 		if !found {
 			continue
@@ -78,7 +82,8 @@ func (goKernels) encodeRuns(dst, src []byte) (written, read int) {
 		length := minRun
 		for length < maxRun {
 			same := bits.TrailingZeros64(binary.LittleEndian.Uint64(src[read+length:])^copies) / 8
-			if length += same; same < 8 {
+			length += same
+			if same < 8 {
 				break
 			}
 		}
@@ -89,6 +94,11 @@ func (goKernels) encodeRuns(dst, src []byte) (written, read int) {
 	return written, read
 }
 
+// wholeSteps rounds n up to a multiple of step, so that the Go kernels stop where the
+// assembly does.
+func wholeSteps(n int) int { return (n + step - 1) / step * step }
+
+// The lowest and the highest bit of each byte. Multiplying a byte by ones repeats it.
 const ones, signs = 0x0101010101010101, 0x8080808080808080
 
 // copyToRun copies literals, eight at a time, up to the first run of four or until dst
@@ -103,7 +113,7 @@ func copyToRun(dst, src []byte) (literals int, found bool) {
 			(word ^ binary.LittleEndian.Uint64(in[3:]))
 		// A zero byte in differs starts a run. When one is taken from each byte, the
 		// lowest sign bit that goes from 0 to 1 is that of the first zero byte.
-		if zeros := (differs - ones) &^ differs & signs; zeros != 0 {
+		if zeros := ((differs - ones) &^ differs) & signs; zeros != 0 {
 			return literals + bits.TrailingZeros64(zeros)/8, true
 		}
 	}

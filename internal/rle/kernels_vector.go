@@ -6,6 +6,13 @@ import "github.com/bzip2/bzip2/internal/cpu"
 
 type cpuKernels struct{ goKernels }
 
+// What the assembly assumes. An index that is not 0 does not compile.
+func _() {
+	var equal [1]struct{}
+	_ = equal[step-32]  // COPY_TO_RUN and fill move so many bytes at a time
+	_ = equal[minRun-4] // COPY_TO_RUN compares so many neighbours
+}
+
 //go:noescape
 func encodeRunsAsm(dst, src []byte) (written, read int)
 

@@ -47,7 +47,8 @@ func checkPack(t *testing.T, src []byte, limit, piece int) {
 	for part := range slices.Chunk(testenv.Guarded(t, src), piece) {
 		var n int
 		block, n = p.Encode(block, part, limit)
-		if taken += n; n < len(part) {
+		taken += n
+		if n < len(part) {
 			break
 		}
 	}

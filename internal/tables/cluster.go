@@ -15,18 +15,21 @@ const (
 	// small gains and stop the search early.
 	wideLane     = 12
 	lanesPerWord = 64 / wideLane
-	maxShareCost = (1<<wideLane - 1) / GroupSize
+	maxShareCost = ((1 << wideLane) - 1) / GroupSize
 
-	maxClusters = 2 * lanesPerWord
+	maxClusters    = 2 * lanesPerWord
+	clusterTagBits = 4 // as tagBits, for that many
+
+	minShareCost = 4 // no code is shorter than a bit
 )
 
-// guess makes the first clusters from a sample of the groups. It scores each group by
+// seedClusters makes the first clusters from a sample of the groups. It scores each group by
 // the total bit length of its ranks, and cuts the scale of scores into parts. The cuts
 // lie halfway between those for equally many groups and those for equally wide parts.
-func (s *Search) guess(clusters, stride int) {
-	const maxScore = GroupSize * 9
+func (s *Search) seedClusters(clusters, stride int) {
+	const maxScore = GroupSize * 9 // the end of a block counts as rank 256, of 9 bits
 	scores := &s.costs[0]
-	for symbol := range s.alphabet {
+	for symbol := range s.alphabetSize {
 		scores[symbol] = uint64(bits.Len(uint(max(symbol-1, 0))))
 	}
 	var below [maxScore + 2]int32
@@ -44,46 +47,54 @@ func (s *Search) guess(clusters, stride int) {
 	span := high - low + 1
 	for g := 0; g < s.groups; g += stride {
 		score := int(scores.price(s.group(g)))
-		place := int(below[score]+below[score+1])*span + (2*(score-low)+1)*sampled
-		s.give(g, uint8(place*clusters/(4*span*sampled)))
+		// The score's place by count and by width, both in units of 1/whole.
+		whole := 2 * span * sampled
+		byCount := int(below[score]+below[score+1]) * span
+		byWidth := (2*(score-low) + 1) * sampled
+		s.assign(g, uint8((byCount+byWidth)*clusters/(2*whole)))
 	}
 }
 
 // costsByShares prices each symbol by its share of each cluster's counts.
 func (s *Search) costsByShares() {
-	clear(s.costs[0][:s.alphabet])
-	clear(s.costs[1][:s.alphabet])
+	clear(s.costs[0][:s.alphabetSize])
+	clear(s.costs[1][:s.alphabetSize])
 	for cluster := range s.tables.Count {
-		counts := s.counts[cluster][:s.alphabet]
-		// Each count is raised by 0.3, so that no symbol is impossible.
-		total := uint32(3 * len(counts))
+		counts := s.counts[cluster][:s.alphabetSize]
+		// Each count is raised by prior/scale, so that no symbol is impossible.
+		const prior, scale = 3, 10
+		total := uint32(prior * len(counts))
 		for _, count := range counts {
-			total += 10 * count
+			total += scale * count
 		}
-		costs, shift, all := &s.costs[cluster/lanesPerWord], cluster%lanesPerWord*wideLane, Log2(total)
+		costs, shift := &s.costs[cluster/lanesPerWord], (cluster%lanesPerWord)*wideLane
+		logTotal := Log2(total)
 		for symbol, count := range counts {
-			quarters := (all - Log2(10*count+3) + 2) / 4
-			costs[symbol] |= uint64(min(max(quarters, 4), maxShareCost)) << shift
+			sixteenths := logTotal - Log2(scale*count+prior)
+			quarters := (sixteenths + 2) / 4 // rounded
+			costs[symbol] |= uint64(min(max(quarters, minShareCost), maxShareCost)) << shift
 		}
 	}
 }
 
-// cluster runs passes that give every stride-th group to its cheapest cluster.
-func (s *Search) cluster(passes, stride int) {
+// refineClusters runs passes that give every stride-th group to its cheapest cluster.
+func (s *Search) refineClusters(passes, stride int) {
 	count := uint64(s.tables.Count)
 	for pass := range passes {
 		s.costsByShares()
 		moved := false
-		for g := s.nextSample(pass, stride); g < s.groups; g += stride {
+		for g := s.startSample(pass, stride); g < s.groups; g += stride {
 			best := ^uint64(0)
 			for first := uint64(0); first < count; first += lanesPerWord {
 				prices := s.costs[first/lanesPerWord].price(s.group(g))
 				for cluster := first; cluster < min(first+lanesPerWord, count); cluster++ {
-					best = min(best, prices%(1<<wideLane)<<4|cluster)
+					price := prices % (1 << wideLane)
+					best = min(best, (price<<clusterTagBits)|cluster)
 					prices >>= wideLane
 				}
 			}
-			moved = s.give(g, uint8(best%16)) || moved
+			changed := s.assign(g, uint8(best%(1<<clusterTagBits)))
+			moved = moved || changed
 		}
 		if !moved {
 			return
@@ -116,7 +127,7 @@ func (s *Search) merge(least, most, stride int) bool {
 		if loss > 0 && t.Count <= most {
 			break
 		}
-		for symbol, count := range s.counts[from][:s.alphabet] {
+		for symbol, count := range s.counts[from][:s.alphabetSize] {
 			s.counts[into][symbol] += count
 		}
 		// The last cluster fills the gap.
@@ -171,8 +182,8 @@ func (s *Search) joinedSize(a, b, stride int) int64 {
 		second = math.MaxUint32 // a mask that lets b's counts through
 	}
 	var sum int64
-	others := s.counts[b][:s.alphabet]
-	for symbol, count := range s.counts[a][:s.alphabet] {
+	others := s.counts[b][:s.alphabetSize]
+	for symbol, count := range s.counts[a][:s.alphabetSize] {
 		count += others[symbol] & second
 		total, used, sum = total+count, used+min(count, 1), sum+WeightedLog(count)
 	}
@@ -180,6 +191,9 @@ func (s *Search) joinedSize(a, b, stride int) int64 {
 	// Naming a table costs up to the logarithm of its share of the groups. But
 	// neighbours mostly agree, and a quarter of that fits what is measured.
 	selectors := -all / (4 * GroupSize)
-	table := int64(5*s.alphabet+6*int(used)) << logBits / 4
+	// A stored table takes a bit for each symbol, and more for the steps between lengths,
+	// most of which are at the symbols in use.
+	const quartersPerSymbol, quartersPerUsed = 5, 6
+	table := (int64(quartersPerSymbol*s.alphabetSize+quartersPerUsed*int(used)) << logBits) / 4
 	return (all-sum+selectors)*int64(stride) + table
 }

@@ -7,10 +7,10 @@ import "github.com/bzip2/bzip2/internal/pool"
 
 // The settings of Explore.
 const (
-	settlePasses = 6
-	shakeRounds  = 8
-	shakeStride  = 4
-	fewGroups    = 1000
+	mostFullPasses = 6    // from one start
+	perturbRounds  = 8    // starts that are made by dividing and merging the best tables
+	perturbStride  = 4    // the widest between the groups of their samples
+	fewGroups      = 1000 // a block with fewer also gets a start for each number of tables
 )
 
 // A solution is a copy of a Search's state after finish.
@@ -30,15 +30,15 @@ const (
 	Explore                 // and look for other local optima
 )
 
-// Run fills t for symbols, which are below alphabet, and returns the size in bits
-// of the selectors, the tables and the symbols together. If hasty, Sample takes
-// fewer samples.
-func (s *Search) Run(t *Set, symbols []uint16, alphabet int, strategy Strategy, hasty bool) int {
+// Run fills t for symbols, which are below alphabetSize, and returns the size in bits
+// of the selectors, the tables and the symbols together. At the fastest level,
+// Sample takes fewer samples.
+func (s *Search) Run(t *Set, symbols []uint16, alphabetSize int, strategy Strategy, fastest bool) int {
 	first := s.fromSamples
-	if hasty {
+	if fastest {
 		first = s.fromFewSamples
 	}
-	size := first(t, symbols, alphabet)
+	size := first(t, symbols, alphabetSize)
 	if strategy == Sample {
 		return size
 	}
@@ -46,12 +46,13 @@ func (s *Search) Run(t *Set, symbols []uint16, alphabet int, strategy Strategy, 
 		s.kept = new(solution)
 	}
 	s.keep(size)
-	if hasty {
-		if size = s.fromSamples(t, symbols, alphabet); size < s.kept.size {
+	if fastest {
+		size = s.fromSamples(t, symbols, alphabetSize)
+		if size < s.kept.size {
 			s.keep(size)
 		}
 	}
-	s.settle(1)
+	s.converge(1)
 	if strategy == Explore {
 		s.explore()
 	}
@@ -76,16 +77,20 @@ func copyTables(dst, src *Set) {
 	dst.Selectors = append(pool.Grow(dst.Selectors[:0], len(src.Selectors), maxGroups), src.Selectors...)
 }
 
-// settle runs up to so many full passes, while they gain enough that the rest
-// might beat the kept solution.
-func (s *Search) settle(passes int) {
+// converge runs up to so many full passes, while they gain enough that the rest
+// might beat the kept solution. No later pass is expected to gain more than the last.
+func (s *Search) converge(passes int) {
+	const (
+		negligible = 1 << 14 // a pass that gains only 1/negligible of the size is the last
+		tuningGain = 256     // tuning the smoothing seldom gains over 1/tuningGain of it
+	)
 	last := 0
 	for left := passes - 1; left >= 0; left-- {
 		s.selectAll()
 		size := s.finish(false)
 		gain := last - size
-		settled := left == 0 || last > 0 && gain <= size>>14
-		if settled && size < s.kept.size+size/256 { // near enough that polish may tell
+		converged := left == 0 || (last > 0 && gain <= size/negligible)
+		if converged && size-size/tuningGain < s.kept.size { // once tuned, it may be the smallest
 			size, left = s.finish(true), 0
 		}
 		if size < s.kept.size {
@@ -100,29 +105,30 @@ func (s *Search) settle(passes int) {
 
 // explore looks for a better local optimum than the kept one.
 func (s *Search) explore() {
-	s.settle(settlePasses)
-	// In a small block a table is dear, and the estimate of what it gains is
-	// rough, so every number of them gets a start of its own.
+	s.converge(mostFullPasses)
+	// In a small block a table is costly to store, and the estimate of what it gains
+	// is rough, so every number of them gets a start of its own.
 	if s.groups < fewGroups {
 		for count := 1; count <= min(s.kept.tables.Count+2, MaxTables, s.groups); count++ {
-			s.guess(count, 1)
-			s.cluster(passesBeforeMerge, 1)
-			s.settle(settlePasses)
+			s.seedClusters(count, 1)
+			s.refineClusters(passesBeforeMerge, 1)
+			s.converge(mostFullPasses)
 		}
 	}
 	// Divide some tables and merge them again, into as many, one more or one fewer.
-	random, stride := generator(1), max(min(s.groups/fewGroups, shakeStride), 1)
-	for round := range min(shakeRounds, s.groups-1) {
+	random, stride := generator(1), max(min(s.groups/fewGroups, perturbStride), 1)
+	for round := range min(perturbRounds, s.groups-1) {
 		s.restore()
 		count := s.tables.Count
 		for range min(count, maxClusters-MaxTables) {
 			s.divide(uint8(random.next()%uint32(s.tables.Count)), &random)
 		}
-		s.cluster(passesBeforeMerge, stride)
-		count = min(max(count+[...]int{0, 1, 0, -1}[round%4], MinTables), MaxTables)
+		s.refineClusters(passesBeforeMerge, stride)
+		changes := [...]int{0, 1, 0, -1}
+		count = min(max(count+changes[round%len(changes)], MinTables), MaxTables)
 		s.merge(count, count, stride)
-		s.cluster(passesAfterMerge, stride)
-		s.settle(settlePasses)
+		s.refineClusters(passesAfterMerge, stride)
+		s.converge(mostFullPasses)
 	}
 }
 
@@ -131,35 +137,36 @@ func (s *Search) explore() {
 func (s *Search) divide(cluster uint8, random *generator) {
 	marks, added := &s.costs[0], uint8(s.tables.Count)
 	var marked, total uint64
-	for symbol, count := range s.counts[cluster][:s.alphabet] {
+	for symbol, count := range s.counts[cluster][:s.alphabetSize] {
 		marks[symbol] = uint64(random.next() % 2)
 		marked, total = marked+marks[symbol]*uint64(count), total+uint64(count)
 	}
 	s.tables.Count++
-	clear(s.counts[added][:s.alphabet])
+	clear(s.counts[added][:s.alphabetSize])
 	s.stale |= 1 << added
 	for g, owner := range s.tables.Selectors {
 		if group := s.group(g); owner == cluster && marks.price(group)*total > marked*uint64(len(group)) {
-			s.give(g, added)
+			s.assign(g, added)
 		}
 	}
 }
 
-// A generator gives the same arbitrary numbers for every block.
+// A generator is a linear congruential one. It gives the same numbers for every block,
+// so that the output depends on the input alone.
 type generator uint64
 
 func (g *generator) next() uint32 {
 	*g = *g*6364136223846793005 + 1 // Knuth's multiplier
-	return uint32(*g >> 40)
+	return uint32(*g >> 40)         // the low bits have short periods
 }
 
 // Estimate returns about what Run would, but sooner.
-func (s *Search) Estimate(t *Set, symbols []uint16, alphabet int) int {
+func (s *Search) Estimate(t *Set, symbols []uint16, alphabetSize int) int {
 	const passes, groupsPerTable = 2, 100
-	s.start(t, symbols, alphabet)
+	s.start(t, symbols, alphabetSize)
 	stride := s.stride(2 * roughStride)
-	s.guess(min(MinTables+s.groups/groupsPerTable, MaxTables), stride)
-	s.cluster(passes, stride)
+	s.seedClusters(min(MinTables+s.groups/groupsPerTable, MaxTables), stride)
+	s.refineClusters(passes, stride)
 	s.merge(MinTables, MaxTables, stride)
 	s.selectAll()
 	return s.finish(false)

@@ -6,7 +6,8 @@ type goKernels struct{}
 
 var kernel cpuKernels
 
-// addCounts adds step to the count of each symbol of a group.
+// addCounts adds step to the count of each symbol of a group. Like price, it is
+// unrolled by a divisor of GroupSize.
 func (goKernels) addCounts(counts *[MaxSymbols]uint32, group []uint16, step uint32) {
 	for ; len(group) >= 5; group = group[5:] {
 		counts[group[0]] += step

@@ -6,6 +6,12 @@ package tables
 // optional processor feature.
 type cpuKernels struct{ goKernels }
 
+// What the assembly assumes. An index that is not 0 does not compile.
+func _() {
+	var equal [1]struct{}
+	_ = equal[GroupSize-50] // EACH_PAIR is unrolled
+}
+
 //go:noescape
 func addCountsAsm(counts *[MaxSymbols]uint32, group *[GroupSize]uint16, step uint32)
 

@@ -5,9 +5,16 @@ import "github.com/bzip2/bzip2/huffman"
 // writtenCodeLength is the longest code that bzip2 writes, and so do we.
 const writtenCodeLength = 17
 
+// The gaps with which smooth is called, in counts. A wider one gives a smaller table,
+// and longer codes.
+const narrowGap, usualGap, wideGap = 1, 2, 4
+
+// weightScale keeps the fractions of the smoothed counts.
+const weightScale = 256
+
 // FitLengths sets lengths to a complete code that suits counts and is cheap to
 // store. Every symbol gets a code, as the format demands.
-func FitLengths(lengths []uint8, counts []uint32) { fitSmoothed(lengths, counts, 2) }
+func FitLengths(lengths []uint8, counts []uint32) { fitSmoothed(lengths, counts, usualGap) }
 
 func fitSmoothed(lengths []uint8, counts []uint32, gap int64) {
 	var weights [MaxSymbols]uint32
@@ -25,12 +32,12 @@ func fitSmoothed(lengths []uint8, counts []uint32, gap int64) {
 	_ = huffman.Lengths(lengths, weights[:len(counts)], writtenCodeLength)
 }
 
-// polishLengths tries less and more smoothing than FitLengths uses. It keeps the
+// tuneSmoothing tries less and more smoothing than FitLengths uses. It keeps the
 // best lengths, which may be those it was given, and returns their codedBits.
-func polishLengths(lengths []uint8, counts []uint32) int {
+func tuneSmoothing(lengths []uint8, counts []uint32) int {
 	var buf [MaxSymbols]uint8
 	trial, best := buf[:len(lengths)], codedBits(lengths, counts)
-	for _, gap := range [...]int64{1, 4} {
+	for _, gap := range [...]int64{narrowGap, wideGap} {
 		fitSmoothed(trial, counts, gap)
 		if size := codedBits(trial, counts); size < best {
 			best = size
@@ -51,7 +58,7 @@ func codedBits(lengths []uint8, counts []uint32) int {
 
 // smooth evens out small differences between neighbouring counts, because each
 // step from one code length to the next costs two bits to store. The weights
-// are 256 times the smoothed counts, plus one.
+// are weightScale times the smoothed counts, plus one.
 //
 // This is total-variation denoising by a taut string. Plot the running sum of
 // the counts, allow each inner point to move up or down by gap, and pull a
@@ -80,13 +87,14 @@ func smooth(weights, counts []uint32, gap int64) {
 				rise, run, offset = lowRise, lowRun, -gap
 				break
 			}
-			// The range narrows at random, so masks take the place of branches.
+			// The range narrows at random, so masks take the place of branches. Each
+			// is all ones if the new bound is looser than the old.
 			keepLow, keepHigh := (low*lowRun-lowest)>>63, (highest-high*highRun)>>63
-			lowRise, lowRun = low+(lowRise-low)&keepLow, run+(lowRun-run)&keepLow
-			highRise, highRun = high+(highRise-high)&keepHigh, run+(highRun-run)&keepHigh
+			lowRise, lowRun = low+((lowRise-low)&keepLow), run+((lowRun-run)&keepLow)
+			highRise, highRun = high+((highRise-high)&keepHigh), run+((highRun-run)&keepHigh)
 			rise = sum
 		}
-		weight := uint32(rise*256)/uint32(run) + 1
+		weight := uint32(rise*weightScale)/uint32(run) + 1
 		for i := range weights[:run] {
 			weights[i] = weight
 		}

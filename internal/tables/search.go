@@ -10,10 +10,10 @@ import "github.com/bzip2/bzip2/internal/pool"
 
 // A Search is the scratch memory for choosing tables. The zero value is ready.
 type Search struct {
-	symbols  []uint16
-	alphabet int
-	groups   int
-	tables   *Set
+	symbols      []uint16
+	alphabetSize int
+	groups       int
+	tables       *Set
 
 	// counts has, for each table, the symbol counts of the groups assigned to it.
 	counts [maxClusters][MaxSymbols]uint32
@@ -33,20 +33,31 @@ const (
 	paddedSymbols = 512 // a power of two, so that masking an index saves the bounds check
 	maxGroups     = 900_000/GroupSize + 1
 	unassigned    = 0xff
-	allTables     = 1<<maxClusters - 1
+	allTables     = (1 << maxClusters) - 1
 
 	// The total length of 50 codes of 17 bits fits a lane, and six lanes fit a word.
 	narrowLane = 10
+
+	// One min finds the cheapest table, among values of the form cost<<tagBits | table.
+	tagBits = 3
 )
 
-// The default search's settings.
+// The default search's settings. They trade its time against the size, and are tuned
+// by measurement.
 const (
-	groupsPerCluster                    = 20
+	groupsPerCluster                    = 20 // of the block, for each cluster beyond the first two
 	passesBeforeMerge, passesAfterMerge = 4, 2
 	finePasses                          = 3
 
+	// A sample takes every so many groups: for the clusters, then for the real codes.
+	// A small block is sampled more densely, so that it gives enough groups.
 	roughStride, fineStride = 16, 8
 	minSampledGroups        = 256
+
+	// passShift is how far each pass's sample lies from the last one's. Being prime to
+	// those strides, it gives each pass other groups. Being more than 1, it avoids the
+	// neighbours of the last sample, which are much like it.
+	passShift = 5
 
 	// With so few symbols, the rounding of code lengths matters more than their
 	// shares do, and fitting a code is quick enough to try several.
@@ -54,33 +65,34 @@ const (
 )
 
 // fromSamples is Run with the strategy Sample.
-func (s *Search) fromSamples(t *Set, symbols []uint16, alphabet int) int {
-	s.start(t, symbols, alphabet)
+func (s *Search) fromSamples(t *Set, symbols []uint16, alphabetSize int) int {
+	s.start(t, symbols, alphabetSize)
 	stride := s.stride(roughStride)
-	s.guess(min(MinTables+s.groups/groupsPerCluster, maxClusters), stride)
-	s.cluster(passesBeforeMerge, stride)
-	if s.merge(MinTables, MaxTables, stride) && alphabet > tinyAlphabet {
-		s.cluster(passesAfterMerge, stride)
+	s.seedClusters(min(MinTables+s.groups/groupsPerCluster, maxClusters), stride)
+	s.refineClusters(passesBeforeMerge, stride)
+	merged := s.merge(MinTables, MaxTables, stride)
+	if merged && alphabetSize > tinyAlphabet {
+		s.refineClusters(passesAfterMerge, stride)
 	}
-	s.sample(finePasses, s.stride(fineStride))
+	s.refineCodes(finePasses, s.stride(fineStride))
 	s.selectAll()
-	return s.finish(alphabet <= tinyAlphabet)
+	return s.finish(alphabetSize <= tinyAlphabet)
 }
 
 // fromFewSamples is the first search at the fastest level, whose blocks are too small
 // to repay fromSamples. It merges no clusters, and fits the codes only twice.
-func (s *Search) fromFewSamples(t *Set, symbols []uint16, alphabet int) int {
+func (s *Search) fromFewSamples(t *Set, symbols []uint16, alphabetSize int) int {
 	const sampledGroups, groupsPerTable, passes = 128, 60, 2
-	s.start(t, symbols, alphabet)
+	s.start(t, symbols, alphabetSize)
 	stride := max(s.groups/sampledGroups, 1)
-	s.guess(min(MinTables+s.groups/groupsPerTable, MaxTables), stride)
-	s.cluster(passes, stride)
+	s.seedClusters(min(MinTables+s.groups/groupsPerTable, MaxTables), stride)
+	s.refineClusters(passes, stride)
 	s.selectAll()
-	return s.finish(alphabet <= tinyAlphabet)
+	return s.finish(alphabetSize <= tinyAlphabet)
 }
 
-func (s *Search) start(t *Set, symbols []uint16, alphabet int) {
-	s.tables, s.symbols, s.alphabet = t, symbols, alphabet
+func (s *Search) start(t *Set, symbols []uint16, alphabetSize int) {
+	s.tables, s.symbols, s.alphabetSize = t, symbols, alphabetSize
 	s.groups = (len(symbols) + GroupSize - 1) / GroupSize
 	t.Selectors = pool.Grow(t.Selectors[:0], s.groups, maxGroups)[:s.groups]
 }
@@ -95,7 +107,7 @@ func (s *Search) group(g int) []uint16 {
 // unassign takes all groups from their tables.
 func (s *Search) unassign() {
 	for table := range s.tables.Count {
-		clear(s.counts[table][:s.alphabet])
+		clear(s.counts[table][:s.alphabetSize])
 	}
 	selectors := s.tables.Selectors
 	selectors[0] = unassigned
@@ -105,15 +117,15 @@ func (s *Search) unassign() {
 	s.stale = allTables
 }
 
-// give moves group g to table, and reports whether that is a change.
-func (s *Search) give(g int, table uint8) bool {
+// assign moves group g to table, and reports whether that is a change.
+func (s *Search) assign(g int, table uint8) bool {
 	old := s.tables.Selectors[g]
 	if old == table {
 		return false
 	}
 	group := s.group(g)
 	if old != unassigned {
-		kernel.addCounts(&s.counts[old], group, ^uint32(0))
+		kernel.addCounts(&s.counts[old], group, ^uint32(0)) // adds -1
 		s.stale |= 1 << old
 	}
 	kernel.addCounts(&s.counts[table], group, 1)
@@ -128,8 +140,8 @@ func (c *costTable) price(group []uint16) uint64 { return kernel.price(c, group)
 // fitLengths brings each table's code up to date with its counts.
 func (s *Search) fitLengths() {
 	for table := range s.tables.Count {
-		if s.stale>>table&1 != 0 {
-			FitLengths(s.tables.Lengths[table][:s.alphabet], s.counts[table][:s.alphabet])
+		if (s.stale>>table)&1 != 0 {
+			FitLengths(s.tables.Lengths[table][:s.alphabetSize], s.counts[table][:s.alphabetSize])
 		}
 	}
 	s.stale = 0
@@ -139,26 +151,28 @@ func (s *Search) fitLengths() {
 func (s *Search) costsByLengths() *costTable {
 	s.fitLengths()
 	costs := &s.costs[0]
-	clear(costs[:s.alphabet])
+	clear(costs[:s.alphabetSize])
 	for table := range s.tables.Count {
-		for symbol, length := range s.tables.Lengths[table][:s.alphabet] {
+		for symbol, length := range s.tables.Lengths[table][:s.alphabetSize] {
 			costs[symbol] |= uint64(length) << (table * narrowLane)
 		}
 	}
 	return costs
 }
 
-// sample runs passes that give every stride-th group to its cheapest code.
-func (s *Search) sample(passes, stride int) {
+// refineCodes runs passes that give every stride-th group to its cheapest code.
+func (s *Search) refineCodes(passes, stride int) {
 	for pass := range passes {
 		costs, moved := s.costsByLengths(), false
-		for g := s.nextSample(pass, stride); g < s.groups; g += stride {
+		for g := s.startSample(pass, stride); g < s.groups; g += stride {
 			prices, best := costs.price(s.group(g)), ^uint64(0)
 			for table := range uint64(s.tables.Count) {
-				best = min(best, prices%(1<<narrowLane)<<3|table)
+				price := prices % (1 << narrowLane)
+				best = min(best, (price<<tagBits)|table)
 				prices >>= narrowLane
 			}
-			moved = s.give(g, uint8(best%8)) || moved
+			changed := s.assign(g, uint8(best%(1<<tagBits)))
+			moved = moved || changed
 		}
 		if !moved {
 			return
@@ -166,19 +180,20 @@ func (s *Search) sample(passes, stride int) {
 	}
 }
 
-// nextSample returns the first group of a pass. Each pass forgets the sample
-// before it and takes other groups, so that the tables suit more than those.
-func (s *Search) nextSample(pass, stride int) int {
+// startSample forgets the last pass's sample, and returns the first group of this
+// pass's. Each takes other groups, so that the tables are not fitted to just a few.
+func (s *Search) startSample(pass, stride int) int {
 	if stride == 1 {
 		return 0
 	}
 	s.unassign()
-	return (pass + 1) * 5 % stride
+	return ((pass + 1) * passShift) % stride
 }
 
 // finish drops the tables that have no group, and numbers the others in order of
 // first use, which makes their first selectors short. It returns the size in bits.
-func (s *Search) finish(polish bool) int {
+// With tune, it also tries other lengths for each table, which is slow.
+func (s *Search) finish(tune bool) int {
 	s.fitLengths()
 	t := s.tables
 	var newNumber, oldNumber [MaxTables]uint8 // the new ones count from 1
@@ -196,16 +211,16 @@ func (s *Search) finish(polish bool) int {
 		t.Lengths[table], s.counts[table] = oldLengths[old], oldCounts[old]
 	}
 	if used == 1 { // the format wants two
-		clear(s.counts[1][:s.alphabet])
-		FitLengths(t.Lengths[1][:s.alphabet], s.counts[1][:s.alphabet])
+		clear(s.counts[1][:s.alphabetSize])
+		FitLengths(t.Lengths[1][:s.alphabetSize], s.counts[1][:s.alphabetSize])
 	}
 	t.Count = max(int(used), MinTables)
 
 	size := t.SelectorBits()
 	for table := range t.Count {
-		lengths, counts := t.Lengths[table][:s.alphabet], s.counts[table][:s.alphabet]
-		if polish {
-			size += polishLengths(lengths, counts)
+		lengths, counts := t.Lengths[table][:s.alphabetSize], s.counts[table][:s.alphabetSize]
+		if tune {
+			size += tuneSmoothing(lengths, counts)
 		} else {
 			size += codedBits(lengths, counts)
 		}

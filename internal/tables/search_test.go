@@ -61,12 +61,12 @@ func TestSearchReturnsTheExactSize(t *testing.T) {
 			symbols, alphabet := symbolsOf(t, data)
 			below := 0
 			for i := range 2 * (Explore + 1) {
-				strategy, hasty := i%(Explore+1), i > Explore
+				strategy, fastest := i%(Explore+1), i > Explore
 				if strategy == Sample {
 					below = math.MaxInt
 				}
 				var tables Set
-				got := s.Run(&tables, symbols, alphabet, strategy, hasty)
+				got := s.Run(&tables, symbols, alphabet, strategy, fastest)
 				if tables.Count < MinTables || tables.Count > MaxTables || int(slices.Max(tables.Selectors)) >= tables.Count {
 					t.Fatalf("strategy %d: %d tables, selectors %v", strategy, tables.Count, tables.Selectors)
 				}
@@ -126,7 +126,7 @@ func TestSelectAllAgainstEveryChoice(t *testing.T) {
 		got, want := selectorAndSymbolBits(&tables, symbols), math.MaxInt
 		for choice := range 1 << groups {
 			for g := range groups {
-				tables.Selectors[g] = uint8(choice >> g & 1)
+				tables.Selectors[g] = uint8((choice >> g) & 1)
 			}
 			want = min(want, selectorAndSymbolBits(&tables, symbols))
 		}
@@ -143,7 +143,7 @@ func TestByteLanes(t *testing.T) {
 		order, table := r.Perm(MaxTables), r.IntN(MaxTables)
 		for lane, rank := range order {
 			x, y := r.Uint64N(128), r.Uint64N(128)
-			a, b, lesser = a|x<<(8*lane), b|y<<(8*lane), lesser|min(x, y)<<(8*lane)
+			a, b, lesser = a|(x<<(8*lane)), b|(y<<(8*lane)), lesser|(min(x, y)<<(8*lane))
 			ranks |= uint64(rank) << (8*lane + 3)
 			if rank < order[table] {
 				rank++
@@ -185,7 +185,7 @@ func TestLengthsAreCompleteForAnyCounts(t *testing.T) {
 	for range 500 {
 		counts := make([]uint32, 3+r.IntN(MaxSymbols-2))
 		for left := uint32(900_000+1) >> r.IntN(20); left > 0; {
-			n := 1 + r.Uint32N(left)>>r.IntN(4)
+			n := 1 + (r.Uint32N(left) >> r.IntN(4))
 			counts[r.IntN(len(counts))] += n
 			left -= n
 		}
@@ -193,8 +193,8 @@ func TestLengthsAreCompleteForAnyCounts(t *testing.T) {
 		FitLengths(lengths, counts)
 		wantCompleteCode(t, lengths)
 		before := codedBits(lengths, counts)
-		if size := polishLengths(lengths, counts); size > before || size != codedBits(lengths, counts) {
-			t.Fatalf("polish went from %d to %d bits, and returned %d", before, codedBits(lengths, counts), size)
+		if size := tuneSmoothing(lengths, counts); size > before || size != codedBits(lengths, counts) {
+			t.Fatalf("tune went from %d to %d bits, and returned %d", before, codedBits(lengths, counts), size)
 		}
 		wantCompleteCode(t, lengths)
 	}

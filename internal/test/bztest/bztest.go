@@ -22,6 +22,17 @@ const (
 	maxLength = 20
 )
 
+// The widths of fields, in bits.
+const (
+	magicBits         = 48
+	crcBits           = 32
+	originBits        = 24
+	mapRowBits        = 16
+	tableCountBits    = 3
+	selectorCountBits = 15
+	startLengthBits   = 5
+)
+
 // NoCode is a symbol that is written as twenty ones, which an incomplete table
 // leaves without meaning.
 const NoCode = -1
@@ -56,7 +67,7 @@ type Table struct {
 func FlatTable(n int) Table {
 	long := bits.Len(uint(n - 1))
 	lengths := slices.Repeat([]int{long}, n)
-	for i := range 1<<long - n {
+	for i := range (1 << long) - n {
 		lengths[i]--
 	}
 	return Table{Lengths: lengths}
@@ -170,9 +181,9 @@ func (s Stream) Layout() (file []byte, ends []int) {
 		ends = append(ends, w.length)
 		sum = bits.RotateLeft32(sum, 1) ^ b.CRC
 	}
-	w.put(EndMagic, 48)
-	w.put(uint64(sum^s.CRCError), 32)
-	w.put(uint64(s.Padding), -w.length&7)
+	w.put(EndMagic, magicBits)
+	w.put(uint64(sum^s.CRCError), crcBits)
+	w.put(uint64(s.Padding), (8-w.length%8)%8)
 	return w.bytes, ends
 }
 
@@ -186,27 +197,27 @@ func (w *bitString) put(v uint64, n int) {
 		if w.length%8 == 0 {
 			w.bytes = append(w.bytes, 0)
 		}
-		w.bytes[w.length/8] |= byte(v>>i&1) << (7 - w.length%8)
+		w.bytes[w.length/8] |= byte((v>>i)&1) << (7 - w.length%8)
 		w.length++
 	}
 }
 
 func (b Block) write(w *bitString) {
-	w.put(b.Magic, 48)
-	w.put(uint64(b.CRC), 32)
+	w.put(b.Magic, magicBits)
+	w.put(uint64(b.CRC), crcBits)
 	if b.Randomised {
 		w.put(1, 1)
 	} else {
 		w.put(0, 1)
 	}
-	w.put(uint64(b.Origin), 24)
+	w.put(uint64(b.Origin), originBits)
 	b.writeMap(w)
-	w.put(uint64(len(b.Tables)), 3)
-	w.put(uint64(len(b.Selectors)), 15)
+	w.put(uint64(len(b.Tables)), tableCountBits)
+	w.put(uint64(len(b.Selectors)), selectorCountBits)
 	order := []byte{0, 1, 2, 3, 4, 5, 6, 7}
 	for _, table := range b.Selectors {
 		rank := bytes.IndexByte(order, byte(table))
-		w.put(^uint64(1), rank+1)
+		w.put(^uint64(1), rank+1) // so many ones, then a zero
 		toFront(order, rank)
 	}
 	for _, table := range b.Tables {
@@ -221,10 +232,10 @@ func (b Block) writeMap(w *bitString) {
 		rows |= 1 << (15 - value/16)
 		values[value/16] |= 1 << (15 - value%16)
 	}
-	w.put(uint64(rows), 16)
+	w.put(uint64(rows), mapRowBits)
 	for row := range values {
-		if rows>>(15-row)&1 == 1 {
-			w.put(uint64(values[row]), 16)
+		if (rows>>(15-row))&1 == 1 {
+			w.put(uint64(values[row]), mapRowBits)
 		}
 	}
 }
@@ -234,7 +245,7 @@ func (t Table) write(w *bitString) {
 	if detour := t.Detours[0]; len(detour) > 0 {
 		current = detour[0]
 	}
-	w.put(uint64(current), 5)
+	w.put(uint64(current), startLengthBits)
 	goTo := func(length int) {
 		for ; current < length; current++ {
 			w.put(0b10, 2)

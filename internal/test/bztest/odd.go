@@ -118,30 +118,31 @@ func oddColumn(r *rand.Rand, n int) []byte {
 
 func (b *Block) chooseTables(r *rand.Rand) {
 	b.Tables = make([]Table, 2+r.IntN(5))
-	codes, roomy := make([][]uint64, len(b.Tables)), r.IntN(len(b.Tables))
+	// The fallback table has a code for every symbol.
+	codes, fallback := make([][]uint64, len(b.Tables)), r.IntN(len(b.Tables))
 	for i := range b.Tables {
-		b.Tables[i] = oddTable(r, len(b.Alphabet)+2, i != roomy)
+		b.Tables[i] = oddTable(r, len(b.Alphabet)+2, i != fallback)
 		codes[i] = b.Tables[i].codes()
 	}
 	b.Selectors = nil
-	table, turn := roomy, upTo(r, 6)
+	table, meanStay := fallback, upTo(r, 6)
 	for group := range slices.Chunk(b.Symbols, groupSize) {
-		if r.IntN(turn) == 0 {
+		if r.IntN(meanStay) == 0 {
 			table = r.IntN(len(b.Tables))
 		}
 		if slices.ContainsFunc(group, func(s int) bool { return codes[table][s]>>b.Tables[table].Lengths[s] != 0 }) {
-			table = roomy
+			table = fallback
 		}
 		b.Selectors = append(b.Selectors, table)
 	}
-	for range min(oneIn(r, 4)*upTo(r, 16), 1<<15-1-len(b.Selectors)) {
+	for range min(oneIn(r, 4)*upTo(r, 16), (1<<selectorCountBits)-1-len(b.Selectors)) {
 		b.Selectors = append(b.Selectors, r.IntN(len(b.Tables)))
 	}
 }
 
-// oddTable returns a code for n symbols that may be incomplete and, if crowded
+// oddTable returns a code for n symbols that may be incomplete and, if mayOversubscribe
 // allows it, oversubscribed.
-func oddTable(r *rand.Rand, n int, crowded bool) Table {
+func oddTable(r *rand.Rand, n int, mayOversubscribe bool) Table {
 	lengths, deep := []int{1, 1}, r.IntN(3) == 0
 	for len(lengths) < n {
 		leaf := r.IntN(len(lengths))
@@ -156,7 +157,7 @@ func oddTable(r *rand.Rand, n int, crowded bool) Table {
 	r.Shuffle(n, func(a, b int) { lengths[a], lengths[b] = lengths[b], lengths[a] })
 	for range oneIn(r, 3) * upTo(r, 8) {
 		symbol := r.IntN(n)
-		if length := 1 + r.IntN(maxLength); crowded || length > lengths[symbol] {
+		if length := 1 + r.IntN(maxLength); mayOversubscribe || length > lengths[symbol] {
 			lengths[symbol] = length
 		}
 	}

@@ -40,7 +40,7 @@ func AllTablesBlock() Block {
 		b.Tables[i].Lengths = slices.Concat(b.Tables[0].Lengths[2*i:], b.Tables[0].Lengths[:2*i])
 	}
 	for i := range b.Selectors {
-		b.Selectors[i] = i * i / 3 % 6
+		b.Selectors[i] = (i * i / 3) % 6 // an irregular order
 	}
 	return b
 }

@@ -9,10 +9,12 @@ import (
 )
 
 var crcTable = sync.OnceValue(func() (table [256]uint32) {
+	const polynomial = 0x04c11db7
 	for i := range table {
 		table[i] = uint32(i) << 24
 		for range 8 {
-			table[i] = table[i]<<1 ^ table[i]>>31*0x04c11db7
+			top := table[i] >> 31
+			table[i] = (table[i] << 1) ^ (top * polynomial)
 		}
 	}
 	return table
@@ -22,7 +24,7 @@ var crcTable = sync.OnceValue(func() (table [256]uint32) {
 func CRC(data []byte) uint32 {
 	sum, table := ^uint32(0), crcTable()
 	for _, b := range data {
-		sum = sum<<8 ^ table[byte(sum>>24)^b]
+		sum = (sum << 8) ^ table[byte(sum>>24)^b]
 	}
 	return ^sum
 }
@@ -62,8 +64,10 @@ func expand(rle1 []byte) (data []byte, whole bool) {
 // randomise is its own inverse.
 func randomise(rle1 []byte) []byte {
 	rle1 = slices.Clone(rle1)
-	for at, i := -2, 0; ; i++ {
-		if at += int(block.FlipDistances[i%512]); at >= len(rle1) {
+	at := -2 // the format flips the byte before the last of each stretch
+	for i := 0; ; i++ {
+		at += int(block.FlipDistances[i%len(block.FlipDistances)])
+		if at >= len(rle1) {
 			return rle1
 		}
 		rle1[at] ^= 1

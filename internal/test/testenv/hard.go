@@ -56,9 +56,11 @@ func thueMorse(n int) []byte {
 // so many values for each height. Every level of SA-IS is then half as long as the one
 // above, and has many distinct names.
 func ruler(n, values int) []byte {
+	const top, mostValues, maxHeight = 250, 12, 19 // so that no byte wraps round
 	r, text := Rand(6), make([]byte, n)
 	for i := range text {
-		text[i] = byte(250 - 12*min(bits.TrailingZeros(uint(i)), 19) - r.IntN(values))
+		height := min(bits.TrailingZeros(uint(i)), maxHeight)
+		text[i] = byte(top - mostValues*height - r.IntN(values))
 	}
 	return text
 }

@@ -34,7 +34,8 @@ func Repeating(unit []byte, count int64) io.Reader {
 // and must not be called again.
 func FailingAt(t *testing.T, call, n int, err error) io.Writer {
 	return WriteFunc(func(p []byte) (int, error) {
-		if call--; call >= 0 {
+		call--
+		if call >= 0 {
 			return len(p), nil
 		}
 		if call < -1 {

@@ -40,7 +40,8 @@ func WantAllocation(t *testing.T, most int, work func()) {
 	before := MemoryNow().TotalAlloc
 	work()
 	got := MemoryNow().TotalAlloc - before
-	if t.Logf("allocated %d bytes", got); got > uint64(most) {
+	t.Logf("allocated %d bytes", got)
+	if got > uint64(most) {
 		t.Errorf("want at most %d", most)
 	}
 }
@@ -52,7 +53,8 @@ func WantNoAllocation(t *testing.T, work func()) {
 	thrice := func() { work(); work(); work() }
 	var got float64
 	for range 3 {
-		if got = testing.AllocsPerRun(1, thrice); got == 0 {
+		got = testing.AllocsPerRun(1, thrice)
+		if got == 0 {
 			return
 		}
 	}

@@ -19,7 +19,7 @@ func Random(seed uint64, n int) []byte {
 
 // Text returns n bytes in lines of made-up words, some far more frequent than others.
 func Text(seed uint64, n int) []byte {
-	const letters = "eeeettaaooiinnsshhrrdlcumwfgypbvk"
+	const letters, separators = "eeeettaaooiinnsshhrrdlcumwfgypbvk", "           \n"
 	r := Rand(seed)
 	words := make([][]byte, min(n/8+1, 4096))
 	for i := range words {
@@ -29,8 +29,9 @@ func Text(seed uint64, n int) []byte {
 	}
 	text := make([]byte, 0, n+16)
 	for len(text) < n {
-		text = append(text, words[r.IntN(r.IntN(r.IntN(len(words))+1)+1)]...)
-		text = append(text, "           \n"[r.IntN(12)])
+		word := r.IntN(r.IntN(r.IntN(len(words))+1) + 1) // each draw favours the first words more
+		text = append(text, words[word]...)
+		text = append(text, separators[r.IntN(len(separators))])
 	}
 	return text[:n]
 }
@@ -54,7 +55,7 @@ func Mixed(seed uint64, n int) []byte {
 			}
 		case 3:
 			b := byte(r.IntN(256))
-			for range min(size, 600) {
+			for range min(size, 600) { // more than two of RLE1's longest runs
 				data = append(data, b)
 			}
 		default:

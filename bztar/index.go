@@ -76,7 +76,7 @@ func (x *Index) MarshalBinary() ([]byte, error) {
 	if err := z.Close(); err != nil {
 		return nil, err
 	}
-	return saved.Seal(out.Bytes()), nil
+	return format.Seal(out.Bytes()), nil
 }
 
 // UnmarshalBinary sets x to an index that MarshalBinary saved. If b is damaged or is

@@ -5,6 +5,7 @@ import (
 	"sync"
 )
 
+// cachedBlocks bounds the memory of a Text, yet lets a few readers each keep a block.
 const cachedBlocks = 4
 
 // A cache holds the blocks that were read last. It decodes one only when the steps

@@ -23,7 +23,7 @@ type decodeJob struct {
 	checksum uint32 // as the file has it
 	indexing bool
 
-	// data is the block or, if that is one byte repeated, at most pieceLen of it.
+	// data is the block or, if that is one byte repeated, at most chunkLen of it.
 	data  buffer
 	entry []byte // of the index, if indexing
 	err   error
@@ -47,13 +47,14 @@ var (
 	errChecksum = corrupt("block checksum mismatch: the block is damaged or out of place")
 )
 
-// pieceLen is how much is handled at once where a whole block need not be.
-const pieceLen = 8 << 10
+// chunkLen is how much is handled at once where a whole block need not be.
+const chunkLen = 8 << 10
 
 // Run decodes and verifies the block, and gives back the memory of its body.
 func (j *decodeJob) Run(d *decoder) {
 	defer j.body.Release(&buffers)
-	if j.err = j.decode(d); j.err != nil {
+	j.err = j.decode(d)
+	if j.err != nil {
 		return
 	}
 	if j.sumWithData() != j.checksum {
@@ -86,8 +87,8 @@ func (j *decodeJob) decode(d *decoder) error {
 		j.data, j.body = j.body, buffer{}
 		return nil
 	case h.uniform():
-		// Only the checksum vouches for the length, so that takes no memory.
-		n := min(h.length, pieceLen)
+		// No input backs the claimed length, so take memory for only a chunk of it.
+		n := min(h.length, chunkLen)
 		j.data.Grow(&buffers, n, n)
 		j.data.Data = j.data.Data[:n]
 		wavelet.Fill(j.data.Data, h.alphabet[0])
@@ -115,8 +116,8 @@ func (d *decoder) setColumn(column []byte) error {
 	if err := d.inverter.Reset(len(column)); err != nil {
 		return err
 	}
-	for piece := range slices.Chunk(column, pieceLen) {
-		d.runs = wavelet.AppendRuns(d.runs[:0], piece)
+	for chunk := range slices.Chunk(column, chunkLen) {
+		d.runs = wavelet.AppendRuns(d.runs[:0], chunk)
 		if _, err := d.inverter.AppendRuns(d.runs); err != nil {
 			return err
 		}

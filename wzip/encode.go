@@ -33,11 +33,13 @@ func (j *encodeJob) Run(e *encoder) {
 	h, data := &j.header, j.data.Data
 	h.length = len(data)
 	e.column = pool.Grow(e.column[:0], h.length, cap(data))[:h.length]
-	if h.origin, j.err = e.transformer.Forward(e.column, data); j.err != nil {
+	h.origin, j.err = e.transformer.Forward(e.column, data)
+	if j.err != nil {
 		return
 	}
 	e.coded, h.alphabet = e.tree.Encode(e.coded[:0], e.column, wavelet.Code(j.coder))
-	if h.size = min(len(e.coded), h.length); !h.stored() {
+	h.size = min(len(e.coded), h.length)
+	if !h.stored() {
 		j.tree.Grow(&buffers, h.size, h.size)
 		j.tree.Data = append(j.tree.Data, e.coded...)
 	}

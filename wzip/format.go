@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 
+	"github.com/bzip2/bzip2/internal/wzipconst"
 	"github.com/bzip2/bzip2/wzip/internal/wavelet"
 )
 
@@ -18,10 +19,11 @@ import (
 // its own place, and the end mark only after the last one.
 
 const (
-	magic   = "WZIP"
-	version = 1
+	magic   = wzipconst.Magic
+	version = wzipconst.Version
 
-	maxBlockSize = wavelet.MaxLen
+	maxBlockSize = wzipconst.MaxBlockSize
+	_            = uint(wavelet.MaxLen - maxBlockSize) // does not compile if a tree cannot hold a block
 
 	maxNumberLen = 4 // bytes of a uvarint up to maxBlockSize
 	checksumLen  = 4

@@ -30,7 +30,11 @@ func withChecksums(stream []byte) []byte {
 		p.blockHeader(&j.header)
 		j.sum = p.sum
 		p.body(&j.body, j.header.size)
-		if p.checksum(); p.err != nil || j.header.length > fuzzLimit || j.decode(new(decoder)) != nil {
+		p.checksum()
+		if p.err != nil || j.header.length > fuzzLimit {
+			break
+		}
+		if err := j.decode(new(decoder)); err != nil {
 			break
 		}
 		p.sum = j.sumWithData()

@@ -8,6 +8,9 @@ import (
 	"io"
 	"slices"
 
+	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/saved"
+	"github.com/bzip2/bzip2/internal/wzipconst"
 	"github.com/bzip2/bzip2/wzip/internal/wavelet"
 )
 
@@ -19,15 +22,16 @@ import (
 // An entry repeats a block's header and checksum. The part in brackets has size
 // bytes, and makes the block an FM-index; where size is 0, a query scans the block.
 
-const (
-	indexMagic   = "WZIX"
-	indexVersion = 1
+const indexVersion = 1
 
+var indexFormat = saved.Format{Name: "wzip index", Magic: "WZIX", Latest: indexVersion, Wraps: ErrCorrupt, Checksum: wavelet.Checksum}
+
+const (
 	// The index holds the row of every so many text positions, in rowLen bytes.
-	sampleSpacing = 128
+	sampleSpacing = wzipconst.SampleSpacing
 	rowLen        = 3
 
-	// edgeLen bytes from each end of a block settle most matches across that end.
+	// edgeLen bytes from each end of a block decide most matches across that end.
 	edgeLen = 32
 
 	// A shorter block is decoded as fast as it is searched. A block of this length
@@ -38,9 +42,7 @@ const (
 var (
 	errNotGamma = fmt.Errorf("wzip: only a file of the Gamma coder can be indexed: decompress it, and compress it again with that coder: %w", errors.ErrUnsupported)
 
-	errNotIndex      = corrupt("not a wzip index")
-	errIndexChecksum = corrupt("index is damaged or cut off: checksum mismatch")
-	errIndexFields   = corrupt("index is damaged: its fields describe no wzip file")
+	errIndexFields = corrupt("index is damaged: its fields describe no wzip file")
 )
 
 // An Index lets a [Text] search and read one file of the [Gamma] coder without
@@ -78,7 +80,7 @@ func sampleCount(length int) int { return (length + sampleSpacing - 1) / sampleS
 // sample returns the row of the rotation that starts at k*sampleSpacing.
 func (e *entry) sample(k int) int {
 	b := e.samples[k*rowLen:][:rowLen]
-	return int(b[0])<<16 | int(b[1])<<8 | int(b[2])
+	return (int(b[0]) << 16) | (int(b[1]) << 8) | int(b[2])
 }
 
 // BuildIndex reads and verifies a whole file, and returns its index. It gives the
@@ -88,13 +90,17 @@ func BuildIndex(r io.Reader, c ReaderConfig) (*Index, error) {
 	z := c.NewReader(r)
 	z.indexing = true
 	var entries [][]byte
-	for z.advance() {
-		entries, z.current.entry = append(entries, z.current.entry), nil
+	for {
+		switch err := z.advance(); err {
+		case nil:
+			entries = append(entries, z.current.entry)
+			z.current.entry = nil // or the next job would write over it
+		case io.EOF:
+			return parseIndex(joinEntries(entries))
+		default:
+			return nil, err
+		}
 	}
-	if z.err != io.EOF {
-		return nil, z.err
-	}
-	return parseIndex(joinEntries(entries))
 }
 
 // appendEntry appends the entry of a block that has just been decoded with d.
@@ -104,7 +110,7 @@ func (j *decodeJob) appendEntry(dst []byte, d *decoder) []byte {
 	if h.stored() || h.uniform() || h.length < minSearchedLen {
 		return append(dst, 0)
 	}
-	d.rows = slices.Grow(d.rows[:0], sampleCount(h.length))[:sampleCount(h.length)]
+	d.rows = pool.Resize(d.rows, sampleCount(h.length))
 	period, err := d.inverter.SampleRows(d.rows, h.origin, sampleSpacing)
 	if err != nil || period < h.length {
 		// The block is periodic. The LF mapping then has several cycles, and the
@@ -124,10 +130,15 @@ func (j *decodeJob) appendEntry(dst []byte, d *decoder) []byte {
 
 // joinEntries returns the saved index that has these entries.
 func joinEntries(entries [][]byte) []byte {
-	end := make([]byte, 1+checksumLen) // the end mark, and room
-	saved := slices.Concat(slices.Concat([][]byte{append([]byte(indexMagic), indexVersion)}, entries, [][]byte{end})...)
-	covered := saved[:len(saved)-checksumLen]
-	return binary.BigEndian.AppendUint32(covered, wavelet.Checksum(covered))
+	size := 1 + checksumLen // of the end
+	for _, e := range entries {
+		size += len(e)
+	}
+	b := slices.Grow(indexFormat.Begin(indexVersion), size)
+	for _, e := range entries {
+		b = append(b, e...)
+	}
+	return indexFormat.Seal(append(b, endMark))
 }
 
 // MarshalBinary returns x in a form that all later releases can read.
@@ -142,14 +153,8 @@ func (x *Index) MarshalBinary() ([]byte, error) {
 // returns an error that wraps [ErrCorrupt] and leaves x as it was. It does not keep
 // b, and a Text that x has opened is not affected.
 func (x *Index) UnmarshalBinary(b []byte) error {
-	end := len(b) - checksumLen
-	switch {
-	case len(b) <= len(indexMagic) || !bytes.HasPrefix(b, []byte(indexMagic)):
-		return errNotIndex
-	case b[len(indexMagic)] != indexVersion:
-		return corrupt("index has version %d, and this release reads only %d", b[len(indexMagic)], indexVersion)
-	case end <= len(indexMagic) || wavelet.Checksum(b[:end]) != binary.BigEndian.Uint32(b[end:]):
-		return errIndexChecksum
+	if _, _, err := indexFormat.Open(b); err != nil {
+		return err
 	}
 	parsed, err := parseIndex(bytes.Clone(b))
 	if err == nil {
@@ -158,52 +163,56 @@ func (x *Index) UnmarshalBinary(b []byte) error {
 	return err
 }
 
-// parseIndex keeps saved, whose magic, version and checksum are right.
-func parseIndex(saved []byte) (*Index, error) {
-	x := &Index{saved: saved}
-	fields := saved[len(indexMagic)+1 : len(saved)-checksumLen]
+// parseIndex keeps b, whose magic, version and checksum are right.
+func parseIndex(b []byte) (*Index, error) {
+	x := &Index{saved: b}
+	fields := indexFormat.Fields(b)
 	src := bytes.NewReader(fields)
 	var p parser
-	for p.reset(src); ; {
+	p.reset(src)
+	for {
 		e := entry{start: x.size}
-		if p.blockHeader(&e.header); e.header.length == endMark {
+		p.blockHeader(&e.header)
+		if e.header.length == endMark {
 			break
 		}
 		e.checksum = p.checksum()
 		size := p.number("size", maxBlockSize)
-		if p.err != nil || size > len(fields)-int(p.offset) || !e.setSearchData(fields[p.offset:][:size]) {
+		if p.err != nil || size > len(fields)-int(p.offset) {
+			return nil, errIndexFields
+		}
+		if err := e.setSearchData(fields[p.offset:][:size]); err != nil {
 			return nil, errIndexFields
 		}
 		p.skip(src, size)
 		x.entries, x.size = append(x.entries, e), e.end()
 	}
-	if p.err != nil || p.more() {
+	if p.err != nil || int(p.offset) < len(fields) {
 		return nil, errIndexFields
 	}
 	return x, nil
 }
 
-// setSearchData takes the optional part of e, and reports whether it is valid.
-func (e *entry) setSearchData(b []byte) bool {
+// setSearchData takes the optional part of e.
+func (e *entry) setSearchData(b []byte) (err error) {
 	h := &e.header
 	if len(b) == 0 {
 		if h.uniform() && h.length >= minSearchedLen {
 			e.head = bytes.Repeat(h.alphabet, edgeLen)
 			e.tail = e.head
 		}
-		return true
+		return nil
 	}
 	samplesEnd := 2*edgeLen + rowLen*sampleCount(h.length)
 	if h.stored() || h.uniform() || h.length < minSearchedLen || len(b) < samplesEnd {
-		return false
+		return errIndexFields
 	}
 	e.head, e.tail, e.samples = b[:edgeLen], b[edgeLen:2*edgeLen], b[2*edgeLen:samplesEnd]
 	for k := range sampleCount(h.length) {
 		if e.sample(k) >= h.length {
-			return false
+			return errIndexFields
 		}
 	}
-	var err error
 	e.directory, err = wavelet.ParseDirectory(b[samplesEnd:], h.alphabet, h.length, h.size)
-	return err == nil
+	return err
 }

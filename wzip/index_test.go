@@ -90,8 +90,6 @@ func sealed(fields []byte) []byte {
 	return binary.BigEndian.AppendUint32(saved, crc32.Checksum(saved, crc32.MakeTable(crc32.Castagnoli)))
 }
 
-func fieldsOf(saved []byte) []byte { return saved[len(indexMagic)+1 : len(saved)-checksumLen] }
-
 func TestClaimsOfAnIndexAllocateNothing(t *testing.T) {
 	largest := blockHeader{length: maxBlockSize, size: maxBlockSize - 1, alphabet: []byte("ab")}
 	entry := append(largest.appendTo(nil), 0, 0, 0, 0)
@@ -133,7 +131,7 @@ func queryForged(t *testing.T, fields, file []byte, patterns ...[]byte) {
 				t.Fatalf("error of the wrong kind: %v", err)
 			}
 		}
-		if count < 0 || count > 2*text.Size() || !slices.IsSorted(offsets) || len(offsets) > 0 && offsets[len(offsets)-1] >= text.Size() {
+		if count < 0 || count > 2*text.Size() || !slices.IsSorted(offsets) || (len(offsets) > 0 && offsets[len(offsets)-1] >= text.Size()) {
 			t.Fatalf("%q: count %d and offsets %d are out of range or order", pattern, count, offsets)
 		}
 	}
@@ -141,7 +139,7 @@ func queryForged(t *testing.T, fields, file []byte, patterns ...[]byte) {
 
 func TestForgedIndex(t *testing.T) {
 	data, file := searchSample(t)
-	fields, r := fieldsOf(savedIndex(t, file)), testenv.Rand(1)
+	fields, r := indexFormat.Fields(savedIndex(t, file)), testenv.Rand(1)
 	for range testenv.BySize(500, 4000, 400_000) {
 		// Most lone changes break the sums. One that a neighbour makes up for does not.
 		forged, at, change := slices.Clone(fields), r.IntN(len(fields)-16), byte(1+r.IntN(1<<r.IntN(8)))
@@ -164,7 +162,7 @@ func TestIndexWithoutUsefulSamples(t *testing.T) {
 
 func FuzzIndex(f *testing.F) {
 	data, file := searchSample(f)
-	fields := fieldsOf(savedIndex(f, file))
+	fields := indexFormat.Fields(savedIndex(f, file))
 	f.Add(fields, data[100:120])
 	f.Add(fields, data[minSearchedLen-40:minSearchedLen+2])
 	f.Add([]byte{0}, []byte("e"))
@@ -182,7 +180,8 @@ func TestFailureOfTheSourceDoesNotStick(t *testing.T) {
 	open := func(failing int, fail func(p []byte) (int, error)) (text *Text, calls *int) {
 		calls = new(int)
 		return x.Open(readAtFunc(func(p []byte, offset int64) (int, error) {
-			if *calls++; *calls == failing {
+			*calls++
+			if *calls == failing {
 				return fail(p)
 			}
 			return bytes.NewReader(file).ReadAt(p, offset)
@@ -216,7 +215,8 @@ func TestFailureOfTheSourceDoesNotStick(t *testing.T) {
 func wantRightOrDamaged(t *testing.T, text *Text, data []byte) (failed bool) {
 	t.Helper()
 	check := func(query string, right bool, err error) {
-		if failed = failed || err != nil; err == nil && !right || err != nil && !isDamage(err) {
+		failed = failed || err != nil
+		if (err == nil && !right) || (err != nil && !isDamage(err)) {
 			t.Errorf("%s: wrong result, or wrong kind of error: %v", query, err)
 		}
 	}
@@ -241,7 +241,7 @@ func TestDamagedFileGivesNoWrongResult(t *testing.T) {
 	for at := 0; at < len(file); at += step {
 		damaged := slices.Clone(file)
 		damaged[at] ^= 1 << (at % 8)
-		if !wantRightOrDamaged(t, x.Open(bytes.NewReader(damaged)), data) {
+		if noticed := wantRightOrDamaged(t, x.Open(bytes.NewReader(damaged)), data); !noticed {
 			t.Fatalf("no query noticed damage at byte %d", at)
 		}
 		if _, err := x.Open(bytes.NewReader(file[:at])).Count([]byte("a")); !isDamage(err) {

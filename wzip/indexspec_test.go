@@ -32,7 +32,11 @@ func checkIndexBySpec(t *testing.T, saved, file []byte) {
 	data, searchable := decodeBySpec(t, file), 0
 	var p parser
 	var h blockHeader
-	for p.reset(bytes.NewReader(file)); p.nextBlock(&h); data = data[h.length:] {
+	p.reset(bytes.NewReader(file))
+	for ; ; data = data[h.length:] {
+		if err := p.nextBlock(&h); err != nil {
+			break
+		}
 		tree, block := make([]byte, h.size), data[:h.length]
 		p.read(tree)
 		expect(binary.BigEndian.AppendUint32(h.appendTo(nil), p.checksum()))

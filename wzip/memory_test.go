@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2/internal/test/testenv"
+	"github.com/bzip2/bzip2/internal/wzipconst"
 	"github.com/bzip2/bzip2/wzip/internal/wavelet"
 )
 
@@ -18,8 +19,10 @@ var hostileLength = flag.Int("hostile", 1<<19, "the block length in the tests of
 // The documented bounds, in bytes for each byte of a block, and beyond those.
 const (
 	fixedMemory  = testenv.MB
-	readerMemory = 12
-	writerMemory = 24
+	readerMemory = wzipconst.ReaderMemory - queued
+	writerMemory = wzipconst.WriterMemory - queued
+
+	queued = 2 // a worker's second job, with its data and tree
 )
 
 // forged returns a stream whose block has any column, and a wrong checksum.
@@ -90,7 +93,7 @@ func TestSmallDataTakesLittleMemory(t *testing.T) {
 
 func TestMemoryOfWorkers(t *testing.T) {
 	testenv.CountMemory(t)
-	const n, workers, queued = 256 << 10, 2, 2 // a second job, with its data and tree
+	const n, workers = 256 << 10, 2
 	data := testenv.Random(1, 10*n)
 	for i := range data {
 		data[i] &= 0x3f
@@ -145,7 +148,8 @@ func wantPinned(t *testing.T, most int, stream func(wait func())) {
 		}
 		pinned = max(pinned, testenv.LiveHeap()-before)
 	})
-	if t.Logf("pinned %d bytes", pinned); pinned > int64(most) {
+	t.Logf("pinned %d bytes", pinned)
+	if pinned > int64(most) {
 		t.Errorf("want at most %d", most)
 	}
 }

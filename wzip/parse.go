@@ -65,7 +65,8 @@ func (p *parser) reset(r io.Reader) {
 
 // skip passes n bytes without reading them. file is what p reads, from its start.
 func (p *parser) skip(file io.ReaderAt, n int) {
-	if p.offset += int64(n); n <= p.buf.Buffered() {
+	p.offset += int64(n)
+	if n <= p.buf.Buffered() {
 		_, _ = p.buf.Discard(n) // which cannot fail within the buffer
 		return
 	}
@@ -79,17 +80,11 @@ func (p *parser) fail(err error) {
 	}
 }
 
-// more waits for a byte, and reports whether one came. Only the source's own
-// errors count as failures.
-func (p *parser) more() bool {
-	if p.err != nil {
-		return false
+// awaitByte waits for the next byte. It fails with io.EOF if the file ends here.
+func (p *parser) awaitByte() {
+	if p.err == nil {
+		_, p.err = p.buf.Peek(1)
 	}
-	_, err := p.buf.Peek(1)
-	if err != io.EOF {
-		p.err = err
-	}
-	return err == nil
 }
 
 // read fills dst.
@@ -98,14 +93,16 @@ func (p *parser) read(dst []byte) {
 		return
 	}
 	n, err := io.ReadFull(p.buf, dst)
-	if p.offset += int64(n); err == io.EOF {
+	p.offset += int64(n)
+	if err == io.EOF {
 		err = io.ErrUnexpectedEOF
 	}
 	p.err = err
 }
 
 func (p *parser) readField(n int) []byte {
-	if p.read(p.field[:n]); p.err != nil {
+	p.read(p.field[:n])
+	if p.err != nil {
 		clear(p.field[:])
 	}
 	return p.field[:n]
@@ -118,13 +115,18 @@ func (p *parser) byte() byte {
 	return b[0]
 }
 
-func (p *parser) uint16() uint16 { return uint16(p.byte())<<8 | uint16(p.byte()) }
+func (p *parser) uint16() uint16 {
+	high := p.byte()
+	low := p.byte()
+	return binary.BigEndian.Uint16([]byte{high, low})
+}
 
 // number reads a uvarint, which must be at most limit.
 func (p *parser) number(name string, limit int) int {
 	for i, value := 0, 0; i < maxNumberLen; i++ {
 		b := p.byte()
-		if value |= int(b&0x7f) << (7 * i); value > limit {
+		value |= int(b&0x7f) << (7 * i)
+		if value > limit {
 			break
 		}
 		if b < 0x80 {
@@ -159,41 +161,43 @@ func wiped(p []byte) []byte {
 }
 
 // nextBlock passes stream headers and end marks, and reads the next block's header
-// into h. If there is none, p.err says why: io.EOF at the clean end of the file.
-func (p *parser) nextBlock(h *blockHeader) bool {
+// into h. It returns p.err, which is io.EOF at the clean end of the file.
+func (p *parser) nextBlock(h *blockHeader) error {
 	for p.err == nil {
 		if p.place != inStream {
 			p.streamHeader()
 			continue
 		}
-		if p.blockHeader(h); h.length != endMark {
+		p.blockHeader(h)
+		if h.length != endMark {
 			break
 		}
-		if want := p.sum; p.checksum() != want {
+		want := p.sum
+		if got := p.checksum(); got != want {
 			p.fail(errEndMark)
 		}
 		p.place = afterStream
 	}
-	return p.err == nil
+	return p.err
 }
 
 func (p *parser) streamHeader() {
 	notWzip := errNotWzip
 	if p.place == afterStream {
-		if notWzip = errTrailing; !p.more() {
-			p.fail(io.EOF)
-		}
+		notWzip = errTrailing
+		p.awaitByte()
 	}
 	p.place, p.sum = inStream, 0
 	for i := range len(magic) {
-		if p.byte() != magic[i] {
+		if b := p.byte(); b != magic[i] {
 			p.fail(notWzip)
 		}
 	}
 	if v := p.byte(); v != version {
 		p.fail(corrupt("format version is %d, and this release reads only %d", v, version))
 	}
-	if p.coder = Coder(p.byte()); p.coder > Adaptive {
+	p.coder = Coder(p.byte())
+	if p.coder > Adaptive {
 		p.fail(corrupt("unknown coder %d", p.coder))
 	}
 }
@@ -204,18 +208,19 @@ func (p *parser) blockHeader(h *blockHeader) {
 	if h.length == endMark {
 		return
 	}
-	if h.size = p.number("compressed size", h.length); h.stored() {
+	h.size = p.number("compressed size", h.length)
+	if h.stored() {
 		return
 	}
 	h.origin = p.number("origin", h.length-1)
 	inUse := p.uint16()
 	for i := range groupLen {
-		if inUse<<i&firstBit == 0 {
+		if inUse&(firstBit>>i) == 0 {
 			continue
 		}
 		group := p.uint16()
 		for j := range groupLen {
-			if group<<j&firstBit != 0 {
+			if group&(firstBit>>j) != 0 {
 				h.alphabet = append(h.alphabet, byte(i*groupLen+j))
 			}
 		}

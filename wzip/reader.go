@@ -95,13 +95,12 @@ func (z *Reader) dropCurrent() {
 // works on a zero Reader. Like gzip's, it reads the header, and returns [io.EOF] if
 // r is empty.
 func (z *Reader) Reset(r io.Reader) error {
-	if z.start(r); z.err != nil {
+	z.start(r)
+	if z.err != nil {
 		return z.err
 	}
 	z.err = errSourcePanic // unless the source returns
-	if !z.in.more() {
-		z.in.fail(io.EOF)
-	}
+	z.in.awaitByte()
 	z.in.streamHeader()
 	z.err = z.in.err
 	return z.err
@@ -113,25 +112,33 @@ func (z *Reader) Read(p []byte) (int, error) {
 	if z.in.buf == nil {
 		z.start(nil)
 	}
-	if len(p) == 0 || z.unread == 0 && !z.advance() {
+	if len(p) == 0 {
 		return 0, z.err
 	}
-	// If more bytes are unread than data holds, they are all the same.
+	if z.unread == 0 {
+		if err := z.advance(); err != nil {
+			return 0, err
+		}
+	}
+	// Only a block of one repeated byte has more bytes unread than data holds.
 	data := z.current.data.Data
 	n := copy(p, data[max(len(data)-z.unread, 0):])
-	if z.unread -= n; z.unread == 0 {
+	z.unread -= n
+	if z.unread == 0 {
 		z.dropCurrent()
 	}
 	return n, nil
 }
 
-// advance makes the next verified block current, or sets z.err.
-func (z *Reader) advance() bool {
-	if z.dropCurrent(); z.err != nil {
-		return false
+// advance makes the next verified block current, or sets z.err and returns it.
+func (z *Reader) advance() error {
+	z.dropCurrent()
+	if z.err != nil {
+		return z.err
 	}
 	z.err = errSourcePanic // unless the source returns
-	if z.current = z.decodeNext(); z.current == nil {
+	z.current = z.decodeNext()
+	if z.current == nil {
 		z.err = z.in.err
 	} else {
 		z.err, z.unread = z.current.err, z.current.header.length
@@ -139,7 +146,7 @@ func (z *Reader) advance() bool {
 	if z.err != nil {
 		z.release()
 	}
-	return z.err == nil
+	return z.err
 }
 
 // decodeNext returns the next block's finished job, or nil once the parser has
@@ -169,7 +176,7 @@ func (z *Reader) decodeNext() *decodeJob {
 // parseNext reads a block from the source, or returns nil if the parser fails.
 func (z *Reader) parseNext() *decodeJob {
 	in, j := &z.in, decodeJobs.Get()
-	if in.nextBlock(&j.header) {
+	if err := in.nextBlock(&j.header); err == nil {
 		z.claimed += int64(j.header.length)
 		if z.indexing && in.coder != Gamma {
 			in.fail(errNotGamma)
@@ -179,7 +186,8 @@ func (z *Reader) parseNext() *decodeJob {
 	}
 	j.coder, j.sum, j.indexing = in.coder, in.sum, z.indexing
 	in.body(&j.body, j.header.size)
-	if j.checksum = in.checksum(); in.err != nil {
+	j.checksum = in.checksum()
+	if in.err != nil {
 		j.recycle()
 		return nil
 	}

@@ -31,17 +31,20 @@ func split(stream []byte) (parts [][]byte) {
 	cut := func() { parts, start = append(parts, stream[start:p.offset]), p.offset }
 	p.reset(src)
 	p.streamHeader()
-	for cut(); p.nextBlock(&h); cut() {
-		p.skip(src, h.size)
-		p.checksum()
-	}
 	cut()
+	for p.err == nil {
+		if err := p.nextBlock(&h); err == nil {
+			p.skip(src, h.size)
+			p.checksum()
+		}
+		cut()
+	}
 	return parts
 }
 
 func wantWholeBlocksOf(t *testing.T, got, data []byte) {
 	t.Helper()
-	if !bytes.HasPrefix(data, got) || len(got)%sampleBlockSize != 0 && len(got) != len(data) {
+	if !bytes.HasPrefix(data, got) || (len(got)%sampleBlockSize != 0 && len(got) != len(data)) {
 		t.Fatalf("got %d bytes that are not the first blocks of the data", len(got))
 	}
 }
@@ -202,7 +205,7 @@ func TestPanicOfTheSourceSticks(t *testing.T) {
 		for cut := range len(stream) {
 			src := io.MultiReader(bytes.NewReader(stream[:cut]), testenv.ReadFunc(func([]byte) (int, error) { panic(testenv.ErrBroken) }))
 			wantPanic(t, func() {
-				if z.Reset(src) == nil {
+				if err := z.Reset(src); err == nil {
 					_, _ = io.ReadAll(z)
 				}
 			})

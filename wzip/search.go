@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+
+	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/wzipconst"
 )
 
 // A block with a directory is an FM-index: backward search gives the rows that start
@@ -17,7 +20,7 @@ import (
 // It finds all others by scanning what lies between such blocks: a few bytes on
 // either side of each border, and the blocks that have no directory.
 
-const maxPatternLen = 4096
+const maxPatternLen = wzipconst.MaxPatternLen
 
 // errStopped ends a search whose caller wants no more.
 var errStopped = errors.New("stopped")
@@ -58,12 +61,12 @@ func (t *Text) Find(pattern []byte) iter.Seq2[int64, error] {
 type search struct {
 	*query
 	pattern []byte
-	found   func(offset int64) (more bool)
+	yield   func(offset int64) (more bool)
 }
 
 // search goes through the data in order. It calls inside for each block that it need
-// not scan, and found for each match that is inside none of those.
-func (t *Text) search(pattern []byte, found func(int64) bool, inside func(s *search, block int) error) error {
+// not scan, and yield for each match that is inside none of those.
+func (t *Text) search(pattern []byte, yield func(int64) bool, inside func(s *search, block int) error) error {
 	if len(pattern) < 1 || len(pattern) > maxPatternLen {
 		return fmt.Errorf("wzip: pattern has %d bytes: want 1 to %d", len(pattern), maxPatternLen)
 	}
@@ -72,7 +75,7 @@ func (t *Text) search(pattern []byte, found func(int64) bool, inside func(s *sea
 		return err
 	}
 	defer q.release()
-	s := &search{q, pattern, found}
+	s := &search{q, pattern, yield}
 	var from int64
 	for i := range t.entries {
 		e := &t.entries[i]
@@ -120,7 +123,7 @@ func (s *search) scan(from, to int64) error {
 			return err
 		}
 		for at := range matches(window, s.pattern) {
-			if !s.found(from + int64(at)) {
+			if !s.yield(from + int64(at)) {
 				return errStopped
 			}
 		}
@@ -129,23 +132,25 @@ func (s *search) scan(from, to int64) error {
 }
 
 func (q *query) resizeWindow(n int) []byte {
-	q.window = slices.Grow(q.window[:0], n)
-	return q.window[:n]
+	q.window = pool.Resize(q.window, n)
+	return q.window
 }
 
 // matches yields the offsets of pattern in data, overlapping ones included.
 func matches(data, pattern []byte) iter.Seq[int] {
 	return func(yield func(int) bool) {
 		for last := -1; ; {
-			step := bytes.Index(data[last+1:], pattern) + 1
-			if step == 0 || !yield(last+step) {
+			distance := bytes.Index(data[last+1:], pattern) + 1
+			if distance == 0 || !yield(last+distance) {
 				return
 			}
 			// Two matches that overlap show a period of the pattern. While the data goes
 			// on with that period, each further match needs only its new bytes compared.
-			periodic := last >= 0 && step < len(pattern)
-			for last += step; periodic && bytes.HasPrefix(data[last+len(pattern):], pattern[len(pattern)-step:]); {
-				if last += step; !yield(last) {
+			periodic := last >= 0 && distance < len(pattern)
+			last += distance
+			for periodic && bytes.HasPrefix(data[last+len(pattern):], pattern[len(pattern)-distance:]) {
+				last += distance
+				if !yield(last) {
 					return
 				}
 			}
@@ -221,7 +226,7 @@ func (s *search) findInside(i int) error {
 	}
 	slices.Sort(positions)
 	for _, position := range positions {
-		if !s.found(e.start + int64(position)) {
+		if !s.yield(e.start + int64(position)) {
 			return errStopped
 		}
 	}
@@ -234,7 +239,8 @@ func (q *query) locate(e *entry, row int) (int, error) {
 		if k, ok := q.samples.find(e, row); ok {
 			return k*sampleSpacing + steps, nil
 		}
-		if _, row = q.ranker.LF(row); q.ranker.Err() != nil {
+		_, row = q.ranker.LF(row)
+		if q.ranker.Err() != nil {
 			return 0, q.rankerErr()
 		}
 	}
@@ -252,7 +258,7 @@ type sampleSet struct {
 
 func (s *sampleSet) reset(e *entry) {
 	n := sampleCount(e.header.length)
-	s.first, s.next = slices.Grow(s.first[:0], n)[:n], slices.Grow(s.next[:0], n)[:n]
+	s.first, s.next = pool.Resize(s.first, n), pool.Resize(s.next, n)
 	clear(s.first)
 	for k := range s.next {
 		bucket := &s.first[uint(e.sample(k))/sampleSpacing]
@@ -264,7 +270,8 @@ func (s *sampleSet) find(e *entry, row int) (k int, ok bool) {
 	// A bucket has no more distinct rows than this, which bounds a forged chain.
 	link := s.first[row/sampleSpacing]
 	for n := 0; link != 0 && n < sampleSpacing; n++ {
-		if k = int(link - 1); e.sample(k) == row {
+		k = int(link - 1)
+		if e.sample(k) == row {
 			return k, true
 		}
 		link = s.next[k]

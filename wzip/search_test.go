@@ -12,6 +12,7 @@ import (
 	"testing/iotest"
 
 	"github.com/bzip2/bzip2/internal/test/testenv"
+	"github.com/bzip2/bzip2/internal/wzipconst"
 )
 
 // savedIndex builds the index of file, and returns it as it is saved.
@@ -152,7 +153,8 @@ func TestQueriesEqualAPlainScan(t *testing.T) {
 			}
 			data, file = append(data, block...), append(file, compress(t, c, block)...)
 		}
-		if checkQueries(t, r, file, data, 12); t.Failed() {
+		checkQueries(t, r, file, data, 12)
+		if t.Failed() {
 			t.Fatalf("with seed %d", seed)
 		}
 	}
@@ -225,7 +227,7 @@ func TestInvalidQueries(t *testing.T) {
 	}
 	_, err := text.ReadAt(make([]byte, 1), -1)
 	testenv.WantErr(t, err, errNegativeOffset)
-	_, err = text.ReadAt(make([]byte, 1), 1<<63-1)
+	_, err = text.ReadAt(make([]byte, 1), (1<<63)-1)
 	testenv.WantErr(t, err, io.EOF)
 	_, err = new(Text).Count([]byte("a"))
 	testenv.WantErr(t, err, errNoTextSource)
@@ -306,7 +308,7 @@ func TestQueriesReadLittleOfTheFile(t *testing.T) {
 func BenchmarkQueries(b *testing.B) {
 	for _, name := range []string{"dickens", "nci", "ooffice"} {
 		data, _ := testenv.Corpus(b, "silesia/"+name)
-		data = data[:defaultBlockSize]
+		data = data[:wzipconst.DefaultBlockSize]
 		file := compress(b, WriterConfig{}, data)
 		saved := savedIndex(b, file)
 		text, r := loadIndex(b, saved).Open(bytes.NewReader(file)), testenv.Rand(1)

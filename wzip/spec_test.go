@@ -1,7 +1,6 @@
 package wzip
 
 import (
-	"bytes"
 	"encoding/binary"
 	"slices"
 	"testing"
@@ -30,20 +29,21 @@ func decodeBySpec(t testing.TB, stream []byte) (data []byte) {
 	}
 	bitmap := func() (members []int) {
 		for i, bits := 0, binary.BigEndian.Uint16(header(2)); i < 16; i++ {
-			if bits>>(15-i)&1 == 1 {
+			if (bits>>(15-i))&1 == 1 {
 				members = append(members, i)
 			}
 		}
 		return members
 	}
 
-	if !bytes.Equal(header(5), []byte("WZIP\x01")) {
+	if start := header(5); string(start) != "WZIP\x01" {
 		t.Fatal("wrong magic or version")
 	}
 	newCode := []func([]byte) specCode{specGamma, specRange, specAdaptive}[header(1)[0]]
 	for length := -1; length != 0; {
 		var block []byte
-		if length = number(); length > 0 {
+		length = number()
+		if length > 0 {
 			if size := number(); size == length {
 				block = take(size)
 			} else {
@@ -58,7 +58,7 @@ func decodeBySpec(t testing.TB, stream []byte) (data []byte) {
 			}
 		}
 		data, covered = append(data, block...), append(covered, block...)
-		if binary.BigEndian.Uint32(take(4)) != crc.Checksum(covered) {
+		if sum := binary.BigEndian.Uint32(take(4)); sum != crc.Checksum(covered) {
 			t.Fatal("wrong checksum")
 		}
 	}
@@ -112,11 +112,11 @@ func specGamma(tree []byte) specCode {
 	at := -1
 	bit := func() int {
 		at++
-		return int(tree[at/8] >> (7 - at%8) & 1)
+		return int((tree[at/8] >> (7 - at%8)) & 1)
 	}
 	return func(int) int {
 		k, run := 0, 1
-		for bit() == 0 {
+		for b := bit(); b == 0; b = bit() {
 			k++
 		}
 		for range k {
@@ -133,12 +133,13 @@ type specRanger struct {
 
 func newSpecRanger(tree []byte) *specRanger {
 	words := slices.Concat(tree, make([]byte, 8))
-	return &specRanger{words[8:], binary.BigEndian.Uint64(words), 1<<64 - 1}
+	return &specRanger{words[8:], binary.BigEndian.Uint64(words), (1 << 64) - 1}
 }
 
 func (r *specRanger) take(start, width uint64) {
-	if r.x, r.w = r.x-start, width; r.w < 1<<32 {
-		r.x, r.w = r.x<<32+uint64(binary.BigEndian.Uint32(r.words)), r.w<<32
+	r.x, r.w = r.x-start, width
+	if r.w < 1<<32 {
+		r.x, r.w = (r.x<<32)+uint64(binary.BigEndian.Uint32(r.words)), r.w<<32
 		r.words = r.words[4:]
 	}
 }
@@ -167,7 +168,7 @@ func specRange(tree []byte) specCode {
 		}
 		r, _ := lowest(c)
 		r--
-		return 1<<20 - (classes + 1 - c) - (1<<20-classes)*1650*r/(1875*r*r+825*r+121)
+		return (1 << 20) - (classes + 1 - c) - ((1<<20)-classes)*1650*r/(1875*r*r+825*r+121)
 	}
 	r := newSpecRanger(tree)
 	return func(int) int {
@@ -189,12 +190,12 @@ func specAdaptive(tree []byte) specCode {
 		if !ok {
 			c = counter{32768, 2}
 		}
-		if split, rate := r.w>>16*c.p, 65536/c.d; r.x < split {
+		if split, rate := (r.w>>16)*c.p, 65536/c.d; r.x < split {
 			r.take(0, split)
-			b, c.p = 1, c.p+(65535-c.p)*rate>>16
+			b, c.p = 1, c.p+(((65535-c.p)*rate)>>16)
 		} else {
 			r.take(split, r.w-split)
-			c.p -= c.p * rate >> 16
+			c.p -= (c.p * rate) >> 16
 		}
 		counters[key] = counter{c.p, min(c.d+1, 128)}
 		return b
@@ -206,14 +207,15 @@ func specAdaptive(tree []byte) specCode {
 			means = [2]int{}
 		}
 		b, k, run := index%2, 0, 1
-		for bit([4]int{'U', level(means[b]), level(means[1-b]), k}) == 1 {
+		unary := func() int { return bit([4]int{'U', level(means[b]), level(means[1-b]), k}) }
+		for more := unary(); more == 1; more = unary() {
 			k++
 		}
 		for range min(k, 2) {
 			run = 2*run + bit([4]int{'D', k, run})
 		}
 		if k > 2 {
-			run = run<<(k-2) + r.raw(k-2)
+			run = (run << (k - 2)) + r.raw(k-2)
 		}
 		means[b] = (3*means[b] + 256*k) / 4
 		return run

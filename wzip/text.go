@@ -66,13 +66,18 @@ func (t *Text) locateBodies() ([]body, error) {
 	bodies := make([]body, 0, len(t.entries))
 	var p parser
 	var h blockHeader
-	for p.reset(io.NewSectionReader(src, 0, math.MaxInt64)); p.nextBlock(&h); {
+	p.reset(io.NewSectionReader(src, 0, math.MaxInt64))
+	for {
+		if err := p.nextBlock(&h); err != nil {
+			break
+		}
 		i := len(bodies)
 		if i == len(t.entries) || p.coder != Gamma || !h.equal(&t.entries[i].header) {
 			return nil, errOtherFile
 		}
 		bodies = append(bodies, body{p.offset, p.sum})
-		if p.skip(src, h.size); p.checksum() != t.entries[i].checksum {
+		p.skip(src, h.size)
+		if sum := p.checksum(); sum != t.entries[i].checksum {
 			p.fail(errOtherFile)
 		}
 	}
@@ -91,7 +96,7 @@ type checkedReaderAt struct{ r io.ReaderAt }
 
 func (c checkedReaderAt) ReadAt(p []byte, offset int64) (int, error) {
 	n, err := c.r.ReadAt(p, offset)
-	if n < 0 || n > len(p) || n < len(p) && err == nil {
+	if n < 0 || n > len(p) || (n < len(p) && err == nil) {
 		return 0, errReadAtCount
 	}
 	return n, err
@@ -222,7 +227,8 @@ func (q *query) readBlock(i int, p []byte, at int) (err error) {
 			budget = e.header.length / stepCost
 		}
 		q.decodedBlock = i
-		if q.decoded, err = q.text.cache.get(i, steps, budget, q.decode); err != nil {
+		q.decoded, err = q.text.cache.get(i, steps, budget, q.decode)
+		if err != nil {
 			return err
 		}
 	}
@@ -244,7 +250,8 @@ func (q *query) extract(i int, p []byte, at int) error {
 	for position > at {
 		var b byte
 		b, row = ranker.LF(row)
-		if position--; position-at < len(p) {
+		position--
+		if position-at < len(p) {
 			p[position-at] = b
 		}
 	}
@@ -260,7 +267,8 @@ func (q *query) decode(i int) ([]byte, error) {
 	if err := q.readBody(i, j.body.Data, 0); err != nil {
 		return nil, err
 	}
-	if j.runHere(); j.err != nil {
+	j.runHere()
+	if j.err != nil {
 		return nil, q.inBlock(i, j.err)
 	}
 	return j.data.Data, nil // not released: other queries may hold it for any time

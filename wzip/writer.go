@@ -11,9 +11,8 @@ import (
 
 	"github.com/bzip2/bzip2/crc"
 	"github.com/bzip2/bzip2/internal/ordered"
+	"github.com/bzip2/bzip2/internal/wzipconst"
 )
-
-const defaultBlockSize = 4 << 20
 
 // A WriterConfig holds the settings of a [Writer]. The zero value is the default.
 type WriterConfig struct {
@@ -44,13 +43,13 @@ type WriterConfig struct {
 // A Writer is for one goroutine at a time, and only that one touches the
 // destination.
 type Writer struct {
-	config WriterConfig
-	dst    io.Writer
-	open   *encodeJob                          // the block being filled, which is not empty
-	queue  *ordered.Queue[encoder, *encodeJob] // kept from one stream to the next
-	head   []byte
-	sum    uint32
-	err    error
+	config  WriterConfig
+	dst     io.Writer
+	open    *encodeJob                          // the block being filled, which is not empty
+	queue   *ordered.Queue[encoder, *encodeJob] // kept from one stream to the next
+	framing []byte                              // scratch for what stands between the bodies
+	sum     uint32
+	err     error
 
 	started, closed bool
 }
@@ -80,7 +79,7 @@ func (c WriterConfig) NewWriter(w io.Writer) (*Writer, error) {
 // settings. On a zero Writer those are the defaults.
 func (z *Writer) Reset(w io.Writer) {
 	z.release()
-	*z = Writer{config: z.config, dst: w, queue: z.queue, head: z.head}
+	*z = Writer{config: z.config, dst: w, queue: z.queue, framing: z.framing}
 }
 
 // release waits for the workers and gives back the memory that z has borrowed.
@@ -99,16 +98,17 @@ func (z *Writer) Write(p []byte) (n int, err error) {
 	if z.closed && z.err == nil {
 		return 0, errClosed
 	}
-	blockSize := cmp.Or(z.config.BlockSize, defaultBlockSize)
+	blockSize := cmp.Or(z.config.BlockSize, wzipconst.DefaultBlockSize)
 	for n < len(p) && z.err == nil {
 		if z.open == nil {
 			z.open = encodeJobs.Get()
 		}
 		data := &z.open.data
-		piece := p[n:][:min(len(p)-n, blockSize-len(data.Data))]
-		data.Grow(&buffers, len(data.Data)+len(piece), blockSize)
-		data.Data = append(data.Data, piece...)
-		if n += len(piece); len(data.Data) == blockSize {
+		chunk := p[n:][:min(len(p)-n, blockSize-len(data.Data))]
+		data.Grow(&buffers, len(data.Data)+len(chunk), blockSize)
+		data.Data = append(data.Data, chunk...)
+		n += len(chunk)
+		if len(data.Data) == blockSize {
 			z.endBlock()
 		}
 	}
@@ -133,9 +133,9 @@ func (z *Writer) Close() error {
 		z.writeBlock(z.queue.Pop())
 	}
 	z.release()
-	z.head = append(z.appendStreamHeader(z.head[:0]), endMark)
-	z.sum = crc.Update(z.sum, z.head)
-	z.write(binary.BigEndian.AppendUint32(z.head, z.sum))
+	z.framing = append(z.appendStreamHeader(z.framing[:0]), endMark)
+	z.sum = crc.Update(z.sum, z.framing)
+	z.write(binary.BigEndian.AppendUint32(z.framing, z.sum))
 	return z.err
 }
 
@@ -160,7 +160,8 @@ func (z *Writer) endBlock() {
 	if z.queue == nil {
 		z.queue = ordered.New[encoder, *encodeJob](z.config.Concurrency, &encoders)
 	}
-	if z.queue.Push(j); z.queue.Full() {
+	z.queue.Push(j)
+	if z.queue.Full() {
 		z.writeBlock(z.queue.Pop())
 	}
 }
@@ -168,19 +169,20 @@ func (z *Writer) endBlock() {
 // writeBlock writes a finished job, and recycles it.
 func (z *Writer) writeBlock(j *encodeJob) {
 	defer j.recycle()
-	if z.err = j.err; z.err != nil {
+	z.err = j.err
+	if z.err != nil {
 		return
 	}
-	z.head = j.header.appendTo(z.appendStreamHeader(z.head[:0]))
-	z.sum = crc.Update(crc.Update(z.sum, z.head), j.data.Data)
+	z.framing = j.header.appendTo(z.appendStreamHeader(z.framing[:0]))
+	z.sum = crc.Update(crc.Update(z.sum, z.framing), j.data.Data)
 	body := &j.data
 	if !j.header.stored() {
 		body = &j.tree
 		j.data.Release(&buffers) // before a slow destination can pin it
 	}
-	z.write(z.head)
-	z.write(slices.Clip(body.Data)) // past it may lie another stream's bytes
-	z.write(binary.BigEndian.AppendUint32(z.head[:0], z.sum))
+	z.write(z.framing)
+	z.write(slices.Clip(body.Data)) // the spare capacity may hold another stream's bytes
+	z.write(binary.BigEndian.AppendUint32(z.framing[:0], z.sum))
 }
 
 func (z *Writer) write(p []byte) {
@@ -190,9 +192,10 @@ func (z *Writer) write(p []byte) {
 		z.err = errNoDestination
 	default:
 		z.err = errDestinationPanic // unless the destination returns
-		var n int
-		if n, z.err = z.dst.Write(p); z.err == nil && n != len(p) {
-			z.err = io.ErrShortWrite
+		n, err := z.dst.Write(p)
+		if err == nil && n != len(p) {
+			err = io.ErrShortWrite
 		}
+		z.err = err
 	}
 }

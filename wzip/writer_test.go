@@ -67,7 +67,8 @@ type fullDisk struct {
 
 func (d *fullDisk) Write(p []byte) (int, error) {
 	n := min(len(p), d.room)
-	if d.room -= n; n < len(p) {
+	d.room -= n
+	if n < len(p) {
 		d.refused++
 		return n, d.err
 	}
@@ -99,7 +100,8 @@ func TestPanicOfTheDestinationSticks(t *testing.T) {
 		z := newWriter(t, WriterConfig{BlockSize: sampleBlockSize, Concurrency: workers}, nil)
 		for room := range len(stream) {
 			z.Reset(testenv.WriteFunc(func(p []byte) (int, error) {
-				if room -= len(p); room < 0 {
+				room -= len(p)
+				if room < 0 {
 					panic(testenv.ErrBroken)
 				}
 				return len(p), nil

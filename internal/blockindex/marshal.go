@@ -32,10 +32,10 @@ var errFields = errors.New("bzfile: index is damaged: its fields describe no bzi
 func (x *Index) Marshal() []byte {
 	if x.Partial() {
 		b, _ := x.appendEntries(format.Begin(versionPartial))
-		return saved.Seal(binary.AppendUvarint(b, uint64(x.OpenLevel)))
+		return format.Seal(binary.AppendUvarint(b, uint64(x.OpenLevel)))
 	}
 	b, end := x.appendEntries(format.Begin(versionWhole))
-	return saved.Seal(binary.AppendUvarint(b, uint64(x.LastFooter-end)))
+	return format.Seal(binary.AppendUvarint(b, uint64(x.LastFooter-end)))
 }
 
 func (x *Index) appendEntries(b []byte) (_ []byte, end int64) {

@@ -1,6 +1,6 @@
-// Package saved holds what the stored forms of the block index and the tar index
-// share: a frame of magic, version and checksum, and the fields inside it.
-// docs/index-format.md describes both.
+// Package saved holds what the stored forms of the block index, the tar index and the
+// wzip index share: a frame of magic, version and checksum, and the fields inside it.
+// docs/index-format.md and docs/wzip-format.md describe them.
 package saved
 
 import (
@@ -16,28 +16,52 @@ type Format struct {
 	Name    string // as in "not a NAME"
 	Magic   string
 	Latest  byte // versions count from 1
+
+	// Wraps, if set, takes the place of Package: errors start with it, and wrap it.
+	Wraps error
+
+	// Checksum, if set, takes the place of the IEEE CRC-32.
+	Checksum func([]byte) uint32
 }
 
 // Begin returns the bytes that come before the fields.
 func (f Format) Begin(version byte) []byte { return append([]byte(f.Magic), version) }
 
 // Seal appends the checksum that ends an index.
-func Seal(b []byte) []byte { return binary.BigEndian.AppendUint32(b, crc32.ChecksumIEEE(b)) }
+func (f Format) Seal(b []byte) []byte { return binary.BigEndian.AppendUint32(b, f.checksum(b)) }
+
+func (f Format) checksum(b []byte) uint32 {
+	if f.Checksum != nil {
+		return f.Checksum(b)
+	}
+	return crc32.ChecksumIEEE(b)
+}
+
+func (f Format) refusal(reason string) error {
+	if f.Wraps != nil {
+		return fmt.Errorf("%w: %s", f.Wraps, reason)
+	}
+	return fmt.Errorf("%s: %s", f.Package, reason)
+}
+
+// Fields returns what lies within the frame of b, which Open accepts.
+func (f Format) Fields(b []byte) []byte { return b[len(f.Magic)+1 : len(b)-crc32.Size] }
 
 // Open checks the frame and returns the fields within. The version is checked
 // before the checksum, so that a later release's index is not called damaged.
 func (f Format) Open(b []byte) (version byte, fields []byte, err error) {
 	start, end := len(f.Magic)+1, len(b)-crc32.Size
 	if len(b) < start || !bytes.HasPrefix(b, []byte(f.Magic)) {
-		return 0, nil, fmt.Errorf("%s: not a %s", f.Package, f.Name)
+		return 0, nil, f.refusal("not a " + f.Name)
 	}
-	if version = b[start-1]; version < 1 || version > f.Latest {
-		return 0, nil, fmt.Errorf("%s: index has version %d, and this release reads up to version %d", f.Package, version, f.Latest)
+	version = b[start-1]
+	if version < 1 || version > f.Latest {
+		return 0, nil, f.refusal(fmt.Sprintf("index has version %d, and this release reads up to version %d", version, f.Latest))
 	}
-	if end < start || crc32.ChecksumIEEE(b[:end]) != binary.BigEndian.Uint32(b[end:]) {
-		return 0, nil, fmt.Errorf("%s: index is damaged: checksum mismatch (format version %d)", f.Package, version)
+	if end < start || f.checksum(b[:end]) != binary.BigEndian.Uint32(b[end:]) {
+		return 0, nil, f.refusal(fmt.Sprintf("index is damaged: checksum mismatch (format version %d)", version))
 	}
-	return version, b[start:end], nil
+	return version, f.Fields(b), nil
 }
 
 // AppendText appends s, with its length before it.

@@ -10,6 +10,8 @@ const (
 	levels         = 8
 	modelledDigits = 2 // after the leading 1; the rest are raw
 
+	meanBits = 8 // the binary places of a mean
+
 	probabilityBits = 16
 	maxDivisor      = 128 // the slowest rate of adaptation is 1/maxDivisor
 )
@@ -24,13 +26,13 @@ type counter struct {
 // of its first value. Once seen stops growing, it is an exponential moving average.
 var rates = func() (table [256]uint16) {
 	for seen := range table {
-		table[seen] = uint16(1 << probabilityBits / (seen + 2))
+		table[seen] = uint16((1 << probabilityBits) / (seen + 2))
 	}
 	return table
 }()
 
 // split returns the width of the first part of an interval, which stands for 1.
-func (c *counter) split(width uint64) uint64 { return width >> probabilityBits * uint64(c.one) }
+func (c *counter) split(width uint64) uint64 { return (width >> probabilityBits) * uint64(c.one) }
 
 func (c *counter) learn(b uint32) {
 	one, rate := uint32(c.one), uint32(rates[c.seen])
@@ -38,15 +40,16 @@ func (c *counter) learn(b uint32) {
 	// value into the latter distance and back, so no branch is needed.
 	flip := -b & 0xffff
 	distance := one ^ flip
-	c.one = uint16((distance - distance*rate>>probabilityBits) ^ flip)
-	c.seen += uint8(bit(c.seen < maxDivisor-2))
+	distance -= (distance * rate) >> probabilityBits
+	c.one = uint16(distance ^ flip)
+	c.seen += uint8(oneIf(c.seen < maxDivisor-2))
 }
 
 type adaptiveModel struct {
 	unary  [levels][levels][maxMagnitude + 1]counter
 	digits [maxMagnitude + 1][1 << modelledDigits]counter // by magnitude and digits so far
 
-	// Running means of the magnitudes of the node's runs, in 256ths: of those of
+	// Running means of the magnitudes of the node's runs, to meanBits places: of those of
 	// the same bit as the next run, and of the others.
 	same, other uint32
 }
@@ -67,14 +70,19 @@ func (m *adaptiveModel) resetCounters() {
 func (m *adaptiveModel) startNode() { m.same, m.other = 0, 0 }
 
 // level quantises a mean, in steps of half a magnitude up to 2 and whole ones from there.
-func level(mean uint32) uint32 { return min(mean>>7, mean>>8+2, levels-1) }
+func level(mean uint32) uint32 {
+	halves, wholes := mean>>(meanBits-1), mean>>meanBits
+	return min(halves, wholes+2, levels-1)
+}
 
 func (m *adaptiveModel) unaryCounters() *[maxMagnitude + 1]counter {
 	return &m.unary[level(m.same)][level(m.other)]
 }
 
+// endRun moves the mean of the run's bit a quarter of the way to its magnitude. The
+// next run is of the other bit, so the means change places.
 func (m *adaptiveModel) endRun(magnitude uint) {
-	m.same, m.other = m.other, (3*m.same+uint32(magnitude)<<8)/4
+	m.same, m.other = m.other, (3*m.same+(uint32(magnitude)<<meanBits))/4
 }
 
 type adaptiveWriter struct {
@@ -92,12 +100,12 @@ func (w *adaptiveWriter) write(bounds []uint32) {
 		run := bound - bounds[i]
 		k, unary := magnitude(run), w.unaryCounters()
 		for j := range k + 1 {
-			w.writeBit(&unary[j], bit(j < k))
+			w.writeBit(&unary[j], oneIf(j < k))
 		}
 		rest := k
 		for rest > 0 && k-rest < modelledDigits {
 			rest--
-			w.writeBit(&w.digits[k][run>>(rest+1)], run>>rest&1)
+			w.writeBit(&w.digits[k][run>>(rest+1)], (run>>rest)&1)
 		}
 		w.writeRaw(run, rest)
 		w.endRun(k)
@@ -113,7 +121,7 @@ func (w *adaptiveWriter) writeBit(c *counter, b uint32) {
 // partFor returns the part of an interval that stands for the bit b.
 func partFor(b uint32, split, width uint64) (offset, newWidth uint64) {
 	ifZero := uint64(b) - 1 // all ones if b is 0
-	return split & ifZero, split + (width-2*split)&ifZero
+	return split & ifZero, split + ((width - 2*split) & ifZero)
 }
 
 type adaptiveReader struct {
@@ -138,7 +146,8 @@ func (r *adaptiveReader) next() uint32 {
 		}
 		c.learn(1)
 		r.narrow(0, split)
-		if k++; k > maxMagnitude {
+		k++
+		if k > maxMagnitude {
 			return 0
 		}
 	}
@@ -146,7 +155,7 @@ func (r *adaptiveReader) next() uint32 {
 	for range min(k, modelledDigits) {
 		c := &r.digits[k][run]
 		split := c.split(r.width)
-		b := bit(r.offset < split)
+		b := oneIf(r.offset < split)
 		c.learn(b)
 		r.narrow(partFor(b, split, r.width))
 		run = 2*run + b

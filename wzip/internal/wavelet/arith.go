@@ -2,6 +2,7 @@ package wavelet
 
 import (
 	"encoding/binary"
+	"math"
 	"math/bits"
 	"slices"
 )
@@ -10,12 +11,15 @@ import (
 // that number lies, to a part as large as the symbol is likely. Both sides look at
 // the interval through a window of 64 bits, which moves on by a word of 32 once
 // the width fits the lower half.
+//
+// Shift counts are masked with 31 or 63, which changes none of them, so that the
+// compiler adds no check for one that is too large.
 
 const (
 	wordBits  = 32
 	wordBytes = wordBits / 8
 	minWidth  = 1 << wordBits
-	fullWidth = 1<<64 - 1
+	fullWidth = math.MaxUint64
 )
 
 type arithWriter struct {
@@ -31,12 +35,13 @@ func (w *arithWriter) narrow(offset, width uint64) {
 	w.low, carry = bits.Add64(w.low, offset, 0)
 	w.width = width
 	if carry != 0 || width < minWidth {
-		w.settle(carry != 0)
+		w.renormalise(carry != 0)
 	}
 }
 
-// settle propagates a carry into the output, and renormalises a narrow interval.
-func (w *arithWriter) settle(carry bool) {
+// renormalise propagates a carry into the output, and moves the window on if the interval
+// is narrow.
+func (w *arithWriter) renormalise(carry bool) {
 	// The interval stays inside the initial one, so a carry stops within this tree.
 	for i := len(w.out) - 1; carry; i-- {
 		w.out[i]++
@@ -54,7 +59,7 @@ func (w *arithWriter) settle(carry bool) {
 // writeRaw writes the low n bits of v, all values being equally likely.
 func (w *arithWriter) writeRaw(v uint32, n uint) {
 	unit := w.width >> (n & 63)
-	w.narrow(unit*uint64(v&(1<<(n&31)-1)), unit)
+	w.narrow(unit*uint64(v&((1<<(n&31))-1)), unit)
 }
 
 // finish picks the lowest number in the interval that needs only one more word.
@@ -71,8 +76,8 @@ type arithReader struct {
 
 func (r *arithReader) reset(src []byte) {
 	*r = arithReader{src: src}
-	r.shift()
-	r.shift()
+	r.renormalise()
+	r.renormalise()
 	r.width = fullWidth
 }
 
@@ -80,12 +85,12 @@ func (r *arithReader) narrow(offset, width uint64) {
 	r.offset -= offset
 	r.width = width
 	if width < minWidth {
-		r.shift()
+		r.renormalise()
 	}
 }
 
-// shift renormalises: it moves the window on by a word.
-func (r *arithReader) shift() {
+// renormalise moves the window on by a word.
+func (r *arithReader) renormalise() {
 	r.offset, r.width = r.offset<<wordBits, r.width<<wordBits
 	if r.at+wordBytes <= len(r.src) {
 		r.offset |= uint64(binary.BigEndian.Uint32(r.src[r.at:]))
@@ -101,7 +106,7 @@ func (r *arithReader) readRaw(v uint32, n uint) uint32 {
 		return 0
 	}
 	r.narrow(unit*raw, unit)
-	return v<<(n&31) | uint32(raw)
+	return (v << (n & 31)) | uint32(raw)
 }
 
 // failed reports whether the number has left the interval or the input has run

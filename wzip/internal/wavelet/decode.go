@@ -53,9 +53,10 @@ type node struct {
 // alphabet of two or more symbols. The Decoder keeps tree and alphabet until
 // [Decoder.Column] returns.
 func (d *Decoder) Reset(tree, alphabet []byte, length int, code Code) error {
-	// That is room for any tree in gamma codes. The nodes have at most eight bits
+	d.alphabet, d.store = alphabet, d.store[:0]
+	// The budget holds any tree in gamma codes. The nodes have at most eight bits
 	// for each byte, and the costliest run, of two bits, has a code of three.
-	d.alphabet, d.budget, d.store = alphabet, length+length/2+maxNodes, d.store[:0]
+	d.budget = length + length/2 + maxNodes
 	switch code {
 	case Range:
 		return d.rewrite(&d.fixed, tree, length)
@@ -75,7 +76,8 @@ func (d *Decoder) Reset(tree, alphabet []byte, length int, code Code) error {
 func (d *Decoder) readNode(u, total int) (ones int, err error) {
 	_, position := d.gamma.bits.Get()
 	first, fits := len(d.store), true
-	for d.gamma.startNode(total); d.gamma.left > 0; {
+	d.gamma.startNode(total)
+	for d.gamma.left > 0 {
 		d.store = pool.Grow(d.store, len(d.store)+batchLen, d.budget+batchLen)
 		end := len(d.store)
 		batch, err := d.gamma.readBatch(d.store[end : end : end+batchLen])
@@ -83,7 +85,8 @@ func (d *Decoder) readNode(u, total int) (ones int, err error) {
 			return 0, err
 		}
 		ones += countOnes(batch)
-		if end += len(batch); !fits || end > d.budget {
+		end += len(batch)
+		if !fits || end > d.budget {
 			end, fits = first, false
 		}
 		d.store = d.store[:end]
@@ -99,7 +102,8 @@ func countOnes(runs []byte) (sum int) {
 	const lowBytes, eachLane = 0x00ff00ff00ff00ff, 0x0001000100010001
 	for ; len(runs) >= 16; runs = runs[16:] {
 		a, b := binary.LittleEndian.Uint64(runs), binary.LittleEndian.Uint64(runs[8:])
-		sum += int((a>>8&lowBytes + b>>8&lowBytes) * eachLane >> 48)
+		lanes := ((a >> 8) & lowBytes) + ((b >> 8) & lowBytes)
+		sum += int((lanes * eachLane) >> 48)
 	}
 	for i := 1; i < len(runs); i += 2 {
 		sum += int(runs[i])
@@ -134,8 +138,10 @@ func (d *Decoder) rewriteNode(r runReader, total int) (ones int, err error) {
 		if err := checkRun(run, total-position); err != nil {
 			return 0, err
 		}
-		position, ones = position+run, ones+run&ifOnes
-		if bounds = append(bounds, uint32(position)); len(bounds) == batchLen || position == total {
+		position += run
+		ones += run & ifOnes
+		bounds = append(bounds, uint32(position))
+		if len(bounds) == batchLen || position == total {
 			d.store = pool.Grow(d.store, len(d.store)+gammaRoom(bounds), d.budget+gammaRoom(d.bounds[:]))
 			d.store, d.tail = kernel.putGammas(d.store, d.tail, bounds)
 			bounds = append(bounds[:0], uint32(position))
@@ -176,7 +182,8 @@ func (d *Decoder) writeNode(u int, dst, scratch []byte) {
 		return
 	}
 	d.gamma.bits.Set(d.tree, d.nodes[u].position)
-	for d.gamma.startNode(length + 1); d.gamma.left > 0; {
+	d.gamma.startNode(length + 1) // with the dummy
+	for d.gamma.left > 0 {
 		batch, _ := d.gamma.readBatch(d.batch[:0]) // the first pass found no error
 		kernel.interleave(&m, batch)
 	}
@@ -210,8 +217,9 @@ func (goKernels) interleave(m *merge, runs []byte) {
 
 // Fill sets all of s, which is not empty, to b.
 func Fill(s []byte, b byte) {
+	const longestCopy = 8 << 10 // whose source stays in the L1 cache
 	s[0] = b
 	for done := 1; done < len(s); {
-		done += copy(s[done:], s[:min(done, 8<<10)])
+		done += copy(s[done:], s[:min(done, longestCopy)])
 	}
 }

@@ -26,10 +26,10 @@ const (
 	// column, the directory is 1.3% of it however well the tree compresses.
 	columnBytesPerPiece = 700
 
-	minPieceBits = 256 // a shorter piece takes longer to find than to decode
-	maxPieceBits = 8 * 1024
+	minPieceBits = 256      // a shorter piece takes longer to find than to decode
+	maxPieceBits = 8 * 1024 // the format's limit, above all that columnBytesPerPiece gives
 
-	minSavedPiece = 3 + crc32.Size
+	minSavedPiece = 3 + crc32.Size // three numbers and a checksum
 )
 
 const errBadDirectory Error = "directory does not describe its tree"
@@ -61,6 +61,9 @@ type piece struct {
 	checksum       uint32
 }
 
+func (p *piece) offset() uint32   { return p.code >> 1 }
+func (p *piece) firstBit() uint32 { return p.code & 1 }
+
 // bytesBetween returns the bytes that a range of bits touches.
 func bytesBetween(startBit, endBit uint32) (start, end int) {
 	return int(startBit / 8), int((endBit + 7) / 8)
@@ -77,7 +80,7 @@ func AppendDirectory(dst, tree []byte, symbols, length int) []byte {
 			first := c
 			c.advance(tree, min(c.offset+pieceBits, 8*uint32(len(tree))), uint32(total))
 			ones := c.ones - first.ones
-			dst = binary.AppendUvarint(dst, uint64((c.offset-first.offset)<<1|first.bit))
+			dst = binary.AppendUvarint(dst, uint64(((c.offset-first.offset)<<1)|first.bit))
 			dst = binary.AppendUvarint(dst, uint64(c.position-first.position-ones))
 			dst = binary.AppendUvarint(dst, uint64(ones))
 			start, end := bytesBetween(first.offset, c.offset)
@@ -118,13 +121,15 @@ func ParseDirectory(saved, alphabet []byte, length, size int) (*Directory, error
 				}
 				fields[i], saved = uint32(value), saved[n:]
 			}
-			width, firstBit, bitCount := fields[0]>>1, fields[0]&1, fields[1]+fields[2]
+			width, firstBit, ownZeros, ownOnes := fields[0]>>1, fields[0]&1, fields[1], fields[2]
+			bitCount := ownZeros + ownOnes
 			if len(saved) < crc32.Size || width > min(maxPieceBits, 8*uint32(size)-offset) ||
 				bitCount == 0 || bitCount > uint32(total)-position {
 				return 0, errBadDirectory
 			}
-			pieces = append(pieces, piece{offset<<1 | firstBit, position, ones, binary.BigEndian.Uint32(saved)})
-			saved, offset, position, ones = saved[crc32.Size:], offset+width, position+bitCount, ones+fields[2]
+			pieces = append(pieces, piece{(offset << 1) | firstBit, position, ones, binary.BigEndian.Uint32(saved)})
+			saved = saved[crc32.Size:]
+			offset, position, ones = offset+width, position+bitCount, ones+ownOnes
 		}
 		pieces = append(pieces, piece{code: offset << 1, position: position, ones: ones})
 		d.nodes[u] = pieces[first:]
@@ -146,9 +151,20 @@ func ParseDirectory(saved, alphabet []byte, length, size int) (*Directory, error
 type skipEntry uint32
 
 const (
-	skipBits       = 12
-	skipsPerWindow = 4
+	skipBits       = 12 // gives a table of 16 KiB, which fits the L1 cache
+	skipsPerWindow = bitstate.WindowBits / skipBits
 )
+
+// width is masked to 6 bits, not 7, so that a shift by it needs no check.
+func (e skipEntry) width() uint32  { return uint32(e) & 63 }
+func (e skipEntry) parity() uint32 { return uint32(e>>7) & 1 }
+func (e skipEntry) sum() uint32    { return uint32(byte(e >> 8)) }
+
+func (e skipEntry) ones(firstBit uint32) uint32 { return uint32(byte(e >> ((16 + 8*firstBit) & 31))) }
+
+// within reports whether e has a code, and its runs take at most left bits. Subtracting
+// 1 wraps a sum of 0 round, so one comparison tells both.
+func (e skipEntry) within(left uint32) bool { return e.sum()-1 < left }
 
 var skipTable = sync.OnceValue(func() *[1 << skipBits]skipEntry {
 	table := new([1 << skipBits]skipEntry)
@@ -163,7 +179,7 @@ var skipTable = sync.OnceValue(func() *[1 << skipBits]skipEntry {
 			sums[parity] += run
 			width, parity = width+uint64(n), parity^1
 		}
-		table[index] = skipEntry(width | parity<<7 | (sums[0]+sums[1])<<8 | sums[1]<<16 | sums[0]<<24)
+		table[index] = skipEntry(width | (parity << 7) | ((sums[0] + sums[1]) << 8) | (sums[1] << 16) | (sums[0] << 24))
 	}
 	return table
 })
@@ -176,23 +192,23 @@ func (c *cursor) advance(src []byte, end, target uint32) {
 	for offset < end {
 		window := windowAt(src, offset)
 		entry := table[window>>(64-skipBits)]
-		// Subtracting 1 wraps a sum of 0 round, so one comparison finds both the
-		// entries without a code and those that pass the target.
-		if uint32(byte(entry>>8))-1 >= left {
+		if !entry.within(left) {
 			run, width := firstGamma(window)
 			if width > maxGammaBits || run > uint64(left) {
 				break
 			}
-			// -bit is a mask: all ones during a run of ones.
-			offset, left, ones, bit = offset+uint32(width), left-uint32(run), ones+uint32(run)&-bit, bit^1
+			offset += uint32(width)
+			left -= uint32(run)
+			ones += uint32(run) & -bit // a mask: all ones during a run of ones
+			bit ^= 1
 			continue
 		}
-		for i := 0; i < skipsPerWindow && uint32(byte(entry>>8))-1 < left; i++ {
-			window <<= entry & 63
-			offset += uint32(entry & 63)
-			left -= uint32(byte(entry >> 8))
-			ones += uint32(byte(entry >> ((16 + 8*bit) & 31)))
-			bit ^= uint32(entry >> 7 & 1)
+		for i := 0; i < skipsPerWindow && entry.within(left); i++ {
+			window <<= entry.width()
+			offset += entry.width()
+			left -= entry.sum()
+			ones += entry.ones(bit)
+			bit ^= entry.parity()
 			entry = table[window>>(64-skipBits)]
 		}
 	}

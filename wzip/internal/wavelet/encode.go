@@ -83,17 +83,17 @@ func leavesOf(node int, alphabet []byte) interval {
 // to the front and the others to right, all in order, and returns how many go left.
 func (e *Encoder) encodeNode(w runWriter, runs, right []uint32, rightLeaves interval) int {
 	w.startNode()
-	d := partitioner{runs: runs, right: right, bounds: e.bounds, rightLeaves: rightLeaves, position: 1}
+	p := partitioner{runs: runs, right: right, bounds: e.bounds, rightLeaves: rightLeaves, position: 1}
 	e.bounds[0] = 0 // the dummy is at position 0
-	for d.taken < len(runs) {
-		d.boundCount = 1
-		kernel.partition(&d, min(d.taken+batchLen, len(runs)))
-		w.write(e.bounds[:d.boundCount])
-		e.bounds[0] = e.bounds[d.boundCount-1]
+	for p.taken < len(runs) {
+		p.boundCount = 1
+		kernel.partition(&p, min(p.taken+batchLen, len(runs)))
+		w.write(e.bounds[:p.boundCount])
+		e.bounds[0] = e.bounds[p.boundCount-1]
 	}
-	e.bounds[1] = d.position
+	e.bounds[1] = p.position
 	w.write(e.bounds[:2])
-	return d.leftCount
+	return p.leftCount
 }
 
 // A partitioner splits a node's runs into those that go left and those that go right.
@@ -111,20 +111,20 @@ type partitioner struct {
 
 // partition takes the runs up to index end. To avoid branches, it writes to all three
 // lists for every run, and lengthens only those that should grow.
-func (goKernels) partition(d *partitioner, end int) {
-	runs, right, bounds := d.runs[:end], d.right, d.bounds
-	leftCount, boundCount := d.leftCount, d.boundCount
-	position, previous := d.position, d.direction
-	first, span := d.rightLeaves.first, d.rightLeaves.span
-	for i := d.taken; i < len(runs); i++ {
+func (goKernels) partition(p *partitioner, end int) {
+	runs, right, bounds := p.runs[:end], p.right, p.bounds
+	leftCount, boundCount := p.leftCount, p.boundCount
+	position, previous := p.position, p.direction
+	first, span := p.rightLeaves.first, p.rightLeaves.span
+	for i := p.taken; i < len(runs); i++ {
 		run := runs[i]
-		direction := bit(byte(run)-first <= span)
+		direction := oneIf(byte(run)-first <= span)
 		runs[leftCount], right[i-leftCount], bounds[boundCount] = run, run, position
 		leftCount += int(direction ^ 1)
 		boundCount += int(direction ^ previous)
 		position += run >> 8
 		previous = direction
 	}
-	d.taken, d.leftCount, d.boundCount = end, leftCount, boundCount
-	d.position, d.direction = position, previous
+	p.taken, p.leftCount, p.boundCount = end, leftCount, boundCount
+	p.position, p.direction = position, previous
 }

@@ -36,6 +36,7 @@ func (w *gammaWriter) write(bounds []uint32) {
 }
 
 // gammaRoom returns the most bytes that putGammas stores for the runs between bounds.
+// It stores 8 at a time.
 func gammaRoom(bounds []uint32) int { return len(bounds)*maxGammaBits/8 + 8 }
 
 // putGammas appends the codes of the runs between bounds to buf, which has room.
@@ -45,9 +46,9 @@ func (goKernels) putGammas(buf []byte, tail bitstate.Tail, bounds []uint32) ([]b
 		if len(bounds) > 4 {
 			a, b, c, d := bounds[1]-bounds[0], bounds[2]-bounds[1], bounds[3]-bounds[2], bounds[4]-bounds[3]
 			codes, width := uint64(d), gammaBits(d)
-			codes, width = codes|uint64(c)<<(width&63), width+gammaBits(c)
-			codes, width = codes|uint64(b)<<(width&63), width+gammaBits(b)
-			codes, width = codes|uint64(a)<<(width&63), width+gammaBits(a)
+			codes, width = codes|(uint64(c)<<(width&63)), width+gammaBits(c)
+			codes, width = codes|(uint64(b)<<(width&63)), width+gammaBits(b)
+			codes, width = codes|(uint64(a)<<(width&63)), width+gammaBits(a)
 			if width <= bitstate.MaxPut {
 				buf, tail = bitstate.Put(buf, tail, codes, width)
 				bounds = bounds[4:]
@@ -63,8 +64,8 @@ func (goKernels) putGammas(buf []byte, tail bitstate.Tail, bounds []uint32) ([]b
 
 // The reader looks up several short codes at once.
 const (
-	lookupBits       = 11
-	runsPerLookup    = 5
+	lookupBits       = 11 // gives a table of 16 KiB, which fits the L1 cache
+	runsPerLookup    = 5  // the bytes that a gammaEntry has left
 	lookupsPerWindow = bitstate.WindowBits / lookupBits
 	lookupRoom       = lookupsPerWindow*runsPerLookup + 8 // bytes written for a window
 	maxShortBits     = 15                                 // the width of the code of maxPart
@@ -74,6 +75,13 @@ const (
 // the lowest, its bytes are their width, their number, their sum, and each one.
 // It is 0 if the first code is longer.
 type gammaEntry uint64
+
+const countShift, sumShift, runsShift = 8, 16, 24
+
+func (e gammaEntry) width() int64 { return int64(byte(e)) }
+func (e gammaEntry) count() int   { return int(byte(e >> countShift)) }
+func (e gammaEntry) sum() int     { return int(byte(e >> sumShift)) }
+func (e gammaEntry) runs() uint64 { return uint64(e >> runsShift) }
 
 type gammaLookup [1 << lookupBits]gammaEntry
 
@@ -86,9 +94,9 @@ var gammaTable = sync.OnceValue(func() *gammaLookup {
 			if width+uint64(n) > lookupBits {
 				break
 			}
-			width, sum, runs = width+uint64(n), sum+run, runs|run<<(8*count)
+			width, sum, runs = width+uint64(n), sum+run, runs|(run<<(8*count))
 		}
-		table[index] = gammaEntry(width | count<<8 | sum<<16 | runs<<24)
+		table[index] = gammaEntry(width | (count << countShift) | (sum << sumShift) | (runs << runsShift))
 	}
 	return table
 })
@@ -130,21 +138,25 @@ func (r *gammaReader) readBatch(batch []byte) ([]byte, error) {
 			s := gammaScan{src, batch, position, r.left}
 			kernel.scanGammas(&s, table)
 			r.bits.Set(src, s.position)
-			batch, r.left, r.rest = batch[:len(s.runs)], s.left, int(r.next())
+			batch, r.left = batch[:len(s.runs)], s.left
+			r.rest = int(r.next())
 			if err := checkRun(r.rest, r.left); err != nil {
 				return nil, err
 			}
 		}
 		part := min(r.rest, maxPart)
-		batch, r.left, r.rest = append(batch, byte(part)), r.left-part, r.rest-part
+		batch = append(batch, byte(part))
+		r.left, r.rest = r.left-part, r.rest-part
 		if r.rest > 0 {
 			batch = append(batch, 0)
 		}
 	}
-	if r.halfPair = len(batch)%2 == 1; r.halfPair {
+	r.halfPair = len(batch)%2 == 1
+	if r.halfPair {
 		batch = append(batch, 0)
 	}
-	batch[0], r.dummy = batch[0]-r.dummy, 0
+	batch[0] -= r.dummy
+	r.dummy = 0
 	return batch, nil
 }
 
@@ -171,7 +183,7 @@ type gammaScan struct {
 func (goKernels) scanGammas(s *gammaScan, table *gammaLookup) {
 	src, out, n, position, left := s.src, s.runs[:cap(s.runs)], len(s.runs), s.position, s.left
 scan:
-	for n+lookupRoom <= len(out) && position>>3+8 <= int64(len(src)) {
+	for n+lookupRoom <= len(out) && (position>>3)+8 <= int64(len(src)) {
 		window := binary.BigEndian.Uint64(src[position>>3:]) << (position & 7)
 		if table[window>>(64-lookupBits)] == 0 {
 			run, width := firstGamma(window)
@@ -184,14 +196,14 @@ scan:
 		}
 		for range lookupsPerWindow {
 			entry := table[window>>(64-lookupBits)]
-			if int(byte(entry>>16)) >= left {
+			if entry.sum() >= left {
 				break scan
 			}
-			binary.LittleEndian.PutUint64(out[n:n+8], uint64(entry>>24))
-			window <<= entry & 63
-			position += int64(byte(entry))
-			n += int(byte(entry >> 8))
-			left -= int(byte(entry >> 16))
+			binary.LittleEndian.PutUint64(out[n:n+8], entry.runs())
+			window <<= entry & 63 // the width, masked so that the shift needs no check
+			position += entry.width()
+			n += entry.count()
+			left -= entry.sum()
 		}
 	}
 	s.runs, s.position, s.left = out[:n], position, left

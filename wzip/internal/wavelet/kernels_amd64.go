@@ -3,11 +3,11 @@
 package wavelet
 
 import (
-	"math/bits"
 	"sync"
 
 	"github.com/bzip2/bzip2/internal/bitstate"
 	"github.com/bzip2/bzip2/internal/cpu"
+	"github.com/bzip2/bzip2/internal/simd"
 )
 
 type cpuKernels struct{ goKernels }
@@ -22,22 +22,35 @@ const maxPut = bitstate.MaxPut //nolint:unused // putGammasAVX2 uses it
 
 type bitTail bitstate.Tail
 
-// A laneTable has, for each set of eight lanes, their numbers and then zeros.
-// Permuting a vector by such a row packs those lanes at its front.
-type laneTable [256][vectorLen]uint32
+// A laneTable has, for each set of lanes, their numbers and then zeros. Permuting a
+// vector by such a row packs those lanes at its front.
+type laneTable [1 << vectorLen][vectorLen]uint32
 
+// packLanes widens simd's table once: doing so at each load slows partitionAVX2.
 var packLanes = sync.OnceValue(func() *laneTable {
 	table := new(laneTable)
-	for set := range table {
-		for i, rest := 0, uint(set); rest != 0; i, rest = i+1, rest&(rest-1) {
-			table[set][i] = uint32(bits.TrailingZeros(rest))
+	for set, lanes := range &simd.Packing.SetBits {
+		for i, lane := range lanes {
+			table[set][i] = uint32(lane)
 		}
 	}
 	return table
 })
 
+// What the assembly assumes. An index that is not 0 does not compile.
+func _() {
+	var equal [1]struct{}
+	_ = equal[vectorLen-8]
+	_ = equal[copyLen-64]         // COPY_RUN moves two vectors
+	_ = equal[lookupsPerWindow-5] // scanGammasBMI2 is unrolled
+	_ = equal[countShift-8]       // TAKE knows the bytes of a gammaEntry
+	_ = equal[sumShift-16]
+	_ = equal[runsShift-24]
+	_ = equal[maxMagnitude-24] // a longer run could round up to the next magnitude as a float32
+}
+
 func (k cpuKernels) findRuns(dst []uint32, column []byte) int {
-	const step = 32
+	const step = 32                          // the bytes of a vector
 	whole := (len(column) - 1) / step * step // each byte is compared with the next
 	if !cpu.AVX2 || whole == 0 {
 		return k.goKernels.findRuns(dst, column)
@@ -70,12 +83,12 @@ func (k cpuKernels) scanGammas(s *gammaScan, table *gammaLookup) {
 	k.goKernels.scanGammas(s, table)
 }
 
-func (k cpuKernels) partition(d *partitioner, end int) {
-	if vectors := (end - d.taken) / vectorLen; cpu.AVX2 && vectors > 0 {
-		_, _, _ = d.runs[end-1], d.right[end-1-d.leftCount], d.bounds[d.boundCount+end-1-d.taken]
-		partitionAVX2(d, vectors, packLanes())
+func (k cpuKernels) partition(p *partitioner, end int) {
+	if vectors := (end - p.taken) / vectorLen; cpu.AVX2 && vectors > 0 {
+		_, _, _ = p.runs[end-1], p.right[end-1-p.leftCount], p.bounds[p.boundCount+end-1-p.taken]
+		partitionAVX2(p, vectors, packLanes())
 	}
-	k.goKernels.partition(d, end)
+	k.goKernels.partition(p, end)
 }
 
 func (k cpuKernels) interleave(m *merge, runs []byte) {
@@ -112,7 +125,7 @@ func scanGammasBMI2(s *gammaScan, table *gammaLookup)
 // partitionAVX2 is partition for the next vectors*vectorLen runs, at least one vector.
 //
 //go:noescape
-func partitionAVX2(d *partitioner, vectors int, table *laneTable)
+func partitionAVX2(p *partitioner, vectors int, table *laneTable)
 
 // interleaveAVX2 is interleave.
 //

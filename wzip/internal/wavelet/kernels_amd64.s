@@ -79,9 +79,9 @@ test:
 	VZEROUPPER
 	RET
 
-// func partitionAVX2(d *partitioner, vectors int, table *laneTable)
+// func partitionAVX2(p *partitioner, vectors int, table *laneTable)
 TEXT ·partitionAVX2(SB), NOSPLIT, $0-24
-	MOVQ d+0(FP), R14
+	MOVQ p+0(FP), R14
 	MOVQ vectors+8(FP), CX
 	MOVQ table+16(FP), R8
 

@@ -4,8 +4,10 @@ package wavelet
 
 import (
 	"sync"
+	"unsafe"
 
 	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/simd"
 )
 
 // Every arm64 processor has NEON, and these kernels use nothing newer.
@@ -15,6 +17,9 @@ const vectorRuns = true
 
 // stepLen is how many bytes or runs findRuns and partition take in one step.
 const stepLen = 8
+
+// wordSize is the size of a run or a bound, in bytes.
+const wordSize = 4
 
 // The assembly sees only this package's names.
 const maxPut = bitstate.MaxPut //nolint:unused // putGammasNEON uses it
@@ -35,14 +40,16 @@ type runEnds struct {
 var runEndsTable = sync.OnceValue(func() *[1 << stepLen]runEnds {
 	table := new([1 << stepLen]runEnds)
 	for equal := range table {
-		e, n, length := &table[equal], 0, byte(0)
-		for i := range byte(stepLen) {
-			if length++; equal>>i&1 == 0 {
-				e.indexes[n], e.lengths[n] = i, length
-				n, length = n+1, 0
-			}
+		ends := ^byte(equal)
+		e, n := &table[equal], simd.Packing.Ones[ends]
+		e.indexes = simd.Packing.SetBits[ends]
+		start := byte(0) // of the next run
+		for i, last := range e.indexes[:n] {
+			e.lengths[i] = last + 1 - start
+			start = last + 1
 		}
-		e.size, e.keep, e.rest = uint64(4*n), -bit(n == 0), uint32(length)<<8
+		e.size = wordSize * uint64(n)
+		e.keep, e.rest = -oneIf(n == 0), uint32(stepLen-start)<<8
 	}
 	return table
 })
@@ -61,50 +68,59 @@ func (k cpuKernels) findRuns(dst []uint32, column []byte) (n int) {
 // A partitionEntry says where four runs go. Its table is indexed by the direction
 // of the run before them, in bit 0, and by their own in the next four bits.
 type partitionEntry struct {
-	left, right, bounds             packing
-	leftSize, rightSize, boundsSize uint32 // in bytes
-	_                               uint32 // makes the size a power of two
-}
-
-// A packing is the byte indexes that move some lanes of a vector to its front.
-type packing [16]byte
-
-func (p *packing) add(lane int, size *uint32) {
-	for i := range 4 {
-		p[*size] = byte(4*lane + i)
-		*size++
-	}
+	left, right, bounds             [16]byte // shuffles that pack those lanes at the front
+	leftSize, rightSize, boundsSize uint32   // in bytes
+	_                               uint32   // makes the size a power of two
 }
 
 var partitionTable = sync.OnceValue(func() *[32]partitionEntry {
+	const allLanes = 0b1111
+	pack := func(lanes int) ([16]byte, uint32) {
+		return simd.Packing.Words[lanes], wordSize * uint32(simd.Packing.Ones[lanes])
+	}
 	table := new([32]partitionEntry)
 	for directions := range table {
-		d := &table[directions]
-		for lane := range 4 {
-			previous, own := directions>>lane&1, directions>>(lane+1)&1
-			if own == 0 {
-				d.left.add(lane, &d.leftSize)
-			} else {
-				d.right.add(lane, &d.rightSize)
-			}
-			if own != previous {
-				d.bounds.add(lane, &d.boundsSize)
-			}
-		}
+		e, own, previous := &table[directions], directions>>1, directions&allLanes
+		e.left, e.leftSize = pack(own ^ allLanes)
+		e.right, e.rightSize = pack(own)
+		e.bounds, e.boundsSize = pack(own ^ previous)
 	}
 	return table
 })
 
-func (k cpuKernels) partition(d *partitioner, end int) {
-	if steps := (end - d.taken) / stepLen; steps > 0 {
-		_, _, _ = d.runs[end-1], d.right[end-1-d.leftCount], d.bounds[d.boundCount+end-1-d.taken]
-		partitionNEON(d, steps, partitionTable())
+// What the assembly assumes. An index that is not 0 does not compile.
+func _() {
+	var equal [1]struct{}
+	_ = equal[stepLen-8]
+	_ = equal[copyLen-64]         // COPY_RUN moves four vectors
+	_ = equal[lookupsPerWindow-5] // scanGammasARM64 is unrolled
+	_ = equal[countShift-8]       // TAKE knows the bytes of a gammaEntry
+	_ = equal[sumShift-16]
+	_ = equal[runsShift-24]
+
+	// It finds an entry by a shift, and loads neighbouring fields together.
+	var r runEnds
+	_ = equal[unsafe.Sizeof(r)-32]
+	_ = equal[unsafe.Offsetof(r.lengths)-unsafe.Offsetof(r.indexes)-8]
+	_ = equal[unsafe.Offsetof(r.keep)-unsafe.Offsetof(r.size)-8]
+	_ = equal[unsafe.Offsetof(r.rest)-unsafe.Offsetof(r.keep)-4]
+	var p partitionEntry
+	_ = equal[unsafe.Sizeof(p)-64]
+	_ = equal[unsafe.Offsetof(p.right)-16]
+	_ = equal[unsafe.Offsetof(p.bounds)-32]
+	_ = equal[unsafe.Offsetof(p.rightSize)-unsafe.Offsetof(p.leftSize)-4]
+}
+
+func (k cpuKernels) partition(p *partitioner, end int) {
+	if steps := (end - p.taken) / stepLen; steps > 0 {
+		_, _, _ = p.runs[end-1], p.right[end-1-p.leftCount], p.bounds[p.boundCount+end-1-p.taken]
+		partitionNEON(p, steps, partitionTable())
 	}
-	k.goKernels.partition(d, end)
+	k.goKernels.partition(p, end)
 }
 
 func (k cpuKernels) putGammas(buf []byte, tail bitstate.Tail, bounds []uint32) ([]byte, bitstate.Tail) {
-	const group = 4
+	const group = 4 // the runs of a vector
 	_ = buf[:len(buf)+gammaRoom(bounds)]
 	for len(bounds) > group {
 		bounds = bounds[putGammasNEON(&buf, (*bitTail)(&tail), bounds):]
@@ -130,7 +146,7 @@ func findRunsNEON(dst *uint32, column []byte, table *[1 << stepLen]runEnds) (n i
 // partitionNEON is partition for the next steps*stepLen runs, at least one step.
 //
 //go:noescape
-func partitionNEON(d *partitioner, steps int, table *[32]partitionEntry)
+func partitionNEON(p *partitioner, steps int, table *[32]partitionEntry)
 
 // putGammasNEON is putGammas for groups of four runs, at least one. It stops at one
 // whose codes are too wide for one store, and returns how many runs it took.

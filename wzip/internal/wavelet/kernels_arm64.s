@@ -68,9 +68,9 @@ next:
 	VTBL   V5.B16, [V6.B16], V5.B16                 \
 	VST1.P [V5.B16], (R6)(R13)
 
-// func partitionNEON(d *partitioner, steps int, table *[32]partitionEntry)
+// func partitionNEON(p *partitioner, steps int, table *[32]partitionEntry)
 TEXT ·partitionNEON(SB), NOSPLIT, $0-24
-	MOVD d+0(FP), R0
+	MOVD p+0(FP), R0
 	MOVD steps+8(FP), R1
 	MOVD table+16(FP), R2
 

@@ -39,7 +39,7 @@ func checkFindRuns(t *testing.T, column []byte, _ *rand.Rand) {
 func checkPartition(t *testing.T, data []byte, r *rand.Rand) {
 	runs, shift := make([]uint32, len(data)), r.IntN(8)
 	for i, b := range data {
-		runs[i] = (1+uint32(data[len(data)-1-i])<<shift)<<8 | uint32(b)
+		runs[i] = ((1 + (uint32(data[len(data)-1-i]) << shift)) << 8) | uint32(b)
 	}
 	leaves, cut := interval{byte(r.Uint32()), byte(r.Uint32())}, r.IntN(len(runs))
 	with := func(partition func(*partitioner, int)) partitioner {
@@ -62,7 +62,7 @@ func checkPutGammas(t *testing.T, data []byte, r *rand.Rand) {
 	bounds, magnitudes := []uint32{0}, byte(1+r.IntN(maxMagnitude+1))
 	for i, b := range data {
 		// Lengths near the powers of two, where a float might round the wrong way.
-		run := 1<<(b>>2%magnitudes) + uint32(b&3) - 1
+		run := (1 << ((b >> 2) % magnitudes)) + uint32(b&3) - 1
 		bounds = append(bounds, bounds[i]+min(max(run, 1), MaxLen+1))
 	}
 	before := bitstate.Tail{Bits: r.Uint64(), Count: r.UintN(8)}

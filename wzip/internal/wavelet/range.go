@@ -13,13 +13,13 @@ const (
 	lastClass = (maxMagnitude - classDigits + 2) * classesPerPower
 
 	scaleBits = 20 // probabilities are in units of 2^-scaleBits
-	guessBits = 10
+	guessBits = 10 // of a unit, by which a table gives the class to start searching from
 )
 
 // classOf returns the class of a run and its number of raw digits.
 func classOf(run uint32) (class uint32, rawBits uint) {
 	rawBits = magnitude(run >> (classDigits - 1))
-	return uint32(rawBits)*classesPerPower + run>>(rawBits&31), rawBits
+	return uint32(rawBits)*classesPerPower + (run >> (rawBits & 31)), rawBits
 }
 
 // digitsOf returns the leading digits of a class's runs, and how many follow.
@@ -37,12 +37,13 @@ var theFixedModel = sync.OnceValue(func() *fixedModel {
 	m := new(fixedModel)
 	for class := uint32(2); class <= lastClass; class++ {
 		leading, rawBits := digitsOf(class)
-		r := uint64(leading)<<rawBits - 1
+		r := (uint64(leading) << rawBits) - 1
 		// A run is longer than r with probability 1-exp(-0.88/r). This fraction,
-		// a Padé approximant, is within 0.06% of that and the same on every machine.
-		longer := (1<<scaleBits - lastClass) * 1650 * r / (1875*r*r + 825*r + 121)
+		// its [2/2] Padé approximant with 0.88 as 22/25, is within 0.06% of that and
+		// the same on every machine.
+		longer := ((1 << scaleBits) - lastClass) * 1650 * r / (1875*r*r + 825*r + 121)
 		// Every class also gets one unit for itself.
-		m.starts[class] = 1<<scaleBits - uint32(longer) - (lastClass + 1 - class)
+		m.starts[class] = (1 << scaleBits) - uint32(longer) - (lastClass + 1 - class)
 	}
 	m.starts[lastClass+1] = 1 << scaleBits
 	class := uint32(1)

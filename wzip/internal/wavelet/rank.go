@@ -60,7 +60,7 @@ func (r *Ranker) Search(pattern []byte) (first, end int) {
 			u := leaf >> below
 			lowOnes, _ := r.rank(u, low)
 			highOnes, _ := r.rank(u, high)
-			if leaf>>(below-1)&1 == 1 {
+			if (leaf>>(below-1))&1 == 1 {
 				low, high = lowOnes, highOnes
 			} else {
 				low, high = low-lowOnes, high-highOnes
@@ -84,7 +84,9 @@ func (r *Ranker) LF(row int) (last byte, previous int) {
 		if r.err != nil {
 			return 0, 0
 		}
-		if u, index = 2*u+int(bit), index-ones; bit == 1 {
+		u = 2*u + int(bit)
+		index -= ones // the zeros before it
+		if bit == 1 {
 			index = ones
 		}
 	}
@@ -101,7 +103,7 @@ func (r *Ranker) rank(u int, n uint32) (ones, nextBit uint32) {
 		return pieces[i].ones, 0
 	}
 	p, next := &pieces[i], &pieces[i+1]
-	start, end := bytesBetween(p.code>>1, next.code>>1)
+	start, end := bytesBetween(p.offset(), next.offset())
 	if r.loaded != p || r.cursor.position > target {
 		r.load(p, start, end)
 	}
@@ -109,11 +111,12 @@ func (r *Ranker) rank(u int, n uint32) (ones, nextBit uint32) {
 		return 0, 0
 	}
 	c := &r.cursor
-	c.advance(r.buf[:], next.code>>1-8*uint32(start), target)
+	c.advance(r.buf[:], next.offset()-8*uint32(start), target)
 	ones = c.ones + (target-c.position)*c.bit
 
-	// A forged directory can have the right checksums and the wrong sums. With the
-	// bit at target, neither count may pass the piece's, or it could leave the child.
+	// A forged directory can have the right checksums and the wrong sums. Counting
+	// the bit at target, neither sum may pass the piece's, or the next level would
+	// index past the end of a child.
 	if zeros := target - ones; ones+c.bit > next.ones || zeros+1-c.bit > next.position-next.ones || zeros == 0 {
 		r.err = ErrDamaged
 	}
@@ -126,10 +129,11 @@ func (r *Ranker) load(p *piece, start, end int) {
 		return
 	}
 	codes := r.buf[:end-start]
-	if r.err = r.source.ReadTree(codes, start); r.err == nil && Checksum(codes) != p.checksum {
+	r.err = r.source.ReadTree(codes, start)
+	if r.err == nil && Checksum(codes) != p.checksum {
 		r.err = ErrDamaged
 	}
-	r.loaded, r.cursor = p, cursor{p.code >> 1 & 7, p.position, p.ones, p.code & 1}
+	r.loaded, r.cursor = p, cursor{p.offset() % 8, p.position, p.ones, p.firstBit()}
 }
 
 // findPiece returns the index of the last piece that starts at or before target.
@@ -138,7 +142,7 @@ func findPiece(pieces []piece, target uint32) int {
 	for n := len(pieces); n > 1; {
 		// A mask in place of a branch, which would be mispredicted half the time.
 		half := n / 2
-		i += half & -int(bit(pieces[i+half].position <= target))
+		i += half & -int(oneIf(pieces[i+half].position <= target))
 		n -= half
 	}
 	return i

@@ -7,14 +7,14 @@ import (
 )
 
 // AppendRuns appends the runs of equal bytes in column to dst, each as
-// length<<8 | byte. A long run may come in several pieces.
+// length<<8 | byte. A long run may come in several parts.
 func AppendRuns(dst []uint32, column []byte) []uint32 {
 	most := len(dst) + len(column)
 	for len(column) > 0 {
-		piece := column[:min(len(column), batchLen)]
-		column = column[len(piece):]
-		dst = pool.Grow(dst, len(dst)+len(piece), most)
-		dst = dst[:len(dst)+kernel.findRuns(dst[len(dst):cap(dst)], piece)]
+		batch := column[:min(len(column), batchLen)]
+		column = column[len(batch):]
+		dst = pool.Grow(dst, len(dst)+len(batch), most)
+		dst = dst[:len(dst)+kernel.findRuns(dst[len(dst):cap(dst)], batch)]
 	}
 	return dst
 }
@@ -27,7 +27,7 @@ func HasVectorRuns() bool { return vectorRuns }
 func (goKernels) findRuns(dst []uint32, column []byte) (n int) {
 	// To avoid branches, store every byte as the end of a run, and advance n only if it is.
 	at := 0
-	for ; at+9 <= len(column); at += 8 {
+	for ; at+8 < len(column); at += 8 { // each byte is compared with the next
 		word := binary.LittleEndian.Uint64(column[at:])
 		changes := word ^ binary.LittleEndian.Uint64(column[at+1:])
 		if changes == 0 {
@@ -35,7 +35,7 @@ func (goKernels) findRuns(dst []uint32, column []byte) (n int) {
 		}
 		for end := uint32(at+1) << 8; changes != 0; end += 1 << 8 {
 			dst[n] = end | uint32(byte(word))
-			n += int(bit(byte(changes) != 0))
+			n += int(oneIf(byte(changes) != 0))
 			word, changes = word>>8, changes>>8
 		}
 	}
@@ -48,8 +48,8 @@ func (goKernels) findRuns(dst []uint32, column []byte) (n int) {
 // before column[at].
 func findLastEnds(dst []uint32, n int, column []byte, at int) int {
 	for ; at < len(column); at++ {
-		dst[n] = uint32(at+1)<<8 | uint32(column[at])
-		n += int(bit(at+1 == len(column) || column[at] != column[at+1]))
+		dst[n] = (uint32(at+1) << 8) | uint32(column[at])
+		n += int(oneIf(at+1 == len(column) || column[at] != column[at+1]))
 	}
 	return n
 }

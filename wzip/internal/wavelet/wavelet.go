@@ -24,7 +24,7 @@
 package wavelet
 
 // MaxLen is the length of the longest column.
-const MaxLen = 1 << 24
+const MaxLen = 1 << maxMagnitude
 
 // A run's magnitude is ⌊log2⌋ of its length. maxMagnitude is that of the longest
 // run: a whole column and the dummy.
@@ -110,8 +110,8 @@ func (l *nodeLengths) derive(symbols, length int, readNode func(u, total int) (o
 	return nil
 }
 
-// bit turns a condition into a number without a branch.
-func bit(condition bool) uint32 {
+// oneIf turns a condition into a number without a branch.
+func oneIf(condition bool) uint32 {
 	if condition {
 		return 1
 	}

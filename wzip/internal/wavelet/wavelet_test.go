@@ -79,7 +79,7 @@ func TestEveryAlphabetSize(t *testing.T) {
 func TestRunsOfEveryMagnitude(t *testing.T) {
 	for _, code := range codes {
 		for shift := range maxMagnitude + 1 {
-			for _, run := range []uint32{1<<shift - 1, 1 << shift, 1<<shift + 1, 3 << shift / 2} {
+			for _, run := range []uint32{(1 << shift) - 1, 1 << shift, (1 << shift) + 1, (3 << shift) / 2} {
 				if run == 0 || run > MaxLen+1 {
 					continue
 				}
@@ -132,7 +132,7 @@ func TestFixedModelIsThePapers(t *testing.T) {
 	for class := uint32(2); class <= lastClass; class++ {
 		leading, rawBits := digitsOf(class)
 		got := float64(theFixedModel().starts[class]) / (1 << scaleBits)
-		if want := math.Exp(-0.88 / float64(leading<<rawBits-1)); math.Abs(got-want) > 0.0005 {
+		if want := math.Exp(-0.88 / float64((leading<<rawBits)-1)); math.Abs(got-want) > 0.0005 {
 			t.Errorf("runs below class %d have probability %f, want %f", class, got, want)
 		}
 	}

@@ -5,7 +5,11 @@
 // abandoned leaks nothing.
 package ordered
 
-import "github.com/bzip2/bzip2/internal/pool"
+import (
+	"sync/atomic"
+
+	"github.com/bzip2/bzip2/internal/pool"
+)
 
 // MaxWorkers bounds the memory that a mistaken setting can claim.
 const MaxWorkers = 256
@@ -14,6 +18,9 @@ const MaxWorkers = 256
 // runs. A queue that waits for a slow caller thus holds none.
 type Job[W any] interface{ Run(scratch *W) }
 
+// NoScratch is the W of a Job that needs none. Its queue takes a nil pool.
+type NoScratch struct{}
+
 // A Queue is for use by one goroutine.
 type Queue[W any, J Job[W]] struct {
 	scratch *pool.Of[W]
@@ -21,11 +28,12 @@ type Queue[W any, J Job[W]] struct {
 
 	ring        []ticket[J]
 	first, used int
+	started     atomic.Uint64 // counts jobs
+	work        func()        // runOldest, bound once so that Push does not allocate
 }
 
 type ticket[J any] struct {
 	job     J
-	run     func()
 	done    chan struct{}
 	pending bool // done has not been received
 }
@@ -40,13 +48,9 @@ func New[W any, J Job[W]](workers int, from *pool.Of[W]) *Queue[W, J] {
 		ring:    make([]ticket[J], 2*workers),
 	}
 	for i := range q.ring {
-		t := &q.ring[i]
-		t.done = make(chan struct{}, 1)
-		t.run = func() {
-			q.Do(t.job)
-			t.done <- struct{}{}
-		}
+		q.ring[i].done = make(chan struct{}, 1)
 	}
+	q.work = q.runOldest
 	return q
 }
 
@@ -61,7 +65,20 @@ func (q *Queue[W, J]) Push(job J) {
 	t := &q.ring[(q.first+q.used)%len(q.ring)]
 	t.job, t.pending = job, true
 	q.used++
-	go t.run()
+	go q.work()
+}
+
+// runOldest waits for a worker's place, and only then picks its job. Goroutines start
+// in any order, but the caller needs the oldest job first.
+func (q *Queue[W, J]) runOldest() {
+	q.running <- struct{}{}
+	number := q.started.Add(1) - 1
+	t := &q.ring[number%uint64(len(q.ring))]
+	defer func() { // even if the job ends its goroutine
+		<-q.running
+		t.done <- struct{}{}
+	}()
+	q.run(t.job)
 }
 
 // Front returns the oldest job, which may still be running.
@@ -90,6 +107,14 @@ func (q *Queue[W, J]) Pop() J {
 func (q *Queue[W, J]) Do(job Job[W]) {
 	q.running <- struct{}{}
 	defer func() { <-q.running }()
+	q.run(job)
+}
+
+func (q *Queue[W, J]) run(job Job[W]) {
+	if q.scratch == nil {
+		job.Run(nil)
+		return
+	}
 	scratch := q.scratch.Get()
 	job.Run(scratch)
 	q.scratch.Put(scratch)

@@ -79,3 +79,23 @@ func TestWorkersBoundRunningJobsAndRoom(t *testing.T) {
 		}
 	}
 }
+
+func TestJobsStartInOrder(t *testing.T) {
+	q := ordered.New[scratch, job](1, nil)
+	var started int
+	for number := range 1000 {
+		if q.Full() {
+			q.Pop()
+			q.Pop()
+		}
+		q.Push(func(*scratch) {
+			if started != number {
+				t.Errorf("job %d started after %d others", number, started)
+			}
+			started++
+		})
+	}
+	for q.Len() > 0 {
+		q.Pop()
+	}
+}

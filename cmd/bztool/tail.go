@@ -30,9 +30,10 @@ whose writer has flushed it but not closed it.
 With --follow it then waits, and writes each new block once that is whole. It goes
 on through a writer's restart, and stops if FILE is damaged or is truncated.
 
-With --follow-name it also goes on through log rotation. If FILE is truncated, it
-starts over. If FILE is renamed, it finishes the old file once the new one has data.
-If FILE does not exist, it waits for it.
+With --follow-name it also goes on through log rotation. If FILE is renamed, it
+finishes the old file, and moves on once the new one has data. If FILE is truncated,
+it finishes the copy beside it, if there is one, and starts over. If FILE does not
+exist, it waits for it.
 
   bztool tail -n 100 app.log.bz2
   bztool tail -F app.log.bz2`,

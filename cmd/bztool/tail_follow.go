@@ -8,6 +8,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/bzip2/bzip2/cmd/internal/files"
@@ -38,16 +40,22 @@ func (j *tailJob) followFile(c console, file *followedFile) error {
 	file.startAt(start)
 	for {
 		ending := start.copyBlocks(c.out, file.next)
-		if ending != io.EOF && ending != io.ErrUnexpectedEOF {
-			return explainEnding(c, in, ending, file.follower.State())
+		if ending == io.EOF || ending == io.ErrUnexpectedEOF {
+			change := file.awaitChange()
+			if change == nil {
+				continue
+			}
+			if change == errReplaced && ending != io.EOF && file.verified() < in.Size() {
+				c.say("tail", "%s: the old file is cut off after byte %d", in.Name, file.verified())
+			}
+			ending = change
 		}
-		err := file.awaitChange()
-		if err == errReplaced && ending == io.ErrUnexpectedEOF && file.verified() < in.Size() {
-			c.say("tail", "%s: the old file is cut off after byte %d", in.Name, file.verified())
+		if file.byName && errors.Is(ending, errTruncated) {
+			if err := file.finishFromCopy(c.out, &start); err != nil {
+				return err
+			}
 		}
-		if err != nil {
-			return files.About(in.Name, err)
-		}
+		return explainEnding(c, in, ending, file.follower.State())
 	}
 }
 
@@ -99,18 +107,18 @@ func (f *followedFile) verified() int64 { return (f.follower.State().Offset + 7)
 // ReadAt checks after it has read, so that it returns no byte from after a truncation.
 func (f *followedFile) ReadAt(p []byte, offset int64) (int, error) {
 	n, readErr := f.in.File.ReadAt(p, offset)
-	if err := f.checkLandmarks(); err != nil {
+	if err := f.checkLandmarks(f.in.File); err != nil {
 		return 0, err
 	}
 	return n, readErr
 }
 
-func (f *followedFile) checkLandmarks() error {
+func (f *followedFile) checkLandmarks(r io.ReaderAt) error {
 	for _, want := range []landmark{f.first, f.lastBlock, f.last} {
 		if want == (landmark{}) {
 			continue
 		}
-		kind, crc, err := stream.PeekPart(f.in.File, want.start)
+		kind, crc, err := stream.PeekPart(r, want.start)
 		if err != nil {
 			return err
 		}
@@ -134,7 +142,7 @@ func (f *followedFile) awaitChange() error {
 		if info.Size() < f.verified() {
 			return fmt.Errorf("%w to %d bytes while it was being followed", errTruncated, info.Size())
 		}
-		if err := f.checkLandmarks(); err != nil {
+		if err := f.checkLandmarks(f.in.File); err != nil {
 			return err
 		}
 		if info.Size() != f.in.Info.Size() || !info.ModTime().Equal(f.in.Info.ModTime()) {
@@ -152,6 +160,45 @@ func (f *followedFile) awaitChange() error {
 func (f *followedFile) hasSuccessor() bool {
 	info, err := os.Stat(f.in.Name)
 	return err == nil && info.Size() > 0 && !os.SameFile(info, f.in.Info)
+}
+
+// finishFromCopy writes what the file gained between the last read and its truncation.
+// That is only in the copy which logrotate's copytruncate has made, if there is one.
+// The error is out's.
+func (f *followedFile) finishFromCopy(out io.Writer, start *tailStart) error {
+	rotated := f.openCopy()
+	if rotated == nil {
+		return nil
+	}
+	defer rotated.Close()
+	var failed outputError
+	errors.As(start.copyBlocks(out, stream.NewFollower(rotated, 0, f.follower.State()).Next), &failed)
+	return failed.error
+}
+
+// openCopy returns a file in the same folder, with the same name up to its first dot,
+// that has f's landmarks. It returns nil if there is none.
+func (f *followedFile) openCopy() *os.File {
+	if f.lastBlock == (landmark{}) {
+		return nil // any log could pass for the copy
+	}
+	folder := filepath.Dir(f.in.Name)
+	stem, _, _ := strings.Cut(filepath.Base(f.in.Name), ".")
+	entries, _ := os.ReadDir(folder) // one that cannot be listed shows no copy
+	for _, entry := range entries {
+		if !entry.Type().IsRegular() || !strings.HasPrefix(entry.Name(), stem) {
+			continue
+		}
+		candidate, err := os.Open(filepath.Join(folder, entry.Name()))
+		if err != nil {
+			continue
+		}
+		if f.checkLandmarks(candidate) == nil {
+			return candidate
+		}
+		candidate.Close()
+	}
+	return nil
 }
 
 // A landmark tells a block or footer from any other that might take its place.

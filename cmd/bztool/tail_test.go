@@ -248,6 +248,21 @@ func TestTailFinishesARenamedFileFirst(t *testing.T) {
 	}
 }
 
+func TestTailFinishesTheCopyOfATruncatedFile(t *testing.T) {
+	one, unseen := closedLog(t, "one\n"), closedLog(t, "unseen\n")
+	path := storeSourceFile(t, one)
+	betweenPolls(t,
+		func() error {
+			return errors.Join(
+				overwrite(path+".0", closedLog(t, "two\n"), closedLog(t, "older\n"))(),
+				overwrite(path+".1", one, unseen)(),
+				overwrite(path, closedLog(t, "new\n"))())
+		},
+		extend(path, junk),
+	)
+	testenv.SameBytes(t, runOnFile(nil, "tail", "-F", path).expect(t, 0, "truncated"), []byte("one\nunseen\nnew\n"))
+}
+
 func TestTailWaitsForAFileByName(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "app.log.bz2")
 	runOnFile(nil, "tail", "-f", path).expect(t, exitFailure, "app.log.bz2")

@@ -2,6 +2,7 @@ package bzfile_test
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"io"
 	"math"
@@ -98,6 +99,48 @@ func BenchmarkFileInSequence(b *testing.B) {
 				b.ReportMetric(ratios[b.N/2], "file/reader")
 			})
 		}
+	}
+}
+
+// BenchmarkMap gives the speed of Map, with a function that only reads, as a multiple
+// of a Reader's. Both have two workers, and the figure is the median of alternating runs.
+func BenchmarkMap(b *testing.B) {
+	dickens := testenv.ReadShared(b, "corpus/silesia/dickens.bz2")
+	var silesia []byte
+	for _, name := range testenv.CorpusNames(b, "silesia") {
+		silesia = append(silesia, testenv.ReadShared(b, "corpus/"+name+".bz2")...)
+	}
+	buffered := func(r io.Reader) (int64, error) {
+		return io.Copy(struct{ io.Writer }{io.Discard}, struct{ io.Reader }{r})
+	}
+	for _, c := range []struct {
+		name     string
+		file     []byte
+		partSize int64
+	}{
+		{"dickens", dickens, 0},
+		{"nci", testenv.ReadShared(b, "corpus/silesia/nci.bz2"), 0},
+		{"random", compress(b, testenv.Random(1, 20*testenv.MB), 9), 0},
+		{"silesia", silesia, 0},
+		{"text", bytes.Repeat(dickens, 10), 0},
+		{"text/1MiB", bytes.Repeat(dickens, 10), 1 << 20},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			config := bzfile.MapConfig{Workers: 2, PartSize: c.partSize}
+			ratios := make([]float64, b.N)
+			for i := range ratios {
+				start := time.Now()
+				_, err := buffered(bzip2.ReaderConfig{Concurrency: 2}.NewReader(bytes.NewReader(c.file)))
+				check(b, err)
+				middle := time.Now()
+				for _, err := range bzfile.Map(context.Background(), bytes.NewReader(c.file), int64(len(c.file)), config, buffered) {
+					check(b, err)
+				}
+				ratios[i] = middle.Sub(start).Seconds() / time.Since(middle).Seconds()
+			}
+			slices.Sort(ratios)
+			b.ReportMetric(ratios[b.N/2], "map/reader")
+		})
 	}
 }
 

@@ -3,6 +3,9 @@ package bzfile_test
 import (
 	"bufio"
 	"bytes"
+	"context"
+	"encoding/csv"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
@@ -51,20 +54,20 @@ func ExampleBuildIndex() {
 }
 
 func ExampleIndex_UnmarshalBinary() {
-	stored, err := os.ReadFile("testdata/golden-v1.bzi") // from MarshalBinary, or "bztool index"
+	file := bytes.NewReader(exampleFile("the start, ", "and the end\n")) // or an *os.File
+	built, err := bzfile.BuildIndex(file, bzip2.ReaderConfig{})
 	if err != nil {
 		log.Fatal(err)
 	}
+	stored, err := built.MarshalBinary() // or the file that "bztool index" writes
+	if err != nil {
+		log.Fatal(err)
+	}
+
 	var index bzfile.Index
 	if err := index.UnmarshalBinary(stored); err != nil {
 		log.Fatal(err)
 	}
-	file, err := os.Open("testdata/golden.bz2")
-	if err != nil {
-		log.Fatal(err)
-	}
-	defer file.Close()
-
 	data := index.Open(file)
 	if _, err := data.Seek(-8, io.SeekEnd); err != nil {
 		log.Fatal(err)
@@ -72,9 +75,7 @@ func ExampleIndex_UnmarshalBinary() {
 	if _, err := io.Copy(os.Stdout, data); err != nil {
 		log.Fatal(err)
 	}
-	// Output:
-	// abc
-	// end
+	// Output: the end
 }
 
 func ExampleIndex_Check() {
@@ -148,4 +149,168 @@ func ExampleScanner() {
 	// first
 	// (lost)
 	// third
+}
+
+func ExampleFile() {
+	file := bytes.NewReader(exampleFile("Mercury Venus ", "Earth Mars ", "Jupiter")) // or an *os.File
+
+	word := make([]byte, 5)
+	data := bzfile.Config{Reader: bzip2.ReaderConfig{Concurrency: 4}}.Open(file)
+	_, err := data.ReadAt(word, 14)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s, after indexing %d bytes\n", word, data.Index().Size())
+	// Output: Earth, after indexing 25 bytes
+}
+
+// importCSV goes on from a checkpoint. Store one with each batch of rows: the offset
+// that add is given, and data.Index().MarshalBinary().
+func importCSV(data *bzfile.File, offset int64, add func(row []string, next int64) error) error {
+	if _, err := data.Seek(offset, io.SeekStart); err != nil {
+		return err
+	}
+	for rows := csv.NewReader(data); ; {
+		row, err := rows.Read()
+		if err == nil {
+			err = add(row, offset+rows.InputOffset())
+		}
+		if err != nil {
+			return err // io.EOF after the last row
+		}
+	}
+}
+
+func ExampleFile_resume() {
+	file := bytes.NewReader(exampleFile("1,one\n2,t", "wo\n3,\"th\nree\"\n", "4,four\n"))
+
+	// Each run stops after one row, and the next starts from its checkpoint.
+	var index bzfile.Index
+	var offset int64
+	for err := error(nil); err != io.EOF; {
+		data := bzfile.Config{Index: &index}.Open(file)
+		err = importCSV(data, offset, func(row []string, next int64) error {
+			fmt.Printf("%q\n", row)
+			stored, err := data.Index().MarshalBinary()
+			if err := errors.Join(err, index.UnmarshalBinary(stored)); err != nil {
+				log.Fatal(err)
+			}
+			offset = next
+			return errors.New("interrupted")
+		})
+	}
+	// Output:
+	// ["1" "one"]
+	// ["2" "two"]
+	// ["3" "th\nree"]
+	// ["4" "four"]
+}
+
+func ExampleNewWriter() {
+	var file bytes.Buffer
+	w, err := bzfile.NewWriter(&file, bzip2.WriterConfig{Level: 1})
+	if err != nil {
+		log.Fatal(err)
+	}
+	_, err = w.Write(bytes.Repeat([]byte("0123456789"), 25_000))
+	if err := errors.Join(err, w.Close()); err != nil {
+		log.Fatal(err)
+	}
+	for offset, b := range w.Index().Blocks() {
+		fmt.Println(offset, b.Size)
+	}
+	// Output:
+	// 0 99981
+	// 99981 99981
+	// 199962 50038
+}
+
+func ExampleNewRecordReader() {
+	file := bytes.NewReader(exampleFile("<p>Ant</p><p>B", "ee</p><p>Cat</p><p>Dog</p>"))
+
+	const border = 20 // within the first block
+	for _, r := range [][2]int64{{0, border}, {border, file.Size()}} {
+		records, err := io.ReadAll(bzfile.NewRecordReader(file, r[0], r[1], []byte("</p>")))
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%s\n", records)
+	}
+	// Output:
+	// <p>Ant</p><p>Bee</p>
+	// <p>Cat</p><p>Dog</p>
+}
+
+// The pages of an XML dump are parsed on all cores, and come back in order.
+func ExampleMap() {
+	file := bytes.NewReader(exampleFile("<dump><page><title>Ant</title></page><page><ti", "tle>Bee</title></page></dump>"))
+
+	titlesIn := func(records io.Reader) (titles []string, err error) {
+		// A part is not a whole document, so its tokens are taken raw.
+		for tokens := xml.NewDecoder(records); err == nil; {
+			var token xml.Token
+			token, err = tokens.RawToken()
+			if text, ok := token.(xml.CharData); ok {
+				titles = append(titles, string(text))
+			}
+		}
+		if err != io.EOF {
+			return nil, err
+		}
+		return titles, nil
+	}
+	config := bzfile.MapConfig{Delimiter: []byte("</page>")}
+	for part, err := range bzfile.Map(context.Background(), file, file.Size(), config, titlesIn) {
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(part.Value, 100*part.End/file.Size(), "%")
+	}
+	// Output: [Ant Bee] 100 %
+}
+
+// A multistream dump of Wikipedia has an index with lines of "OFFSET:ID:TITLE". A
+// stream starts at that offset.
+func Example_multistream() {
+	first := exampleFile("<page><title>Ant</title><text>Small</text></page>")
+	second := exampleFile("<page><title>Bee</title><text>Busy</text></page><page><title>Cat</title><text>Asleep</text></page>")
+	dump := bytes.NewReader(append(first, second...))
+	offset := int64(len(first))
+
+	z := bzip2.NewReader(io.NewSectionReader(dump, offset, dump.Size()-offset))
+	z.Multistream(false)
+	for pages := xml.NewDecoder(z); ; {
+		var page struct {
+			Title string `xml:"title"`
+			Text  string `xml:"text"`
+		}
+		if err := pages.Decode(&page); err != nil { // io.EOF if the stream lacks the page
+			log.Fatal(err)
+		}
+		if page.Title == "Cat" {
+			fmt.Println(page.Text)
+			break
+		}
+	}
+	// Output: Asleep
+}
+
+// Where the place of damage is known, the error is a *DamageError that wraps the
+// cause. Elsewhere it is the cause itself. One test covers both.
+func ExampleDamageError() {
+	file := exampleFile("first\n", "second\n")
+	file[len(file)/2+10] ^= 0xFF
+
+	for _, r := range []io.Reader{
+		bzip2.NewReader(bytes.NewReader(file)),
+		bzfile.NewSplitReader(bytes.NewReader(file), 0, int64(len(file)), '\n'),
+	} {
+		_, err := io.ReadAll(r)
+		damaged := errors.As(err, new(bzip2.StructuralError)) || errors.Is(err, io.ErrUnexpectedEOF)
+		placed := errors.As(err, new(*bzfile.DamageError))
+		fmt.Println("damaged:", damaged, "placed:", placed)
+	}
+	// Output:
+	// damaged: true placed: false
+	// damaged: true placed: true
 }

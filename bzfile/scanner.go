@@ -25,6 +25,9 @@ type Scanner struct {
 	fault   error // the cause of the damage that is being passed
 	since   int64 // the bit offset from which that damage is yet to be reported
 
+	// visit, if set, sees each finding. An error from it is final.
+	visit func(stream.Finding) error
+
 	found   *block.Block // ended the damage last reported, and is yet to be returned
 	current *block.Block // that Read yields
 	err     error        // io.EOF or the source's: there is nothing more
@@ -112,7 +115,11 @@ func (s *Scanner) advance() error {
 	for waste := int64(0); ; {
 		s.err = errPanicked // which stays only if the source does not return
 		f, err := s.walker.Next()
-		if s.err = err; err != nil {
+		if err == nil && s.visit != nil {
+			err = s.visit(f)
+		}
+		s.err = err
+		if err != nil {
 			if err == io.EOF && s.fault != nil {
 				return s.damageUpTo(s.walker.End())
 			}
@@ -124,7 +131,8 @@ func (s *Scanner) advance() error {
 			}
 			s.fault, s.since = f.Fault, f.Start
 		}
-		switch waste += f.Cost; {
+		waste += f.Cost
+		switch {
 		case f.Block != nil:
 			s.found, s.started, s.walker.Limit = f.Block, true, math.MaxInt64
 			err = s.damageUpTo(f.Start)

@@ -36,10 +36,21 @@ const maxDelimiterSize = 256
 // Occurrences that overlap all count. With "\n\n", the output of a range may thus
 // end after the second or the third of three newlines.
 func NewRecordReader(r io.ReaderAt, start, end int64, delim []byte) io.Reader {
+	return newRecordReader(r, start, end, delim)
+}
+
+func checkDelimiter(delim []byte) error {
+	if len(delim) == 0 || len(delim) > maxDelimiterSize {
+		return fmt.Errorf("bzfile: the delimiter has %d bytes: want 1 to %d", len(delim), maxDelimiterSize)
+	}
+	return nil
+}
+
+func newRecordReader(r io.ReaderAt, start, end int64, delim []byte) *recordReader {
 	z := &recordReader{scanner: NewScanner(r, start), end: min(end, stream.MaxOffset), skipping: start > 0}
+	z.err = checkDelimiter(delim)
 	switch {
-	case len(delim) == 0 || len(delim) > maxDelimiterSize:
-		z.err = fmt.Errorf("bzfile: the delimiter has %d bytes: want 1 to %d", len(delim), maxDelimiterSize)
+	case z.err != nil:
 	case start < 0 || end < 0:
 		z.err = errNegativeOffset
 	case start >= end:

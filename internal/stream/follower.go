@@ -4,6 +4,8 @@ import (
 	"compress/bzip2"
 	"errors"
 	"io"
+
+	"github.com/bzip2/bzip2/internal/block"
 )
 
 // A Follower decodes a file that may grow, or have its torn end replaced. None of
@@ -14,7 +16,7 @@ type Follower struct {
 	workers int
 	state   State
 	decoder Decoder
-	window  forwardWindow
+	window  window
 	running bool // decoder is at state, and can go on
 }
 
@@ -39,8 +41,8 @@ func (f *Follower) Next() (Part, error) {
 			return part, err
 		}
 	}
-	f.window = forwardWindow(newWindow(f.src, f.state.Offset/8))
-	f.decoder.Resume(&f.window, f.workers, f.state)
+	f.window = newWindow(f.src, f.state.Offset/8)
+	f.decoder.Resume((*forwardWindow)(&f.window), f.workers, f.state)
 	return f.step()
 }
 
@@ -51,11 +53,22 @@ func (f *Follower) step() (Part, error) {
 		part, err = f.decoder.Step()
 	}
 	if err != nil {
-		f.window = forwardWindow{}
+		f.window.release()
 		return part, err
 	}
 	f.running, f.state = true, f.decoder.State()
 	return part, nil
+}
+
+// DecodeBlock returns the block at a bit offset of r, which the caller must release.
+// It is empty if none verifies there, or if r fails.
+func DecodeBlock(r io.ReaderAt, start int64) (b block.Block) {
+	f := NewFollower(r, 0, InsideStream(start))
+	defer f.window.release()
+	if part, _ := f.Next(); part.Block != nil {
+		b, *part.Block = *part.Block, block.Block{}
+	}
+	return b
 }
 
 // IsFault reports whether a Decoder's error says that the data is invalid or cut off.

@@ -19,6 +19,10 @@ type Walker struct {
 	// Limit is the bit offset at which a search gives up, as at the file's end.
 	Limit int64
 
+	// Decoded lists blocks of the file that are verified already. Where the walk
+	// arrives at the start of one, it yields that and moves to its end.
+	Decoded []*block.Block
+
 	decoder Decoder
 	window  window
 	origin  int64 // the bit offset at which the walk began
@@ -62,7 +66,8 @@ func NewWalker(r io.ReaderAt, offset int64) *Walker {
 // Release gives back the memory that w has borrowed, and ends the walk.
 func (w *Walker) Release() {
 	w.decoder.Release()
-	w.window.offset, w.window.data, w.ended = w.window.end(), nil, true
+	w.window.release()
+	w.ended = true
 }
 
 // End returns the bit offset up to which the file has been read. After io.EOF,
@@ -82,7 +87,7 @@ func (w *Walker) Next() (Finding, error) {
 	f := Finding{Fault: io.EOF}
 	if !w.ended {
 		w.window.dropBefore((w.decoder.offset - block.MagicBits) / 8)
-		f.Part, f.Fault = w.decoder.Step()
+		f.Part, f.Fault = w.step()
 		if f.Fault != nil && f.Fault != io.EOF && w.window.failed == nil {
 			w.recover(&f)
 		}
@@ -96,6 +101,21 @@ func (w *Walker) Next() (Finding, error) {
 		return Finding{}, io.EOF
 	}
 	return f, nil
+}
+
+// step is Decoder.Step, except for the blocks in w.Decoded.
+func (w *Walker) step() (Part, error) {
+	s := w.decoder.State()
+	for _, b := range w.Decoded {
+		if b.Start == s.Offset && b.RLE1Size <= s.Level*block.LevelSize {
+			s.Offset = b.End
+			s.Sum.Add(b.CRC)
+			w.window.skipTo(b.End / 8)
+			w.resume(s)
+			return Part{Kind: KindBlock, Start: b.Start, End: b.End, Level: s.Level, Unchecked: s.Unchecked, Block: b}, nil
+		}
+	}
+	return w.decoder.Step()
 }
 
 // recover moves to the part after the fault in f, and completes f.
@@ -140,7 +160,7 @@ func (w *Walker) retryAtMaxLevel(f *Finding) bool {
 // the file's end if there is no magic.
 func (w *Walker) search(from, firstHeader int64) int64 {
 	const headerBits = int64(HeaderSize) * 8
-	magic := w.window.findMagic(from, w.Limit)
+	magic, _ := w.window.findMagic(from, w.Limit)
 	switch {
 	case magic < 0:
 		w.ended = true

@@ -3,9 +3,9 @@ package stream
 import (
 	"io"
 	"math"
-	"slices"
 
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/pool"
 )
 
 const (
@@ -20,35 +20,54 @@ const (
 // A window reads a file forwards, each byte once. It keeps the bytes that its
 // user may come back to, which are at most those that one block's decoding reads.
 type window struct {
-	src      io.Reader
-	err      error // of src, met after the last byte of data
-	failed   error // err, once that has stopped a read, unless it is io.EOF
+	file     io.ReaderAt
+	src      io.Reader // of file, from the end of buf on
+	err      error     // of src, met after the last byte of buf
+	failed   error     // err, once that has stopped a read, unless it is io.EOF
 	readSize int
 
-	data     []byte
-	offset   int64 // of data in the file
+	buf      pool.Buffer[byte]
+	offset   int64 // of buf in the file
 	needed   int64 // the offset before which bytes may be dropped
 	position int64 // of Read
 }
 
 func newWindow(r io.ReaderAt, offset int64) window {
 	src := io.NewSectionReader(r, offset, MaxOffset-offset)
-	return window{src: src, readSize: minRead, offset: offset, needed: offset, position: offset}
+	return window{file: r, src: src, readSize: minRead, offset: offset, needed: offset, position: offset}
 }
 
-func (w *window) end() int64 { return w.offset + int64(len(w.data)) }
+var windowBuffers pool.Buffers[byte]
+
+// release gives back w's memory. After it, only end may be called.
+func (w *window) release() {
+	w.offset = w.end()
+	w.buf.Release(&windowBuffers)
+}
+
+func (w *window) end() int64 { return w.offset + int64(len(w.buf.Data)) }
 
 // dropBefore promises that no byte before offset will be asked for again.
 func (w *window) dropBefore(offset int64) { w.needed = max(w.needed, offset) }
 
+// skipTo moves the window to offset if it ends before that, without reading.
+func (w *window) skipTo(offset int64) {
+	if offset > w.end() {
+		w.release()
+		*w = newWindow(w.file, offset)
+	}
+}
+
 // grow reads more of the file, and reports whether it could.
 func (w *window) grow() bool {
 	if w.err == nil {
-		kept := w.data[:copy(w.data, w.data[w.needed-w.offset:])]
-		w.data, w.offset = slices.Grow(kept, w.readSize), w.needed
+		kept := copy(w.buf.Data, w.buf.Data[w.needed-w.offset:])
+		w.buf.Data, w.offset = w.buf.Data[:kept], w.needed
+		size := kept + w.readSize
+		w.buf.Grow(&windowBuffers, size, size+size/4) // with room for what later reads keep
 		var n int
-		n, w.err = block.ReadSome(w.src, w.data[len(kept):][:w.readSize])
-		w.data = w.data[:len(kept)+n]
+		n, w.err = block.ReadSome(w.src, w.buf.Data[kept:size])
+		w.buf.Data = w.buf.Data[:kept+n]
 		w.readSize = min(4*w.readSize, MaxRead)
 		if n > 0 {
 			return true
@@ -65,33 +84,49 @@ func (w *window) Read(p []byte) (int, error) {
 	if w.position == w.end() && !w.grow() {
 		return 0, w.err
 	}
-	n := copy(p, w.data[w.position-w.offset:])
+	n := copy(p, w.buf.Data[w.position-w.offset:])
 	w.position += int64(n)
 	return n, nil
 }
 
-// findMagic returns the first bit offset in [from, to) at which a magic occurs,
-// or -1. It drops what it has passed, except for room for a header.
-func (w *window) findMagic(from, to int64) int64 {
+// findMagic returns the first bit offset in [from, to) at which a magic occurs, or
+// -1, and its kind. It drops what it has passed, except for room for a header.
+func (w *window) findMagic(from, to int64) (int64, Kind) {
 	for from < to {
-		if found, _ := FindMagic(w.data, from-w.offset*8); found >= 0 {
-			if found += w.offset * 8; found < to {
-				return found
+		if found, kind := FindMagic(w.buf.Data, from-w.offset*8); found >= 0 {
+			if start := w.offset*8 + found; start < to {
+				return start, kind
 			}
 			break
 		}
 		from = max(from, w.end()*8-block.MagicBits+1)
-		if w.dropBefore(from/8 - int64(HeaderSize)); from < to && !w.grow() {
+		w.dropBefore(from/8 - int64(HeaderSize))
+		if from >= to {
+			break
+		}
+		if grown := w.grow(); !grown {
 			break
 		}
 	}
-	return -1
+	return -1, KindUnknown
+}
+
+// FindBlock returns the bit offset of the first block magic that starts in the bytes
+// [from, to) of r. It returns -1 if there is none, or if r fails.
+func FindBlock(r io.ReaderAt, from, to int64) int64 {
+	w := newWindow(r, from)
+	defer w.release()
+	found, kind := w.findMagic(from*8, to*8)
+	for kind == KindFooter {
+		found, kind = w.findMagic(found+1, to*8)
+	}
+	return found
 }
 
 // hasHeaderBefore reports whether a stream header ends at a bit offset.
 func (w *window) hasHeaderBefore(bit int64) bool {
 	start := bit/8 - int64(HeaderSize)
-	return bit%8 == 0 && start >= w.needed && StartsStream(w.data[start-w.offset:])
+	return bit%8 == 0 && start >= w.needed && StartsStream(w.buf.Data[start-w.offset:])
 }
 
 // ReadFullAt is r.ReadAt, held to its contract: it fills p or returns an error.

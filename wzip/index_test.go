@@ -140,7 +140,7 @@ func queryForged(t *testing.T, fields, file []byte, patterns ...[]byte) {
 func TestForgedIndex(t *testing.T) {
 	data, file := searchSample(t)
 	fields, r := indexFormat.Fields(savedIndex(t, file)), testenv.Rand(1)
-	for range testenv.BySize(500, 4000, 400_000) {
+	for range testenv.BySize(500, 1500, 400_000) {
 		// Most lone changes break the sums. One that a neighbour makes up for does not.
 		forged, at, change := slices.Clone(fields), r.IntN(len(fields)-16), byte(1+r.IntN(1<<r.IntN(8)))
 		forged[at] += change

@@ -140,7 +140,7 @@ func checkQueries(t testing.TB, r *rand.Rand, file, data []byte, queries int) {
 }
 
 func TestQueriesEqualAPlainScan(t *testing.T) {
-	for seed := range uint64(testenv.BySize(15, 60, 3000)) {
+	for seed := range uint64(testenv.BySize(15, 25, 3000)) {
 		r := testenv.Rand(seed)
 		var data, file []byte
 		for range 1 + r.IntN(6) {

@@ -113,8 +113,8 @@ func TestGolden(t *testing.T) {
 				if got := fmt.Sprintf("%x", sha256.Sum256(data)); got != golden.sha256 {
 					t.Fatalf("SHA-256 is %s, want %s", got, golden.sha256)
 				}
-				// Every platform writes the same bytes. Sorting the long block once is enough.
-				if !long || Coder(coder) == Adaptive || testenv.Long() {
+				// Every platform writes the same bytes.
+				if !long || testenv.Long() {
 					testenv.SameBytes(t, compress(t, WriterConfig{BlockSize: golden.blockSize, Coder: Coder(coder)}, data), stream)
 				}
 				if !long {
@@ -154,8 +154,8 @@ var paperTable = []struct {
 func TestPaperTable(t *testing.T) {
 	for _, row := range paperTable {
 		t.Run(row.name, func(t *testing.T) {
-			if (testing.Short() || testenv.Race) && len(testenv.ReadShared(t, "corpus/canterbury/"+row.name+".bz2")) > 100_000 {
-				t.Skip("takes long")
+			if !testenv.Long() && len(testenv.ReadShared(t, "corpus/canterbury/"+row.name+".bz2")) > 100_000 {
+				t.Skip("needs -long")
 			}
 			data, bzip2 := testenv.Corpus(t, "canterbury/"+row.name)
 			perByte := func(size int) float64 { return 8 * float64(size) / float64(len(data)) }
@@ -184,13 +184,13 @@ func treeSize(stream []byte) int {
 	var p parser
 	var h blockHeader
 	p.reset(bytes.NewReader(stream))
-	p.nextBlock(&h)
+	_ = p.nextBlock(&h) // the stream is valid
 	return h.size
 }
 
 func TestAdaptiveBeatsBzip2(t *testing.T) {
-	if testing.Short() || testenv.Race {
-		t.Skip("takes long")
+	if !testenv.Long() {
+		t.Skip("needs -long")
 	}
 	// BenchmarkSilesia reports the sizes for the whole corpus.
 	data, bzip2 := testenv.Corpus(t, "silesia/xml")

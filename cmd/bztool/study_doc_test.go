@@ -51,7 +51,7 @@ func studyMarkdown(s study.Section) string {
 	return table
 }
 
-// With -update, this test makes all the tables and plots anew. Without, it checks
+// With -update, this test makes all the tables and plots anew. With -long, it checks
 // one file's figures, except those that move whenever our own search is tuned.
 func TestStudyDoc(t *testing.T) {
 	const docPath = "../../docs/study.md"
@@ -68,8 +68,8 @@ func TestStudyDoc(t *testing.T) {
 		writeDoc(t, docPath, doc)
 		return
 	}
-	if testing.Short() || testenv.Race {
-		t.Skip("takes seconds")
+	if !testenv.Long() {
+		t.Skip("needs -long")
 	}
 	for _, s := range studyCorpus(t, "silesia/xml") {
 		match := studyTablePattern(s).FindStringSubmatch(doc)

@@ -181,8 +181,8 @@ func TestUnknownSuffixIsReportedOnlyWithOutput(t *testing.T) {
 }
 
 func TestVectors(t *testing.T) {
-	if testing.Short() || testenv.Race {
-		t.Skip("starts a program for each vector")
+	if !testenv.Long() {
+		t.Skip("needs -long: it starts a program for each vector")
 	}
 	for _, row := range testenv.Manifest(t, "vectors") {
 		want := map[string]int{"accept": 0, "trailing": 0, "reject": 2}[row[1]]

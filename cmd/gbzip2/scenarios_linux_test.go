@@ -39,7 +39,7 @@ func TestInputsAreRemovedAfterTheLastSync(t *testing.T) {
 	}
 }
 
-// The disk has room for one output beside the inputs, but not for a group's.
+// The disk has room for one output beside the inputs, but not for a batch's.
 func TestNearlyFullDisk(t *testing.T) {
 	needs(t, "unshare", "-rm", "mount", "-t", "tmpfs", "none", t.TempDir())
 	const line = `mkdir disk; unshare -rm sh -c 'mount -t tmpfs -o nr_blocks=6 none disk && cd disk &&

@@ -160,6 +160,7 @@ func TestSameAsBzip2(t *testing.T) {
 	ours := installAs(t, self(t))
 	for _, s := range sameAsBzip2 {
 		t.Run(s.line, func(t *testing.T) {
+			t.Parallel()
 			got := play(t, ours, s.line)
 			if got.Result != s.result {
 				t.Errorf("got %q, want %q\n%s", got.Result, s.result, got.stderr)
@@ -193,6 +194,7 @@ var intendedDifferences = []struct{ line, gbzip2, bzip2 string }{
 func TestIntendedDifferences(t *testing.T) {
 	for _, s := range intendedDifferences {
 		t.Run(s.line, func(t *testing.T) {
+			t.Parallel()
 			if got := play(t, installAs(t, self(t)), s.line); got.Result != s.gbzip2 {
 				t.Errorf("gbzip2 gives %q, want %q\n%s", got.Result, s.gbzip2, got.stderr)
 			}
@@ -244,6 +246,7 @@ func TestAdditions(t *testing.T) {
 	figures := strings.NewReplacer(" 2Z ", fmt.Sprintf(" %d ", 2*size), " Z ", fmt.Sprintf(" %d ", size), " R ", fmt.Sprintf(" %.3f ", 500/float64(size)))
 	for _, s := range additions {
 		t.Run(s.line, func(t *testing.T) {
+			t.Parallel()
 			got := play(t, bin, s.line)
 			if want := figures.Replace(s.output); got.Result != s.result || got.Stdout+got.stderr != want {
 				t.Errorf("got %q and %q, want %q and %q", got.Result, got.Stdout+got.stderr, s.result, want)

@@ -38,7 +38,10 @@ func TestConformance(t *testing.T) {
 			"reads numbers":     readsNumbers,
 			"takes a long name": takesALongName,
 		} {
-			t.Run(u.line+"/"+name, func(t *testing.T) { check(newFolder(t, u)) })
+			t.Run(u.line+"/"+name, func(t *testing.T) {
+				t.Parallel()
+				check(newFolder(t, u))
+			})
 		}
 	}
 }
@@ -106,19 +109,28 @@ func explainsBadData(f folder) {
 	damaged := bytes.Clone(sample)
 	damaged[f.reads.lastChecksum()] ^= 1
 	foreign := "not a " + f.reads.format + " file"
-	for _, bad := range []struct{ data, want string }{
+	type badInput struct{ data, want string }
+	inputs := []badInput{
 		{"", "empty.*download it again"},
-		{string(sample[:2]), "cut off.*download it again"},
-		{"some notes", foreign},
-		{"BZh0 and more", foreign},
 		{"\x1f\x8b\x08\x00\x00\x00", foreign + ".*gzip format; try 'gunzip'"},
-		{"\xfd7zXZ\x00\x00\x04", foreign + ".*xz format; try 'unxz'"},
-		{"\r\n<!DOCTYPE HTML>\n<title>404</title>", foreign + ".*HTML page.*download it again"},
-		{string(make([]byte, 4096)), foreign + ".*unfinished download"},
 		{string(sample[:len(sample)-20]), cmp.Or(f.cutOff, `cut off.* byte \d+.*; `+f.reads.remedy)},
 		{string(damaged), cmp.Or(f.damaged, `damaged (after|before) byte [1-9]\d+: .*checksum mismatch.*; `+f.reads.remedy)},
-	} {
-		f.succeed("rm -f " + f.makes)
+	}
+	// All uses tell these apart by the same code, so without -long one of them will do.
+	if testenv.Long() || f.line == "gbzip2 -dc IN" {
+		inputs = append(inputs, []badInput{
+			{string(sample[:2]), "cut off.*download it again"},
+			{"some notes", foreign},
+			{"BZh0 and more", foreign},
+			{"\xfd7zXZ\x00\x00\x04", foreign + ".*xz format; try 'unxz'"},
+			{"\r\n<!DOCTYPE HTML>\n<title>404</title>", foreign + ".*HTML page.*download it again"},
+			{string(make([]byte, 4096)), foreign + ".*unfinished download"},
+		}...)
+	}
+	for _, bad := range inputs {
+		if f.makes != "" {
+			f.must(os.RemoveAll(f.path(f.makes)))
+		}
 		f.write(f.input, []byte(bad.data))
 		f.fail(f.line, bad.want, f.input+": ")
 		if f.stdin {

@@ -58,8 +58,8 @@ func eachBlock(t *testing.T, data []byte, visit func(m message, alphabet []byte)
 }
 
 func TestModelGivesRealSizes(t *testing.T) {
-	names := []string{"canterbury/alice29.txt", "canterbury/sum"}
-	if !testing.Short() && !testenv.Race {
+	names := []string{"canterbury/alice29.txt", "canterbury/sum", "canterbury/xargs.1", "canterbury/kennedy.xls"}
+	if testenv.Long() {
 		names = slices.Concat(testenv.CorpusNames(t, "silesia"), testenv.CorpusNames(t, "canterbury"))
 	}
 	for _, name := range names {

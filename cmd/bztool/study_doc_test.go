@@ -6,9 +6,10 @@ import (
 	"path"
 	"regexp"
 	"runtime"
-	"slices"
 	"strings"
 	"testing"
+
+	"github.com/google/go-cmp/cmp"
 
 	"github.com/bzip2/bzip2/cmd/bztool/internal/page"
 	"github.com/bzip2/bzip2/cmd/bztool/internal/study"
@@ -30,60 +31,43 @@ func studyCorpus(t *testing.T, names ...string) []study.Section {
 	return study.Sections(results)
 }
 
-// studyTablePattern matches a section's plot in docs/study.md, and the table under it.
+// studyTablePattern matches a section's plot in docs/study.md, and the table under it,
+// if it has one.
 func studyTablePattern(s study.Section) *regexp.Regexp {
 	return regexp.MustCompile(`(\(img/study-` + s.ID + `\.svg\)\n\n)((?:\|.*\n)+)`)
 }
 
-// studyMarkdown has a column for each variant, and rows for the file that the test
-// checks and for the total. The plot above it shows the other files.
+// studyMarkdown has a column for each variant, with the total of all files.
 func studyMarkdown(s study.Section) string {
-	line := func(label string, cell func(study.Row) string) string {
-		for _, row := range s.Rows {
-			label += " | " + cell(row)
-		}
-		return "| " + label + " |\n"
+	labels, cells := "|", "|"
+	for _, row := range s.Rows {
+		labels += " " + row.Label + " |"
+		cells += " " + row.Cell(len(s.Columns)-1) + " |"
 	}
-	table := line("", func(r study.Row) string { return r.Label }) + "|---|" + strings.Repeat("--:|", len(s.Rows)) + "\n"
-	for _, name := range []string{"xml", "all"} {
-		table += line(name, func(r study.Row) string { return r.Cell(slices.Index(s.Columns, name)) })
-	}
-	return table
+	return labels + "\n|" + strings.Repeat("--:|", len(s.Rows)) + "\n" + cells + "\n"
 }
 
-// With -update, this test makes all the tables and plots anew. With -long, it checks
-// one file's figures, except those that move whenever our own search is tuned.
+// With -update, this test makes the page's tables and plots anew. With -long, it
+// checks them.
 func TestStudyDoc(t *testing.T) {
+	if !*updateDocs && !testenv.Long() {
+		t.Skip("needs -long or -update")
+	}
 	const docPath = "../../docs/study.md"
-	doc := readDoc(t, docPath)
-	if *updateDocs {
-		for _, s := range studyCorpus(t, testenv.CorpusNames(t, "silesia")...) {
-			svg, err := page.SVG(s.Plot)
-			if err != nil {
-				t.Fatal(err)
-			}
-			writeDoc(t, "../../docs/img/study-"+s.ID+".svg", string(svg))
-			doc = studyTablePattern(s).ReplaceAllString(doc, "${1}"+studyMarkdown(s))
+	made := map[string]string{docPath: readDoc(t, docPath)}
+	for _, s := range studyCorpus(t, testenv.CorpusNames(t, "silesia")...) {
+		svg, err := page.SVG(s.Plot)
+		if err != nil {
+			t.Fatal(err)
 		}
-		writeDoc(t, docPath, doc)
-		return
+		made["../../docs/img/study-"+s.ID+".svg"] = string(svg)
+		made[docPath] = studyTablePattern(s).ReplaceAllString(made[docPath], "${1}"+studyMarkdown(s))
 	}
-	if !testenv.Long() {
-		t.Skip("needs -long")
-	}
-	for _, s := range studyCorpus(t, "silesia/xml") {
-		match := studyTablePattern(s).FindStringSubmatch(doc)
-		if match == nil {
-			t.Fatalf("the page lacks the table of %q", s.Title)
-		}
-		cells := strings.Split(strings.Trim(strings.Split(match[2], "\n")[2], "| "), " | ")
-		if cells[0] != "xml" || len(cells) != len(s.Rows)+1 {
-			t.Fatalf("%s: the first row is %q", s.Title, cells)
-		}
-		for i, row := range s.Rows {
-			if !row.Own && cells[i+1] != row.Cell(0) {
-				t.Errorf("%s, %s: the page has %s for %s", s.Title, row.Label, cells[i+1], row.Cell(0))
-			}
+	for path, content := range made {
+		if *updateDocs {
+			writeDoc(t, path, content)
+		} else if diff := cmp.Diff(content, readDoc(t, path)); diff != "" {
+			t.Errorf("%s: run this test with -update, and read the page again (-made +stored):\n%s", path, diff)
 		}
 	}
 }

@@ -28,6 +28,7 @@ func ExampleTransformer() {
 
 func ExampleInverter() {
 	var v bwt.Inverter
+	v.Grow(6) // optional, where the length is known
 	if _, err := v.AppendRuns([]uint32{2<<8 | 'n', 1<<8 | 'b', 3<<8 | 'a'}); err != nil {
 		log.Fatal(err)
 	}
@@ -37,4 +38,18 @@ func ExampleInverter() {
 	}
 	fmt.Println(string(text))
 	// Output: banana
+}
+
+// Every second position of the text gets its row, so that a search can tell where a row lies.
+func ExampleInverter_InvertSampled() {
+	var v bwt.Inverter
+	if err := v.SetColumn([]byte("nnbaaa")); err != nil {
+		log.Fatal(err)
+	}
+	text, rows := make([]byte, v.Len()), make([]uint32, 3)
+	if _, err := v.InvertSampled(text, 3, rows, 2); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(string(text), rows)
+	// Output: banana [3 5 4]
 }

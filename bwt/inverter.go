@@ -13,6 +13,7 @@ type Inverter struct{ table lf.Table }
 
 var (
 	errLimit     = errors.New("bwt: limit is outside 0 to 16 MiB")
+	errSpacing   = errors.New("bwt: spacing is below 1")
 	errPastLimit = errors.New("bwt: column is longer than the limit")
 )
 
@@ -46,10 +47,11 @@ func (v *Inverter) Len() int { return v.table.Len() }
 // AppendRuns adds runs, each length<<8 | byte, to the column and returns how
 // many it took. It stops with an error before one that would pass the limit.
 func (v *Inverter) AppendRuns(runs []uint32) (int, error) {
-	if taken := v.table.AppendRuns(runs); taken < len(runs) {
+	taken := v.table.AppendRuns(runs)
+	if taken < len(runs) {
 		return taken, errPastLimit
 	}
-	return len(runs), nil
+	return taken, nil
 }
 
 // Invert writes the text whose transform is the column to dst[:v.Len()].
@@ -58,28 +60,35 @@ func (v *Inverter) AppendRuns(runs []uint32) (int, error) {
 // back to the origin early. The result is then, as in bzip2, that cycle repeated
 // to the column's length.
 func (v *Inverter) Invert(dst []byte, origin int) error {
+	_, err := v.invert(dst, origin, nil, 0)
+	return err
+}
+
+// InvertSampled is like [Inverter.Invert], and also samples the inverse suffix array, as
+// an FM-index needs it: rows[k] becomes the row of the rotation that starts at position
+// k*spacing. rows needs an element for each such position below v.Len().
+//
+// It returns the length of the origin's cycle, and samples only that. The cycle is
+// shorter than the text if that repeats a shorter one.
+func (v *Inverter) InvertSampled(dst []byte, origin int, rows []uint32, spacing int) (period int, err error) {
+	if spacing < 1 {
+		return 0, errSpacing
+	}
+	if v.Len() > 0 && len(rows) <= (v.Len()-1)/spacing {
+		return 0, errShortBuffer
+	}
+	return v.invert(dst, origin, rows, spacing)
+}
+
+func (v *Inverter) invert(dst []byte, origin int, rows []uint32, spacing int) (period int, err error) {
 	n := v.Len()
 	switch {
 	case len(dst) < n:
-		return errShortBuffer
-	case origin < 0 || origin >= max(n, 1):
-		return errOrigin
-	case n > 0:
-		v.table.Invert(dst, origin)
-	}
-	return nil
-}
-
-// SampleRows sets rows[k] to the row of the rotation that starts at position k*spacing
-// of the text. It returns the length of the origin's cycle, up to which it samples:
-// v.Len(), or less if the text repeats a shorter one.
-func (v *Inverter) SampleRows(rows []uint32, origin, spacing int) (period int, err error) {
-	n := v.Len()
-	switch {
-	case origin < 0 || origin >= n:
-		return 0, errOrigin
-	case spacing < 1 || len(rows) <= (n-1)/spacing:
 		return 0, errShortBuffer
+	case origin < 0 || origin >= max(n, 1):
+		return 0, errOrigin
+	case n == 0:
+		return 0, nil
 	}
-	return v.table.SampleRows(rows, origin, spacing), nil
+	return v.table.Invert(dst, origin, rows, spacing), nil
 }

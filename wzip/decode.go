@@ -37,6 +37,7 @@ type decoder struct {
 
 	// For the index.
 	rows      []uint32
+	period    int // of the cycle on which the rows lie
 	directory []byte
 }
 
@@ -104,7 +105,13 @@ func (j *decodeJob) decode(d *decoder) error {
 		return err
 	}
 	j.data.Data = column
-	return d.inverter.Invert(column, h.origin)
+	if !j.indexing {
+		return d.inverter.Invert(column, h.origin)
+	}
+	var err error
+	d.rows = pool.Resize(d.rows, sampleCount(h.length))
+	d.period, err = d.inverter.InvertSampled(column, h.origin, d.rows, sampleSpacing)
+	return err
 }
 
 // setColumn fills the LF table. By runs, that takes a third less time than by bytes

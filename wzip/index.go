@@ -8,7 +8,6 @@ import (
 	"io"
 	"slices"
 
-	"github.com/bzip2/bzip2/internal/pool"
 	"github.com/bzip2/bzip2/internal/saved"
 	"github.com/bzip2/bzip2/internal/wzipconst"
 	"github.com/bzip2/bzip2/wzip/internal/wavelet"
@@ -110,9 +109,7 @@ func (j *decodeJob) appendEntry(dst []byte, d *decoder) []byte {
 	if h.stored() || h.uniform() || h.length < minSearchedLen {
 		return append(dst, 0)
 	}
-	d.rows = pool.Resize(d.rows, sampleCount(h.length))
-	period, err := d.inverter.SampleRows(d.rows, h.origin, sampleSpacing)
-	if err != nil || period < h.length {
+	if d.period < h.length {
 		// The block is periodic. The LF mapping then has several cycles, and the
 		// samples lie on only one.
 		return append(dst, 0)

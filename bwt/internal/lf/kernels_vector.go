@@ -2,7 +2,11 @@
 
 package lf
 
-import "github.com/bzip2/bzip2/internal/cpu"
+import (
+	"unsafe"
+
+	"github.com/bzip2/bzip2/internal/cpu"
+)
 
 type cpuKernels struct{ goKernels }
 
@@ -16,8 +20,13 @@ func (k cpuKernels) appendRuns(entries []entry, n int, next *[256]entry, runs []
 	return k.goKernels.appendRuns(entries, n, next, runs)
 }
 
-// advanceAsm checks no bounds: each entry plus its offset is a row, and each
-// stop is reached once. It needs left > until and an arrival to come.
+// The assembly shifts by the size of an arrival. This compiles only if they agree.
+const arrivalShift = 4
+
+var _ [1 << arrivalShift]byte = [unsafe.Sizeof(arrival{})]byte{}
+
+// advanceAsm checks no bounds: each entry plus its offset is a row or 0, and
+// there is an arrival for each stop that is reached. It needs left > until and an arrival to come.
 //
 //go:noescape
 func advanceAsm(w *walker, left, until, arrived int) (newLeft, newArrived int)

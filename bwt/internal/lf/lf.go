@@ -11,6 +11,10 @@
 // Data Compression Algorithm". walk.go makes it fast.
 package lf
 
+import (
+	"github.com/bzip2/bzip2/internal/pool"
+)
+
 // MaxLen is the longest column: a count of rows and a byte share 32 bits.
 const MaxLen = 1 << 24
 
@@ -23,80 +27,74 @@ type entry = uint32
 // The column may arrive piece by piece, as runs of equal bytes. That is how a
 // decoder has it, and taking it so saves a pass over the data.
 type Table struct {
-	buf   []entry // room for the walker's base, the entries, and runSlack more
-	front int     // where the entries start
-	n     int
-	spare int // MaxLen less the limit
+	entries []entry // the idle row's, then the column's; with the capacity for runSlack more
+	spare   int     // MaxLen less the limit
 
 	next [256]entry // for the next row that ends in each byte
 
-	walker walker
+	walker    walker
+	landmarks []landmark
 }
 
-// runSlack is how far appendRuns may write past the end of a run.
-const runSlack = 24
+const (
+	// A row that ends in byte 0 stands before the column. It leads to itself, so lanes
+	// that have nothing left to walk can idle there.
+	idleRows        = 1
+	idleEntry entry = 0
 
-// Reset empties t and lets its column grow to limit rows, 0 to MaxLen. Memory is
-// taken as the column grows.
-func (t *Table) Reset(limit int) { t.n, t.spare = 0, MaxLen-limit }
+	// runSlack is how far appendRuns may write past the end of a run.
+	runSlack = 24
+)
 
-// Len returns the length of the column so far.
-func (t *Table) Len() int { return t.n }
-
-func (t *Table) capacity() int { return len(t.buf) - t.front - runSlack }
-
-// grow gives t the capacity for size rows.
-func (t *Table) grow(size int) {
-	front := stopSpacing(size)
-	buf := make([]entry, front+size+runSlack)
-	copy(buf[front:], t.buf[t.front:][:t.n])
-	t.buf, t.front = buf, front
-}
-
-// firstEntries holds the entry of the first row that ends in each byte.
+// firstEntries holds the entry of the column's first row that ends in each byte.
 var firstEntries = func() (entries [256]entry) {
 	for b := range entries {
 		entries[b] = entry(b) << 24
 	}
+	entries[0] += idleRows
 	return entries
 }()
 
-// AppendRuns adds runs, each length<<8 | byte, to the column and returns how
-// many it took. It stops before one that would pass the limit.
-func (t *Table) AppendRuns(runs []uint32) (taken int) {
-	if t.n == 0 {
-		t.next = firstEntries
-	}
-	limit := MaxLen - t.spare
-	for taken < len(runs) {
-		if room := min(limit, t.capacity()); room >= t.n {
-			part := runs[taken:min(taken+maxRunsPerCall, len(runs))]
-			var used int
-			t.n, used = kernel.appendRuns(t.buf[t.front:][:room+runSlack], t.n, &t.next, part)
-			if taken += used; used == len(part) {
-				continue
-			}
-		}
-		need := t.n + int(runs[taken]>>8)
-		if need > limit {
-			break
-		}
-		t.Reserve(max(need, 1))
-	}
-	return taken
-}
+// Reset empties t and lets its column grow to limit rows, 0 to MaxLen. Memory is
+// taken as the column grows.
+func (t *Table) Reset(limit int) { t.entries, t.spare = t.entries[:0], MaxLen-limit }
+
+// Len returns the length of the column so far.
+func (t *Table) Len() int { return max(len(t.entries)-idleRows, 0) }
+
+// room returns the most rows that t can hold without growing.
+func (t *Table) room() int { return min(cap(t.entries)-idleRows-runSlack, MaxLen-t.spare) }
 
 // Reserve prepares for a column of at least n rows, or of the limit if that is less.
 func (t *Table) Reserve(n int) {
 	limit := MaxLen - t.spare
-	if min(n, limit) <= t.capacity() {
-		return
+	if min(n, limit) > t.room() {
+		// A run stands for a few rows, and growing a short column twice would show.
+		const rowsPerRun, least = 4, 512
+		wished := min(max(rowsPerRun*min(n, limit), least), limit)
+		t.entries = pool.Grow(t.entries, idleRows+wished+runSlack, idleRows+limit+runSlack)
 	}
-	size := max(4*n, 512)
-	if size > limit/8 {
-		size = limit // in one step, to leave little garbage
+}
+
+// AppendRuns adds runs, each length<<8 | byte, to the column and returns how
+// many it took. It stops before one that would pass the limit.
+func (t *Table) AppendRuns(runs []uint32) (taken int) {
+	if len(t.entries) == 0 {
+		t.Reserve(0)
+		t.entries, t.next = append(t.entries, idleEntry), firstEntries
 	}
-	t.grow(size)
+	for taken < len(runs) {
+		need := t.Len() + int(runs[taken]>>8)
+		if need > MaxLen-t.spare {
+			break
+		}
+		t.Reserve(need)
+		part := runs[taken:min(taken+maxRunsPerCall, len(runs))]
+		end, used := kernel.appendRuns(t.entries[:idleRows+t.room()+runSlack], len(t.entries), &t.next, part)
+		t.entries = t.entries[:end]
+		taken += used
+	}
+	return taken
 }
 
 // maxRunsPerCall keeps calls of assembly short, since they cannot be preempted.
@@ -112,7 +110,7 @@ func (goKernels) appendRuns(entries []entry, n int, next *[256]entry, runs []uin
 			return n, i
 		}
 		e := next[byte(run)]
-		next[byte(run)] = e + run>>8
+		next[byte(run)] = e + (run >> 8)
 		// Most runs are short. Writing too many entries is cheaper than a loop
 		// whose length the processor cannot predict.
 		out := (*[4]entry)(entries[n : n+4 : n+4])
@@ -130,11 +128,9 @@ func (goKernels) appendRuns(entries []entry, n int, next *[256]entry, runs []uin
 
 // SetColumn takes a whole column, of at most MaxLen bytes, in place of t's.
 func (t *Table) SetColumn(column []byte) {
-	if t.n = 0; len(column) > t.capacity() {
-		t.grow(len(column) + len(column)/1024) // successive blocks differ by a few bytes
-	}
-	t.n, t.next = len(column), firstEntries
-	entries := t.buf[t.front:][:len(column)]
+	t.entries = pool.Resize(t.entries, idleRows+len(column)+runSlack)[:idleRows+len(column)]
+	t.entries[0], t.next = idleEntry, firstEntries
+	entries := t.entries[idleRows:][:len(column)]
 	for i, b := range column {
 		entries[i] = t.next[b]
 		t.next[b]++
@@ -142,22 +138,46 @@ func (t *Table) SetColumn(column []byte) {
 }
 
 // Invert writes the text whose transform is the column to dst[:t.Len()]. The
-// origin must be a row.
+// origin must be a row. It returns the length of the origin's cycle.
 //
-// A column may be the transform of no text, in which case the mapping comes back
-// to the origin early. The result is then, as in bzip2, that cycle repeated to the
-// column's length.
-func (t *Table) Invert(dst []byte, origin int) {
-	dst = dst[:t.n]
-	w := t.startWalker(origin)
-	unused := len(dst)
-	w.follow(func(text []byte, _ uint32) {
-		unused -= len(text)
-		copy(dst[unused:], text)
-	})
-	if unused > 0 {
-		for done := copy(dst, dst[unused:]); done < len(dst); {
-			done += copy(dst[done:], dst[:done])
+// That is less than the column's if the text repeats a shorter one, or if the column is
+// the transform of no text. The result is then, as in bzip2, that cycle repeated.
+//
+// Unless spacing is 0, Invert also sets rows[k] to the row of the rotation that starts at
+// position k*spacing of the cycle. rows must have room for those of the whole column.
+func (t *Table) Invert(dst []byte, origin int, rows []uint32, spacing int) (period int) {
+	dst = dst[:t.Len()]
+	if b := byte(t.entries[idleRows] >> 24); int(t.next[b]-firstEntries[b]) == len(dst) {
+		// With only one byte, every row leads to itself. Such a column is also the only
+		// one that can leave no entries free for the idle row and the marker.
+		dst[0] = b
+		repeat(dst, 1)
+		if spacing > 0 {
+			rows[0] = uint32(origin)
 		}
+		return 1
+	}
+	w := t.startWalker()
+	t.landmarks = t.landmarks[:0]
+	w.follow(w.rowAt(idleRows+origin), func(text []byte, row uint32) {
+		if spacing > 0 {
+			t.landmarks = append(t.landmarks, landmark{period, row})
+		}
+		period += len(text)
+		copy(dst[len(dst)-period:], text)
+	})
+	if period < len(dst) {
+		repeat(dst, copy(dst, dst[len(dst)-period:]))
+	}
+	if spacing > 0 {
+		w.sample(rows, t.landmarks, period, spacing)
+	}
+	return period
+}
+
+// repeat fills text with copies of its first period bytes.
+func repeat(text []byte, period int) {
+	for done := period; done < len(text); {
+		done += copy(text[done:], text[:done])
 	}
 }

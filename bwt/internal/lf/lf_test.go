@@ -2,12 +2,14 @@ package lf
 
 import (
 	"bytes"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/bzip2/bzip2/bwt/internal/sais"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -26,7 +28,7 @@ func cycleOf(column []byte, origin int) (rows []uint32) {
 	return rows
 }
 
-func TestSampleRows(t *testing.T) {
+func TestSampledRows(t *testing.T) {
 	var table Table
 	for seed, n := range []int{1, 2, 30, minLaneWalk - 1, minLaneWalk, 5000, 30_000} {
 		for _, column := range [][]byte{testenv.Random(uint64(seed), n), testenv.Mixed(uint64(seed), n)} {
@@ -39,10 +41,11 @@ func TestSampleRows(t *testing.T) {
 						want = append(want, cycle[at])
 					}
 					got := make([]uint32, (n+spacing-1)/spacing)
-					if period := table.SampleRows(got, origin, spacing); period != len(cycle) {
+					if period := table.Invert(make([]byte, n), origin, got, spacing); period != len(cycle) {
 						t.Fatalf("%d rows: period %d, want %d", n, period, len(cycle))
 					}
-					if got = got[:len(want)]; !slices.Equal(got, want) {
+					got = got[:len(want)]
+					if !slices.Equal(got, want) {
 						t.Fatalf("%d rows, spacing %d (-want +got):\n%s", n, spacing, cmp.Diff(want, got))
 					}
 				}
@@ -51,20 +54,70 @@ func TestSampleRows(t *testing.T) {
 	}
 }
 
-// In a longest text of 255s, only an unused byte can serve the idle row.
+// These columns leave the fewest entries free for the idle row and the marker.
 func TestLongestColumnOfOneByte(t *testing.T) {
 	if testing.Short() || testenv.Race {
 		t.Skip("slow")
 	}
 	var table Table
 	got := make([]byte, MaxLen)
-	for _, odd := range []byte{0, 1, 255} {
-		column := bytes.Repeat([]byte{255}, MaxLen)
-		column[MaxLen-1] = odd
+	for _, c := range []struct {
+		most, odd byte
+		row       int // of the odd byte, and of the text that ends in it
+	}{{255, 0, MaxLen - 1}, {255, 255, MaxLen - 1}, {0, 255, 0}, {0, 0, 0}} {
+		column := bytes.Repeat([]byte{c.most}, MaxLen)
+		column[c.row] = c.odd
 		table.SetColumn(column)
-		table.Invert(got, MaxLen-1)
+		table.Invert(got, c.row, nil, 0)
+		column[c.row], column[MaxLen-1] = c.most, c.odd
 		testenv.SameBytes(t, got, column)
 	}
+}
+
+// The walk takes as long as its rounds, which the trails' size bounds, and its lone steps.
+func TestFewStepsAreWalkedAlone(t *testing.T) {
+	const n = 66_000
+	var (
+		table  Table
+		sorter sais.Sorter
+	)
+	table.walker.random.Seed(1, 2)
+	check := func(name string, column []byte, origin int) {
+		t.Helper()
+		table.SetColumn(column)
+		table.Invert(make([]byte, len(column)), origin, make([]uint32, len(column)), 100)
+		if steps := table.walker.loneSteps; steps > len(column)/4 {
+			t.Errorf("%s: %d of %d steps were walked alone", name, steps, len(column))
+		}
+	}
+	checkText := func(name string, text []byte) {
+		t.Helper()
+		check(name, text, sorter.Transform(text, text))
+	}
+	for name, text := range testenv.HardInputs(n) {
+		checkText(name, text)
+	}
+	counts := []int{96, 127, 128, 255, 256, 257, 512, 768, 1024, 4096, 8192, 16384}
+	for copies := 2; copies <= 66; copies++ {
+		counts = append(counts, copies)
+	}
+	for _, copies := range counts {
+		text := bytes.Repeat(testenv.Text(uint64(copies), n/copies), copies)
+		checkText(fmt.Sprint(copies, " copies and a byte"), append(slices.Clone(text), '#'))
+		checkText(fmt.Sprint(copies, " copies"), text)
+		// This column's mapping moves every row by the same distance.
+		rotated := slices.Concat(bytes.Repeat([]byte{1}, n-copies), make([]byte, copies))
+		check(fmt.Sprint("steps of ", copies), rotated, copies)
+	}
+}
+
+// A second inversion finds the table as the first did.
+func TestStopsAreRemoved(t *testing.T) {
+	var table Table
+	table.SetColumn(testenv.Mixed(1, 5000))
+	want := slices.Clone(table.entries)
+	table.Invert(make([]byte, table.Len()), 7, nil, 0)
+	testenv.SameElements(t, "entries", table.entries, want)
 }
 
 func FuzzKernels(f *testing.F) { testenv.FuzzKernels(f, checkAppendRuns, checkAdvance) }
@@ -94,16 +147,19 @@ func checkAppendRuns(t *testing.T, data []byte, r *rand.Rand) {
 func checkAdvance(t *testing.T, data []byte, r *rand.Rand) {
 	var table Table
 	table.SetColumn(data)
-	want := *table.startWalker(r.IntN(len(data)))
-	want.entries, want.stride = testenv.Guarded(t, want.entries[:want.end()]), 1+r.IntN(100)
-	anyRow := func() uint32 { return uint32(len(want.entries) - 1 - r.IntN(len(data))) }
+	want := *table.startWalker()
+	want.entries, want.stride = testenv.Guarded(t, slices.Clone(want.entries)), 1+r.IntN(100)
+	anyRow := func() uint32 { return want.rowAt(r.IntN(len(want.entries))) }
+	for range r.IntN(1 + len(data)/4) {
+		want.entries[idleRows+r.IntN(len(data))] = want.marker
+	}
 	for lane := range want.rows {
 		want.rows[lane] = anyRow()
 	}
 	want.lanes = groupLanes << r.IntN(2)
 	want.arrivals = make([]arrival, want.lanes*want.stride+1)
 	for i := range want.arrivals {
-		want.arrivals[i].restart = anyRow()
+		want.arrivals[i].restart = table.entries[r.IntN(len(table.entries))]
 	}
 	want.trails = make([]byte, want.lanes*want.stride)
 	got := want
@@ -111,7 +167,8 @@ func checkAdvance(t *testing.T, data []byte, r *rand.Rand) {
 	for left, arrived := got.stride, 0; left > 0; {
 		until := r.IntN(left)
 		gotLeft, gotArrived := kernel.advance(&got, left, until, arrived)
-		if left, arrived = kernel.goKernels.advance(&want, left, until, arrived); gotLeft != left || gotArrived != arrived {
+		left, arrived = kernel.goKernels.advance(&want, left, until, arrived)
+		if gotLeft != left || gotArrived != arrived {
 			t.Fatalf("ended with %d left and %d arrivals, want %d and %d", gotLeft, gotArrived, left, arrived)
 		}
 		testenv.SameElements(t, "rows", got.rows[:], want.rows[:])

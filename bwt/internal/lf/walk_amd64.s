@@ -12,7 +12,6 @@
 #define ARRIVAL R12
 #define LEFT    R13
 #define LAST    R14
-#define MASK    R15
 #define ROWS    DX // of the eight lanes whose turn it is
 
 // STEP moves one lane, and prefetches the entry that it will need a round later. At
@@ -20,17 +19,17 @@
 #define STEP(lane, trail, stop, back) \
 	MOVL       (4*(lane))(ROWS), AX; \
 	MOVL       (ENTRIES)(AX*4), AX; \
+back: \
 	SHRXL      TO_BYTE, AX, BX; \
 	MOVB       BL, trail; \
 	ADDL       walker_offsets(WALKER)(BX*4), AX; \
-	TESTL      MASK, AX; \
 	JZ         stop; \
-back: \
 	PREFETCHT0 (ENTRIES)(AX*4); \
 	MOVL       AX, (4*(lane))(ROWS)
 
 #define ARRIVE(number, stop, back) \
 stop: \
+	MOVL (4*(number))(ROWS), AX; \
 	MOVL AX, arrival_row(ARRIVAL); \
 	LEAQ (4*(number)-walker_rows)(ROWS), AX; \
 	SUBQ WALKER, AX; \
@@ -67,10 +66,14 @@ TEXT ·advanceAsm(SB), NOSPLIT, $0-48
 	MOVQ  (walker_arrivals+8)(WALKER), LAST
 	IMULQ $arrival__size, LAST
 	ADDQ  walker_arrivals(WALKER), LAST
-	MOVQ  walker_entries(WALKER), ENTRIES
+
+	// A row is negative, but is loaded without its sign: as 1<<32 more.
+	MOVQ  $-(1<<32), ENTRIES
+	ADDQ  (walker_entries+8)(WALKER), ENTRIES
+	SHLQ  $2, ENTRIES
+	ADDQ  walker_entries(WALKER), ENTRIES
 	MOVQ  walker_stride(WALKER), STRIDE
 	LEAQ  (STRIDE)(STRIDE*2), STRIDE3
-	MOVL  walker_mask(WALKER), MASK
 	MOVL  $24, TO_BYTE
 
 round:
@@ -93,7 +96,7 @@ eight:
 done:
 	MOVQ LEFT, newLeft+32(FP)
 	SUBQ walker_arrivals(WALKER), ARRIVAL
-	SHRQ $4, ARRIVAL // by arrival__size
+	SHRQ $const_arrivalShift, ARRIVAL
 	MOVQ ARRIVAL, newArrived+40(FP)
 	RET
 

@@ -15,7 +15,6 @@
 #define LAST    R9
 #define LEFT    R10
 #define UNTIL   R11
-#define MASK    R12
 #define FIRST   R13 // the first lane's row
 #define END     R14 // and what follows the last
 #define TRAILS  R15
@@ -24,19 +23,19 @@
 // a stop, which is rare, it takes a detour through ARRIVE.
 #define STEP(row, trail, stop, back) \
 	MOVWU (ENTRIES)(row<<2), row; \
+back: \
 	LSRW  $24, row, R16; \
 	MOVB  R16, trail; \
 	MOVWU (OFFSETS)(R16<<2), R16; \
 	ADDW  R16, row; \
-	TSTW  MASK, row; \
-	BEQ   stop; \
-back: \
+	CBZW  row, stop; \
 	ADD   row<<2, ENTRIES, R16; \
 	PRFM  (R16), PLDL1KEEP
 
 #define ARRIVE(number, at, stop, back) \
 stop: \
-	MOVW  at, arrival_row(ARRIVAL); \
+	MOVWU (4*(number))(ROWS), R16; \
+	MOVW  R16, arrival_row(ARRIVAL); \
 	SUB   FIRST, ROWS, R16; \
 	LSR   $2, R16; \
 	ADD   $(number), R16; \
@@ -72,8 +71,8 @@ TEXT ·advanceAsm(SB), NOSPLIT, $0-48
 	MOVD  arrived+24(FP), ARRIVAL
 	MOVD  walker_arrivals(WALKER), R23
 	MOVD  (walker_arrivals+8)(WALKER), LAST
-	ADD   ARRIVAL<<4, R23, ARRIVAL          // by arrival__size
-	ADD   LAST<<4, R23, LAST
+	ADD   ARRIVAL<<const_arrivalShift, R23, ARRIVAL
+	ADD   LAST<<const_arrivalShift, R23, LAST
 	MOVD  walker_entries(WALKER), ENTRIES
 	ADD   $walker_offsets, WALKER, OFFSETS
 	ADD   $walker_rows, WALKER, FIRST
@@ -83,7 +82,11 @@ TEXT ·advanceAsm(SB), NOSPLIT, $0-48
 	MOVD  walker_stride(WALKER), STRIDE
 	ADD   STRIDE, STRIDE, STRIDE2
 	ADD   STRIDE, STRIDE2, STRIDE3
-	MOVWU walker_mask(WALKER), MASK
+
+	// A row is negative, but is loaded without its sign: as 1<<32 more.
+	MOVD (walker_entries+8)(WALKER), R16
+	SUB  $(1<<32), R16
+	ADD  R16<<2, ENTRIES
 
 round:
 	SUB  $1, LEFT
@@ -104,7 +107,7 @@ eight:
 done:
 	MOVD LEFT, newLeft+32(FP)
 	SUB  R23, ARRIVAL
-	LSR  $4, ARRIVAL
+	LSR  $const_arrivalShift, ARRIVAL
 	MOVD ARRIVAL, newArrived+40(FP)
 	RET
 

@@ -46,6 +46,6 @@ func checkInTightScratch(t *testing.T, text []byte) {
 
 	var table lf.Table
 	table.SetColumn(column)
-	table.Invert(column, origin)
+	table.Invert(column, origin, nil, 0)
 	testenv.SameBytes(t, column, text)
 }

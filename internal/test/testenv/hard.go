@@ -23,6 +23,7 @@ func HardInputs(n int) map[string][]byte {
 		"period-1000":        repeat(Random(1, 1000)),
 		"period-450000":      repeat(Random(2, min(450_000, n/2+9))),
 		"text-100k-repeated": repeat(text[:min(100_000, n/9+1)]),
+		"text-32-copies":     repeat(copiesAndRest(text, min(n, fullBlock), 32)),
 		"fibonacci":          fibonacciWord(n),
 		"thue-morse":         thueMorse(n),
 		"ruler-2":            ruler(n, 2),
@@ -31,6 +32,21 @@ func HardInputs(n int) map[string][]byte {
 		"random":             Random(4, n),
 		"mixed":              Mixed(5, n),
 	}
+}
+
+// fullBlock is the size of a block at level 9, for data without runs.
+const fullBlock = 899_981
+
+// copiesAndRest returns n bytes: so many copies of the start of text, and a few other
+// bytes. Each row of the transform then has a fixed place among its copies, which defeats
+// an inverse that starts its walks at evenly spaced rows.
+func copiesAndRest(text []byte, n, copies int) []byte {
+	unit := slices.Compact(slices.Clone(text)) // RLE1 must leave the length as it is
+	data := bytes.Repeat(unit[:min(len(unit), (n-1)/copies)], copies)
+	for len(data) < n {
+		data = append(data, "#%"[len(data)%2])
+	}
+	return data
 }
 
 // fibonacciWord returns the start of abaababaabaab..., in which each prefix of a

@@ -23,7 +23,7 @@ func HardInputs(n int) map[string][]byte {
 		"period-1000":        repeat(Random(1, 1000)),
 		"period-450000":      repeat(Random(2, min(450_000, n/2+9))),
 		"text-100k-repeated": repeat(text[:min(100_000, n/9+1)]),
-		"text-32-copies":     repeat(copiesAndRest(text, min(n, fullBlock), 32)),
+		"text-32-copies":     repeat(copiesAndRest(text, min(n+1, fullBlock), 32)),
 		"fibonacci":          fibonacciWord(n),
 		"thue-morse":         thueMorse(n),
 		"ruler-2":            ruler(n, 2),

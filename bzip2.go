@@ -2,7 +2,8 @@
 //
 // It is shaped like compress/gzip: wrap a destination in a [Writer] and close
 // it, or wrap a source in a [Reader]. [WriterConfig] and [ReaderConfig] add
-// workers, smaller output and a limit for input that is not trusted.
+// workers, smaller output and a limit for input that is not trusted. A [Limiter]
+// gives all the streams of a service one budget.
 //
 // Memory is bounded whatever the length of the input, and follows the data seen:
 // a short message takes kilobytes, a full block at level 9 up to 12 MB to write

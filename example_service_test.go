@@ -8,7 +8,10 @@ import (
 	"hash/crc32"
 	"io"
 	"log"
+	"net/http"
+	"net/http/httptest"
 	"os"
+	"runtime"
 	"strings"
 
 	"github.com/bzip2/bzip2"
@@ -62,10 +65,44 @@ func (r contextReader) Read(p []byte) (int, error) {
 	return r.Reader.Read(p)
 }
 
+// limiter leaves one core for all else, such as health checks.
+var limiter = bzip2.NewLimiter(max(runtime.GOMAXPROCS(0)-1, 1))
+
 func decompress(ctx context.Context, dst io.Writer, src io.Reader) (int64, error) {
-	z := bzip2.NewReader(contextReader{ctx, src})
+	config := bzip2.ReaderConfig{Limiter: limiter, MaxOutput: 1 << 30}
+	z := config.NewReader(contextReader{ctx, src})
 	defer z.Close()
 	return io.Copy(dst, contextReader{ctx, z})
+}
+
+var admitted = make(chan struct{}, 100) // each stream holds up to 2 MB
+
+func upload(w http.ResponseWriter, r *http.Request) {
+	select {
+	case admitted <- struct{}{}:
+		defer func() { <-admitted }()
+	case <-r.Context().Done():
+		return
+	}
+	n, err := decompress(r.Context(), io.Discard, http.MaxBytesReader(w, r.Body, 1<<30))
+	if err != nil {
+		http.Error(w, err.Error(), http.StatusBadRequest)
+		return
+	}
+	fmt.Fprintln(w, n, "bytes")
+}
+
+// A service with one budget for all uploads. The Limiter bounds the cores and the
+// scratch memory, and admission bounds the streams, which each hold a block.
+func ExampleLimiter() {
+	body, err := bzip2.WriterConfig{Limiter: limiter}.AppendCompressed(nil, make([]byte, 1e6))
+	if err != nil {
+		log.Fatal(err)
+	}
+	response := httptest.NewRecorder()
+	upload(response, httptest.NewRequest("POST", "/", bytes.NewReader(body)))
+	fmt.Print(response.Body)
+	// Output: 1000000 bytes
 }
 
 // A cancellingWriter stands for a client that leaves after the first bytes.

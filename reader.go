@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/limiter"
 	"github.com/bzip2/bzip2/internal/pool"
 	"github.com/bzip2/bzip2/internal/stream"
 )
@@ -25,6 +26,10 @@ type ReaderConfig struct {
 	// and changes neither bytes nor errors. It makes the Reader wait for input
 	// several blocks ahead, so leave it out for live streams.
 	Concurrency int
+
+	// Limiter bounds the blocks that are computed at once, together with those of
+	// other streams; nil means no limit.
+	Limiter *Limiter
 }
 
 // A Reader decompresses bzip2 data, including several streams one after another.
@@ -64,6 +69,7 @@ func (c ReaderConfig) NewReader(r io.Reader) *Reader {
 
 func (z *Reader) start(r io.Reader) {
 	z.stream.Reset(r, z.config.Concurrency)
+	z.stream.Limiter = (*limiter.Limiter)(z.config.Limiter)
 	z.block, z.returned, z.err = nil, 0, nil
 	if z.config.MaxOutput < 0 {
 		z.err = errNegativeLimit

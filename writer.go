@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/bzip2/bzip2/internal/cut"
+	"github.com/bzip2/bzip2/internal/limiter"
 	"github.com/bzip2/bzip2/internal/pool"
 	"github.com/bzip2/bzip2/internal/stream"
 )
@@ -30,6 +31,10 @@ type WriterConfig struct {
 	// then changes only the blocks near it, so rsync and deduplicating backups find
 	// the others again. The output is still one standard stream, a little larger.
 	Rsyncable bool
+
+	// Limiter bounds the blocks that are computed at once, together with those of
+	// other streams; nil means no limit.
+	Limiter *Limiter
 }
 
 // A Writer compresses data into one bzip2 stream, which is complete only after
@@ -78,7 +83,13 @@ func (c WriterConfig) check() (stream.Settings, error) {
 	case c.Effort < EffortDefault || c.Effort > EffortBest:
 		return stream.Settings{}, fmt.Errorf("bzip2: invalid effort %d", c.Effort)
 	}
-	return stream.Settings{Level: max(c.Level, 0), Effort: cut.Effort(c.Effort), Workers: c.Concurrency, Rsyncable: c.Rsyncable}, nil
+	return stream.Settings{
+		Level:     max(c.Level, 0),
+		Effort:    cut.Effort(c.Effort),
+		Workers:   c.Concurrency,
+		Rsyncable: c.Rsyncable,
+		Limiter:   (*limiter.Limiter)(c.Limiter),
+	}, nil
 }
 
 func levelError(level int) error {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/blockindex"
+	"github.com/bzip2/bzip2/internal/limiter"
 	"github.com/bzip2/bzip2/internal/ordered"
 	"github.com/bzip2/bzip2/internal/stream"
 )
@@ -15,6 +16,7 @@ type job struct {
 	number     int
 	entry      *blockindex.Entry
 	compressed []byte
+	slots      *limiter.Limiter
 
 	result *excerpt
 	err    error
@@ -22,7 +24,7 @@ type job struct {
 
 func (f *File) newJob(x *blockindex.Index, i int) (*job, error) {
 	compressed, err := f.source.fetch(x, i)
-	return &job{number: i, entry: &x.Blocks[i], compressed: compressed}, err
+	return &job{number: i, entry: &x.Blocks[i], compressed: compressed, slots: f.slots}, err
 }
 
 func (j *job) Run(d *block.Decoder) {
@@ -33,7 +35,7 @@ func (j *job) Run(d *block.Decoder) {
 	defer b.Release()
 	if magic, _ := in.ReadBits(block.MagicBits); magic != block.Magic {
 		j.err = &DamageError{Start: e.Start, End: e.End, Err: stream.ErrBlockMagic}
-	} else if err := d.Decode(b, &in, block.MaxRLE1Size); err != nil {
+	} else if err := d.Decode(b, &in, block.MaxRLE1Size, j.slots); err != nil {
 		j.err = &DamageError{Start: e.Start, End: e.End, Err: err}
 	} else if b.End != e.End || b.Size != e.Size || b.CRC != e.CRC {
 		j.err = errOtherBlock(e)
@@ -64,8 +66,10 @@ func (f *File) decodeAlone(x *blockindex.Index, i int) (*job, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.decoding <- struct{}{}
-	defer func() { <-f.decoding }()
+	if f.slots == nil { // or else a short block would wait here behind long ones
+		f.decoding <- struct{}{}
+		defer func() { <-f.decoding }()
+	}
 	d := block.Decoders.Get()
 	defer block.Decoders.Put(d)
 	j.Run(d)

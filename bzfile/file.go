@@ -11,6 +11,7 @@ import (
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/blockindex"
+	"github.com/bzip2/bzip2/internal/limiter"
 	"github.com/bzip2/bzip2/internal/ordered"
 	"github.com/bzip2/bzip2/internal/stream"
 )
@@ -25,7 +26,7 @@ type Config struct {
 
 	// Reader.Concurrency is the number of blocks decoded ahead of sequential reads.
 	// Reader.MaxOutput bounds the offsets that are served and indexed: data past it
-	// gives [bzip2.ErrTooLarge].
+	// gives [bzip2.ErrTooLarge]. Reader.Limiter applies to all decoding.
 	Reader bzip2.ReaderConfig
 
 	// CacheSize is the most bytes of decoded blocks that are kept, except that the
@@ -66,6 +67,7 @@ type File struct {
 	source   source
 	cache    *cache
 	ahead    readAhead
+	slots    *limiter.Limiter
 	decoding chan struct{} // a semaphore: to decode more blocks at once would only take memory
 
 	checkMu sync.Mutex
@@ -93,6 +95,7 @@ func (c Config) Open(r io.ReaderAt) *File {
 		cache:    newCache(c.CacheSize),
 		decoding: make(chan struct{}, runtime.GOMAXPROCS(0)),
 		workers:  c.Reader.Concurrency,
+		slots:    (*limiter.Limiter)(c.Reader.Limiter),
 	}
 	var known blockindex.Index
 	if c.Index != nil {
@@ -263,6 +266,7 @@ func (f *File) extend(offset int64) (*blockindex.Index, error) {
 	}
 	if f.follower == nil {
 		f.follower = stream.NewFollower(f.source.r, f.workers, x.EndState())
+		f.follower.SetLimiter(f.slots)
 	}
 	part, err := f.follower.Next()
 	for ; err == nil && part.Kind == stream.KindFooter; part, err = f.follower.Next() {

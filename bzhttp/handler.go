@@ -33,7 +33,8 @@ type Handler struct {
 	Next http.Handler
 
 	// Writer holds the settings for compressing. If they are invalid, every
-	// request is answered with status 500 and the reason.
+	// request is answered with status 500 and the reason. Its Limiter also applies to
+	// the decoding of request bodies, but not to gzip.
 	Writer bzip2.WriterConfig
 
 	// MinSize is the size in bytes below which a response passes through; 0 means
@@ -71,7 +72,7 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	inner := h.translateConditions(r, coding)
 	if h.decodes(r) {
 		var release func()
-		inner, release = decodeRequest(w, r, inner.Header, h.MaxRequestSize)
+		inner, release = h.decodeRequest(w, r, inner.Header)
 		defer release()
 	}
 	if inner != r {

@@ -42,7 +42,7 @@ func copyRoute(outer, inner *http.Request) {
 
 // decodeRequest returns a copy of r with the given header and a decoded body, and a
 // function to call once that has been served.
-func decodeRequest(w http.ResponseWriter, r *http.Request, header http.Header, limit int64) (*http.Request, func()) {
+func (h *Handler) decodeRequest(w http.ResponseWriter, r *http.Request, header http.Header) (*http.Request, func()) {
 	decoded := r.WithContext(r.Context())
 	decoded.Header, decoded.Trailer = header.Clone(), r.Trailer.Clone()
 	decoded.ContentLength, decoded.GetBody = -1, nil
@@ -51,11 +51,12 @@ func decodeRequest(w http.ResponseWriter, r *http.Request, header http.Header, l
 
 	// Empty streams and padding decode to nothing, so the input needs a limit too.
 	const expansion, allowance = 4, 1 << 20
+	limit := h.MaxRequestSize
 	wireLimit := min(limit, (math.MaxInt64-allowance)/expansion)*expansion + allowance
 	body := &codedBody{
 		ctx:  r.Context(),
 		src:  http.MaxBytesReader(w, r.Body, wireLimit),
-		open: openDecoder(soleCoding(header), bzip2.ReaderConfig{}),
+		open: openDecoder(soleCoding(header), bzip2.ReaderConfig{Limiter: h.Writer.Limiter}),
 	}
 	if trailer := decoded.Trailer; trailer != nil {
 		body.atEnd = func() {

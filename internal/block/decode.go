@@ -6,6 +6,7 @@ import (
 
 	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/huffman"
+	"github.com/bzip2/bzip2/internal/limiter"
 	"github.com/bzip2/bzip2/internal/pool"
 	"github.com/bzip2/bzip2/internal/tables"
 	"github.com/bzip2/bzip2/mtf"
@@ -29,7 +30,16 @@ type inverter struct {
 	ranks  mtf.Decoder
 	runs   [chunkSymbols + 1]uint32
 	column bwt.Inverter
+	home   *pool.Of[inverter]
 }
+
+func borrowInverter(home *pool.Of[inverter]) *inverter {
+	v := home.Get()
+	v.home = home
+	return v
+}
+
+func (v *inverter) recycle() { v.home.Put(v) }
 
 const (
 	symbolStep   = 32_000 // the room for symbols grows by so many, as they arrive
@@ -41,35 +51,39 @@ const (
 var Decoders pool.Of[Decoder]
 
 var (
-	inverters     pool.Of[inverter]
-	symbolBuffers pool.Buffers[uint16]
+	inverters      pool.Of[inverter]
+	shortInverters pool.Of[inverter] // for blocks without a slot, which must not take a large one
+	symbolBuffers  pool.Buffers[uint16]
 )
 
 // Decode releases b, and reads into it the block whose magic was last read from in.
 // The block may hold limit bytes of RLE1. Unless it fails, b's checksum has been
-// verified, and in is at the bit after the block.
-func (d *Decoder) Decode(b *Block, in *Input, limit int) error {
+// verified, and in is at the bit after the block. slots may be nil.
+func (d *Decoder) Decode(b *Block, in *Input, limit int, slots *limiter.Limiter) error {
 	b.Release()
 	defer d.symbols.Release(&symbolBuffers)
 	d.SymbolCount = 0
 	if err := d.Header.read(in, &d.Layout); err != nil {
 		return err
 	}
+	claim := slots.Claim()
+	defer claim.Release()
 	d.Layout.begin(FieldSymbols, in.Offset())
-	ended, err := d.readSymbols(in, limit)
+	ended, err := d.readSymbols(in, limit, &claim)
 	if err != nil {
 		return err
 	}
-	v := inverters.Get()
-	defer inverters.Put(v)
-	if !ended {
-		if err := v.setColumn(d.Header.Alphabet, d.symbols.Data[:d.SymbolCount], limit); err != nil {
-			return err
-		}
-		return errFewSelectors
+	symbols := d.symbols.Data[:d.SymbolCount]
+	if ended {
+		symbols = symbols[:len(symbols)-1]
 	}
-	if err := v.setColumn(d.Header.Alphabet, d.symbols.Data[:d.SymbolCount-1], limit); err != nil {
+	v, err := columnOf(d.Header.Alphabet, symbols, limit, &claim)
+	defer v.recycle()
+	switch {
+	case err != nil:
 		return err
+	case !ended:
+		return errFewSelectors
 	}
 	d.Layout.begin(FieldEnd, in.Offset())
 
@@ -89,7 +103,8 @@ func (d *Decoder) Decode(b *Block, in *Input, limit int) error {
 
 // readSymbols fills d.symbols, and reports whether the last ends the block. It gives
 // up after the last selector's group, or once there are too many for the limit.
-func (d *Decoder) readSymbols(in *Input, limit int) (ended bool, err error) {
+// If there are many, it holds a slot, except while it waits for the source.
+func (d *Decoder) readSymbols(in *Input, limit int, claim *limiter.Claim) (ended bool, err error) {
 	h := &d.Header
 	maxGroups := limit/tables.GroupSize + 1
 	selectors := h.Selectors[:min(len(h.Selectors), maxGroups)]
@@ -99,6 +114,9 @@ func (d *Decoder) readSymbols(in *Input, limit int) (ended bool, err error) {
 		return false, err
 	}
 	for most := len(selectors) * tables.GroupSize; d.SymbolCount < most; {
+		if most > limiter.ShortBlock+tables.GroupSize { // the last group may be all but empty
+			claim.Acquire()
+		}
 		count := min(symbolStep, most-d.SymbolCount)
 		size := d.SymbolCount + count + symbolSlack
 		d.symbols.Data = d.symbols.Data[:d.SymbolCount]
@@ -108,6 +126,7 @@ func (d *Decoder) readSymbols(in *Input, limit int) (ended bool, err error) {
 		d.SymbolCount += n
 		switch {
 		case err == io.ErrUnexpectedEOF:
+			claim.Release()
 			if err := in.more(0); err != nil {
 				return false, err
 			}
@@ -118,6 +137,22 @@ func (d *Decoder) readSymbols(in *Input, limit int) (ended bool, err error) {
 		}
 	}
 	return false, nil
+}
+
+// columnOf returns an inverter that setColumn has filled, or failed to. Unless the
+// column is short, it takes a slot first.
+func columnOf(alphabet []byte, symbols []uint16, limit int, claim *limiter.Claim) (*inverter, error) {
+	if claim.LacksSlot() {
+		// A few symbols can stand for a full block, which shows only in decoding them.
+		v := borrowInverter(&shortInverters)
+		if err := v.setColumn(alphabet, symbols, limiter.ShortBlock); err == nil {
+			return v, nil
+		}
+		v.recycle()
+		claim.Acquire()
+	}
+	v := borrowInverter(&inverters)
+	return v, v.setColumn(alphabet, symbols, limit)
 }
 
 // setColumn decodes symbols into the last column of the transform.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/limiter"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
@@ -121,6 +122,7 @@ type Builder struct {
 func NewBuilder(r io.Reader, c bzip2.ReaderConfig) *Builder {
 	b := &Builder{limit: c.MaxOutput}
 	b.decoder.Reset(r, c.Concurrency)
+	b.decoder.Limiter = (*limiter.Limiter)(c.Limiter)
 	if c.MaxOutput < 0 {
 		b.err = ErrNegativeLimit
 	}

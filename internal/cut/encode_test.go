@@ -53,7 +53,7 @@ func decodeAt(t *testing.T, w *bitbuf.Buffer, offset int) (data []byte, blocks [
 		if magic, err := in.ReadBits(block.MagicBits); magic != block.Magic || err != nil {
 			t.Fatalf("got magic %x, %v", magic, err)
 		}
-		must(t, d.Decode(&b, &in, block.MaxRLE1Size))
+		must(t, d.Decode(&b, &in, block.MaxRLE1Size, nil))
 		blocks = append(blocks, Written{b.End - b.Start, b.Size, b.CRC})
 		for !b.Done() {
 			piece := b.Peek()

@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/limiter"
 )
 
 // A Decoder follows a file part by part. It is the one parser of headers and
@@ -16,6 +17,9 @@ type Decoder struct {
 	// Single stops at the end of a stream. Set before the first block, it also
 	// leaves an io.ByteReader exactly there. Reset clears it.
 	Single bool
+
+	// Limiter, if set, bounds the work on blocks. Set it before the first.
+	Limiter *limiter.Limiter
 
 	// Observe, if set, sees the state of each block that is decoded without
 	// workers, whether or not that succeeded.
@@ -91,7 +95,7 @@ func (d *Decoder) Resume(src io.Reader, workers int, s State) {
 	if workers != d.workers {
 		d.ahead = nil
 	}
-	*d = Decoder{Observe: d.Observe, in: d.in, workers: workers, ahead: d.ahead}
+	*d = Decoder{Limiter: d.Limiter, Observe: d.Observe, in: d.in, workers: workers, ahead: d.ahead}
 	d.source.src = src
 	d.offset, d.level, d.sum, d.unchecked, d.finished = s.Offset, s.Level, s.Sum, s.Unchecked, s.Offset > 0
 	d.in.Reset(src, s.Offset)
@@ -219,7 +223,7 @@ func (d *Decoder) chooseSource() {
 		if d.ahead == nil {
 			d.ahead = newLookahead(d.workers)
 		}
-		d.ahead.reset(d.source.src, d.offset/8)
+		d.ahead.reset(d.source.src, d.offset/8, d.Limiter)
 		d.in.Reset(d.ahead, d.offset)
 		d.parallel = true
 	}
@@ -274,7 +278,7 @@ func (d *Decoder) readBlock(start int64) error {
 		d.in.ReadAhead = FooterBits / 8 // at least a footer follows every block
 	}
 	d.current = &d.own
-	d.inline = inlineJob{block: d.current, in: &d.in, limit: limit}
+	d.inline = inlineJob{block: d.current, in: &d.in, limit: limit, slots: d.Limiter}
 	if d.parallel {
 		d.ahead.queue.Do(&d.inline)
 		return d.inline.err
@@ -293,7 +297,8 @@ type inlineJob struct {
 	block *block.Block
 	in    *block.Input
 	limit int
+	slots *limiter.Limiter
 	err   error
 }
 
-func (j *inlineJob) Run(d *block.Decoder) { j.err = d.Decode(j.block, j.in, j.limit) }
+func (j *inlineJob) Run(d *block.Decoder) { j.err = d.Decode(j.block, j.in, j.limit, j.slots) }

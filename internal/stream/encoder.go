@@ -9,6 +9,7 @@ import (
 	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/cut"
+	"github.com/bzip2/bzip2/internal/limiter"
 	"github.com/bzip2/bzip2/internal/ordered"
 	"github.com/bzip2/bzip2/internal/pool"
 	"github.com/bzip2/bzip2/internal/rle"
@@ -20,6 +21,7 @@ type Settings struct {
 	Effort    cut.Effort
 	Workers   int
 	Rsyncable bool
+	Limiter   *limiter.Limiter
 }
 
 // FillLimit returns the RLE1 size at which a block is closed. The margin is
@@ -45,7 +47,7 @@ type Encoder struct {
 	size int64  // of the open block's data
 	crc  uint32 // likewise
 
-	queue *ordered.Queue[cut.Encoder, *job] // kept from one stream to the next
+	queue *ordered.Queue[ordered.NoScratch, *job] // kept from one stream to the next
 
 	started bool            // the header is written
 	tail    bitbuf.Position // with the last bits, of less than a byte, that dst lacks
@@ -57,6 +59,7 @@ type job struct {
 	in      cut.Input
 	memory  pool.Buffer[byte] // behind in.RLE1, if the job is queued
 	options cut.Options
+	slots   *limiter.Limiter
 
 	out     bitbuf.Buffer
 	written []cut.Written
@@ -64,8 +67,20 @@ type job struct {
 	home    *pool.Of[job]
 }
 
-func (j *job) Run(e *cut.Encoder) {
+// Run borrows its own scratch memory, since it must have a slot first.
+func (j *job) Run(*ordered.NoScratch) {
+	claim := j.slots.Claim()
+	defer claim.Release()
+	if j.options.Longest > limiter.ShortBlock {
+		claim.Acquire()
+	}
+	encoders := &cut.Encoders
+	if claim.LacksSlot() {
+		encoders = &shortEncoders
+	}
+	e := encoders.Get()
 	j.written, j.err = e.Encode(&j.out, j.written, j.in, j.options)
+	encoders.Put(e)
 	j.in = cut.Input{}
 	j.memory.Release(&rle1Buffers)
 }
@@ -74,6 +89,9 @@ func (j *job) recycle() { j.home.Put(j) }
 
 var (
 	rle1Buffers pool.Buffers[byte]
+
+	// These are for blocks without a slot, which must not take a large one.
+	shortEncoders pool.Of[cut.Encoder]
 
 	// A job keeps its output buffer, so jobs are pooled by the size of their blocks.
 	smallJobs, mediumJobs, largeJobs pool.Of[job]
@@ -162,7 +180,7 @@ func (e *Encoder) endFullBlock() error {
 func (e *Encoder) newJob(end int, align bool) *job {
 	j := borrowJob(jobsFor(end))
 	head, rest := cut.Input{RLE1: e.open.Data, Size: e.size, CRC: e.crc}.Split(end)
-	j.in = head
+	j.in, j.slots = head, e.settings.Limiter
 	// Without byte borders, a block that changed would shift the bits of all later ones.
 	j.options = cut.Options{Effort: e.settings.Effort, Fastest: e.settings.Level == 1, Align: align || e.settings.Rsyncable}
 	j.options.Longest = len(e.open.Data) // more than end if the content chose that
@@ -174,7 +192,7 @@ func (e *Encoder) newJob(end int, align bool) *job {
 // full, it writes the oldest block.
 func (e *Encoder) enqueue(end int) error {
 	if e.queue == nil {
-		e.queue = ordered.New[cut.Encoder, *job](e.settings.Workers, &cut.Encoders)
+		e.queue = ordered.New[ordered.NoScratch, *job](e.settings.Workers, nil)
 	}
 	j, rest := e.newJob(end, false), e.open.Data[end:]
 	j.out.Resume(bitbuf.Position{})
@@ -244,9 +262,7 @@ func (e *Encoder) encodeHere(end int, when occasion) error {
 	defer j.recycle()
 	e.resume(&j.out)
 	if end > 0 {
-		scratch := cut.Encoders.Get()
-		j.Run(scratch)
-		cut.Encoders.Put(scratch)
+		j.Run(nil)
 	}
 	if e.open.Data = append(e.open.Data[:0], e.open.Data[end:]...); len(e.open.Data) == 0 {
 		e.open.Release(&rle1Buffers)

@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/limiter"
 )
 
 // A Follower decodes a file that may grow, or have its torn end replaced. None of
@@ -24,6 +25,9 @@ type Follower struct {
 func NewFollower(r io.ReaderAt, workers int, s State) *Follower {
 	return &Follower{src: r, workers: workers, state: s}
 }
+
+// SetLimiter bounds f's work on blocks. It must be called before Next.
+func (f *Follower) SetLimiter(l *limiter.Limiter) { f.decoder.Limiter = l }
 
 // State returns the place after the last block or footer.
 func (f *Follower) State() State { return f.state }

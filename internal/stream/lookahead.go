@@ -4,6 +4,7 @@ import (
 	"io"
 
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/limiter"
 	"github.com/bzip2/bzip2/internal/ordered"
 	"github.com/bzip2/bzip2/internal/pool"
 )
@@ -38,6 +39,7 @@ type piece struct {
 	buf    pool.Buffer[byte]
 	magic  int64 // the bit offset of the guess at its start, or noGuess
 
+	slots   *limiter.Limiter
 	in      block.Input
 	block   block.Block
 	decoded bool
@@ -74,7 +76,7 @@ func (p *piece) Run(d *block.Decoder) {
 	}
 	p.in.ResetBytes(p.buf.Data, p.magic)
 	if _, err := p.in.ReadBits(block.MagicBits); err == nil {
-		p.decoded = d.Decode(&p.block, &p.in, block.MaxRLE1Size) == nil
+		p.decoded = d.Decode(&p.block, &p.in, block.MaxRLE1Size, p.slots) == nil
 	}
 }
 
@@ -83,6 +85,7 @@ type lookahead struct {
 	queue *ordered.Queue[block.Decoder, *piece]
 	open  *piece // follows the queue, and is still growing
 
+	slots       *limiter.Limiter
 	src         io.Reader
 	err         error
 	stage       []byte // read from src; from open.end() on, in no piece yet
@@ -97,8 +100,8 @@ func newLookahead(workers int) *lookahead {
 }
 
 // reset starts on src, whose next byte lies at offset.
-func (l *lookahead) reset(src io.Reader, offset int64) {
-	*l = lookahead{queue: l.queue, stage: l.stage[:0], src: src, stageOffset: offset, scanned: offset * 8, position: offset}
+func (l *lookahead) reset(src io.Reader, offset int64, slots *limiter.Limiter) {
+	*l = lookahead{queue: l.queue, slots: slots, stage: l.stage[:0], src: src, stageOffset: offset, scanned: offset * 8, position: offset}
 	l.open = newPiece(offset, noGuess)
 }
 
@@ -169,6 +172,7 @@ func (l *lookahead) cut(offset, magic int64) {
 
 // push queues the open piece.
 func (l *lookahead) push() {
+	l.open.slots = l.slots
 	l.queue.Push(l.open)
 	l.open = nil
 }

@@ -88,7 +88,7 @@ func TestWastedGuessesAreFew(t *testing.T) {
 	const size = 3 * backOff
 	input := bytes.Repeat([]byte("1AY&SY and what may be a costly block"), size/37)
 	l := newLookahead(2)
-	l.reset(bytes.NewReader(input), 0)
+	l.reset(bytes.NewReader(input), 0, nil)
 	defer l.release()
 
 	var got []byte

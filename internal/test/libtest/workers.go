@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"runtime"
 	"testing"
-	"time"
 
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
@@ -54,9 +53,5 @@ func OnWorker() bool { return bytes.Contains(stacks[:runtime.Stack(stacks, false
 // WantNoGoroutines waits for all workers to end.
 func WantNoGoroutines(t *testing.T) {
 	t.Helper()
-	for deadline := time.Now().Add(time.Minute); Goroutines() > 0; time.Sleep(time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("%d goroutines are left", Goroutines())
-		}
-	}
+	await(t, "goroutines are left", func() bool { return Goroutines() == 0 })
 }

@@ -72,6 +72,70 @@ func TestReuseAllocatesNothing(t *testing.T) {
 	}
 }
 
+func TestLimiterAllocatesNothing(t *testing.T) {
+	testenv.CountMemory(t)
+	l := bzip2.NewLimiter(1) // for which two workers wait
+	for _, size := range []int{200, 250_000} {
+		data := testenv.Text(1, size)
+		compressed, room := make([]byte, 0, 2*size), make([]byte, 0, size)
+		for _, workers := range []int{0, 2} {
+			testenv.WantNoAllocation(t, func() {
+				file, err := bzip2.WriterConfig{Level: 1, Concurrency: workers, Limiter: l}.AppendCompressed(compressed, data)
+				testenv.WantErr(t, err, nil)
+				_, err = bzip2.ReaderConfig{Concurrency: workers, Limiter: l}.AppendDecompressed(room, file)
+				testenv.WantErr(t, err, nil)
+			})
+		}
+	}
+}
+
+// Streams that wait for a slot hold no more than they do for a slow peer, and all
+// together then use one slot's scratch memory.
+func TestWaitingStreamsBorrowNoScratch(t *testing.T) {
+	testenv.CountMemory(t)
+	const streams = 4
+	text := testenv.Text(1, 800_000)
+	file := libtest.Encoded(t, bzip2.WriterConfig{}, text)
+	for name, c := range map[string]struct {
+		each, scratch int
+		run           func(*bzip2.Limiter)
+	}{
+		"Writer": {1500 * kB, 8 * MB, func(l *bzip2.Limiter) {
+			z := libtest.OpenWriter(t, bzip2.WriterConfig{Limiter: l}, io.Discard)
+			_, _ = z.Write(text)
+			_ = z.Close()
+		}},
+		"Reader": {2 * MB, 6 * MB, func(l *bzip2.Limiter) {
+			_, _ = bzip2.ReaderConfig{Limiter: l}.NewReader(bytes.NewReader(file)).WriteTo(io.Discard)
+		}},
+		"Reader of a bomb": {200 * kB, 10 * MB, func(l *bzip2.Limiter) {
+			z := bzip2.ReaderConfig{Limiter: l}.NewReader(bytes.NewReader(bztest.BombFile()))
+			_, _ = z.Read(make([]byte, 1))
+			z.Close()
+		}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			bztest.BombFile() // which is made on the first call
+			l, release := libtest.BusyLimiter()
+			var group sync.WaitGroup
+			testenv.WantAllocation(t, streams*c.each, func() {
+				for range streams {
+					group.Add(1)
+					go func() {
+						defer group.Done()
+						c.run(l)
+					}()
+				}
+				libtest.AwaitWaiters(t, l, streams)
+			})
+			testenv.WantAllocation(t, streams*c.each+c.scratch, func() {
+				release()
+				group.Wait()
+			})
+		})
+	}
+}
+
 func TestNoAllocationPerBlock(t *testing.T) {
 	testenv.CountMemory(t)
 	data := testenv.Text(1, 2*libtest.Level1Fill)
@@ -184,7 +248,8 @@ func TestStoppedStreamsGiveMemoryBack(t *testing.T) {
 			testenv.LiveHeap()
 			stop()
 			before := testenv.MemoryNow().TotalAlloc
-			if stop(); testenv.MemoryNow().TotalAlloc-before > 32*testenv.KB {
+			stop()
+			if testenv.MemoryNow().TotalAlloc-before > 32*testenv.KB {
 				t.Errorf("the next stream allocates %d bytes", testenv.MemoryNow().TotalAlloc-before)
 			}
 		})

@@ -1,0 +1,23 @@
+package stream
+
+import (
+	"io"
+	"testing"
+
+	"github.com/bzip2/bzip2/internal/limiter"
+	"github.com/bzip2/bzip2/internal/test/testenv"
+)
+
+func TestPanicInABlockGivesItsSlotBack(t *testing.T) {
+	const noSuchEffort = -1
+	l := limiter.New(1)
+	var e Encoder
+	e.Reset(io.Discard, Settings{Level: 1, Effort: noSuchEffort, Limiter: l})
+	testenv.WriteAll(t, &e, testenv.Text(1, 2*limiter.ShortBlock))
+	defer func() {
+		if busy, _ := l.Load(); recover() == nil || busy != 0 {
+			t.Errorf("there was no panic, or %d slots are held", busy)
+		}
+	}()
+	_ = e.Close()
+}

@@ -117,7 +117,8 @@ func TestConversationOverAPipe(t *testing.T) {
 		for lines.Scan() {
 			heard <- lines.Text()
 		}
-		if r.CloseWithError(lines.Err()); lines.Err() != nil {
+		r.CloseWithError(lines.Err())
+		if lines.Err() != nil {
 			t.Error(lines.Err())
 		}
 	}()

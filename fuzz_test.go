@@ -59,7 +59,8 @@ func roundTrip(t *testing.T, c bzip2.WriterConfig, workers int, data, plan []byt
 	for _, step := range plan[:min(len(plan), 32)] {
 		end := min(at+int(step)*int(step), len(data))
 		testenv.WriteAll(t, z, data[at:end])
-		if at = end; step == 0 {
+		at = end
+		if step == 0 {
 			testenv.WantErr(t, z.Flush(), nil)
 			parts, start = append(parts, data[start:at]), at
 			if len(parts) < 3 {

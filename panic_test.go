@@ -15,7 +15,8 @@ import (
 // No call may follow.
 func panickingAt(t *testing.T, call int, f func([]byte) (int, error)) func([]byte) (int, error) {
 	return func(p []byte) (int, error) {
-		if call--; call == -1 {
+		call--
+		if call == -1 {
 			panic(testenv.ErrBroken)
 		} else if call < -1 {
 			t.Error("a call follows the one that panicked")
@@ -28,7 +29,8 @@ func panickingAt(t *testing.T, call int, f func([]byte) (int, error)) func([]byt
 func panics(work func()) (did bool) {
 	defer func() {
 		cause := recover()
-		if did = cause == testenv.ErrBroken; !did && cause != nil {
+		did = cause == testenv.ErrBroken
+		if !did && cause != nil {
 			panic(cause)
 		}
 	}()

@@ -80,11 +80,13 @@ func (z *Reader) start(r io.Reader) {
 // It works on a zero Reader. Like gzip's, it reads the header, and returns
 // [io.EOF] if r is empty.
 func (z *Reader) Reset(r io.Reader) error {
-	if z.start(r); z.err != nil {
+	z.start(r)
+	if z.err != nil {
 		return z.err
 	}
 	z.err = errInterrupted
-	if _, z.err = z.stream.Step(); z.stream.Empty() {
+	_, z.err = z.stream.Step()
+	if z.stream.Empty() {
 		z.err = io.EOF
 	}
 	return z.err
@@ -131,7 +133,8 @@ func (z *Reader) WriteTo(w io.Writer) (written int64, err error) {
 		z.skip(n)
 		written += int64(n)
 		if err != nil {
-			if z.fail(err); err == io.EOF {
+			z.fail(err)
+			if err == io.EOF {
 				z.err = errEarlyEOF // or later reads would report a clean end
 			}
 			return written, err

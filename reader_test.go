@@ -33,7 +33,8 @@ func twoStreams() bztest.File {
 func stuttering(r io.Reader) io.Reader {
 	calls := 0
 	return testenv.ReadFunc(func(p []byte) (int, error) {
-		if calls++; calls%100 != 0 {
+		calls++
+		if calls%100 != 0 {
 			return 0, nil
 		}
 		return r.Read(p)
@@ -138,7 +139,8 @@ func TestEmptyReadDoesNothing(t *testing.T) {
 		}
 		var p [1000]byte
 		var n int
-		if n, err = z.Read(p[:]); n == 0 {
+		n, err = z.Read(p[:])
+		if n == 0 {
 			testenv.WantErr(t, err, io.EOF)
 		}
 		got = append(got, p[:n]...)
@@ -442,7 +444,8 @@ func TestCancellingEndsInputThatYieldsNothing(t *testing.T) {
 	defer cancel()
 	emptyStreams, reads := testenv.Repeating(bztest.Of().Bytes(), 1<<20), 0
 	_, err := decompress(ctx, io.Discard, testenv.ReadFunc(func(p []byte) (int, error) {
-		if reads++; reads == 10 {
+		reads++
+		if reads == 10 {
 			cancel()
 		}
 		return emptyStreams.Read(p)

@@ -104,8 +104,8 @@ func (z *Writer) Reset(w io.Writer) {
 	z.err, z.closed = nil, false
 }
 
-// usable returns the reason, if any, why z takes no more data.
-func (z *Writer) usable() error {
+// prepare sets up a zero Writer, and returns the reason, if any, why z takes no more data.
+func (z *Writer) prepare() error {
 	if z.settings.Level == 0 {
 		z.Reset(nil)
 	}
@@ -117,11 +117,12 @@ func (z *Writer) usable() error {
 
 // Write compresses p. The result reaches the destination a block at a time.
 func (z *Writer) Write(p []byte) (n int, err error) {
-	if err := z.usable(); err != nil {
+	if err := z.prepare(); err != nil {
 		return 0, err
 	}
 	z.err = errInterrupted
-	if n, z.err = z.stream.Write(p); z.err != nil {
+	n, z.err = z.stream.Write(p)
+	if z.err != nil {
 		z.stream.Release()
 	}
 	return n, z.err
@@ -131,7 +132,7 @@ func (z *Writer) Write(p []byte) (n int, err error) {
 // it without waiting for more. The stream stays open. Each Flush with new data
 // ends a block, which costs some 30 bytes or more and all context.
 func (z *Writer) Flush() error {
-	if err := z.usable(); err != nil {
+	if err := z.prepare(); err != nil {
 		return err
 	}
 	z.err = errInterrupted
@@ -143,7 +144,7 @@ func (z *Writer) Flush() error {
 // open. A second Close repeats the first one's result; after a successful one,
 // Write and Flush fail with an error that matches [io/fs.ErrClosed].
 func (z *Writer) Close() error {
-	if z.usable() == nil {
+	if err := z.prepare(); err == nil {
 		z.err = errInterrupted
 		z.err = z.stream.Close()
 	}

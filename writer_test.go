@@ -114,7 +114,8 @@ func TestSplitOfTheWritesChangesNothing(t *testing.T) {
 			z := libtest.OpenWriter(t, bzip2.WriterConfig{Level: 1, Concurrency: len(name) % 3}, &file)
 			for rest := data; len(rest) > 0; {
 				n, err := z.Write(rest[:min(size(), len(rest))])
-				if rest = rest[n:]; err != nil {
+				rest = rest[n:]
+				if err != nil {
 					t.Fatal(err)
 				}
 			}

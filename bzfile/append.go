@@ -36,7 +36,8 @@ func Append(f *os.File, c bzip2.WriterConfig) (*bzip2.Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	if dst.size, err = prepareToAppend(f); err != nil {
+	dst.size, err = prepareToAppend(f)
+	if err != nil {
 		return nil, fmt.Errorf("bzfile: cannot append to %s: %w", f.Name(), err)
 	}
 	return z, nil
@@ -76,7 +77,8 @@ func endStream(f *os.File, info os.FileInfo, end stream.State) error {
 	// The footer starts in the block's last byte. A file in append mode, which refuses
 	// WriteAt, could rewrite that byte only by first cutting it off.
 	if _, err := f.WriteAt(nil, 0); err != nil {
-		if f, err = reopen(f.Name(), info); err != nil {
+		f, err = reopen(f.Name(), info)
+		if err != nil {
 			return err
 		}
 		defer f.Close()

@@ -169,7 +169,8 @@ type interruptedReader struct {
 
 func (r *interruptedReader) Read(p []byte) (int, error) {
 	n, err := r.Reader.Read(p)
-	if r.offset += int64(n); r.offset%r.every < int64(n) {
+	r.offset += int64(n)
+	if r.offset%r.every < int64(n) {
 		r.interrupt(r.offset)
 	}
 	return n, err

@@ -25,7 +25,7 @@ type borderBlock struct {
 }
 
 // around returns the first block of the bytes [start, end) and the first after them.
-// It leaves out one that does not verify: the part's own walk then names the fault.
+// It leaves out one that does not verify: the part's own scan then names the fault.
 func (s *borderBlocks) around(r io.ReaderAt, start, end, size int64) (blocks []*block.Block) {
 	first := stream.FindBlock(r, start, end)
 	if first < 0 {

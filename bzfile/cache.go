@@ -9,7 +9,7 @@ import (
 
 // The cache of decoded blocks differs from a plain LRU cache in two ways.
 //
-// Readers that take turns are the worst case of LRU: with one reader too many, each
+// Readers that alternate are the worst case of LRU: with one reader too many, each
 // block is dropped just before it is needed again, and every small read decodes a
 // whole block. So a full cache does not drop a block, but halves it, and keeps the
 // bytes that follow its last read. With twice the readers that fit, each then holds
@@ -148,8 +148,9 @@ func (c *cache) shrink() {
 }
 
 // leastUseful returns an active slot that is large and long unused, from among the
-// oldest of each size class. Size counts squared: among readers that take turns, the
-// slot that is unused the longest is needed next, and equal shares serve them best.
+// oldest of each size class. The score is the age times the square of the size. Age
+// must weigh less than size, because when readers alternate, the oldest slot is the one
+// needed next. Halving the largest instead gives each reader an equal share.
 func (c *cache) leastUseful() (worst *slot) {
 	var worstScore float64
 	for i := range c.active {

@@ -69,7 +69,8 @@ func takeTurns(t testing.TB, data io.ReaderAt, readers int, stride, length int64
 		for reader := range int64(readers) {
 			offset := reader*stride + at
 			n, err := data.ReadAt(page[:min(int64(len(page)), length-at)], offset)
-			if check(t, err); want != nil {
+			check(t, err)
+			if want != nil {
 				testenv.SameBytes(t, page[:n], want[offset%int64(len(want)):][:n])
 			}
 		}

@@ -89,7 +89,10 @@ type readAhead struct {
 // continues no run.
 func (f *File) decodeInSequence(x *blockindex.Index, i int) (*job, error) {
 	a, queue := &f.ahead, f.ahead.queue
-	if queue == nil || !a.mu.TryLock() {
+	if queue == nil {
+		return nil, nil
+	}
+	if locked := a.mu.TryLock(); !locked {
 		return nil, nil
 	}
 	defer a.mu.Unlock()
@@ -103,6 +106,7 @@ func (f *File) decodeInSequence(x *blockindex.Index, i int) (*job, error) {
 	for queue.Len() > 0 && queue.Front().number != i {
 		queue.Pop()
 	}
+	// Doubling the depth wastes little on a short run, and soon fills any queue.
 	a.depth = min(2*a.depth+2, 2*ordered.MaxWorkers)
 	for queue.Len() < a.depth && !queue.Full() && i+queue.Len() < len(x.Blocks) {
 		j, err := f.newJob(x, i+queue.Len())

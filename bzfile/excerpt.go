@@ -34,7 +34,8 @@ const (
 func newExcerpt(start int64, size int) *excerpt {
 	e := &excerpt{start: start, end: start + int64(size)}
 	// Rounded up by at most a sixteenth, a buffer fits later blocks of similar size.
-	capacity := size | (1<<bits.Len(uint(size/32)) - 1)
+	step := 1 << bits.Len(uint(size/32))
+	capacity := size | (step - 1)
 	e.buffer.Grow(&excerptBuffers, capacity, capacity)
 	e.cost = int64(cap(e.buffer.Data)) + slotCost
 	return e.retain()
@@ -43,7 +44,8 @@ func newExcerpt(start int64, size int) *excerpt {
 // takeData returns the data of b, which is unread and starts at offset. It empties b.
 func takeData(b *block.Block, offset int64) *excerpt {
 	// Keeping b saves a copy, and leaves long runs unexpanded: its data can reach 46 MB.
-	// But a short block may lie in a far larger buffer.
+	// But a short block may lie in a far larger buffer. Data fills three quarters of one
+	// that was made for it, so below two thirds it is copied.
 	if memory := int64(b.Memory()); b.Size >= memory*2/3 {
 		e := &excerpt{start: offset, end: offset + b.Size, cost: memory + b.Size/dataPerMarks + slotCost}
 		e.whole, *b = &blockReader{marks: []mark{{offset, *b}}}, block.Block{}
@@ -64,7 +66,7 @@ func (e *excerpt) retain() *excerpt {
 }
 
 func (e *excerpt) release() {
-	if e.users.Add(-1) > 0 {
+	if left := e.users.Add(-1); left > 0 {
 		return
 	}
 	e.buffer.Release(&excerptBuffers)

@@ -138,7 +138,8 @@ func (f *File) ReadAt(p []byte, offset int64) (n int, err error) {
 	if offset < 0 {
 		return 0, errNegativeOffset
 	}
-	for err = f.check(); n < len(p) && err == nil; {
+	err = f.check()
+	for n < len(p) && err == nil {
 		var read int
 		read, err = f.readBlock(p[n:], offset+int64(n))
 		n += read
@@ -152,7 +153,8 @@ func (f *File) WriteTo(w io.Writer) (written int64, err error) {
 	if err := f.check(); err != nil {
 		return 0, err
 	}
-	buffer := make([]byte, 64<<10)
+	const bufferSize = 64 << 10 // few calls of w, and still in the cache
+	buffer := make([]byte, bufferSize)
 	for {
 		size, err := f.readBlock(buffer, f.position)
 		if err == io.EOF {
@@ -190,7 +192,8 @@ func (f *File) Seek(offset int64, whence int) (int64, error) {
 			return 0, err
 		}
 		var x *blockindex.Index
-		switch x, ending = f.indexThrough(f.limit); ending {
+		x, ending = f.indexThrough(f.limit)
+		switch ending {
 		case nil:
 			return 0, bzip2.ErrTooLarge
 		case io.EOF:
@@ -208,22 +211,6 @@ func (f *File) Seek(offset int64, whence int) (int64, error) {
 	}
 	f.position = offset
 	return offset, ending
-}
-
-// check makes sure, once, that the settings are valid and that the index that f
-// was given fits the source. All reading comes after it.
-func (f *File) check() error {
-	if f.invalid != nil || f.checked.Load() {
-		return f.invalid
-	}
-	f.checkMu.Lock()
-	defer f.checkMu.Unlock()
-	if f.checked.Load() {
-		return nil
-	}
-	err := f.source.match(f.index.Load(), f.refuseGrowth)
-	f.checked.Store(err == nil)
-	return err
 }
 
 // readBlock fills p, which is not empty, as far as the block at offset goes. It
@@ -244,45 +231,4 @@ func (f *File) readBlock(p []byte, offset int64) (int, error) {
 	}
 	defer e.release()
 	return e.readAt(p, offset), nil
-}
-
-// indexThrough extends the index until it covers the byte at offset, or else
-// returns all that there is, with the error that ends it.
-func (f *File) indexThrough(offset int64) (x *blockindex.Index, err error) {
-	for x = f.index.Load(); offset >= x.Size() && err == nil; {
-		x, err = f.extend(offset)
-	}
-	return x, err
-}
-
-// extend adds one block to the index, unless that has come to cover offset. The
-// lock is held for one block only, so that a read far ahead does not stall nearer ones.
-func (f *File) extend(offset int64) (*blockindex.Index, error) {
-	f.extendMu.Lock()
-	defer f.extendMu.Unlock()
-	x := *f.index.Load()
-	if offset < x.Size() {
-		return &x, nil
-	}
-	if f.follower == nil {
-		f.follower = stream.NewFollower(f.source.r, f.workers, x.EndState())
-		f.follower.SetLimiter(f.slots)
-	}
-	part, err := f.follower.Next()
-	for ; err == nil && part.Kind == stream.KindFooter; part, err = f.follower.Next() {
-		f.lastFooter = part.Start
-	}
-	switch err {
-	case nil:
-		// The block is cached before the index is published, or a reader might decode it again.
-		i, start := len(x.Blocks), x.Size()
-		x.AddDecoded(part)
-		f.cache.add(i, takeData(part.Block, start), offset)
-	case io.EOF, bzip2.ErrTrailingData:
-		if f.follower.State().Level == 0 { // or else the error is the source's own
-			x.Finish(f.lastFooter)
-		}
-	}
-	f.index.Store(&x)
-	return &x, err
 }

@@ -289,7 +289,8 @@ func TestFileGoesOnAfterTheSourceFailsOrPanics(t *testing.T) {
 		for round := range 16 {
 			workers, panics, calls := round%2*2, round/2%2 == 1, round/4
 			f := withWorkers(x, workers).Open(readAtFunc(func(p []byte, offset int64) (int, error) {
-				if calls--; calls == -1 && panics {
+				calls--
+				if calls == -1 && panics {
 					panic(testenv.ErrBroken)
 				} else if calls == -1 {
 					return 0, testenv.ErrBroken

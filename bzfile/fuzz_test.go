@@ -87,7 +87,8 @@ func (k kit) build(t testing.TB, recipe []byte) (file []byte, whole []seenBlock)
 			sum.Add(b.CRC)
 		case endStream, addFooter:
 			stream.WriteFooter(&w, sum)
-			if sum = (0); step == endStream {
+			sum = 0
+			if step == endStream {
 				stream.WriteHeader(&w, 1+n%block.MaxLevel)
 			}
 		case addHeader: // less up to three bits, which the next part may make up for

@@ -20,7 +20,8 @@ func wantAllocation(t *testing.T, most int, work func()) {
 	work()
 	runtime.ReadMemStats(&after)
 	got := after.TotalAlloc - before.TotalAlloc
-	if t.Logf("allocated %d bytes", got); got > uint64(most) {
+	t.Logf("allocated %d bytes", got)
+	if got > uint64(most) {
 		t.Errorf("want at most %d", most)
 	}
 }

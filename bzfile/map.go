@@ -215,7 +215,7 @@ func (j *partJob[T]) process() error {
 	j.trail = blockTrail{start: start, end: end}
 	z := newRecordReader(m.file, start, end, m.config.Delimiter)
 	defer z.stop(fs.ErrClosed)
-	z.scanner.walker.Decoded = m.borders.around(m.file, start, end, m.size)
+	z.scanner.parts.Decoded = m.borders.around(m.file, start, end, m.size)
 	z.scanner.visit = func(f stream.Finding) error {
 		j.trail.visit(f)
 		return context.Cause(m.ctx)
@@ -231,7 +231,7 @@ func (j *partJob[T]) process() error {
 		j.part.Value = value
 		_, err = io.Copy(io.Discard, records)
 	case z.err != nil && z.err != io.EOF && !errors.Is(err, z.err):
-		err = errors.Join(z.err, err) // f may have stumbled over the record that z.err cut off
+		err = errors.Join(z.err, err) // f's error may only be about the record that z.err cut off
 	}
 	return err
 }

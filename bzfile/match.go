@@ -39,6 +39,22 @@ func checkSample[T any](items []T, check func(*T) error) error {
 	return nil
 }
 
+// check makes sure, once, that the settings are valid and that the index that f
+// was given fits the source. All reading comes after it.
+func (f *File) check() error {
+	if f.invalid != nil || f.checked.Load() {
+		return f.invalid
+	}
+	f.checkMu.Lock()
+	defer f.checkMu.Unlock()
+	if f.checked.Load() {
+		return nil
+	}
+	err := f.source.match(f.index.Load(), f.refuseGrowth)
+	f.checked.Store(err == nil)
+	return err
+}
+
 // match checks that the source is the file that x was built from, or that file
 // with more at its end. After it, no entry can make us allocate more than the file holds.
 func (s *source) match(x *blockindex.Index, refuseGrowth bool) error {

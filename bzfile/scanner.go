@@ -18,10 +18,10 @@ import (
 // block, and the first after damage, does it search for the bits that start one.
 //
 // A Scanner is for one goroutine at a time. It reads its source forwards, each
-// byte once, in pieces of up to 1 MiB.
+// byte once, in reads of up to 1 MiB.
 type Scanner struct {
-	walker  *stream.Walker
-	started bool  // a block was found, or the walk began at the file's start
+	parts   *stream.Scanner
+	started bool  // a block was found, or the scan began at the file's start
 	fault   error // the cause of the damage that is being passed
 	since   int64 // the bit offset from which that damage is yet to be reported
 
@@ -54,9 +54,9 @@ var (
 func NewScanner(r io.ReaderAt, offset int64) *Scanner {
 	offset = min(offset, stream.MaxOffset)
 	if offset < 0 {
-		return &Scanner{walker: stream.NewWalker(r, 0), err: errNegativeOffset}
+		return &Scanner{parts: stream.NewScanner(r, 0), err: errNegativeOffset}
 	}
-	return &Scanner{walker: stream.NewWalker(r, offset), started: offset == 0, since: offset * 8}
+	return &Scanner{parts: stream.NewScanner(r, offset), started: offset == 0, since: offset * 8}
 }
 
 // Next moves to the next block, verifies it, and returns [io.EOF] if there is none.
@@ -105,23 +105,23 @@ func (s *Scanner) peek() []byte {
 }
 
 func (s *Scanner) release() {
-	s.walker.Release()
+	s.parts.Release()
 	s.current, s.found = nil, nil
 }
 
-// advance walks to the next block that verifies, and puts it in s.found. All that
+// advance moves to the next block that verifies, and puts it in s.found. All that
 // lies between a fault and that block is reported as one range.
 func (s *Scanner) advance() error {
 	for waste := int64(0); ; {
 		s.err = errPanicked // which stays only if the source does not return
-		f, err := s.walker.Next()
+		f, err := s.parts.Next()
 		if err == nil && s.visit != nil {
 			err = s.visit(f)
 		}
 		s.err = err
 		if err != nil {
 			if err == io.EOF && s.fault != nil {
-				return s.damageUpTo(s.walker.End())
+				return s.damageUpTo(s.parts.End())
 			}
 			return err
 		}
@@ -134,11 +134,11 @@ func (s *Scanner) advance() error {
 		waste += f.Cost
 		switch {
 		case f.Block != nil:
-			s.found, s.started, s.walker.Limit = f.Block, true, math.MaxInt64
+			s.found, s.started, s.parts.Limit = f.Block, true, math.MaxInt64
 			err = s.damageUpTo(f.Start)
 			s.fault = nil
 			return err
-		case f.End >= s.walker.Limit && s.fault == nil:
+		case f.End >= s.parts.Limit && s.fault == nil:
 			s.err = io.EOF
 			return s.err
 		case waste >= maxWaste:

@@ -44,7 +44,8 @@ func (s *source) fetch(x *blockindex.Index, i int) ([]byte, error) {
 	data := make([]byte, size)
 	have := copy(data, known)
 	n, err := stream.ReadFullAt(s.r, data[have:], start+int64(have))
-	if data = data[:have+n]; int64(len(data)) < end-start {
+	data = data[:have+n]
+	if int64(len(data)) < end-start {
 		if err == io.EOF {
 			err = errShorterFile
 		}

@@ -27,6 +27,7 @@ func NewSplitReader(r io.ReaderAt, start, end int64, delim byte) io.Reader {
 	return NewRecordReader(r, start, end, []byte{delim})
 }
 
+// maxDelimiterSize bounds what is searched twice where two pieces of data meet.
 const maxDelimiterSize = 256
 
 // NewRecordReader is [NewSplitReader] for a delimiter of 1 to 256 bytes, such as
@@ -58,7 +59,7 @@ func newRecordReader(r io.ReaderAt, start, end int64, delim []byte) *recordReade
 	default:
 		z.search.delim = bytes.Clone(delim)
 		if start > 0 {
-			z.scanner.walker.Limit = z.end * 8
+			z.scanner.parts.Limit = z.end * 8
 		}
 	}
 	return z

@@ -34,7 +34,8 @@ func checkTiling(t *testing.T, file, data []byte, cuts []int64, delim byte) {
 	testenv.SameBytes(t, bytes.Join(parts, nil), data)
 	rest := len(data)
 	for i, part := range parts {
-		if rest -= len(part); len(part) > 0 && rest > 0 && part[len(part)-1] != delim {
+		rest -= len(part)
+		if len(part) > 0 && rest > 0 && part[len(part)-1] != delim {
 			t.Fatalf("range %d of the cuts %v ends within a record", i, cuts)
 		}
 	}

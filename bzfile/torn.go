@@ -14,7 +14,7 @@ import (
 
 const (
 	chunkSize  = 64 << 10 // for reading backwards
-	sectorSize = 512
+	sectorSize = 512      // the least that a disk writes or loses
 )
 
 // An ending is a file whose end is being examined.
@@ -105,8 +105,8 @@ func (e *ending) afterDoubtfulFooter(footerEnd int64) (stream.State, error) {
 	if err != nil || header < 0 && earliest > 0 {
 		return clean, err
 	}
-	w, err := e.walk(max(header, 0))
-	if err != nil || w.fault == nil {
+	last, err := e.scan(max(header, 0))
+	if err != nil || last.fault == nil {
 		return clean, err
 	}
 	return e.verifyLastStream()
@@ -119,20 +119,20 @@ func (e *ending) verifyLastStream() (stream.State, error) {
 		return stream.State{}, err
 	}
 	// What looks like a header may lie inside a block, which must not be cut there.
-	// A walk that starts a block's length earlier passes over it.
+	// A scan that starts a block's length earlier passes over it.
 	from := max(header-block.UsualMaxSize, 0)
-	w, err := e.walk(from)
-	if err == nil && from > 0 && w.sound.Unchecked {
-		w, err = e.walk(0)
+	last, err := e.scan(from)
+	if err == nil && from > 0 && last.sound.Unchecked {
+		last, err = e.scan(0)
 	}
-	if err != nil || w.fault == nil {
-		return w.sound, err
+	if err != nil || last.fault == nil {
+		return last.sound, err
 	}
-	torn, err := e.isTornAt(w.sound)
-	if err == nil && (!torn || w.blockAfterFault) {
-		err = &DamageError{Start: w.fault.Start, End: w.fault.End, Err: w.fault.Fault}
+	torn, err := e.isTornAt(last.sound)
+	if err == nil && (!torn || last.blockAfterFault) {
+		err = &DamageError{Start: last.fault.Start, End: last.fault.End, Err: last.fault.Fault}
 	}
-	return w.sound, err
+	return last.sound, err
 }
 
 // lastHeader returns the offset of the last stream header that a magic follows,
@@ -154,39 +154,39 @@ func (e *ending) lastHeader(earliest int64) (int64, error) {
 	return -1, nil
 }
 
-// A lastStream is what a walk found from the last stream's start to the file's end.
+// A lastStream is what a scan found from the last stream's start to the file's end.
 type lastStream struct {
 	sound           stream.State    // after the last block or footer before any fault
 	fault           *stream.Finding // the first
 	blockAfterFault bool            // a block that verifies lies at or after it
 }
 
-func (e *ending) walk(from int64) (w lastStream, err error) {
-	walker := stream.NewWalker(io.NewSectionReader(e.r, 0, e.size), from)
-	defer walker.Release()
-	w.sound.Unchecked = from > 0
+func (e *ending) scan(from int64) (last lastStream, err error) {
+	scanner := stream.NewScanner(io.NewSectionReader(e.r, 0, e.size), from)
+	defer scanner.Release()
+	last.sound.Unchecked = from > 0
 	for waste := int64(0); ; {
-		f, err := walker.Next()
+		f, err := scanner.Next()
 		if err == io.EOF {
-			return w, nil
+			return last, nil
 		} else if err != nil {
-			return w, err
+			return last, err
 		}
 		waste += f.Cost
 		if waste >= maxWaste {
-			return w, &DamageError{Start: f.Start, End: f.End, Err: errFalseBlocks}
+			return last, &DamageError{Start: f.Start, End: f.End, Err: errFalseBlocks}
 		}
 		// After a fault, only a block whose stream's header was seen is checked.
 		startsLaterStream := f.Block != nil && !f.Unchecked
 		switch {
 		case f.Fault == nil && f.Kind == stream.KindHeader:
-		case f.Fault == nil && (w.fault == nil || startsLaterStream):
-			w = lastStream{sound: walker.State()}
+		case f.Fault == nil && (last.fault == nil || startsLaterStream):
+			last = lastStream{sound: scanner.State()}
 		default:
-			if w.fault == nil {
-				w.fault = &f
+			if last.fault == nil {
+				last.fault = &f
 			}
-			w.blockAfterFault = w.blockAfterFault || f.Block != nil
+			last.blockAfterFault = last.blockAfterFault || f.Block != nil
 		}
 	}
 }

@@ -27,7 +27,8 @@ func NewWriter(w io.Writer, c bzip2.WriterConfig) (*Writer, error) {
 	}
 	writer := &Writer{dst: indexingDestination{w: w, level: cmp.Or(max(c.Level, 0), bzip2.BestCompression)}}
 	var err error
-	if writer.z, err = c.NewWriter(&writer.dst); err != nil {
+	writer.z, err = c.NewWriter(&writer.dst)
+	if err != nil {
 		return nil, err
 	}
 	return writer, nil
@@ -48,7 +49,8 @@ func (w *Writer) Index() *Index {
 	x := w.dst.index.Snapshot()
 	// The last bits of a block share a byte with the next part, and wait for that.
 	if n := len(x.Blocks); n > 0 && x.Blocks[n-1].End > 8*w.dst.written {
-		if x.Blocks = x.Blocks[: n-1 : n-1]; n == 1 {
+		x.Blocks = x.Blocks[: n-1 : n-1]
+		if n == 1 {
 			return new(Index)
 		}
 	}
@@ -63,7 +65,7 @@ type indexingDestination struct {
 	index   blockindex.Index
 }
 
-var _ stream.Observer = (*indexingDestination)(nil)
+var _ stream.Recorder = (*indexingDestination)(nil)
 
 func (d *indexingDestination) Write(p []byte) (int, error) {
 	n, err := d.w.Write(p)

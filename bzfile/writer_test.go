@@ -24,7 +24,8 @@ func TestWriterKnowsItsIndex(t *testing.T) {
 		var written int64
 		for chunk := range slices.Chunk(data, 110_000) {
 			testenv.WriteAll(t, io.MultiWriter(w, plain), chunk)
-			if written += int64(len(chunk)); written == 440_000 {
+			written += int64(len(chunk))
+			if written == 440_000 {
 				check(t, w.Flush())
 				check(t, plain.Flush())
 				if got := w.Index().Size(); got != written {

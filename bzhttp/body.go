@@ -98,7 +98,8 @@ func (b *codedBody) Read(p []byte) (n int, err error) {
 	if b.err != nil || len(p) == 0 {
 		return 0, b.err
 	}
-	if n, b.err = b.read(p); b.err != nil {
+	n, b.err = b.read(p)
+	if b.err != nil {
 		b.closeCodec()
 		if b.atEnd != nil {
 			b.atEnd()
@@ -153,7 +154,10 @@ func (b *codedBody) Close() error {
 // release fails later reads and frees the codec, unless a Read is using it. It
 // reports whether the codec was freed before its data or an error ended it.
 func (b *codedBody) release() (midway bool) {
-	if b.released.Swap(true) || !b.reading.TryLock() {
+	if already := b.released.Swap(true); already {
+		return false
+	}
+	if idle := b.reading.TryLock(); !idle {
 		return false
 	}
 	defer b.reading.Unlock()
@@ -164,6 +168,7 @@ func (b *codedBody) release() (midway bool) {
 // last byte of the data, as a JSON decoder does, has not read the stream's footer.
 // The caller closes wire next, which ends a read that is still blocked.
 func drain(wire io.Reader) {
+	// That is room for a footer and trailers, and about what a new connection would cost.
 	const most, patience = 4 << 10, 50 * time.Millisecond
 	done := make(chan struct{})
 	go func() {

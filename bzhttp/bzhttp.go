@@ -25,7 +25,8 @@ var allCodings = []string{bzip2Coding, gzipCoding}
 func elements(h http.Header, name string) (items []string) {
 	for _, line := range h[name] {
 		for _, item := range strings.Split(line, ",") {
-			if item = trimSpace(item); item != "" {
+			item = trimSpace(item)
+			if item != "" {
 				items = append(items, item)
 			}
 		}

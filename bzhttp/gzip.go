@@ -20,7 +20,8 @@ var gzipWriters pool.Of[gzipWriter]
 
 func newGzipWriter(dst io.Writer) *gzipWriter {
 	z := gzipWriters.Get()
-	if z.dst.Writer = dst; z.Writer == nil {
+	z.dst.Writer = dst
+	if z.Writer == nil {
 		z.Writer = gzip.NewWriter(&z.dst)
 	} else {
 		z.Reset(&z.dst)

@@ -59,6 +59,7 @@ type Handler struct {
 	StrongETag bool
 }
 
+// defaultMinSize is about a packet: compressing less saves none.
 const defaultMinSize = 1024
 
 // ServeHTTP calls h.Next with a ResponseWriter that compresses.

@@ -7,6 +7,8 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+
+	"github.com/bzip2/bzip2"
 )
 
 // sniffSize is how much of a body [http.DetectContentType] looks at.
@@ -28,7 +30,7 @@ func hasWholeBody(status int) bool {
 	case http.StatusNoContent, http.StatusResetContent, http.StatusPartialContent, http.StatusNotModified:
 		return false
 	}
-	return status >= 200 && status <= 999
+	return status >= 200 && status <= 999 // net/http refuses any above
 }
 
 var (
@@ -94,13 +96,14 @@ var (
 		"zip", "zip-compressed", "7z-compressed", "rar-compressed", "vnd.rar", "java-archive", "ogg",
 	}
 
-	// signatures are those of bzip2, zstd, xz, 7z and lz4, which net/http does not sniff.
-	signatures = []string{"BZh", "\x28\xb5\x2f\xfd", "\xfd7zXZ\x00", "7z\xbc\xaf\x27\x1c", "\x04\x22\x4d\x18"}
+	// signatures are those of zstd, xz, 7z and lz4, which net/http does not sniff.
+	signatures = []string{"\x28\xb5\x2f\xfd", "\xfd7zXZ\x00", "7z\xbc\xaf\x27\x1c", "\x04\x22\x4d\x18"}
 )
 
 // looksCompressed judges a body by its first bytes, whatever its Content-Type says.
 func looksCompressed(start []byte) bool {
-	return slices.ContainsFunc(signatures, func(s string) bool { return bytes.HasPrefix(start, []byte(s)) }) ||
+	return bzip2.HasHeader(start) ||
+		slices.ContainsFunc(signatures, func(s string) bool { return bytes.HasPrefix(start, []byte(s)) }) ||
 		isCompressedType(mediaType(http.DetectContentType(start)))
 }
 

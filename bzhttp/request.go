@@ -19,7 +19,8 @@ import (
 // which is filled while the body is read.
 func copyRequest(r *http.Request) *http.Request {
 	c := *r
-	if c.Header = r.Header.Clone(); c.Header == nil {
+	c.Header = r.Header.Clone()
+	if c.Header == nil {
 		c.Header = http.Header{}
 	}
 	return &c
@@ -49,7 +50,8 @@ func (h *Handler) decodeRequest(w http.ResponseWriter, r *http.Request, header h
 	markDecoded(decoded.Header)
 	dropDigests(decoded.Trailer)
 
-	// Empty streams and padding decode to nothing, so the input needs a limit too.
+	// Empty streams and padding decode to nothing, so the input needs a limit too. It is
+	// generous, since a client that flushes often sends more bytes than it has data.
 	const expansion, allowance = 4, 1 << 20
 	limit := h.MaxRequestSize
 	wireLimit := min(limit, (math.MaxInt64-allowance)/expansion)*expansion + allowance
@@ -120,7 +122,7 @@ type encoder struct {
 
 func openEncoder(c bzip2.WriterConfig, declared int64) opener {
 	return func(src io.Reader) (_ io.ReadCloser, err error) {
-		size := int64(32 << 10)
+		size := int64(32 << 10) // as in io.Copy
 		if declared > 0 {
 			size = min(size, declared)
 		}

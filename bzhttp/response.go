@@ -132,7 +132,8 @@ func (w *response) Write(p []byte) (n int, err error) {
 	if w.state == holding {
 		enough := max(w.minSize, sniffSize)
 		n = min(len(p), enough-len(w.held))
-		if w.held = append(w.held, p[:n]...); len(w.held) < enough {
+		w.held = append(w.held, p[:n]...)
+		if len(w.held) < enough {
 			return n, nil
 		}
 		if err := w.commit(true); err != nil {
@@ -178,7 +179,8 @@ func (w *response) commit(large bool) error {
 	if large && !looksCompressed(held) {
 		w.dropByteClaims(w.tagSuffix())
 		w.header.Set("Content-Encoding", w.coding)
-		if w.state = compressing; w.request.Method == http.MethodHead {
+		w.state = compressing
+		if w.request.Method == http.MethodHead {
 			w.state = discarding
 		}
 	}
@@ -250,7 +252,7 @@ func (w *response) finish() {
 	}
 	if short {
 		_ = w.z.Flush()
-	} else if w.z.Close() == nil {
+	} else if err := w.z.Close(); err == nil {
 		w.state = ended
 		if len(trailers(w.Header())) > 0 {
 			// HTTP/1 would send a body that has become short with a length, and so
@@ -261,7 +263,8 @@ func (w *response) finish() {
 	}
 	ctx := w.request.Context()
 	clientGone := w.sink.failed && ctx.Err() != nil
-	if !w.breakOff() && !clientGone && ctx.Value(http.ServerContextKey) != nil {
+	brokenOff := w.breakOff()
+	if !brokenOff && !clientGone && ctx.Value(http.ServerContextKey) != nil {
 		panic(http.ErrAbortHandler) // only a server is known to recover from this
 	}
 }
@@ -283,7 +286,8 @@ func (w *response) breakOff() bool {
 	w.state = ended
 	// Unlike a panic, an expired deadline holds even if an outer handler recovers.
 	_ = w.control().Flush()
-	if w.control().SetWriteDeadline(time.Unix(1, 0)) == nil {
+	longAgo := time.Unix(1, 0)
+	if err := w.control().SetWriteDeadline(longAgo); err == nil {
 		return true
 	}
 	// A wrapper hides the connection. If it also buffers the response, as
@@ -351,7 +355,8 @@ func (w *response) ReadFrom(src io.Reader) (n int64, err error) {
 	var dst io.Writer = struct{ io.Writer }{w} // hides this method from io.Copy
 	if w.state == unstarted || w.state == holding {
 		enough := int64(max(w.minSize, sniffSize))
-		if n, err = io.Copy(dst, io.LimitReader(src, enough)); err != nil || n < enough {
+		n, err = io.Copy(dst, io.LimitReader(src, enough))
+		if err != nil || n < enough {
 			return n, err
 		}
 	}

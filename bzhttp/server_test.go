@@ -60,7 +60,8 @@ func (p protocol) serve(t *testing.T, h http.Handler) *server {
 			s.connections.Add(1)
 		}
 	}
-	if s.EnableHTTP2 = p == 2; s.EnableHTTP2 {
+	s.EnableHTTP2 = p == 2
+	if s.EnableHTTP2 {
 		s.StartTLS()
 	} else {
 		s.Start()

@@ -87,7 +87,8 @@ func (t *Transport) send(r *http.Request) (*http.Response, error) {
 	discard(response)
 	_ = body.Close() // Base may still be reading it, and GetBody may rewind the same source
 	plain := copyRequest(r)
-	if plain.Body, err = r.GetBody(); err != nil {
+	plain.Body, err = r.GetBody()
+	if err != nil {
 		return nil, err
 	}
 	return t.base().RoundTrip(plain)

@@ -127,7 +127,8 @@ func TestCompressedRequestIsSentAgain(t *testing.T) {
 			readAll(t, io.LimitReader(r.Body, 10))
 			r.Body.Close()
 			r = r.Clone(r.Context())
-			if r.Body, err = r.GetBody(); err != nil {
+			r.Body, err = r.GetBody()
+			if err != nil {
 				return nil, err
 			}
 			return s.raw.RoundTrip(r)

@@ -129,7 +129,8 @@ func (w *response) startNotModified() {
 
 // commitNotModified ends the revalidating state.
 func (w *response) commitNotModified(compressed bool) {
-	if w.state = passing; compressed {
+	w.state = passing
+	if compressed {
 		retag(w.header, w.tagSuffix())
 	}
 	w.sendHeader()

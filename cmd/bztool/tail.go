@@ -184,17 +184,17 @@ func findLastLines(file *io.SectionReader, lines int64) (tailStart, error) {
 // countNewlines decodes the blocks that start in the bytes [from, to). It passes over
 // damage, which is reported if it lies among the lines that are written.
 func countNewlines(file io.ReaderAt, from, to int64) (blocks []countedBlock, err error) {
-	walker := stream.NewWalker(file, from)
-	defer walker.Release()
-	walker.Limit = to * 8
+	scanner := stream.NewScanner(file, from)
+	defer scanner.Release()
+	scanner.Limit = to * 8
 	for {
-		f, err := walker.Next()
+		f, err := scanner.Next()
 		if err == io.EOF {
 			return blocks, nil
 		} else if err != nil {
 			return nil, err
 		}
-		if f.Block != nil && f.Start < walker.Limit {
+		if f.Block != nil && f.Start < scanner.Limit {
 			b := countedBlock{landmark: landmarkOf(f.Part)}
 			for data := f.Block.Peek(); len(data) > 0; data = f.Block.Peek() {
 				b.newlines, b.endsLine = b.newlines+int64(bytes.Count(data, []byte("\n"))), data[len(data)-1] == '\n'
@@ -202,7 +202,7 @@ func countNewlines(file io.ReaderAt, from, to int64) (blocks []countedBlock, err
 			}
 			blocks = append(blocks, b)
 		}
-		if f.End >= walker.Limit {
+		if f.End >= scanner.Limit {
 			return blocks, nil
 		}
 	}

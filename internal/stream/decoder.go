@@ -97,7 +97,8 @@ func (d *Decoder) Resume(src io.Reader, workers int, s State) {
 	}
 	*d = Decoder{Limiter: d.Limiter, Observe: d.Observe, in: d.in, workers: workers, ahead: d.ahead}
 	d.source.src = src
-	d.offset, d.level, d.sum, d.unchecked, d.finished = s.Offset, s.Level, s.Sum, s.Unchecked, s.Offset > 0
+	d.offset, d.level, d.sum, d.unchecked = s.Offset, s.Level, s.Sum, s.Unchecked
+	d.finished = s.Offset > 0
 	d.in.Reset(src, s.Offset)
 }
 
@@ -161,6 +162,9 @@ func (d *Decoder) Step() (part Part, err error) {
 	return part, nil
 }
 
+// headerErrors has the fault for a wrong byte at each place of a file's first header.
+var headerErrors = [HeaderSize]error{ErrHeader, ErrHeader, errVersion, errLevel}
+
 func (d *Decoder) readHeader() error {
 	switch {
 	case d.source.src == nil:
@@ -184,7 +188,7 @@ func (d *Decoder) readHeader() error {
 				d.level, d.sum = int(b-'0'), 0
 			}
 		case !d.finished:
-			return [HeaderSize]error{ErrHeader, ErrHeader, errVersion, errLevel}[i]
+			return headerErrors[i]
 		case i == 0 && b == 0:
 			return d.skipZeros()
 		default:
@@ -196,8 +200,10 @@ func (d *Decoder) readHeader() error {
 
 // skipZeros accepts the padding that tools made for tapes add to a file.
 func (d *Decoder) skipZeros() error {
+	const mostBytes = 7 // that ReadBits returns at once
 	for {
-		b, err := d.in.ReadBits(8 * min(max(d.in.Buffered(), 1), 7))
+		// Asking for more bytes than are buffered would fail at the file's end.
+		b, err := d.in.ReadBits(8 * min(max(d.in.Buffered(), 1), mostBytes))
 		switch {
 		case err != nil && d.in.AtEOF():
 			return io.EOF
@@ -240,7 +246,8 @@ func (d *Decoder) readBlockOrFooter(part *Part) error {
 	if err != nil {
 		return err
 	}
-	switch part.Kind = kindOfMagic(magic); part.Kind {
+	part.Kind = kindOfMagic(magic)
+	switch part.Kind {
 	case KindBlock:
 		if err := d.readBlock(part.Start); err != nil {
 			return err
@@ -256,7 +263,8 @@ func (d *Decoder) readBlockOrFooter(part *Part) error {
 	if err != nil {
 		return err
 	}
-	if part.CRC = uint32(sum); part.CRC != uint32(d.sum) && !d.unchecked {
+	part.CRC = uint32(sum)
+	if part.CRC != uint32(d.sum) && !d.unchecked {
 		return ErrChecksum
 	}
 	d.in.Align()

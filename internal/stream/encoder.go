@@ -24,9 +24,11 @@ type Settings struct {
 	Limiter   *limiter.Limiter
 }
 
-// FillLimit returns the RLE1 size at which a block is closed. The margin is
-// bzip2's: with it, our blocks have the same borders.
-func FillLimit(level int) int { return level*block.LevelSize - 19 }
+// FillLimit returns the RLE1 size at which a block is closed.
+func FillLimit(level int) int {
+	const margin = 19 // bzip2's: with it, our blocks have the same borders
+	return level*block.LevelSize - margin
+}
 
 // An Encoder writes one stream. It needs a Reset before use, after Close and
 // after any error or panic.
@@ -37,8 +39,8 @@ func FillLimit(level int) int { return level*block.LevelSize - 19 }
 type Encoder struct {
 	settings Settings
 	dst      io.Writer
-	observer Observer // dst, if it is one
-	observed int64    // the bit offset after the last part reported
+	recorder Recorder // dst, if it is one
+	recorded int64    // the bit offset after the last part reported
 
 	// The open block is encoded only once more data arrives, so that a Flush
 	// always has a block in which to put its padding.
@@ -54,65 +56,6 @@ type Encoder struct {
 	sum     Checksum
 }
 
-// A job is a block on its way from RLE1 bytes to bits.
-type job struct {
-	in      cut.Input
-	memory  pool.Buffer[byte] // behind in.RLE1, if the job is queued
-	options cut.Options
-	slots   *limiter.Limiter
-
-	out     bitbuf.Buffer
-	written []cut.Written
-	err     error
-	home    *pool.Of[job]
-}
-
-// Run borrows its own scratch memory, since it must have a slot first.
-func (j *job) Run(*ordered.NoScratch) {
-	claim := j.slots.Claim()
-	defer claim.Release()
-	if j.options.Longest > limiter.ShortBlock {
-		claim.Acquire()
-	}
-	encoders := &cut.Encoders
-	if claim.LacksSlot() {
-		encoders = &shortEncoders
-	}
-	e := encoders.Get()
-	j.written, j.err = e.Encode(&j.out, j.written, j.in, j.options)
-	encoders.Put(e)
-	j.in = cut.Input{}
-	j.memory.Release(&rle1Buffers)
-}
-
-func (j *job) recycle() { j.home.Put(j) }
-
-var (
-	rle1Buffers pool.Buffers[byte]
-
-	// These are for blocks without a slot, which must not take a large one.
-	shortEncoders pool.Of[cut.Encoder]
-
-	// A job keeps its output buffer, so jobs are pooled by the size of their blocks.
-	smallJobs, mediumJobs, largeJobs pool.Of[job]
-)
-
-func jobsFor(size int) *pool.Of[job] {
-	switch {
-	case size < 8<<10:
-		return &smallJobs
-	case size < 64<<10:
-		return &mediumJobs
-	}
-	return &largeJobs
-}
-
-func borrowJob(home *pool.Of[job]) *job {
-	j := home.Get()
-	j.home, j.written, j.err = home, j.written[:0], nil
-	return j
-}
-
 var errNoDestination = errors.New("bzip2: Writer has no destination")
 
 // Reset drops all that is unwritten and starts a stream to dst.
@@ -124,8 +67,8 @@ func (e *Encoder) Reset(dst io.Writer, settings Settings) {
 	if settings.Workers != e.settings.Workers {
 		e.queue = nil
 	}
-	*e = Encoder{settings: settings, dst: dst, open: e.open, queue: e.queue, observed: 8 * int64(HeaderSize)}
-	e.observer, _ = dst.(Observer)
+	*e = Encoder{settings: settings, dst: dst, open: e.open, queue: e.queue, recorded: 8 * int64(HeaderSize)}
+	e.recorder, _ = dst.(Recorder)
 }
 
 // Release waits for the workers and gives back the memory that e has borrowed.
@@ -142,12 +85,14 @@ func (e *Encoder) queued() bool { return e.queue != nil && e.queue.Len() > 0 }
 func (e *Encoder) Write(p []byte) (n int, err error) {
 	const step = 64 << 10 // still in the cache when the CRC reads it
 	for n < len(p) {
-		part := p[n:min(n+step, len(p))]
-		e.makeRoom(rle.Growth(len(part)))
+		next := p[n:min(n+step, len(p))]
+		e.makeRoom(rle.Growth(len(next)))
 		var taken int
-		e.open.Data, taken = e.runs.Encode(e.open.Data, part, FillLimit(e.settings.Level))
-		e.size, e.crc = e.size+int64(taken), crc.Update(e.crc, part[:taken])
-		if n += taken; taken < len(part) {
+		e.open.Data, taken = e.runs.Encode(e.open.Data, next, FillLimit(e.settings.Level))
+		e.size += int64(taken)
+		e.crc = crc.Update(e.crc, next[:taken])
+		n += taken
+		if taken < len(next) {
 			if err := e.endFullBlock(); err != nil {
 				return n, err
 			}
@@ -228,7 +173,7 @@ func (e *Encoder) join(j *job) error {
 	if err != nil {
 		return err
 	}
-	e.count(shifted)
+	e.addToChecksum(shifted)
 	return e.deliver(shifted)
 }
 
@@ -264,20 +209,22 @@ func (e *Encoder) encodeHere(end int, when occasion) error {
 	if end > 0 {
 		j.Run(nil)
 	}
-	if e.open.Data = append(e.open.Data[:0], e.open.Data[end:]...); len(e.open.Data) == 0 {
+	e.open.Data = append(e.open.Data[:0], e.open.Data[end:]...)
+	if len(e.open.Data) == 0 {
 		e.open.Release(&rle1Buffers)
 	}
 	if j.err != nil {
 		return j.err
 	}
-	if e.count(j); when == atClose {
+	e.addToChecksum(j)
+	if when == atClose {
 		WriteFooter(&j.out.Writer, e.sum)
 	}
 	return e.deliver(j)
 }
 
-// count adds j's blocks to the stream's checksum.
-func (e *Encoder) count(j *job) {
+// addToChecksum adds j's blocks to the stream's checksum.
+func (e *Encoder) addToChecksum(j *job) {
 	for _, b := range j.written {
 		e.sum.Add(b.CRC)
 	}
@@ -294,13 +241,13 @@ func (e *Encoder) resume(w *bitbuf.Buffer) {
 
 // deliver sends j's output, and reports its blocks.
 func (e *Encoder) deliver(j *job) error {
-	if err := e.send(&j.out); err != nil || e.observer == nil {
+	if err := e.send(&j.out); err != nil || e.recorder == nil {
 		return err
 	}
 	for _, b := range j.written {
-		start := e.observed
-		e.observed += b.Bits
-		e.observer.WroteBlock(WrittenBlock{Start: start, End: e.observed, Size: b.Size, CRC: b.CRC})
+		start := e.recorded
+		e.recorded += b.Bits
+		e.recorder.WroteBlock(WrittenBlock{Start: start, End: e.recorded, Size: b.Size, CRC: b.CRC})
 	}
 	return nil
 }
@@ -345,8 +292,8 @@ func (e *Encoder) Close() error {
 	if err := e.encodeHere(len(e.open.Data), atClose); err != nil {
 		return err
 	}
-	if e.observer != nil {
-		e.observer.WroteFooter(e.observed)
+	if e.recorder != nil {
+		e.recorder.WroteFooter(e.recorded)
 	}
 	return nil
 }

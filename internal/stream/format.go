@@ -59,7 +59,7 @@ func HasHeader(b []byte) bool {
 		return false
 	}
 	lastEight := binary.BigEndian.Uint64(b[PrefixSize-8:])
-	return kindOfMagic(lastEight&(1<<block.MagicBits-1)) != KindUnknown
+	return kindOfMagic(lastEight&((1<<block.MagicBits)-1)) != KindUnknown
 }
 
 // fitsHeader reports whether byte i of a header can be b.
@@ -72,7 +72,10 @@ func fitsHeader(i int, b byte) bool {
 
 // WriteHeader starts a stream of level 1 to 9.
 func WriteHeader(w *bitio.Writer, level int) {
-	w.WriteBits('B'<<24|'Z'<<16|'h'<<8|uint64('0'+level), 32)
+	for _, b := range []byte(signature) {
+		w.WriteBits(uint64(b), 8)
+	}
+	w.WriteBits(uint64('0'+level), 8)
 }
 
 // FooterEnd returns the bit offset after the padding of the footer at start.
@@ -82,5 +85,6 @@ func FooterEnd(start int64) int64 { return (start + FooterBits + 7) &^ 7 }
 func WriteFooter(w *bitio.Writer, sum Checksum) {
 	w.WriteBits(block.EndMagic, block.MagicBits)
 	w.WriteBits(uint64(sum), checksumBits)
-	w.WriteBits(0, uint8(-w.Offset()&7))
+	padding := -w.Offset() & 7 // up to a byte border
+	w.WriteBits(0, uint8(padding))
 }

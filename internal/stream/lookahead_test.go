@@ -81,7 +81,7 @@ func TestGuessingResumesAfterAFalseMagic(t *testing.T) {
 }
 
 func TestWastedGuessesAreFew(t *testing.T) {
-	// The pieces in the pool have all been good guesses.
+	// The chunks in the pool have all been good guesses.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	decodedInline(t, bytes.NewReader(bytes.Repeat(bztest.Of(noise(100)).Bytes(), 20)))
 
@@ -95,12 +95,14 @@ func TestWastedGuessesAreFew(t *testing.T) {
 	guesses := map[int64]bool{}
 	for p := make([]byte, 4096); ; {
 		n, err := l.Read(p)
-		if got = append(got, p[:n]...); err != nil {
+		got = append(got, p[:n]...)
+		if err != nil {
 			break
 		}
 		front := l.queue.Front()
-		if guesses[front.magic] = true; len(front.buf.Data) > maxPiece+stageSize {
-			t.Fatalf("a piece holds %d bytes", len(front.buf.Data))
+		guesses[front.magic] = true
+		if len(front.buf.Data) > maxChunk+maxPending {
+			t.Fatalf("a chunk holds %d bytes", len(front.buf.Data))
 		}
 	}
 	testenv.SameBytes(t, got, input)

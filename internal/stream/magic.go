@@ -3,6 +3,7 @@ package stream
 import (
 	"encoding/binary"
 	"io"
+	"math/bits"
 
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/internal/block"
@@ -25,7 +26,7 @@ func init() {
 	for _, magic := range []uint64{block.Magic, block.EndMagic} {
 		for shift := 0; shift <= block.MagicBits-16; shift++ {
 			pair := uint16(magic >> shift)
-			magicPairs[pair<<8|pair>>8] = true
+			magicPairs[bits.ReverseBytes16(pair)] = true
 		}
 	}
 }
@@ -36,7 +37,8 @@ func init() {
 func FindMagic(data []byte, from int64) (int64, Kind) {
 	last := int64(len(data))*8 - block.MagicBits
 	for at := int((from + 7) / 8); ; at += scanStride {
-		if at = nextMagicPair(data, at); at < 0 {
+		at = nextMagicPair(data, at)
+		if at < 0 {
 			return -1, KindUnknown
 		}
 		// These are the starts for which this is the first pair looked up.
@@ -65,8 +67,8 @@ func findBlockMagic(data []byte, from int64) int64 {
 // checksum that follows its magic. The kind is KindUnknown if there is neither.
 // The error is r's.
 func PeekPart(r io.ReaderAt, start int64) (Kind, uint32, error) {
-	const bits = block.MagicBits + checksumBits
-	data := make([]byte, (start%8+bits+7)/8)
+	const length = block.MagicBits + checksumBits
+	data := make([]byte, (start%8+length+7)/8)
 	if _, err := ReadFullAt(r, data, start/8); err == io.EOF {
 		return KindUnknown, 0, nil
 	} else if err != nil {
@@ -91,6 +93,8 @@ func kindOfMagic(magic uint64) Kind {
 
 func isMagicPair(data []byte) bool { return magicPairs[binary.LittleEndian.Uint16(data)] }
 
+// nextMagicPair returns the first of at, at+scanStride and so on where data has a pair
+// of a magic, or -1. The first loop is the second, unrolled.
 func nextMagicPair(data []byte, at int) int {
 	for ; at >= 0 && at < len(data)-4*scanStride; at += 4 * scanStride {
 		four := data[at : at+4*scanStride : at+4*scanStride]

@@ -81,8 +81,10 @@ func (w *window) grow() bool {
 
 // Read yields the file from w.position on.
 func (w *window) Read(p []byte) (int, error) {
-	if w.position == w.end() && !w.grow() {
-		return 0, w.err
+	if w.position == w.end() {
+		if grown := w.grow(); !grown {
+			return 0, w.err
+		}
 	}
 	n := copy(p, w.buf.Data[w.position-w.offset:])
 	w.position += int64(n)

@@ -72,7 +72,10 @@ func (a Archiver) run(t *testing.T, dir, suffix string, input []byte) []byte {
 	at := slices.Index(cmd.Args, "ARCHIVE")
 	if at < 0 {
 		cmd.Stdin = bytes.NewReader(input)
-	} else if cmd.Args[at] = file; input != nil {
+	} else {
+		cmd.Args[at] = file
+	}
+	if at >= 0 && input != nil {
 		if err := os.WriteFile(file, input, 0o666); err != nil {
 			t.Fatal(err)
 		}
@@ -82,7 +85,8 @@ func (a Archiver) run(t *testing.T, dir, suffix string, input []byte) []byte {
 		t.Fatalf("%q: %v\n%s", a, err, &stderr)
 	}
 	if at >= 0 {
-		if output, err = os.ReadFile(file); err != nil {
+		output, err = os.ReadFile(file)
+		if err != nil {
 			t.Fatal(err)
 		}
 	}

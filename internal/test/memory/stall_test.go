@@ -51,7 +51,8 @@ func (p peer) after(data []byte) io.Reader { return io.MultiReader(bytes.NewRead
 // taking returns a destination that stalls in the write that passes n bytes.
 func (p peer) taking(n int) io.Writer {
 	return testenv.WriteFunc(func(b []byte) (int, error) {
-		if n -= len(b); n >= 0 {
+		n -= len(b)
+		if n >= 0 {
 			return len(b), nil
 		}
 		return p.Write(b)
@@ -96,7 +97,8 @@ func writerStalls(t *testing.T, message, text []byte) []stall {
 	byCaller := func(data []byte, flush bool) func(peer) {
 		return func(p peer) {
 			z := libtest.OpenWriter(t, bzip2.WriterConfig{}, io.Discard)
-			if _, _ = z.Write(data); flush {
+			_, _ = z.Write(data)
+			if flush {
 				_ = z.Flush()
 			}
 			_, _ = p.Read(make([]byte, 1))
@@ -237,7 +239,8 @@ func TestStalledStreamsPinLittle(t *testing.T) {
 				count := testenv.BySize(2, 3, 1000)
 				got := pinnedBy(t, s, count, fillPools)
 				// What the runtime allocates once is not spread thin over a few streams.
-				if t.Logf("each of %d pins %d bytes", count, got); got > s.most+32*kB/count {
+				t.Logf("each of %d pins %d bytes", count, got)
+				if got > s.most+32*kB/count {
 					t.Errorf("want at most %d", s.most)
 				}
 			})

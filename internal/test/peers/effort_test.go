@@ -42,7 +42,8 @@ func TestEffortsOnCorpus(t *testing.T) {
 	}
 	for effort, least := range [...]float64{0.4, 0.75, 0.95} {
 		saved := 100 * (1 - float64(totals[effort])/float64(theirs))
-		if t.Logf("%s: %d bytes against %d: %.3f%% smaller", libtest.EffortNames[effort], totals[effort], theirs, saved); saved < least {
+		t.Logf("%s: %d bytes against %d: %.3f%% smaller", libtest.EffortNames[effort], totals[effort], theirs, saved)
+		if saved < least {
 			t.Errorf("want at least %v%%", least)
 		}
 	}

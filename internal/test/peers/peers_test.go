@@ -136,7 +136,8 @@ func TestSmallerThanBzip2(t *testing.T) {
 		}
 	})
 	saved := 100 * (1 - float64(ours)/float64(theirs))
-	if t.Logf("%d bytes against %d: %.3f%% smaller", ours, theirs, saved); saved < 0.4 {
+	t.Logf("%d bytes against %d: %.3f%% smaller", ours, theirs, saved)
+	if saved < 0.4 {
 		t.Error("want at least 0.4%")
 	}
 }

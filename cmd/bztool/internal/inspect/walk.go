@@ -13,11 +13,11 @@ import (
 // part like any other: the error is that of file or of visit.
 func Walk(file *io.SectionReader, visit func(*Part) error) (Summary, error) {
 	l := &listing{end: file.Size() * 8, visit: visit, summary: Summary{FileSize: file.Size()}}
-	walker := stream.NewWalker(file, 0)
-	defer walker.Release()
-	walker.Observe = l.observe
+	scanner := stream.NewScanner(file, 0)
+	defer scanner.Release()
+	scanner.Observe = l.observe
 	for {
-		found, err := walker.Next()
+		found, err := scanner.Next()
 		switch {
 		case err == io.EOF && l.at < l.end:
 			err = l.add(&Part{Kind: Zeros, Start: l.at, End: l.end})
@@ -33,7 +33,7 @@ func Walk(file *io.SectionReader, visit func(*Part) error) (Summary, error) {
 	}
 }
 
-// A listing turns a stream.Walker's findings into parts.
+// A listing turns a stream.Scanner's findings into parts.
 type listing struct {
 	at, end int64 // in bits: where the next part starts, and the file's size
 	visit   func(*Part) error

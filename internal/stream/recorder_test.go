@@ -43,7 +43,7 @@ func decodedLayout(t *testing.T, file []byte) (l layout) {
 	}
 }
 
-func TestObserverSeesWhatADecoderFinds(t *testing.T) {
+func TestRecorderSeesWhatADecoderFinds(t *testing.T) {
 	varied := slices.Concat(testenv.Text(1, 50_000), testenv.Random(2, 30_000), testenv.Text(3, 150_000))
 	for name, messages := range map[string][][]byte{
 		"empty":   nil,
@@ -67,7 +67,7 @@ func TestObserverSeesWhatADecoderFinds(t *testing.T) {
 				t.Fatal(err)
 			}
 			if diff := cmp.Diff(decodedLayout(t, dst.Bytes()), dst.layout); diff != "" {
-				t.Errorf("%s with %+v (-decoded +observed):\n%s", name, settings, diff)
+				t.Errorf("%s with %+v (-decoded +recorded):\n%s", name, settings, diff)
 			}
 		}
 	}

@@ -55,7 +55,9 @@ type Handler struct {
 	// StrongETag turns the ETag "v1" of a compressed response into "v1-bzip2" or
 	// "v1-gzip" rather than W/"v1", so that clients can use it in If-Match. Next gets
 	// If-Match and If-None-Match without these suffixes, so its own tags must not
-	// end in them.
+	// end in them. In the If-None-Match of a GET or HEAD, only the tag of the negotiated
+	// coding matches. For a tag with no suffix, Next gets a HEAD first, which shows
+	// whether the resource is compressed.
 	StrongETag bool
 }
 

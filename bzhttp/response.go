@@ -25,7 +25,7 @@ type response struct {
 	minSize int
 	state   state
 
-	probing  bool // the request is that of Handler.passesThrough
+	probing  bool // the request is that of Handler.probe
 	retagged bool // the ETag is no longer that of the unencoded bytes
 
 	status int

@@ -23,7 +23,8 @@ type Transport struct {
 	Base http.RoundTripper
 
 	// Reader holds the settings for decoding. Its MaxOutput limits bzip2 and gzip
-	// bodies alike, with [bzip2.ErrTooLarge]. It does not limit other bodies.
+	// bodies alike, with [bzip2.ErrTooLarge]. It does not limit other bodies. Its
+	// Concurrency waits for several blocks, and so stalls an event stream.
 	Reader bzip2.ReaderConfig
 
 	// CompressRequests sends request bodies as bzip2, a block at a time and without

@@ -7,8 +7,10 @@ package bzhttp
 import (
 	"context"
 	"net/http"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // Some handlers bypass Header.Set to get the second spelling.
@@ -74,9 +76,44 @@ func (h *Handler) stripSuffixes(lines []string) []string {
 	return nil
 }
 
+// entityTag matches one tag of a list, whose quotes may hold commas.
+var entityTag = regexp.MustCompile(`(W/)?"[^"]*"`)
+
+// translateIfNoneMatch returns r's If-None-Match as Next must see it, or nil if that
+// is as it is.
+//
+// A 304 tells the client to use the copy that a 200 would send, so only the tag of
+// the negotiated coding may match (RFC 9110, section 13.1.2). Any other reaches Next
+// with a suffix, which Next's own tags lack.
+func (h *Handler) translateIfNoneMatch(r *http.Request, coding string) []string {
+	lines := r.Header["If-None-Match"]
+	switch {
+	case !isGetOrHead(r):
+		return h.stripSuffixes(lines) // the condition is about the resource, in any coding
+	case !h.StrongETag || coding == "" || lines == nil:
+		return nil
+	}
+	suffix := "-" + coding
+	compressed := sync.OnceValue(func() bool { return h.isCompressed(r, coding) })
+	return []string{entityTag.ReplaceAllStringFunc(strings.Join(lines, ", "), func(tag string) string {
+		if opaque, negotiated := strings.CutSuffix(tag, suffix+`"`); negotiated {
+			return opaque + `"`
+		}
+		unencoded := !strings.HasPrefix(tag, "W/") && h.stripSuffixes([]string{tag}) == nil
+		if unencoded && compressed() {
+			return compressedTag(tag, suffix)
+		}
+		return tag
+	})}
+}
+
+func isGetOrHead(r *http.Request) bool {
+	return r.Method == http.MethodGet || r.Method == http.MethodHead
+}
+
 // translateConditions returns r, or a copy whose conditions Next can evaluate.
 func (h *Handler) translateConditions(r *http.Request, coding string) *http.Request {
-	ifMatch, ifNoneMatch := h.stripSuffixes(r.Header["If-Match"]), h.stripSuffixes(r.Header["If-None-Match"])
+	ifMatch, ifNoneMatch := h.stripSuffixes(r.Header["If-Match"]), h.translateIfNoneMatch(r, coding)
 	dropRange := h.mayResumeCompressed(r, coding)
 	if ifMatch == nil && ifNoneMatch == nil && !dropRange {
 		return r
@@ -98,7 +135,7 @@ func (h *Handler) translateConditions(r *http.Request, coding string) *http.Requ
 // mayResumeCompressed reports whether r asks for a range to add to a copy that may
 // be compressed. Next would serve it from the unencoded bytes.
 func (h *Handler) mayResumeCompressed(r *http.Request, coding string) bool {
-	if r.Header.Get("Range") == "" || r.Method != http.MethodGet && r.Method != http.MethodHead {
+	if r.Header.Get("Range") == "" || !isGetOrHead(r) {
 		return false
 	}
 	switch ifRange := r.Header.Get("If-Range"); {
@@ -136,9 +173,20 @@ func (w *response) commitNotModified(compressed bool) {
 	w.sendHeader()
 }
 
-// passesThrough asks Next, with an unconditional HEAD, whether the whole resource
-// is sent uncompressed. It returns false if the answer leaves that open.
+// passesThrough reports whether the whole resource is sure to be sent uncompressed.
 func (h *Handler) passesThrough(r *http.Request, coding string) bool {
+	w := h.probe(r, coding)
+	return w.status == http.StatusOK && !w.retagged
+}
+
+// isCompressed reports whether the whole resource is sure to be sent compressed.
+func (h *Handler) isCompressed(r *http.Request, coding string) bool {
+	w := h.probe(r, coding)
+	return w.status == http.StatusOK && w.header.Get("Content-Encoding") == coding
+}
+
+// probe returns the response to an unconditional HEAD for r's resource.
+func (h *Handler) probe(r *http.Request, coding string) *response {
 	ctx, cancel := context.WithCancel(r.Context())
 	defer cancel()
 	head := r.Clone(ctx)
@@ -149,7 +197,7 @@ func (h *Handler) passesThrough(r *http.Request, coding string) bool {
 	w := h.newResponse(&headerSink{header: http.Header{}, done: cancel}, head, coding)
 	w.probing = true
 	h.serve(w, head)
-	return w.status == http.StatusOK && !w.retagged
+	return w
 }
 
 // A headerSink is a ResponseWriter that has no use for more than the header.

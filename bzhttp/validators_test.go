@@ -139,6 +139,44 @@ func TestStrongETag(t *testing.T) {
 	})
 }
 
+func TestOnlyTheNegotiatedTagMatches(t *testing.T) {
+	s := protocol(1).serve(t, &bzhttp.Handler{Next: http.HandlerFunc(serveFiles), Gzip: true, StrongETag: true})
+	for _, accepted := range []string{"identity", "bzip2", "gzip"} {
+		for _, method := range []string{"GET", "HEAD"} {
+			tag := s.accepting(t, accepted, method, "/large.txt").Header.Get("ETag")
+			for _, cached := range []string{`"v1"`, `"v1-bzip2"`, `"v1-gzip"`, `W/"v1-bzip2"`, `"v1", "v0-gzip"`, `"a,b", "v1-bzip2","v1-gzip"`} {
+				response := s.accepting(t, accepted, method, "/large.txt", "If-None-Match", cached, "If-Modified-Since", date)
+				what := fmt.Sprintf("%s of %s with %s", method, accepted, cached)
+				equal(t, what+": a 304", response.StatusCode == http.StatusNotModified, strings.Contains(cached, tag))
+				equal(t, what+": the tag", response.Header.Get("ETag"), tag)
+			}
+		}
+	}
+}
+
+// Where HEAD does not show the coding, the client's own tag is the best evidence.
+func TestUnencodedTagMatchesIfHEADIsRefused(t *testing.T) {
+	s := protocol(1).serve(t, &bzhttp.Handler{StrongETag: true, Next: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodHead {
+			w.WriteHeader(http.StatusMethodNotAllowed)
+			return
+		}
+		serveFiles(w, r)
+	})})
+	equal(t, "response", claimsOf(s.offer(t, "GET", "/small.txt", "If-None-Match", `"v1"`)), claims{Status: 304, ETag: `"v1"`})
+}
+
+// All codings share a weak tag. A cache then tells them apart by Vary, which a 304
+// must therefore repeat (RFC 9111, section 4.3.4).
+func TestNotModifiedVariesByCoding(t *testing.T) {
+	s := protocol(1).serve(t, &bzhttp.Handler{Next: http.HandlerFunc(serveFiles), Gzip: true})
+	for _, accepted := range []string{"identity", "bzip2", "gzip"} {
+		response := s.accepting(t, accepted, "GET", "/large.txt", "If-None-Match", `W/"v1"`)
+		equal(t, accepted, []string{response.Status, response.Header.Get("Vary"), response.Header.Get("Content-Encoding")},
+			[]string{"304 Not Modified", "Accept-Encoding", ""})
+	}
+}
+
 func TestTagsAsNextSeesThem(t *testing.T) {
 	const sent = `"a-bzip2", W/"b,-gzip", "c-gzip-bzip2", "d-bzip2x"`
 	echo := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

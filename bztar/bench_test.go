@@ -54,7 +54,8 @@ func BenchmarkArchive(b *testing.B) {
 	var all, small []string
 	for h := range x.Members() {
 		if h.Typeflag == tar.TypeReg {
-			if all = append(all, path.Clean(h.Name)); h.Size > 0 && h.Size < 16<<10 {
+			all = append(all, path.Clean(h.Name))
+			if h.Size > 0 && h.Size < 16<<10 {
 				small = append(small, path.Clean(h.Name))
 			}
 		}

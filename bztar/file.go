@@ -1,67 +1,82 @@
 package bztar
 
 import (
+	"archive/tar"
 	"io"
 	"io/fs"
 	"path"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
+	"unicode/utf8"
+
+	"github.com/bzip2/bzip2/internal/tarfile"
+	"github.com/bzip2/bzip2/internal/tarindex"
 )
 
-// A fileInfo describes a node under the name by which it was reached.
+// A fileInfo describes a place under the name by which it was reached.
 type fileInfo struct {
-	name   string
-	kind   kind
-	member *member // nil for a directory that is only implied
-	number int32
-	table  *table
+	name    string
+	kind    tarfile.Kind
+	header  *tar.Header // without pax records; nil for a directory that is only implied
+	member  int32
+	archive *tarindex.Archive
 }
 
-func (fsys *FS) infoOf(name string, n node) *fileInfo {
-	info := &fileInfo{name: path.Base(name), kind: fsys.kindOf(n), table: &fsys.table}
-	if e := n.own(); e != nil {
-		fields := fsys.table.fields(e.content)
-		info.member, info.number = new(member), e.content
-		info.member.readScalars(&fields)
+func (fsys *FS) infoOf(name string, place tarindex.Place) *fileInfo {
+	info := &fileInfo{name: path.Base(name), kind: fsys.tree.Kind(place), archive: fsys.archive}
+	if member, ok := fsys.tree.Member(place); ok {
+		info.header, info.member = fsys.archive.Summary(member), member
 	}
 	return info
 }
 
 func (i *fileInfo) Name() string   { return i.name }
-func (i *fileInfo) IsDir() bool    { return i.kind == kindDirectory }
+func (i *fileInfo) IsDir() bool    { return i.kind == tarfile.Directory }
 func (i *fileInfo) String() string { return fs.FormatFileInfo(i) }
 
 func (i *fileInfo) Size() int64 {
 	switch i.kind {
-	case kindFile:
-		return i.member.Size
-	case kindSymlink:
-		return int64(len(i.member.Linkname))
+	case tarfile.File:
+		return i.header.Size
+	case tarfile.Symlink:
+		return int64(len(i.header.Linkname))
 	}
 	return 0
 }
 
 func (i *fileInfo) Mode() fs.FileMode {
-	if i.member == nil {
+	if i.header == nil {
 		return fs.ModeDir | 0o755
 	}
 	// The header's mode may have type bits that contradict its type flag.
-	return i.member.FileInfo().Mode()&^fs.ModeType | i.kind.mode()
+	return (i.header.FileInfo().Mode() &^ fs.ModeType) | typeBits(i.kind)
 }
 
 func (i *fileInfo) ModTime() time.Time {
-	if i.member == nil {
+	if i.header == nil {
 		return time.Time{}
 	}
-	return i.member.ModTime
+	return i.header.ModTime
 }
 
 func (i *fileInfo) Sys() any {
-	if i.member == nil {
+	if i.header == nil {
 		return nil
 	}
-	return &i.table.member(i.number, true).Header
+	return i.archive.Header(i.member)
+}
+
+// typeBits is for the kinds that the FS shows.
+func typeBits(kind tarfile.Kind) fs.FileMode {
+	switch kind {
+	case tarfile.Directory:
+		return fs.ModeDir
+	case tarfile.Symlink:
+		return fs.ModeSymlink
+	}
+	return 0
 }
 
 // A handle is what open files and directories share.
@@ -94,7 +109,7 @@ func (h *handle) Stat() (fs.FileInfo, error) {
 }
 
 func (h *handle) Close() error {
-	if h.closed.Swap(true) {
+	if wasClosed := h.closed.Swap(true); wasClosed {
 		return h.failure("close", fs.ErrClosed)
 	}
 	return nil
@@ -136,53 +151,60 @@ func (f *file) Seek(offset int64, whence int) (int64, error) {
 // A directory is an open directory.
 type directory struct {
 	handle
-	fsys  *FS
-	trail []node  // from the root to the directory
-	rest  []entry // below it, and not yet listed
+	fsys   *FS
+	place  tarindex.Place
+	listed bool
+	rest   []fs.DirEntry // listed, and not yet returned
 }
 
 func (d *directory) Read([]byte) (int, error) { return 0, d.failure("read", errIsDirectory) }
 
-func (d *directory) ReadDir(count int) (list []fs.DirEntry, err error) {
+func (d *directory) ReadDir(count int) ([]fs.DirEntry, error) {
 	if err := d.checkOpen("readdir"); err != nil {
 		return nil, err
 	}
-	for len(d.rest) > 0 && (count <= 0 || len(list) < count) {
-		name, child := d.trail[len(d.trail)-1].firstChild(d.rest)
-		d.rest = d.rest[len(child.entries):]
-		if d.fsys.kindOf(child) == kindSymlink {
-			if _, err := d.fsys.walk(slices.Clone(d.trail), name, true); err != nil {
-				continue
-			}
-		}
-		list = append(list, &dirEntry{d.fsys, name, child})
+	if !d.listed {
+		d.rest, d.listed = d.fsys.entriesOf(d.place), true
 	}
-	if len(list) == 0 && count > 0 {
+	switch {
+	case count > 0 && len(d.rest) == 0:
 		return nil, io.EOF
+	case count <= 0 || count > len(d.rest):
+		count = len(d.rest)
 	}
+	list := slices.Clip(d.rest[:count])
+	d.rest = d.rest[count:]
 	return list, nil
+}
+
+// entriesOf lists what can be opened in a directory, sorted by name.
+func (fsys *FS) entriesOf(dir tarindex.Place) (list []fs.DirEntry) {
+	for name, place := range fsys.tree.Children(dir) {
+		if utf8.ValidString(name) && fsys.canOpen(place) {
+			list = append(list, &dirEntry{fsys, name, place})
+		}
+	}
+	slices.SortFunc(list, func(a, b fs.DirEntry) int { return strings.Compare(a.Name(), b.Name()) })
+	return list
+}
+
+func (fsys *FS) canOpen(place tarindex.Place) bool {
+	var err error
+	if fsys.tree.Kind(place) == tarfile.Symlink {
+		place, err = fsys.tree.Target(place)
+	}
+	return err == nil && fsys.tree.Kind(place) != tarfile.Special
 }
 
 // A dirEntry decodes its member's record only when asked, as a directory may be huge.
 type dirEntry struct {
-	fsys *FS
-	name string
-	node node
+	fsys  *FS
+	name  string
+	place tarindex.Place
 }
 
 func (e *dirEntry) Name() string               { return e.name }
 func (e *dirEntry) IsDir() bool                { return e.Type().IsDir() }
-func (e *dirEntry) Info() (fs.FileInfo, error) { return e.fsys.infoOf(e.name, e.node), nil }
+func (e *dirEntry) Info() (fs.FileInfo, error) { return e.fsys.infoOf(e.name, e.place), nil }
 func (e *dirEntry) String() string             { return fs.FormatDirEntry(e) }
-func (e *dirEntry) Type() fs.FileMode          { return e.fsys.kindOf(e.node).mode() }
-
-// mode returns the type bits of a kind that the FS shows.
-func (k kind) mode() fs.FileMode {
-	switch k {
-	case kindDirectory:
-		return fs.ModeDir
-	case kindSymlink:
-		return fs.ModeSymlink
-	}
-	return 0
-}
+func (e *dirEntry) Type() fs.FileMode          { return typeBits(e.fsys.tree.Kind(e.place)) }

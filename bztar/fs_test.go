@@ -20,6 +20,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/bztar"
 	"github.com/bzip2/bzip2/internal/test/testenv"
@@ -37,7 +38,16 @@ func TestTree(t *testing.T) {
 		"directory again":        {"a/ a/b=1 a/", "a/ a/b=1"},
 		"file over directory":    {"a/ a/b=1 a/c/d=2 a=3", "a=3"},
 		"directory over file":    {"a/old=0 a=1 a/b=2 a/b/c=3", "a/ a/b/ a/b/c=3"},
-		"directory over symlink": {"d/ a->d a/x=1", "a/ a/x=1 d/"},
+		"directory over symlink": {"d/ a->d a/ a/x=1", "a/ a/x=1 d/"},
+		"below a symlink":        {"d/x=0 a->d a/x=1 a/e/y=2", "a->d d/ d/e/ d/e/y=2 d/x=1"},
+		"below a moved symlink":  {"d/ e/ a->d b->a b/x=1 a->e b/x=2", "a->e b->a d/ d/x=1 e/ e/x=2"},
+		"below a mended symlink": {"a->d a/x=1 d/ a/y=2", "a->d d/ d/y=2"},
+		"link into a split row":  {"d/e/f/x=0 a->d/e a/f/y=1 d/z=2 a/f/w=3", "a->d/e d/ d/e/ d/e/f/ d/e/f/w=3 d/e/f/x=0 d/e/f/y=1 d/z=2"},
+		"link to a replaced one": {"d/e/ a->d/e a/x=1 d=2 a/y=3 d/e/ a/z=4", "a->d/e d/ d/e/ d/e/z=4"},
+		"below barred symlinks":  {"d/x=0 a->/d d/up->../d f=1 g->f a/x=2 d/up/x=3 g/x=4", "a->/d d/ d/up->../d d/x=0 f=1 g->f"},
+		"hard link via symlink":  {"d/x=1 a->d h=>a/x a/i=>h", "a->d d/ d/i=1 d/x=1 h=1"},
+		"links to Latin-1":       {"d/caf\xe9=1 h=>d/caf\xe9 s->d/caf\xe9", "d/ h=1 s->d/caf\xe9"},
+		"failed hard link":       {"a=1 a=>none", "a=1"},
 		"pipe over file":         {"a=1 a| b=2", "b=2"},
 		"dot dot":                {"../a=1 b/../c=2 /../d=3 e/..=4 ..f=5", "..f=5"},
 		"not UTF-8":              {"caf\xe9=1 \xff/a=2 café=3", "café=3"},
@@ -148,6 +158,15 @@ func TestErrorsNameThePath(t *testing.T) {
 	}
 }
 
+func TestInvalidNamesAreRefused(t *testing.T) {
+	fsys := open(t, "a/b/c=1", "l->a", "a/\xe9=2")
+	for _, name := range []string{"", "/", "/a", "./a", "a/", "a/.", "a//b", "a/./b", "a/b/", "a/b/..", "l/", "l/.", "l//b", "..", "a/\xe9"} {
+		if _, err := fsys.Lstat(name); !errors.Is(err, fs.ErrInvalid) {
+			t.Errorf("%q: got %v", name, err)
+		}
+	}
+}
+
 // bulky returns an archive of ten blocks, with a small member in the middle.
 func bulky(t testing.TB, seed uint64) []byte {
 	noise := func(seed uint64) string { return fmt.Sprintf("%x", testenv.Random(seed, 240_000)) }
@@ -169,6 +188,33 @@ func TestOnlyAMembersBlocksAreRead(t *testing.T) {
 	got, err := fs.ReadFile(fsys, "dir/small")
 	if n := source.bytes.Load(); string(got) != "wanted" || err != nil || n > int64(len(source.data))/9 {
 		t.Errorf("got %q and %v, after reading %d of %d bytes", got, err, n, len(source.data))
+	}
+}
+
+func TestConfigSetsTheCacheAndTheLimit(t *testing.T) {
+	file := bulky(t, 1)
+	x := indexOf(t, file)
+	readsAgain := func(c bztar.Config) int64 {
+		source := &countingFile{data: file}
+		fsys := c.Open(x, source)
+		var before int64
+		for range 3 { // a cache takes the first pass for one in sequence, and keeps little of it
+			before = source.bytes.Load()
+			for _, name := range []string{"last", "first"} {
+				got, err := fs.ReadFile(fsys, name)
+				if len(got) != 480_000 || err != nil {
+					t.Fatalf("got %d bytes and %v", len(got), err)
+				}
+			}
+		}
+		return source.bytes.Load() - before
+	}
+	if large, small := readsAgain(bztar.Config{}), readsAgain(bztar.Config{CacheSize: 1, Reader: bzip2.ReaderConfig{Concurrency: 2}}); large > 0 || small == 0 {
+		t.Errorf("read %d bytes again with a large cache, and %d with a small one", large, small)
+	}
+	limited := bztar.Config{Reader: bzip2.ReaderConfig{MaxOutput: 1000}}.Open(x, bytes.NewReader(file))
+	if _, err := fs.ReadFile(limited, "dir/small"); !errors.Is(err, bzip2.ErrTooLarge) {
+		t.Errorf("got %v", err)
 	}
 }
 
@@ -207,7 +253,8 @@ func TestFileServer(t *testing.T) {
 			defer group.Done()
 			request, response := httptest.NewRequest(http.MethodGet, c.url, nil), httptest.NewRecorder()
 			request.Header.Set("Range", c.ranges)
-			if server.ServeHTTP(response, request); response.Code != c.status || !strings.Contains(response.Body.String(), c.want) {
+			server.ServeHTTP(response, request)
+			if response.Code != c.status || !strings.Contains(response.Body.String(), c.want) {
 				t.Errorf("%s: got %d and %q", c.url, response.Code, response.Body)
 			}
 		}()

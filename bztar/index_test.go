@@ -135,6 +135,27 @@ func TestIndexClaimsAreChecked(t *testing.T) {
 	}
 }
 
+func TestLongRecordIsRefusedBeforeItIsExpanded(t *testing.T) {
+	const nameSize, piece = 250 << 20, 1 << 20
+	p := partsOf(t, readFile(t, "testdata/golden-v1.bzt"))
+	name := bytes.Repeat(compress(t, bytes.Repeat([]byte{1}, piece)), nameSize/piece)
+	for _, c := range []struct {
+		count  uint64
+		before []byte // valid records
+		most   int
+	}{{1, nil, testenv.MB}, {100, nil, 50 * testenv.MB}, {100, p.Records, 80 * testenv.MB}} {
+		start := binary.AppendUvarint(slices.Clone(c.before), nameSize)
+		index := parts{c.count, uint64(len(start) + nameSize), p.Blocks, start}.sealed(t)
+		index = append(index[:len(index)-crc32.Size], name...)
+		index = binary.BigEndian.AppendUint32(index, crc32.ChecksumIEEE(index))
+		testenv.WantAllocation(t, c.most, func() {
+			if err := new(bztar.Index).UnmarshalBinary(index); err == nil || !strings.Contains(err.Error(), "more than 16 MiB") {
+				t.Errorf("got %v", err)
+			}
+		})
+	}
+}
+
 func TestSeveralStreams(t *testing.T) {
 	archive := tarOf(t, "a="+strings.Repeat("a", 700), strings.Repeat("b", 200)+"=b", "c=c")
 	file := compress(t, nil)
@@ -230,7 +251,8 @@ func explore(t *testing.T, fsys *bztar.FS) {
 	check(t, fs.WalkDir(fsys, ".", func(name string, entry fs.DirEntry, err error) error {
 		check(t, err)
 		info, err := fsys.Lstat(name)
-		if check(t, err); info.Mode().Type() != entry.Type() {
+		check(t, err)
+		if info.Mode().Type() != entry.Type() {
 			t.Errorf("%s is listed as %v, and is %v", name, entry.Type(), info.Mode())
 		}
 		if _, err := fsys.Stat(name); err != nil {
@@ -253,59 +275,17 @@ func FuzzBuildIndex(f *testing.F) {
 	f.Add(bytes.TrimRight(golden, "\x00"))
 	f.Add(tarOf(f, "a/b=1", "l->a", "h=>a/b", "a=2", strings.Repeat("n", 120)+"=3"))
 	f.Add(oldSparseArchive(f, 5))
-	f.Add(timedArchive(f))
 	f.Fuzz(checkAnyArchive)
 }
 
-// timedArchive has a member with a prefix, and with times in an extended header.
-func timedArchive(t testing.TB) []byte {
-	var archive bytes.Buffer
-	w, now := tar.NewWriter(&archive), time.Unix(1_700_000_000, 123_450_000)
-	check(t, w.WriteHeader(&tar.Header{Name: "a", Uname: "user", ModTime: now, AccessTime: now.Round(time.Second), ChangeTime: now, Format: tar.FormatPAX}))
-	check(t, w.WriteHeader(&tar.Header{Name: strings.Repeat("d/", 60) + "b", Format: tar.FormatUSTAR}))
-	return archive.Bytes()
-}
-
-// Plain headers have a parser of their own, which must neither differ from archive/tar
-// nor accept more.
-func TestChangedHeadersAreReadAsByArchiveTar(t *testing.T) {
-	samples := [][]byte{timedArchive(t), tarOf(t, "a=", "l->a")[:1024]}
-	for seed := range uint64(testenv.BySize(300, 3000, 100_000)) {
-		r := testenv.Rand(seed)
-		archive := slices.Clone(samples[seed%2])
-		for changes := 1 + r.IntN(2); changes > 0; {
-			// Most bytes are padding, which is seldom worth a change.
-			if at := r.IntN(len(archive)); archive[at] != 0 || r.IntN(8) == 0 {
-				archive[at], changes = "\x00 0178.-=\nxL/a\x80"[r.IntN(15)], changes-1
-			}
-		}
-		checkAnyArchive(t, archive)
-	}
-}
-
 func checkAnyArchive(t *testing.T, archive []byte) {
-	archive = slices.Concat(archive, make([]byte, -len(archive)&511+4096))
-	for unit := range slices.Chunk(archive, 512) {
-		if bytes.HasPrefix(unit[257:], []byte("ustar")) {
-			setChecksum(unit)
-		}
-	}
-	file := compress(t, archive)
+	file := compress(t, testenv.WithTarChecksums(slices.Concat(archive, make([]byte, -len(archive)&511+4096))))
 	if x, err := bztar.BuildIndex(bytes.NewReader(file), bzip2.ReaderConfig{}); err == nil {
-		checkAgainstTarReader(t, x, file)
+		check(t, x.UnmarshalBinary(saved(t, x)))
 		explore(t, x.Open(bytes.NewReader(file)))
-	} else if !strings.HasPrefix(err.Error(), "bztar: the") || strings.Contains(err.Error(), "index") {
+	} else if !strings.HasPrefix(err.Error(), "bztar: ") || strings.Contains(err.Error(), "index") {
 		t.Fatal(err)
 	}
-}
-
-func setChecksum(header []byte) {
-	copy(header[148:], "        ")
-	var sum int
-	for _, b := range header[:512] {
-		sum += int(b)
-	}
-	copy(header[148:], fmt.Sprintf("%06o\x00", sum))
 }
 
 // oldSparseArchive stores "12345" for a file of a terabyte, whose map claims so many
@@ -315,7 +295,7 @@ func oldSparseArchive(t testing.TB, claimed int) []byte {
 	archive[156] = tar.TypeGNUSparse
 	copy(archive[386:], fmt.Sprintf("\x80\x00\x00\x00\x00\x00\x01\x00\x00\x00\x00\x00%011o", claimed))
 	copy(archive[483:], "\x80\x00\x00\x00\x00\x00\x01\x00\x00\x00\x00\x09")
-	setChecksum(archive)
+	testenv.SetTarChecksum(archive)
 	return archive
 }
 
@@ -349,4 +329,36 @@ func FuzzUnmarshalIndex(f *testing.F) {
 		}
 		explore(t, x.Open(bytes.NewReader(file)))
 	})
+}
+
+// The release that first had this format wrote the index. It lists a Solaris header as a
+// member, which must not become a file now that unknown types do.
+func TestSavedIndexWithASolarisHeader(t *testing.T) {
+	var x bztar.Index
+	check(t, x.UnmarshalBinary(readFile(t, "testdata/solaris-v1.bzt")))
+	fsys := x.Open(bytes.NewReader(readFile(t, "testdata/odd/solaris-header.tbz")))
+	if diff := cmp.Diff([]string{"cut=data"}, listing(t, fsys)); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+}
+
+func TestOpeningASparseFileDoesNotDecodeItsMap(t *testing.T) {
+	file := readFile(t, "testdata/odd/sparse-gnu.tbz")
+	fsys := indexOf(t, file).Open(bytes.NewReader(file))
+	testenv.WantAllocation(t, 10*testenv.KB, func() { // the map has 45,000 fragments
+		f, err := fsys.Open("image")
+		check(t, err)
+		info, err := f.Stat()
+		check(t, err)
+		if h := info.Sys().(*tar.Header); h.Size != info.Size() {
+			t.Errorf("got the sizes %d and %d", h.Size, info.Size())
+		}
+	})
+
+	holes := compress(t, oldSparseArchive(t, 5))
+	f, err := indexOf(t, holes).Open(bytes.NewReader(file)).Open("sparse")
+	check(t, err)
+	if _, err := f.Read(make([]byte, 1)); !errors.Is(err, bzfile.ErrIndexMismatch) {
+		t.Errorf("a hole in another archive gave %v", err)
+	}
 }

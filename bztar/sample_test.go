@@ -38,6 +38,12 @@ func compress(t testing.TB, data []byte) []byte {
 // "name->symlink target", "name=>hard link target" and "name|" (a pipe).
 func tarOf(t testing.TB, members ...string) []byte {
 	t.Helper()
+	archive, err := tryTarOf(members...)
+	check(t, err)
+	return archive
+}
+
+func tryTarOf(members ...string) ([]byte, error) {
 	var archive bytes.Buffer
 	w := tar.NewWriter(&archive)
 	for _, m := range members {
@@ -51,11 +57,15 @@ func tarOf(t testing.TB, members ...string) []byte {
 		} else if name, ok := strings.CutSuffix(m, "|"); ok {
 			h.Name, h.Typeflag = name, tar.TypeFifo
 		}
-		check(t, w.WriteHeader(&h))
-		testenv.WriteAll(t, w, []byte(content))
+		if err := w.WriteHeader(&h); err != nil {
+			return nil, err
+		}
+		if _, err := io.WriteString(w, content); err != nil {
+			return nil, err
+		}
 	}
-	check(t, w.Close())
-	return archive.Bytes()
+	err := w.Close()
+	return archive.Bytes(), err
 }
 
 func saved(t testing.TB, x *bztar.Index) []byte {
@@ -131,7 +141,8 @@ func checkAgainstTarReader(t testing.TB, x *bztar.Index, file []byte) {
 		if errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrInvalid) {
 			continue
 		}
-		if check(t, err); info.Mode().IsRegular() && info.Sys().(*tar.Header).Name == name && countOf(want, name) == 1 {
+		check(t, err)
+		if info.Mode().IsRegular() && info.Sys().(*tar.Header).Name == name && countOf(want, name) == 1 {
 			f, err := fsys.Open(path.Clean(name))
 			check(t, err)
 			testenv.WantRead(t, io.LimitReader(f, 8<<20), content, nil)

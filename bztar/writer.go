@@ -3,11 +3,14 @@ package bztar
 import (
 	"archive/tar"
 	"bytes"
+	"errors"
 	"io"
 	"io/fs"
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
+	"github.com/bzip2/bzip2/internal/tarfile"
+	"github.com/bzip2/bzip2/internal/tarindex"
 )
 
 // A Writer writes a .tar.bz2, and makes its index in the same pass. The archive has
@@ -59,11 +62,11 @@ func (w *Writer) finish() (*Index, error) {
 	if err := w.lister.z.Close(); err != nil {
 		return nil, err
 	}
-	blocks, err := w.lister.z.Index().MarshalBinary()
+	x, err := w.lister.members.Index(w.lister.z.Index())
 	if err != nil {
 		return nil, err
 	}
-	return newIndex(blocks, w.lister.members.records.String(), w.lister.members.count)
+	return &Index{*x}, nil
 }
 
 // Index returns the index that [BuildIndex] would give, or nil unless Close has succeeded.
@@ -73,16 +76,17 @@ func (w *Writer) Index() *Index { return w.index }
 // The tar.Writer rounds times, picks a format and adds PAX records, so the headers
 // that it was given are not those that a reader will see.
 type lister struct {
-	z        *bzfile.Writer
-	members  tableBuilder
-	reader   headerReader
-	position int64
-	headers  []byte // from members.nextHeader to position
+	z          *bzfile.Writer
+	members    tarindex.Builder
+	reader     tarfile.Reader
+	position   int64
+	nextHeader int64  // the offset after the last member's padded data
+	headers    []byte // from nextHeader to position
 }
 
 func (l *lister) Write(p []byte) (int, error) {
 	// A tar.Writer writes a member's data apart from its headers.
-	if inHeaders := min(l.position+int64(len(p))-l.members.nextHeader, int64(len(p))); inHeaders > 0 {
+	if inHeaders := min(l.position+int64(len(p))-l.nextHeader, int64(len(p))); inHeaders > 0 {
 		l.headers = append(l.headers, p[len(p)-int(inHeaders):]...)
 		if err := l.list(); err != nil {
 			return 0, err
@@ -95,13 +99,23 @@ func (l *lister) Write(p []byte) (int, error) {
 
 // list adds the member in l.headers, if they are complete.
 func (l *lister) list() error {
-	h, err := l.reader.next(bytes.NewReader(l.headers))
-	switch err {
-	case io.EOF, io.ErrUnexpectedEOF:
+	if len(l.headers)%tarfile.UnitSize != 0 {
 		return nil
-	case nil:
-		err = l.members.add(h, l.headers)
-		l.headers = l.headers[:0]
 	}
-	return err
+	l.reader.Reset(headersOnly{bytes.NewReader(l.headers)})
+	m, err := l.reader.Next()
+	switch {
+	case err == io.EOF, errors.Is(err, io.ErrUnexpectedEOF):
+		return nil
+	case err != nil:
+		return err
+	}
+	l.nextHeader += tarfile.Padded(m.DataEnd)
+	l.headers = l.headers[:0]
+	return l.members.Add(m)
 }
+
+// headersOnly is a source that ends before a member's data.
+type headersOnly struct{ io.Reader }
+
+func (headersOnly) Discard(int) (int, error) { return 0, io.EOF }

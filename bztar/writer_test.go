@@ -94,7 +94,8 @@ func TestWriterFailsAfterItsDestinationPanics(t *testing.T) {
 			testenv.WriteAll(t, w, data)
 			check(t, w.Close())
 		}()
-		if _, _ = w.Write(data); panics || w.Close() == nil || w.Index() != nil {
+		_, _ = w.Write(data)
+		if panics || w.Close() == nil || w.Index() != nil {
 			t.Errorf("%d bytes: the panic was lost, or Close succeeded", len(data))
 		}
 	}

@@ -27,6 +27,7 @@ A range may reach past the end of the data, but not start there.
 With --member, FILE is a .tar.bz2, and the data is that member's. FILE.bzt, from
 "bztool index --tar", is used if it exists. Without one, all of FILE is decoded
 first, since a later member may replace an earlier one. Links are followed.
+If FILE is cut off or damaged after the member, that is written before the error.
 
 ` + flagvalue.SizeHelp + `
 
@@ -77,7 +78,8 @@ func (j *catJob) run(c console, args []string) error {
 		return j.copyMember(c, in, args[0])
 	}
 	var index bzfile.Index
-	switch path, err := loadIndex(&index, j.indexPath, args[0], indexSuffix); {
+	path, err := loadIndex(&index, j.indexPath, args[0], indexSuffix)
+	switch {
 	case err != nil:
 		return err
 	case path != "":

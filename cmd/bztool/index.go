@@ -109,9 +109,10 @@ func buildIndex[T any](c console, command string, in *files.Input, r io.Reader, 
 }
 
 // loadIndex reads the index that the user named, or else the one beside the input.
-// It returns its path, or "" if none was named and none lies there.
+// It returns its path, or "" if none was named and none lies there. An error comes with
+// the path only if the fault is in the index's contents.
 func loadIndex(index encoding.BinaryUnmarshaler, named, input, suffix string) (path string, err error) {
-	if input == "-" {
+	if named == "" && input == "-" {
 		return "", nil
 	}
 	path = cmp.Or(named, input+suffix)

@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"strconv"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
+	"github.com/bzip2/bzip2/internal/tarfile"
 )
 
 func init() {
@@ -62,7 +64,7 @@ func (j *lsJob) run(c console, args []string) error {
 		err = j.listFromStart(c, in, out)
 		return cmp.Or(out.Flush(), err)
 	}
-	for h := range index.Members() {
+	for _, h := range index.Members() {
 		if err := j.print(out, h); err != nil {
 			return err
 		}
@@ -73,9 +75,9 @@ func (j *lsJob) run(c console, args []string) error {
 func (j *lsJob) listFromStart(c console, in *files.Input, out io.Writer) error {
 	z := readerConfig(j.workers).NewReader(in)
 	defer z.Close()
-	archive := tar.NewReader(z)
-	for count := 0; ; count++ {
-		h, err := nextMember(archive)
+	members := tarfile.NewReader(bufio.NewReader(z))
+	for {
+		m, err := members.Next()
 		if err == io.EOF {
 			break
 		}
@@ -84,12 +86,9 @@ func (j *lsJob) listFromStart(c console, in *files.Input, out io.Writer) error {
 			if _, fault := z.Read(nil); fault != nil && fault != io.EOF {
 				return in.ExplainAt(fault, z.InputOffset())
 			}
-			if count == 0 {
-				return files.About(in.Name, fmt.Errorf("the data is not a tar archive: %w", err))
-			}
-			return files.About(in.Name, fmt.Errorf("the tar archive is invalid after member %d: %w", count, err))
+			return files.About(in.Name, err)
 		}
-		if err := j.print(out, h); err != nil {
+		if err := j.print(out, &m.Header); err != nil {
 			return err
 		}
 	}
@@ -103,8 +102,13 @@ func (j *lsJob) listFromStart(c console, in *files.Input, out io.Writer) error {
 }
 
 func (j *lsJob) print(out io.Writer, h *tar.Header) error {
-	if h.Typeflag == tar.TypeXGlobalHeader { // it is no file, and tar does not list it
-		return nil
+	if h.Typeflag == tar.TypeXGlobalHeader {
+		// It is no file. tar lists it only if it holds the pax format's volume label.
+		label := h.PAXRecords["GNU.volume.label"]
+		if label == "" {
+			return nil
+		}
+		h = &tar.Header{Name: label, Typeflag: tarfile.TypeVolumeLabel, ModTime: time.Unix(0, 0)}
 	}
 	line := h.Name
 	if j.long {
@@ -121,19 +125,30 @@ func (j *lsJob) print(out io.Writer, h *tar.Header) error {
 	return err
 }
 
-var typeLetters = map[byte]byte{tar.TypeDir: 'd', tar.TypeSymlink: 'l', tar.TypeLink: 'h', tar.TypeChar: 'c', tar.TypeBlock: 'b', tar.TypeFifo: 'p'}
+var typeLetters = map[byte]byte{
+	tar.TypeReg: '-', tar.TypeGNUSparse: '-', tar.TypeCont: 'C', tar.TypeSymlink: 'l', tar.TypeLink: 'h',
+	tar.TypeChar: 'c', tar.TypeBlock: 'b', tar.TypeFifo: 'p', tarfile.TypeVolumeLabel: 'V', tarfile.TypeContinued: 'M',
+}
 
 // modeText gives the type and the permissions in the letters of "tar -tv".
 func modeText(h *tar.Header) string {
 	text := []byte(fs.FileMode(h.Mode).Perm().String())
-	text[0] = cmp.Or(typeLetters[h.Typeflag], '-')
-	// The setuid, setgid and sticky bits each replace an x, in capitals where there was none.
-	for i, letter := range []byte("sst") {
-		if x := &text[3+3*i]; h.Mode&(0o4000>>i) != 0 {
-			if *x != 'x' {
-				letter -= 'a' - 'A'
-			}
-			*x = letter
+	text[0] = cmp.Or(typeLetters[h.Typeflag], '?')
+	if tarfile.KindOf(h) == tarfile.Directory {
+		text[0] = 'd'
+	}
+	// Each of these bits replaces an x, in capitals where there was none.
+	for _, special := range []struct {
+		bit             int64
+		at              int
+		withX, withoutX byte
+	}{{0o4000, 3, 's', 'S'}, {0o2000, 6, 's', 'S'}, {0o1000, 9, 't', 'T'}} {
+		switch {
+		case h.Mode&special.bit == 0:
+		case text[special.at] == 'x':
+			text[special.at] = special.withX
+		default:
+			text[special.at] = special.withoutX
 		}
 	}
 	return string(text)

@@ -1,17 +1,17 @@
 package main
 
 import (
-	"archive/tar"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"path"
-	"slices"
 	"strings"
 
-	"github.com/bzip2/bzip2/bztar"
+	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/cmd/internal/files"
+	"github.com/bzip2/bzip2/internal/tarfile"
+	"github.com/bzip2/bzip2/internal/tarindex"
 )
 
 // copyMember is "cat --member".
@@ -20,113 +20,79 @@ func (j *catJob) copyMember(c console, in *files.Input, input string) error {
 	if err != nil {
 		return err
 	}
-	archive, err := in.Section()
+	file, err := in.Section()
 	if err != nil {
 		return err
 	}
+	var fault error // that ends the archive early; the members before it can still be read
 	if index == nil {
-		whole := io.NewSectionReader(archive, 0, archive.Size())
-		if index, err = buildIndex(c, "cat", in, whole, j.workers, bztar.BuildIndex); err != nil {
-			return err
+		whole := io.NewSectionReader(file, 0, file.Size())
+		index, fault = buildIndex(c, "cat", in, whole, j.workers, tarindex.Build)
+		if index == nil {
+			return fault
 		}
 	}
-	if name, ok := memberPath(j.member); ok {
-		err = j.copyFromTree(c.out, index.Open(archive), name)
-	} else {
-		err = j.copyByScanning(c.out, index, archive)
+	member, err := j.findMember(index)
+	if err != nil || !index.IsWhole(member) {
+		return cmp.Or(fault, files.About(in.Name, err))
 	}
+
+	data := index.Open(file, bzfile.Config{Reader: readerConfig(j.workers)}).Content(member)
+	err = j.copyRange(c.out, data, data.Size())
 	if indexPath != "" {
 		return explainWithIndex(in, indexPath, err)
 	}
-	return in.Explain(err)
+	return cmp.Or(in.Explain(err), fault)
 }
 
-// memberPath returns the path that a name has in a bztar.FS, if it can have one.
-func memberPath(name string) (string, bool) {
-	clean := path.Clean(strings.TrimLeft(name, "/"))
-	return clean, fs.ValidPath(clean) && !slices.Contains(strings.Split(name, "/"), "..")
+// findMember returns the member that has the data of the file that was asked for.
+func (j *catJob) findMember(index *tarindex.Index) (int32, error) {
+	name, ok := tarfile.CleanName(j.member)
+	if !ok {
+		return j.findStoredName(index)
+	}
+	tree := index.Tree()
+	place, err := tree.Find(name, true)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return j.findStoredName(index)
+	case err != nil:
+		return 0, fmt.Errorf("%s: %w", j.member, err)
+	case tree.Kind(place) == tarfile.Directory:
+		return 0, fmt.Errorf("%s %w", j.member, files.ErrDirectory)
+	case tree.Kind(place) != tarfile.File:
+		return 0, j.errNoMember()
+	}
+	member, _ := tree.Member(place) // only a directory can be implied
+	return member, nil
+}
+
+// findStoredName is for a member that extracting would not leave, such as one with ".."
+// in its name. It returns the last of that name.
+func (j *catJob) findStoredName(index *tarindex.Index) (last int32, err error) {
+	isFile := false
+	for member, h := range index.Members() {
+		if strings.TrimPrefix(h.Name, "./") == strings.TrimPrefix(j.member, "./") {
+			last, isFile = member, tarfile.KindOf(h) == tarfile.File
+		}
+	}
+	if !isFile {
+		return 0, j.errNoMember()
+	}
+	return last, nil
 }
 
 func (j *catJob) errNoMember() error {
 	return fmt.Errorf("%s is not a file in the archive; 'bztool ls -l' lists the members", j.member)
 }
 
-func (j *catJob) copyFromTree(out io.Writer, tree fs.FS, name string) error {
-	file, err := tree.Open(name)
-	if errors.Is(err, fs.ErrNotExist) {
-		return j.errNoMember()
-	} else if err != nil {
-		return err
-	}
-	defer file.Close()
-	info, err := file.Stat()
-	if err != nil {
-		return err
-	}
-	if info.IsDir() {
-		return fmt.Errorf("%s %w", j.member, files.ErrDirectory)
-	}
-	return j.copyRange(out, file, info.Size())
-}
-
-// copyByScanning is for a name that is not UTF-8 or has a ".." in it. It reads the
-// archive up to the last member of that name.
-func (j *catJob) copyByScanning(out io.Writer, index *bztar.Index, archive io.Reader) error {
-	var count, wanted int
-	for h := range index.Members() {
-		if count++; strings.TrimPrefix(h.Name, "./") == strings.TrimPrefix(j.member, "./") {
-			if wanted = 0; isRegular(h) {
-				wanted = count
-			}
-		}
-	}
-	if wanted == 0 {
-		return j.errNoMember()
-	}
-	z := readerConfig(j.workers).NewReader(archive)
-	defer z.Close()
-	for members := tar.NewReader(z); ; {
-		h, err := nextMember(members)
-		if err != nil {
-			return err
-		}
-		if wanted--; wanted == 0 {
-			return j.copyRange(out, members, h.Size)
-		}
-	}
-}
-
-func isRegular(h *tar.Header) bool {
-	return h.Typeflag == tar.TypeReg || h.Typeflag == tar.TypeGNUSparse
-}
-
-// nextMember takes any name, whatever GODEBUG says, since nothing is extracted.
-func nextMember(r *tar.Reader) (*tar.Header, error) {
-	h, err := r.Next()
-	if err == tar.ErrInsecurePath {
-		err = nil
-	}
-	return h, err
-}
-
-// loadTarIndex is loadIndex for an index of members, which it checks against the archive.
-// A listing reads nothing, so it would not notice a stale index. The result is nil if
-// there is no index, or if it has no file with data by which to check it.
-func loadTarIndex(in *files.Input, named, input string) (index *bztar.Index, path string, err error) {
-	index = new(bztar.Index)
-	if path, err = loadIndex(index, named, input, tarIndexSuffix); path == "" || err != nil {
+// loadTarIndex is loadIndex for an index of members, and gives nil if there is none. It
+// checks the index against the archive, since a listing would not notice a stale one.
+func loadTarIndex(in *files.Input, named, input string) (index *tarindex.Index, path string, err error) {
+	index = new(tarindex.Index)
+	path, err = loadIndex(index, named, input, tarIndexSuffix)
+	if path == "" || err != nil {
 		return nil, "", err
 	}
-	tree := index.Open(in.File)
-	for h := range index.Members() {
-		name, _ := memberPath(h.Name)
-		file, err := tree.Open(name)
-		if data, ok := file.(io.ReaderAt); err == nil && ok {
-			// An empty read decodes nothing, but checks the archive unless the file is empty.
-			if _, err := data.ReadAt(nil, 0); err != io.EOF {
-				return index, path, explainWithIndex(in, path, errors.Unwrap(err))
-			}
-		}
-	}
-	return nil, "", nil
+	return index, path, explainWithIndex(in, path, index.Check(in.File))
 }

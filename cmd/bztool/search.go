@@ -2,18 +2,15 @@ package main
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"strconv"
 
 	"github.com/spf13/pflag"
 
 	"github.com/bzip2/bzip2/cmd/bztool/internal/lines"
 	"github.com/bzip2/bzip2/cmd/bztool/internal/mapped"
-	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
 	"github.com/bzip2/bzip2/internal/wzipconst"
@@ -85,11 +82,14 @@ func (j *searchJob) search(c console, pattern []byte, path string) (found bool, 
 		return false, err
 	}
 	defer file.Close()
-	index, err := j.loadIndex(path)
-	if err != nil {
+	index := new(wzip.Index)
+	indexPath, err := loadIndex(index, j.indexPath, path, wzipIndexSuffix)
+	switch {
+	case err != nil && indexPath != "":
+		return false, fmt.Errorf("%w; 'bztool wzip --index -f' builds it anew", err)
+	case err != nil:
 		return false, err
-	}
-	if index == nil {
+	case indexPath == "":
 		index, err = wzip.BuildIndex(io.NewSectionReader(file, 0, file.Size()), wzipReaderConfig(*j.workers))
 		if err != nil {
 			return false, explainIndexing(in, err)
@@ -110,27 +110,6 @@ func (j *searchJob) search(c console, pattern []byte, path string) (found bool, 
 		return false, fmt.Errorf("%s: %w; 'bztool wzip --index -f' checks the file and builds its index anew", in.Name, err)
 	}
 	return found, in.ExplainWzip(err)
-}
-
-// loadIndex returns nil if none was named and none lies beside the file.
-func (j *searchJob) loadIndex(path string) (*wzip.Index, error) {
-	name := cmp.Or(j.indexPath, path+wzipIndexSuffix)
-	if j.indexPath == "" && path == "-" {
-		return nil, nil
-	}
-	// It is read whole, so a mapping would gain nothing.
-	saved, found, err := files.ReadSidecar(name)
-	if !found {
-		if err == nil && j.indexPath != "" {
-			err = files.About(name, fs.ErrNotExist)
-		}
-		return nil, err
-	}
-	index := new(wzip.Index)
-	if err := index.UnmarshalBinary(saved); err != nil {
-		return nil, fmt.Errorf("%s: %w; 'bztool wzip --index -f' builds it anew", name, err)
-	}
-	return index, nil
 }
 
 func (j *searchJob) print(out *bufio.Writer, text *wzip.Text, pattern []byte, escape bool) (found bool, err error) {

@@ -1,5 +1,5 @@
 // Package blockindex is the table of a file's blocks: how it is built and saved.
-// Package bzfile reads through it, and package bztar stores one in its own index.
+// Package bzfile reads through it, and package tarindex stores one in its own index.
 package blockindex
 
 import (

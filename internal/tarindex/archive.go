@@ -1,0 +1,47 @@
+package tarindex
+
+import (
+	"io"
+	"sync/atomic"
+
+	"github.com/bzip2/bzip2/bzfile"
+)
+
+// An Archive is an index together with its file. It is safe for concurrent use.
+type Archive struct {
+	Index
+	source  io.ReaderAt
+	data    *bzfile.File
+	checked atomic.Bool
+}
+
+// Open returns the Archive of r, and reads nothing yet. It ignores c.Index.
+func (x *Index) Open(r io.ReaderAt, c bzfile.Config) *Archive {
+	c.Index = x.blockIndex()
+	return &Archive{Index: *x, source: r, data: c.Open(r)}
+}
+
+// check is Check, which it repeats until that succeeds.
+func (a *Archive) check() error {
+	if a.checked.Load() {
+		return nil
+	}
+	err := a.Check(a.source)
+	a.checked.Store(err == nil)
+	return err
+}
+
+// Content returns the data of a member that is a regular file.
+func (a *Archive) Content(member int32) *io.SectionReader {
+	start, size := a.table.offsets[member], a.Summary(member).Size
+	if cursors := a.table.sparse[member]; cursors != nil {
+		return io.NewSectionReader(&sparseFile{a, start, size, cursors}, 0, size)
+	}
+	return io.NewSectionReader(a.data, start, size)
+}
+
+// IsWhole reports whether the indexed blocks hold all the data of a member. Only the
+// last member of an index that Build returned with an error can fail this.
+func (x *Index) IsWhole(member int32) bool {
+	return member < x.table.count()-1 || x.table.dataEnd <= x.blocks.Size()
+}

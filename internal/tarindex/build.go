@@ -1,0 +1,111 @@
+package tarindex
+
+import (
+	"io"
+	"strings"
+
+	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/bzfile"
+	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/blockindex"
+	"github.com/bzip2/bzip2/internal/tarfile"
+)
+
+// Build decodes and verifies all of r, and returns its index. With an error, it returns
+// the index of what came before the fault, or nil if that is past a limit. The index
+// is whole only if the error is nil or bzip2.ErrTrailingData.
+func Build(r io.Reader, c bzip2.ReaderConfig) (*Index, error) {
+	blocks := blockindex.NewBuilder(r, c)
+	defer blocks.Release()
+	var b Builder
+	members := tarfile.NewReader(&blockSource{blocks: blocks})
+	m, ending := members.Next()
+	for ; ending == nil; m, ending = members.Next() {
+		if err := b.Add(m); err != nil {
+			return nil, err
+		}
+	}
+	if ending == io.EOF {
+		ending = blocks.Drain()
+	}
+	x, err := b.Index((*bzfile.Index)(blockindex.Hide(blocks.Index)))
+	if err != nil {
+		return nil, err
+	}
+	return x, ending
+}
+
+// A Builder collects the members of an archive that is being read or written.
+type Builder struct {
+	records strings.Builder
+	count   int
+	record  []byte
+}
+
+// Add appends a member.
+func (b *Builder) Add(m *tarfile.Member) error {
+	b.record = appendHeader(b.record[:0], m)
+	if len(b.record) > tarfile.MaxHeaderSize { // global records can add to a member's own
+		return tarfile.ErrHeaderSize
+	}
+	b.record = appendSparseMap(b.record, m.Fragments)
+	switch {
+	case b.count == maxMembers:
+		return errTooManyMembers
+	case len(b.record) > maxTableSize-b.records.Len():
+		return errTableSize
+	}
+	b.records.Grow(len(b.record)) // which doubles, and so leaves less garbage than append
+	b.records.Write(b.record)
+	b.count++
+	return nil
+}
+
+// Index returns the index of the members so far, given that of their blocks.
+func (b *Builder) Index(blocks *bzfile.Index) (*Index, error) {
+	var t table
+	t.reserve(b.count)
+	if err := t.extend(b.records.String(), b.count); err != nil {
+		return nil, err
+	}
+	return newIndex(*(*blockindex.Opaque)(blocks).Index(), t)
+}
+
+// A blockSource is the decompressed archive. It skips data without copying it.
+type blockSource struct {
+	blocks *blockindex.Builder
+	block  *block.Block
+}
+
+// peek returns some of the unread data.
+func (s *blockSource) peek() (data []byte, err error) {
+	if s.block == nil || s.block.Done() {
+		if s.block, err = s.blocks.Next(); err != nil {
+			return nil, err
+		}
+	}
+	return s.block.Peek(), nil
+}
+
+func (s *blockSource) Read(p []byte) (int, error) {
+	data, err := s.peek()
+	if err != nil {
+		return 0, err
+	}
+	n := copy(p, data)
+	s.block.Skip(n)
+	return n, nil
+}
+
+func (s *blockSource) Discard(n int) (discarded int, err error) {
+	for discarded < n {
+		data, err := s.peek()
+		if err != nil {
+			return discarded, err
+		}
+		step := min(n-discarded, len(data))
+		s.block.Skip(step)
+		discarded += step
+	}
+	return discarded, nil
+}

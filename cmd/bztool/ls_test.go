@@ -4,7 +4,9 @@ import (
 	"archive/tar"
 	"bytes"
 	"errors"
+	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -111,5 +113,65 @@ func TestDataThatIsNotTar(t *testing.T) {
 	path := storeSourceFile(t, file)
 	for _, args := range [][]string{{"ls"}, {"cat", "-m", "a"}, {"index", "--tar"}} {
 		runOnFile(nil, append(args, path)...).expect(t, exitFailure, "not a tar archive")
+	}
+}
+
+func TestOddArchives(t *testing.T) {
+	for name, c := range map[string]struct{ listed, member, want string }{
+		"below-link":       {"current/conf\n", "v1/conf", "new\n"},
+		"end-short":        {" a\n", "a", "data\n"},
+		"end-stray-byte":   {" a\n", "a", "data\n"},
+		"link-to-latin1":   {" plain link to caf\\xe9\n", "plain", "data\n"},
+		"nul-in-pax-value": {" l -> a\n", "l", "data"},
+		"solaris-header":   {" real-name\n", "real-name", "data"},
+		"unknown-type":     {"?rw-r--r--", "a", "data"},
+	} {
+		file := storedBytes(t, "../../bztar/testdata/odd/"+name+".tbz")
+		for _, path := range archivePaths(t, file) {
+			mustMention(t, string(runOnFile(file, "ls", "-l", path).expect(t, 0, "")), c.listed)
+			testenv.SameBytes(t, runOnFile(file, "cat", "-T2", "-m", c.member, path).expect(t, 0, ""), []byte(c.want))
+		}
+	}
+}
+
+func TestLsShowsTheTypesThatTarDoes(t *testing.T) {
+	if !bytes.Contains(testenv.Run(t, nil, "tar", "--version"), []byte("GNU tar")) {
+		testenv.Missing(t, "GNU tar")
+	}
+	folder := filepath.Dir(storeSourceFile(t, nil))
+	modesAndNames := func(listing []byte) (all []string) {
+		for _, line := range strings.Split(strings.TrimSpace(string(listing)), "\n") {
+			fields := strings.Fields(line)
+			all = append(all, fields[0], strings.TrimSuffix(fields[5], "--Volume"))
+		}
+		return all
+	}
+	for _, format := range []string{"gnu", "pax"} {
+		file := testenv.Run(t, nil, "tar", "-cjf", "-", "-H", format, "-G", "-V", "label", "-C", folder, ".")
+		want := modesAndNames(testenv.Run(t, file, "tar", "-tvjf", "-"))
+		if got := modesAndNames(runOnFile(file, "ls", "-l", "-").expect(t, 0, "")); !slices.Equal(got, want) {
+			t.Errorf("%s: got %q, want %q", format, got, want)
+		}
+	}
+}
+
+func TestCatMemberOfCutOffArchive(t *testing.T) {
+	archive, contents := manyFiles(t, 12)
+	file := compressArchive(t, archive)
+	for cause, file := range map[string][]byte{
+		"cut off":        file[:len(file)*3/4],
+		"unexpected EOF": compressArchive(t, archive[:len(archive)*3/4]),
+	} {
+		path, whole := storeSourceFile(t, file), 0
+		for i := range len(contents) {
+			name := fmt.Sprint("file", i)
+			if got := runOnFile(nil, "cat", "-m", name, path).expect(t, exitFailure, cause); len(got) > 0 {
+				testenv.SameBytes(t, got, contents[name])
+				whole++
+			}
+		}
+		if whole < 5 || whole > 9 {
+			t.Errorf("%s: %d members were written", cause, whole)
+		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/bzfile"
+	"github.com/bzip2/bzip2/cmd/bztool/internal/salvage"
 	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/flagvalue"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
@@ -27,13 +28,18 @@ func init() {
 one valid bzip2 file. Lists what was lost on standard error, and then exits with
 status 1; the output is complete all the same. FILE is never changed.
 
-  bztool recover -o saved.tar.bz2 damaged.tar.bz2
+With --tar, FILE is a .tar.bz2. The output is a sound archive of the members that
+are whole, and those that are lost in part are listed. Without it, tar loses its
+place at the first gap in the data.
+
+  bztool recover --tar -o saved.tar.bz2 damaged.tar.bz2
   bztool recover damaged.log.bz2 | grep ERROR`,
 		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
 			job := recoverJob{format: flagvalue.Choice{Words: []string{"data", "bz2"}}}
 			flags.StringVarP(&job.output, "output", "o", "-", "write to `PATH`; - is standard output")
 			flags.Var(&job.format, "format", "write `KIND`: data or bz2 (default bz2 if PATH ends like .bz2, else data)")
 			flags.BoolVarP(&job.force, "force", "f", false, "replace an existing output file")
+			flags.BoolVar(&job.tar, "tar", false, "save the whole members of a tar archive")
 			return job.run
 		},
 	}
@@ -43,8 +49,10 @@ type recoverJob struct {
 	output string
 	format flagvalue.Choice
 	force  bool
+	tar    bool
 
-	blocks, dataBytes int64 // saved
+	runs              []*blockRun // the sound blocks; damage lies between any two runs
+	blocks, dataBytes int64       // in all runs
 	damagedParts      int64
 }
 
@@ -81,9 +89,14 @@ func (j *recoverJob) run(c console, args []string) error {
 	defer out.Discard()
 
 	buffered := bufio.NewWriter(out)
-	var saver recoverSaver = recoveredData{buffered}
-	if j.format.Value == "bz2" {
+	var saver recoverSaver
+	switch {
+	case j.tar:
+		saver = &recoveredArchive{job: j, out: buffered, log: c.err}
+	case j.format.Value == "bz2":
 		saver = newRecoveredStream(buffered, in.File)
+	default:
+		saver = recoveredData{buffered}
 	}
 	if err := j.saveBlocks(c, in, saver); err != nil {
 		return files.About(in.Name, err)
@@ -96,7 +109,7 @@ func (j *recoverJob) run(c console, args []string) error {
 		return fmt.Errorf("%s: %s", in.Name, verdict)
 	}
 	if err := saver.finish(); err != nil {
-		return err
+		return files.About(in.Name, err)
 	}
 	if err := buffered.Flush(); err != nil {
 		return err
@@ -104,10 +117,21 @@ func (j *recoverJob) run(c console, args []string) error {
 	if err := out.Commit(); err != nil {
 		return err
 	}
+	return j.summarize(c, in, saver)
+}
 
+// summarize says what was saved, in an error if anything was not.
+func (j *recoverJob) summarize(c console, in *files.Input, saver recoverSaver) error {
 	saved := fmt.Sprintf("blocks saved: %d, with %d bytes of data", j.blocks, j.dataBytes)
-	if j.damagedParts > 0 {
-		return fmt.Errorf("%s: damaged parts: %d; %s", in.Name, j.damagedParts, saved)
+	faults := j.damagedParts
+	if archive, ok := saver.(*recoveredArchive); ok {
+		saved = fmt.Sprintf("members saved: %d; lost in part: %d", archive.result.Saved, archive.result.Lost)
+		faults += int64(archive.result.Faults)
+	} else if salvage.IsTar(j.tarRuns()) {
+		c.say("recover", "%s holds a tar archive; --tar saves the members that are whole, in a form that tar can read", in.Name)
+	}
+	if faults > 0 {
+		return fmt.Errorf("%s: damaged parts: %d; %s", in.Name, faults, saved)
 	}
 	c.say("recover", "%s: no damage; %s", in.Name, saved)
 	return nil
@@ -120,6 +144,8 @@ func (j *recoverJob) saveBlocks(c console, in *files.Input, saver recoverSaver) 
 	dataOnScreen := j.output == "-" && terminal.Is(c.out)
 
 	scanner := bzfile.NewScanner(in.File, 0)
+	cache := &blockCache{file: in.File}
+	j.runs = []*blockRun{{cache: cache}}
 	for {
 		if progress == nil && !dataOnScreen {
 			progress, shown = terminal.NewProgress(c.err, in.Name, in.Size()), 0
@@ -133,6 +159,9 @@ func (j *recoverJob) saveBlocks(c console, in *files.Input, saver recoverSaver) 
 			progress.Close()
 			progress = nil
 			j.report(c.err, damage)
+			if damage.Err != stream.ErrChecksum { // that of a footer, which marks no gap
+				j.runs = append(j.runs, &blockRun{cache: cache})
+			}
 			continue
 		case err != nil:
 			return err
@@ -140,6 +169,7 @@ func (j *recoverJob) saveBlocks(c console, in *files.Input, saver recoverSaver) 
 		if err := saver.save(b, scanner); err != nil {
 			return err
 		}
+		j.runs[len(j.runs)-1].add(b)
 		j.blocks, j.dataBytes = j.blocks+1, j.dataBytes+b.Size
 		progress.Add(b.End/8 - shown)
 		shown = b.End / 8

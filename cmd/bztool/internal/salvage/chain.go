@@ -1,0 +1,130 @@
+package salvage
+
+import (
+	"archive/tar"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/bzip2/bzip2/internal/tarfile"
+)
+
+// A chain is a row of members, each of which starts where the previous one ends.
+type chain struct {
+	run     *io.SectionReader
+	members []member
+	sure    bool  // its first header is known to be the archive's own, with nothing missing
+	end     int64 // in the run, where the next header was expected
+	ending  ending
+	usesPAX bool
+
+	// searchFrom is where to look for the next chain. It is past the extended headers of an
+	// invalid member, which would otherwise each start a chain that fails in the same way.
+	searchFrom int64
+}
+
+// An ending is what a chain has in place of a further member.
+type ending int
+
+const (
+	endOfRun ending = iota
+	endMarker
+	invalidHeader
+)
+
+type member struct {
+	name, linkname            string
+	typeflag                  byte
+	start, dataStart, dataEnd int64  // in the run
+	lost                      string // the reason, or "" if it is whole
+}
+
+// last returns the chain's last member, or nil.
+func (c *chain) last() *member {
+	if len(c.members) == 0 {
+		return nil
+	}
+	return &c.members[len(c.members)-1]
+}
+
+// place says where the chain ends, for a message.
+func (c *chain) place() string {
+	if c.last() == nil {
+		return "at the start of a member"
+	}
+	return "after " + c.last().name
+}
+
+// loseLast spares a member that has no data, as its header's checksum vouches for all of it.
+func (c *chain) loseLast(reason string) {
+	if m := c.last(); m != nil && m.dataEnd > m.dataStart {
+		m.lost = reason
+	}
+}
+
+func (c *chain) loseAll(reason string) {
+	for i := range c.members {
+		c.members[i].lost = reason
+	}
+}
+
+// readChain follows the headers from the one at start. Its only errors are those of run.
+func readChain(run *io.SectionReader, start int64) (*chain, error) {
+	c := &chain{run: run, end: start}
+	src := &source{run: run, offset: start}
+	headers := tarfile.NewReader(src)
+	for {
+		m, err := headers.Next()
+		switch {
+		case src.err != nil:
+			return nil, src.err
+		case err == io.EOF && c.end+tarfile.UnitSize <= run.Size():
+			c.ending, c.searchFrom = endMarker, src.offset-tarfile.UnitSize+1
+			return c, nil
+		case err == io.EOF:
+			c.end = max(c.end, run.Size())
+			return c, nil
+		case errors.Is(err, io.ErrUnexpectedEOF):
+			return c, nil
+		case err != nil:
+			c.ending, c.searchFrom = invalidHeader, max(src.offset-tarfile.UnitSize, c.end)+1
+			return c, nil
+		}
+		c.members = append(c.members, member{
+			name: keepName(m.Name), linkname: keepName(m.Linkname), typeflag: m.Typeflag,
+			start: start + m.Start, dataStart: start + m.DataStart, dataEnd: start + m.DataEnd,
+		})
+		c.end = start + tarfile.Padded(m.DataEnd)
+		c.usesPAX = c.usesPAX || m.PAXRecords != nil && m.Typeflag != tar.TypeXGlobalHeader
+	}
+}
+
+// keepName copies as much of a name as a path can have. A global header could give every
+// member one of megabytes.
+func keepName(name string) string { return strings.Clone(name[:min(len(name), 4<<10)]) }
+
+// A source reads a run from an offset on, and skips data without decoding it.
+type source struct {
+	run    *io.SectionReader
+	offset int64
+	err    error // of run
+}
+
+func (s *source) Read(p []byte) (int, error) {
+	n, err := s.run.ReadAt(p, s.offset)
+	s.offset += int64(n)
+	if err != io.EOF {
+		s.err = err
+	}
+	return n, err
+}
+
+func (s *source) Discard(n int) (int, error) {
+	left := s.run.Size() - s.offset
+	if int64(n) > left {
+		s.offset += left
+		return int(left), io.EOF
+	}
+	s.offset += int64(n)
+	return n, nil
+}

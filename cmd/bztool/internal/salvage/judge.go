@@ -1,0 +1,118 @@
+package salvage
+
+import (
+	"bytes"
+	"strings"
+
+	"github.com/bzip2/bzip2/internal/tarfile"
+)
+
+// Why a member is not saved.
+const (
+	lostCutOff    = "a part of its data is missing"
+	lostOffGrid   = "no header follows where it should end, so a part of its data may be missing"
+	lostExtension = "its extended header is missing, so its name or size may be wrong"
+	lostTarget    = "it is a hard link to a member that was not saved"
+	lostNested    = "it seems to be part of an archive that was stored within a lost member"
+)
+
+// judgeStart marks the first member of c if a gap may have taken its extended header. Its
+// own header then has only a stand-in for its name, and may have a false size.
+func (s *salvager) judgeStart(c *chain) error {
+	if c.sure || len(c.members) == 0 {
+		return nil
+	}
+	m := &c.members[0]
+	const lookBack = 8 << 10 // more than the last record of any ordinary extended header
+	before := make([]byte, min(m.start, lookBack))
+	if _, err := c.run.ReadAt(before, m.start-int64(len(before))); err != nil {
+		return err
+	}
+	// A name that was cut fills its field. That is all that shows of a lost long name in
+	// GNU's format, where a member may have one each for its name and its link's target.
+	fillsField := len(m.name) == tarfile.NameSize || len(m.linkname) == tarfile.NameSize
+	hasExtension := m.dataStart-m.start > tarfile.UnitSize
+	if fillsField || !hasExtension && (strings.Contains(m.name, "GNUSparseFile.") || s.mayEndRecords(before)) {
+		m.lost = lostExtension
+	}
+	return nil
+}
+
+// mayEndRecords reports whether data may be the end of some pax records and their padding.
+func (s *salvager) mayEndRecords(data []byte) bool {
+	text := bytes.TrimRight(data, "\x00")
+	lines, endsLine := bytes.CutSuffix(text, []byte("\n"))
+	if len(data)-len(text) >= tarfile.UnitSize || len(text) > 0 && !endsLine {
+		return false
+	}
+	start := bytes.LastIndexAny(lines, "\n\x00") + 1
+	_, _, rest, isRecord := tarfile.CutRecord(string(text[start:]))
+	startsInGap := start == 0
+	return isRecord && rest == "" || startsInGap && s.usesPAX
+}
+
+func onGrid(distance int64) bool { return distance%tarfile.UnitSize == 0 }
+
+// judgeEnd marks the members of c that its end casts doubt on. It returns the start of the
+// next chain, or the run's size.
+func (s *salvager) judgeEnd(c *chain) (next int64, err error) {
+	if c.ending == endOfRun {
+		return s.judgeCut(c)
+	}
+	if next, err = findHeader(c.run, c.searchFrom); err != nil {
+		return 0, err
+	}
+	found := next < c.run.Size()
+	switch {
+	case !found && c.ending == endMarker:
+	case !onGrid(next-c.end) || !found && s.gapFollows:
+		// Data is missing though the blocks are sound, as in the output of a plain "recover".
+		s.fault("the tar data has a gap " + c.place())
+		c.loseLast(lostOffGrid)
+		return s.retreat(c, next)
+	case c.ending == invalidHeader:
+		s.fault("the tar data has no valid header " + c.place())
+	case c.sure:
+		s.fault("more members follow an end marker " + c.place())
+	default:
+		c.loseAll(lostNested)
+	}
+	return next, nil
+}
+
+// judgeCut is judgeEnd for a chain that reaches the run's end.
+func (s *salvager) judgeCut(c *chain) (next int64, err error) {
+	cut, size := c.last(), c.run.Size()
+	if cut == nil || cut.dataEnd <= size {
+		if !s.gapFollows && c.end < size {
+			s.fault("the tar data is cut off " + c.place())
+		}
+		return size, nil
+	}
+	cut.lost = lostCutOff
+	if !s.gapFollows {
+		s.fault("the tar data ends within " + cut.name)
+	}
+	switch {
+	case startsWithHeader(c.run, cut.dataStart):
+		s.nestedLeft = cut.dataEnd - size
+	case !s.gapFollows: // its data may span a gap that the blocks do not show
+		return s.retreat(c, size)
+	case !c.sure && len(c.members) == 1: // nothing has confirmed that its header is real
+		return s.retreat(c, size)
+	}
+	return size, nil
+}
+
+// retreatCost is what going back counts besides its distance: a block is decoded again.
+const retreatCost = 1 << 20
+
+// retreat searches what was taken for the data of c's last member, after c was read up to
+// reached. Crafted data could make every header cause that, so there is a budget.
+func (s *salvager) retreat(c *chain, reached int64) (next int64, err error) {
+	if c.last() == nil || s.retreatBudget <= 0 {
+		return reached, nil
+	}
+	s.retreatBudget -= retreatCost + reached - c.last().dataStart
+	return findHeader(c.run, c.last().dataStart)
+}

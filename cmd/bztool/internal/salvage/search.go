@@ -1,0 +1,31 @@
+package salvage
+
+import (
+	"io"
+
+	"github.com/bzip2/bzip2/internal/tarfile"
+)
+
+func startsWithHeader(run *io.SectionReader, at int64) bool {
+	unit := make([]byte, tarfile.UnitSize)
+	n, _ := run.ReadAt(unit, at) // the search that follows meets the same error
+	return tarfile.IsHeader(unit[:n])
+}
+
+// findHeader returns the offset of the first header at or after from, or else the run's size.
+func findHeader(run *io.SectionReader, from int64) (int64, error) {
+	const step = 8 << 10
+	window := make([]byte, step+tarfile.UnitSize-1)
+	for ; from < run.Size(); from += step {
+		n, err := run.ReadAt(window, from)
+		if err != nil && err != io.EOF {
+			return 0, err
+		}
+		for i := range min(n, step) {
+			if tarfile.IsHeader(window[i:n]) {
+				return from + int64(i), nil
+			}
+		}
+	}
+	return run.Size(), nil
+}

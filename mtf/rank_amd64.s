@@ -18,8 +18,35 @@
 	MOVWLZX recencyList_slots(LIST)(AX*2), BX; \
 	MOVW    FRONT, recencyList_slots(LIST)(AX*2); \
 	MOVW    BX, (rankScratch_old+2*i)(SCRATCH)(CX*2); \
-	MOVB    $1, rankScratch_vacated(SCRATCH)(BX*1); \
 	INCL    FRONT
+
+// VACATE marks the old slot of value number CX+i. In MOVE, this store's address would
+// wait for one load of a slot and hold up the next, since the two might overlap.
+#define VACATE(i) \
+	MOVWLZX (rankScratch_old+2*i)(SCRATCH)(CX*2), BX; \
+	MOVB    $1, rankScratch_vacated(SCRATCH)(BX*1)
+
+// EACH_VALUE applies a macro to all values, four at a time. The other arguments are labels.
+#define EACH_VALUE(do, four, moreFour, one, moreOne) \
+	XORL CX, CX; \
+	LEAQ -4(COUNT), DX; \
+	JMP  moreFour; \
+four: \
+	do(0); \
+	do(1); \
+	do(2); \
+	do(3); \
+	ADDQ $4, CX; \
+moreFour: \
+	CMPQ CX, DX; \
+	JLE  four; \
+	JMP  moreOne; \
+one: \
+	do(0); \
+	INCQ CX; \
+moreOne: \
+	CMPQ CX, COUNT; \
+	JLT  one
 
 // COUNT_LOWER compares the 16 old slots in Y0 with those from BX+i on, and with
 // those one further. Y1 and Y2 count the lower ones.
@@ -51,29 +78,8 @@ TEXT ·rankBatchAsm(SB), NOSPLIT, $0-48
 	VPSRLW   $1, Y7, Y0
 	VMOVDQU  Y0, rankScratch_none(SCRATCH)
 	MOVL     SIZE, FRONT
-	XORL     CX, CX
-	LEAQ     -4(COUNT), DX
-	JMP      moreFour
-
-moveFour:
-	MOVE(0)
-	MOVE(1)
-	MOVE(2)
-	MOVE(3)
-	ADDQ $4, CX
-
-moreFour:
-	CMPQ CX, DX
-	JLE  moveFour
-	JMP  moreOne
-
-moveOne:
-	MOVE(0)
-	INCQ CX
-
-moreOne:
-	CMPQ CX, COUNT
-	JLT  moveOne
+	EACH_VALUE(MOVE, m0, m1, m2, m3)
+	EACH_VALUE(VACATE, v0, v1, v2, v3)
 
 	VMOVD        SIZE, X5
 	VPBROADCASTW X5, Y5

@@ -100,7 +100,10 @@ both:
 #define MOVE(i) \
 	MOVWLZX (2*i)(SI), AX; \
 	MOVBLZX unrankScratch_list(SCRATCH)(AX*1), BX; \
-	MOVB    BL, i(FRONT); \
+	MOVB    BL, i(FRONT)
+
+#define VACATE(i) \
+	MOVWLZX (2*i)(SI), AX; \
 	MOVB    $0xff, unrankScratch_vacated(SCRATCH)(AX*1)
 
 // MERGE puts eight of the moved bytes in their runs.
@@ -129,6 +132,21 @@ TEXT ·moveAsm(SB), NOSPLIT, $0-40
 	MOVQ size+24(FP), DX
 	MOVQ packing+32(FP), R10
 	LEAQ unrankScratch_list(SCRATCH)(DX*1), FRONT
+	MOVL $(const_unrankBatch/8), CX
+
+vacate:
+	VACATE(0)
+	VACATE(1)
+	VACATE(2)
+	VACATE(3)
+	VACATE(4)
+	VACATE(5)
+	VACATE(6)
+	VACATE(7)
+	ADDQ $16, SI
+	DECL CX
+	JNZ  vacate
+	MOVQ slots+8(FP), SI
 	MOVL $(const_unrankBatch/8), CX
 
 eight:

@@ -17,11 +17,6 @@ var vectorRuns = cpu.AVX2
 // vectorLen is how many runs a kernel takes in one step.
 const vectorLen = 8
 
-// The assembly sees only this package's names.
-const maxPut = bitstate.MaxPut //nolint:unused // putGammasAVX2 uses it
-
-type bitTail bitstate.Tail
-
 // A laneTable has, for each set of lanes, their numbers and then zeros. Permuting a
 // vector by such a row packs those lanes at its front.
 type laneTable [1 << vectorLen][vectorLen]uint32
@@ -41,11 +36,6 @@ var packLanes = sync.OnceValue(func() *laneTable {
 func _() {
 	var equal [1]struct{}
 	_ = equal[vectorLen-8]
-	_ = equal[copyLen-64]         // COPY_RUN moves two vectors
-	_ = equal[lookupsPerWindow-5] // scanGammasBMI2 is unrolled
-	_ = equal[countShift-8]       // TAKE knows the bytes of a gammaEntry
-	_ = equal[sumShift-16]
-	_ = equal[runsShift-24]
 	_ = equal[maxMagnitude-24] // a longer run could round up to the next magnitude as a float32
 }
 

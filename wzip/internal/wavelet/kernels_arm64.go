@@ -21,11 +21,6 @@ const stepLen = 8
 // wordSize is the size of a run or a bound, in bytes.
 const wordSize = 4
 
-// The assembly sees only this package's names.
-const maxPut = bitstate.MaxPut //nolint:unused // putGammasNEON uses it
-
-type bitTail bitstate.Tail
-
 // A runEnds describes the runs that end in stepLen bytes. Its table is indexed by the
 // set of those bytes that equal their successor.
 type runEnds struct {
@@ -92,11 +87,6 @@ var partitionTable = sync.OnceValue(func() *[32]partitionEntry {
 func _() {
 	var equal [1]struct{}
 	_ = equal[stepLen-8]
-	_ = equal[copyLen-64]         // COPY_RUN moves four vectors
-	_ = equal[lookupsPerWindow-5] // scanGammasARM64 is unrolled
-	_ = equal[countShift-8]       // TAKE knows the bytes of a gammaEntry
-	_ = equal[sumShift-16]
-	_ = equal[runsShift-24]
 
 	// It finds an entry by a shift, and loads neighbouring fields together.
 	var r runEnds

@@ -15,14 +15,28 @@ import (
 
 const module = "github.com/bzip2/bzip2"
 
-// thisProbe is the probe as a plain "go build" makes it of this tree.
-const thisProbe = "probe"
+// The builds of the probe: of this tree and of that of -against, with and without assembly.
+const (
+	thisProbe        = "probe"
+	puregoProbe      = "probe-purego"
+	otherProbe       = "probe-other"
+	otherPuregoProbe = "probe-other-purego"
+)
+
+var puregoFlags = []string{"-tags", "purego"}
 
 func (s *suite) prepareProbe() (err error) {
-	if s.root, err = s.goCommand("list", "-m", "-f", "{{.Dir}}", module); err != nil {
+	s.root, err = s.goCommand("list", "-m", "-f", "{{.Dir}}", module)
+	if err != nil {
 		return fmt.Errorf("bench must be run in its own folder: %w", err)
 	}
-	if s.work, err = os.MkdirTemp("", "bzip2-bench-"); err != nil {
+	version, err := s.goCommand("env", "GOVERSION")
+	if err != nil {
+		return err
+	}
+	s.goVersion = strings.TrimPrefix(version, "go")
+	s.work, err = os.MkdirTemp("", "bzip2-bench-")
+	if err != nil {
 		return err
 	}
 	return s.buildProbe(thisProbe)
@@ -30,27 +44,27 @@ func (s *suite) prepareProbe() (err error) {
 
 // preparePrograms wants every peer: without the fastest, each ratio would flatter us.
 func (s *suite) preparePrograms() (err error) {
-	if s.filter, err = process.NewFilter(); err != nil {
+	s.filter, err = process.NewFilter()
+	if err != nil {
 		return err
 	}
 	for _, peer := range installed {
-		if _, err := exec.LookPath(peer[0]); err != nil {
-			return fmt.Errorf("%s is not installed (on Debian: apt install bzip2 lbzip2 pbzip2 p7zip-full bzip3 zstd ripgrep)", peer[0])
+		if _, err := exec.LookPath(peer.name); err != nil {
+			return fmt.Errorf("%s is not installed (on Debian: apt install bzip2 lbzip2 pbzip2 p7zip-full bzip3 zstd ripgrep)", peer.name)
 		}
 	}
 	if err := s.build(".", module+"/bench/cmd/gopeer", "gopeer"); err != nil {
 		return err
 	}
-	return s.buildGbzip2("gbzip2")
+	// The commands are built in the library's own module, as users do.
+	if err := s.build(s.root, "./cmd/bztool", "bztool"); err != nil {
+		return err
+	}
+	return s.build(s.root, "./cmd/gbzip2", "gbzip2")
 }
 
 func (s *suite) buildProbe(binary string, flags ...string) error {
 	return s.build(".", module+"/bench/cmd/probe", binary, flags...)
-}
-
-// buildGbzip2 builds in the library's own module, as users do.
-func (s *suite) buildGbzip2(binary string, flags ...string) error {
-	return s.build(s.root, "./cmd/gbzip2", binary, flags...)
 }
 
 func (s *suite) build(folder, target, binary string, flags ...string) error {

@@ -3,12 +3,13 @@ module github.com/bzip2/bzip2/bench
 go 1.25
 
 require (
+	github.com/andybalholm/brotli v1.3.0
 	github.com/cosnicolaou/pbzip2 v1.0.5
 	github.com/dsnet/compress v0.0.1
 	github.com/google/go-cmp v0.7.0
-	github.com/google/pprof v0.0.0-20241210010833-40e02aabc2ad
 	github.com/klauspost/compress v1.21.0
 	github.com/bzip2/bzip2 v0.0.0
+	github.com/ulikunitz/xz v0.5.17
 	golang.org/x/sys v0.30.0
 	gonum.org/v1/plot v0.15.0
 )

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"maps"
+	"os"
 	"path/filepath"
 	"slices"
 
@@ -12,37 +13,52 @@ import (
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-// The sizes of inputs, in blocks of level 9. The peers are slow, and these keep a
-// whole run to minutes.
+// The sizes of the inputs that we make. A file of the folder is never cut for a page,
+// so that one name means the same bytes in every table.
 const (
-	blockSize      = 900_000
-	raceFileSize   = 12 * blockSize // at most, of each file against all programs
-	effortFileSize = 3 * blockSize  // at most, of each file at all efforts
+	blockSize      = 900_000 // at level 9
 	kindSize       = 8 * blockSize
 	hardSize       = 5 * blockSize
-	level1Size     = 10 * blockSize
-	sampleSize     = 20 * blockSize
-	coresSize      = 20 * blockSize // for each worker
+	farRepeatsSize = 40_000_000 // several programs, which share Go's runtime
+
+	// messagesSize is the total of the messages of each size. A processor would learn
+	// the branches of fewer.
+	messagesSize = 640_000
 )
 
-// messageSizes are the sizes of small payloads.
 var messageSizes = []int{200, 2000, 20_000}
 
 // An input is data to compress, and to get back.
 type input struct {
-	name     string
-	data     []byte
-	byBzip2  map[int][]byte             // by level
-	verified map[[sha256.Size]byte]bool // compressed forms that bzip2 has read back
+	corpus.File
+	messageSize int                        // if not 0, Data is cut into streams of this size
+	byBzip2     []byte                     // what bzip2 -9 writes, once it is needed
+	verified    map[[sha256.Size]byte]bool // compressed forms that bzip2 has read back
 }
 
-func newInput(name string, data []byte) *input {
-	return &input{name, data, make(map[int][]byte), make(map[[sha256.Size]byte]bool)}
+func newInput(name string, data []byte) *input { return inputOf(corpus.File{Name: name, Data: data}) }
+
+func inputOf(file corpus.File) *input {
+	return &input{File: file, verified: make(map[[sha256.Size]byte]bool)}
 }
 
-// String describes in for a table or a caption.
+// String describes in for a table.
 func (in *input) String() string {
-	return fmt.Sprintf("%s, %s", report.Text(in.name), report.Bytes(len(in.data)))
+	return fmt.Sprintf("%s, %s", report.Text(in.Name), report.Bytes(len(in.Data)))
+}
+
+// messages returns the data of each stream.
+func (in *input) messages() [][]byte {
+	if in.messageSize == 0 {
+		return [][]byte{in.Data}
+	}
+	return slices.Collect(slices.Chunk(in.Data, in.messageSize))
+}
+
+// shrunk applies -shrink, and leaves at least a byte.
+func (s *suite) shrunk(file corpus.File) *input {
+	file.Data = file.Data[:(len(file.Data)-1)/s.shrink+1]
+	return inputOf(file)
 }
 
 func (s *suite) loadFolder() error {
@@ -55,55 +71,65 @@ func (s *suite) loadFolder() error {
 	}
 	var joined []byte
 	for _, file := range files {
-		data := file.Data[:(len(file.Data)-1)/s.shrink+1]
-		s.files, joined = append(s.files, newInput(file.Name, data)), append(joined, data...)
+		in := s.shrunk(file)
+		s.files = append(s.files, in)
+		joined = append(joined, in.Data...)
 	}
 	folder, err := filepath.Abs(s.folder)
 	if err != nil {
 		return err
 	}
-	s.corpusName = filepath.Base(folder)
-	s.joined = newInput(s.corpusName+", joined", joined)
-	s.sample = s.sampleOf(sampleSize)
+	s.joined = newInput(filepath.Base(folder), joined)
 	return nil
 }
 
-// sampleOf returns up to size bytes, from all over the joined files.
-func (s *suite) sampleOf(size int) *input {
-	return newInput(s.corpusName+", sample", corpus.Sample(s.joined.data, size/s.shrink))
-}
-
-// heads returns the first size bytes of each input.
-func heads(inputs []*input, size int) (cut []*input) {
-	for _, in := range inputs {
-		if len(in.data) > size {
-			in = newInput("start of "+in.name, in.data[:size])
-		}
-		cut = append(cut, in)
-	}
-	return cut
-}
-
-// kinds returns the inputs that need no corpus.
-func (s *suite) kinds() (inputs []*input, err error) {
+// allInputs returns the folder's files and the inputs that we make, in order of group.
+func (s *suite) allInputs() ([]*input, error) {
 	goroot, err := s.goCommand("env", "GOROOT")
 	if err != nil {
 		return nil, err
 	}
-	files, err := corpus.Kinds(goroot, kindSize/s.shrink)
-	for _, file := range files {
-		inputs = append(inputs, newInput(file.Name, file.Data))
+	kinds, err := corpus.Kinds(goroot, kindSize/s.shrink)
+	if err != nil {
+		return nil, err
 	}
-	return inputs, err
+	records, err := corpus.GoRecords(goroot, filepath.SplitList(os.Getenv("PATH")))
+	if err != nil {
+		return nil, err
+	}
+	tools, err := corpus.FarRepeats(goroot, farRepeatsSize/s.shrink)
+	if err != nil {
+		return nil, err
+	}
+	inputs := slices.Clone(s.files)
+	for _, file := range records {
+		inputs = append(inputs, s.shrunk(file))
+	}
+	for _, file := range append(kinds, tools) {
+		inputs = append(inputs, inputOf(file))
+	}
+	slices.SortStableFunc(inputs, func(a, b *input) int { return int(a.Group - b.Group) })
+	return inputs, nil
 }
 
-// hardInputs returns the baseline, and then the inputs that make block sorters slow.
-func hardInputs(size int) []*input {
-	all := testenv.HardInputs(size)
+// hardInputs returns plain text, and then the inputs that make block sorters slow.
+func (s *suite) hardInputs() []*input {
+	all := testenv.HardInputs(hardSize / s.shrink)
 	inputs := []*input{newInput(testenv.HardBaseline, all[testenv.HardBaseline])}
 	delete(all, testenv.HardBaseline)
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		inputs = append(inputs, newInput(name, all[name]))
+	}
+	return inputs
+}
+
+// messageInputs returns JSON logs in messages of each size.
+func (s *suite) messageInputs() (inputs []*input) {
+	for _, size := range messageSizes {
+		count := max(messagesSize/s.shrink/size, 1)
+		in := newInput(report.Bytes(size), corpus.Logs(count*size))
+		in.messageSize = size
+		inputs = append(inputs, in)
 	}
 	return inputs
 }

@@ -1,127 +1,103 @@
 package main
 
+// This file has the sections on hard inputs, on small messages and on the heap.
+
 import (
 	"bytes"
-	"encoding/gob"
+	"cmp"
 	"fmt"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/bzip2/bzip2/bench/internal/corpus"
 	"github.com/bzip2/bzip2/bench/internal/probe"
-	"github.com/bzip2/bzip2/bench/internal/process"
 	"github.com/bzip2/bzip2/bench/internal/report"
 	"github.com/bzip2/bzip2/internal/test/bztest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-// This file has the sections on small payloads and on the heap.
-
-const (
-	messageCount = 32
-	smallLoop    = 50 * time.Millisecond
-	heapWorkers  = 4
-)
-
-func (s *suite) smallSection() (string, error) {
-	table := report.NewTable("µs per message, and speed-up", "New Writer", "Reused", "New Reader", "Reused", "First use: Writer, Reader",
-		fmt.Sprintf(">%s flushed Writers", report.Count(probe.OpenWriters)))
-	details := report.NewTable("Use", ">Payload", "Library", ">µs", ">Allocated", ">First use")
-	for _, size := range messageSizes {
-		small, err := s.probeSmall(size)
-		if err != nil {
-			return "", err
-		}
-		row, firstUses := []string{report.Bytes(size)}, []string{}
-		for _, cost := range small.Costs {
-			age := "New "
-			if cost.Reused {
-				age = "Reused "
-			}
-			details.Add(age+typeName(cost.Decompress), report.Bytes(size), cost.Library, microseconds(cost.Time), report.Bytes(cost.Allocated), report.Bytes(cost.First))
-			if cost.Library != probe.Ours {
-				continue
-			}
-			row = append(row, fmt.Sprintf("%s, **%s**", microseconds(cost.Time), report.Ratio(fastestPeer(small.Costs, cost), cost.Time)))
-			if !cost.Reused {
-				firstUses = append(firstUses, report.Bytes(cost.First))
-			}
-		}
-		table.Add(append(row, strings.Join(firstUses, ", "), report.Bytes(small.Flushed))...)
+func (s *suite) hardSection() (string, error) {
+	var trials []*trial
+	for _, in := range s.hardInputs() {
+		trials = append(trials, &trial{in: in, codecs: []codec{{thisProbe, ourDefault}}})
 	}
-	s.details += details.String()
+	if err := s.timeTrials(trials); err != nil {
+		return "", err
+	}
+	text, hard := trials[0], trials[1:]
+	timeAgainstText := func(t *trial, d direction) float64 { return text.speed(0, d) / t.speed(0, d) }
+
+	details := report.NewTable("Time against "+text.in.String(), ">Compress", ">Decompress")
+	for _, t := range hard {
+		details.Add(report.Text(t.in.Name), report.Times(timeAgainstText(t, compressing)), report.Times(timeAgainstText(t, decompressing)))
+	}
+	s.details = details.String()
+
+	slowest := func(d direction) string {
+		t := slices.MinFunc(hard, func(a, b *trial) int { return cmp.Compare(a.speed(0, d), b.speed(0, d)) })
+		return fmt.Sprintf("%s (%s)", report.Times(timeAgainstText(t, d)), report.Text(t.in.Name))
+	}
+	return fmt.Sprintf("Against plain text, the slowest of %d takes %s the time to compress, and %s to decompress.\n\n",
+		len(hard), slowest(compressing), slowest(decompressing)), nil
+}
+
+func (s *suite) messagesSection() (string, error) {
+	var trials []*trial
+	for _, in := range s.messageInputs() {
+		for _, fresh := range []bool{true, false} {
+			libraries := []string{probe.Ours, probe.Dsnet}
+			if fresh {
+				libraries = append(libraries, probe.Std) // it has no Reset
+			}
+			t := &trial{in: in, sameStreams: true}
+			for _, library := range libraries {
+				t.codecs = append(t.codecs, codec{thisProbe, probe.Codec{Library: library, Level: 9, Fresh: fresh}})
+			}
+			trials = append(trials, t)
+		}
+	}
+	if err := s.timeTrials(trials); err != nil {
+		return "", err
+	}
+	table := report.NewTable("Message", ">Compress, µs", ">Speed-up", ">Decompress, µs", ">Speed-up")
+	for _, t := range trials {
+		row := []string{t.in.Name + ", reused"}
+		if t.codecs[0].Fresh {
+			row = []string{t.in.Name + ", new"}
+		}
+		for _, d := range directions {
+			times := each(t.timings, func(t timing) float64 { return median(t.seconds(d)) })
+			ours := times[0]
+			peers := slices.DeleteFunc(times[1:], func(seconds float64) bool { return seconds == 0 }) // compress/bzip2 writes nothing
+			row = append(row, report.Number(1e6*ours/float64(len(t.in.messages()))), report.Times(slices.Min(peers)/ours))
+		}
+		table.Add(row...)
+	}
 	return table.String(), nil
 }
 
-// fastestPeer returns the least time of another library that is used as ours is.
-func fastestPeer(costs []probe.Cost, ours probe.Cost) time.Duration {
-	var times []time.Duration
-	for _, cost := range costs {
-		if cost.Library != ours.Library && cost.Decompress == ours.Decompress && cost.Reused == ours.Reused {
-			times = append(times, cost.Time)
-		}
-	}
-	return slices.Min(times)
-}
-
-func microseconds(d time.Duration) string { return report.Number(d.Seconds() * 1e6) }
-
-func typeName(decompress bool) string {
-	if decompress {
-		return "Reader"
-	}
-	return "Writer"
-}
-
-func (s *suite) probeSmall(size int) (probe.Small, error) {
-	var messages probe.Messages
-	for plain := range slices.Chunk(corpus.Logs(size*max(messageCount/s.shrink, 2)), size) {
-		compressed, err := s.compressed(newInput("message", plain), 9)
-		if err != nil {
-			return probe.Small{}, err
-		}
-		messages.Plain, messages.Compressed = append(messages.Plain, plain), append(messages.Compressed, compressed)
-	}
-	var encoded bytes.Buffer
-	if err := gob.NewEncoder(&encoded).Encode(messages); err != nil {
-		return probe.Small{}, err
-	}
-	request := probe.Request{Kind: probe.KindSmall, Duration: smallLoop / time.Duration(s.shrink), Rounds: s.pairs}
-	result, err := s.probeWith(thisProbe, request, func(args []string) error {
-		_, err := process.Output(s.ctx, args, s.core, &encoded)
-		return err
-	})
-	return result.Small, err
-}
-
-func (s *suite) heapSection() (string, error) {
-	streams := max(2*heapWorkers/s.shrink, 1) // enough to fill the workers' queue
+func (s *suite) memorySection() (string, error) {
+	const workers = 4
+	streams := max(2*workers/s.shrink, 1) // enough to fill the workers' queue
 	expansion := newInput("largest expansion", bytes.Repeat(bztest.LargestBomb().Data, streams))
-	expansion.byBzip2[9] = bytes.Repeat(bztest.BombFile(), streams)
-
-	several := fmt.Sprintf(">Each of %d workers", heapWorkers)
-	table := report.NewTable("Heap at level 9", ">Writer", several, ">Reader", several)
-	details := report.NewTable("Level 9", "Input", ">Workers", ">Allocations per block, second stream")
-	for _, in := range []*input{s.sample, newInput("random bytes", testenv.Random(1, kindSize/s.shrink)), expansion} {
-		compressed, err := s.compressed(in, 9)
-		if err != nil {
-			return "", err
-		}
+	expansion.byBzip2 = bytes.Repeat(bztest.BombFile(), streams)
+	inputs := []*input{
+		newInput("message", corpus.Logs(messageSizes[1])), s.joined,
+		newInput("random bytes", testenv.Random(1, kindSize/s.shrink)), expansion,
+	}
+	several := fmt.Sprintf(">With %d workers", workers)
+	table := report.NewTable("Input", ">Writer", several, ">Reader", several)
+	for _, in := range inputs {
 		row := []string{in.String()}
-		for _, t := range bothWays(9) {
-			for _, workers := range []int{1, heapWorkers} {
-				result, err := s.probe(probe.Request{Kind: probe.KindHeap, Decompress: t.decompress, Workers: workers}, in, s.allCores)
+		for _, d := range directions {
+			for _, n := range []int{1, workers} {
+				result, err := s.probeAsFilter(probe.Request{Kind: probe.KindHeap, Workers: n}, d, in)
 				if err != nil {
 					return "", err
 				}
-				row = append(row, report.Bytes(result.Heap.Allocated/int64(workers)))
-				details.Add(typeName(t.decompress), in.String(), report.Count(workers),
-					report.Number(float64(result.Heap.WarmAllocations)/float64(corpus.CountBlocks(compressed))))
+				row = append(row, report.Bytes(result.Allocated))
 			}
 		}
 		table.Add(row...)
 	}
-	s.details += details.String()
 	return table.String(), nil
 }

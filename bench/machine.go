@@ -13,34 +13,32 @@ import (
 )
 
 func (s *suite) machineSection() (string, error) {
-	goVersion, err := s.goCommand("env", "GOVERSION")
-	if err != nil {
-		return "", err
-	}
-	parts := []string{fmt.Sprintf("%s %s/%s", goVersion, runtime.GOOS, runtime.GOARCH)}
+	var versions []string
 	if s.needsPrograms() {
 		for _, peer := range installed {
 			// Some exit with a failure after printing their version.
-			output, _ := exec.CommandContext(s.ctx, peer[0], peer[1]).CombinedOutput()
-			parts = append(parts, peer[0]+" "+versionIn(string(output)))
+			output, _ := exec.CommandContext(s.ctx, peer.name, peer.versionFlag).CombinedOutput()
+			versions = append(versions, peer.name+" "+versionIn(string(output)))
 		}
 	}
-	for _, library := range []string{probe.Dsnet, probe.Cosnicolaou, "klauspost/compress"} {
+	for _, library := range []string{probe.Zstd, probe.Brotli, probe.Xz, probe.Dsnet, probe.Cosnicolaou} {
 		version, err := s.goCommand("list", "-m", "-f", "{{.Version}}", "github.com/"+library)
 		if err != nil {
 			return "", err
 		}
-		parts = append(parts, library+" "+version)
+		versions = append(versions, library+" "+version)
 	}
-	return report.Text(fmt.Sprintf("%s; %s. %s", s.hardware(), strings.Join(parts, ", "), s.roundCounts())) + "\n\n", nil
+	return report.Text(fmt.Sprintf("%s, on %s/%s with %s; %s. Peers: %s.",
+		s.setting(), runtime.GOOS, runtime.GOARCH, plural(len(s.allCores), "core"), plural(s.rounds, "round"), strings.Join(versions, ", "))) + "\n\n", nil
 }
 
-func (s *suite) hardware() string {
-	return fmt.Sprintf("%s%s, %s", processorName(), processorModel(), plural(len(s.allCores), "core"))
-}
-
-func (s *suite) roundCounts() string {
-	return fmt.Sprintf("Rounds: %d of programs, %d in process.", s.rounds, s.pairs)
+// setting names what every figure depends on.
+func (s *suite) setting() string {
+	setting := fmt.Sprintf("%s%s, Go %s", processorName(), processorModel(), s.goVersion)
+	if s.shrink > 1 {
+		setting += fmt.Sprintf(", a trial with -shrink %d", s.shrink)
+	}
+	return setting
 }
 
 func versionIn(banner string) string {

@@ -1,187 +1,211 @@
 package main
 
+// This file compares two builds of the library.
+
 import (
-	"archive/zip"
 	"cmp"
 	"fmt"
-	"math"
-	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/bzip2/bzip2/bench/internal/corpus"
 	"github.com/bzip2/bzip2/bench/internal/probe"
 	"github.com/bzip2/bzip2/bench/internal/report"
+
+	library "github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/wzip"
 )
 
-// This file has the sections that compare two builds of the library.
-
-// The builds of the probe, besides thisProbe.
+// Short runs in many rounds pair better than long ones, so two builds get only the
+// start of a large input.
 const (
-	puregoProbe      = "probe-purego"
-	otherProbe       = "probe-other"
-	otherPuregoProbe = "probe-other-purego"
+	pairedSize = 8 * blockSize
+	wzipSize   = 4 << 20       // one block of the default size
+	effortSize = 2 * blockSize // the best effort is several times slower
 )
 
-// messagesSize is the total of the messages of each size. A processor would learn
-// the branches of fewer.
-const messagesSize = 640_000
-
-// A comparison is a codec's timings against those of its base, by input.
-type comparison struct {
-	name  string
-	pairs []pair
+// A pairedRow is a row of the table that -against prints.
+type pairedRow struct {
+	name, title string
+	inputs      func(s *suite, all []*input) []*input
+	codec       probe.Codec
+	purego      bool
 }
 
-type pair struct {
-	input      string
-	size       int
-	ours, base timing
+var pairedRows = []pairedRow{
+	{"records", "Records", recordInputs, ourDefault, false},
+	{"purego", "Records, `purego`", recordInputs, ourDefault, true},
+	{"others", "The other files and kinds", otherInputs, ourDefault, false},
+	{"level1", "Level 1", upTo(pairedSize), probe.Codec{Library: probe.Ours, Level: 1}, false},
+	{"messages", "Messages, reused", messageInputs, ourDefault, false},
+	{"messages", "Messages, new", messageInputs, probe.Codec{Library: probe.Ours, Level: 9, Fresh: true}, false},
+	{"efforts", "`EffortBetter`", upTo(effortSize), probe.Codec{Library: probe.Ours, Level: 9, Effort: int(library.EffortBetter)}, false},
+	{"efforts", "`EffortBest`", upTo(effortSize), probe.Codec{Library: probe.Ours, Level: 9, Effort: int(library.EffortBest)}, false},
+	{"wzip", "wzip, `Gamma`", upTo(wzipSize), probe.Codec{Library: probe.Wzip, Coder: int(wzip.Gamma)}, false},
+	{"wzip", "wzip, `Adaptive`", upTo(wzipSize), probe.Codec{Library: probe.Wzip, Coder: int(wzip.Adaptive)}, false},
+	{"hard", "Hard inputs", func(s *suite, _ []*input) []*input { return s.hardInputs() }, ourDefault, false},
+}
+
+// wholeTitle is that of a last row, which sums up two of these.
+const wholeTitle = "Records and the others"
+
+// upTo returns the start of every input. It leaves out the one with far repeats, whose
+// start is that of the executables.
+func upTo(size int) func(*suite, []*input) []*input {
+	return func(s *suite, all []*input) (inputs []*input) {
+		for _, in := range all {
+			if in.Name != corpus.FarRepeatsName {
+				file := in.File
+				file.Data = file.Data[:min(len(file.Data), size/s.shrink)]
+				inputs = append(inputs, inputOf(file))
+			}
+		}
+		return inputs
+	}
+}
+
+func recordInputs(s *suite, all []*input) []*input {
+	return slices.DeleteFunc(upTo(pairedSize)(s, all), func(in *input) bool { return in.Group != corpus.Records })
+}
+
+func otherInputs(s *suite, all []*input) []*input {
+	return slices.DeleteFunc(upTo(pairedSize)(s, all), func(in *input) bool { return in.Group == corpus.Records })
+}
+
+func messageInputs(s *suite, _ []*input) []*input { return s.messageInputs() }
+
+// A comparison has a trial for each input, of a base and then of the build to judge.
+type comparison struct {
+	title  string
+	trials []*trial
+}
+
+const baseIndex, judgedIndex = 0, 1
+
+func newComparison(title string, inputs []*input, c probe.Codec, baseBuild, judgedBuild string) comparison {
+	result := comparison{title: title}
+	for _, in := range inputs {
+		codecs := []codec{baseIndex: {baseBuild, c}, judgedIndex: {judgedBuild, c}}
+		result.trials = append(result.trials, &trial{in: in, codecs: codecs, sameStreams: true})
+	}
+	return result
 }
 
 func (s *suite) againstSection() (string, error) {
-	other, err := s.otherTree()
+	if err := s.buildPairedProbes(); err != nil {
+		return "", err
+	}
+	all, err := s.allInputs()
 	if err != nil {
 		return "", err
 	}
-	modfile, err := s.modfileFor(other)
-	if err != nil {
+	var comparisons []comparison
+	var trials []*trial
+	whole := comparison{title: wholeTitle}
+	for _, row := range s.rows {
+		base, judged := otherProbe, thisProbe
+		if row.purego {
+			base, judged = otherPuregoProbe, puregoProbe
+		}
+		c := newComparison(row.title, row.inputs(s, all), row.codec, base, judged)
+		comparisons = append(comparisons, c)
+		trials = append(trials, c.trials...)
+		if row.name == "records" || row.name == "others" {
+			whole.trials = append(whole.trials, c.trials...)
+		}
+	}
+	if err := s.timeTrials(trials); err != nil {
 		return "", err
-	}
-	for build, flags := range map[string][]string{
-		puregoProbe:      {"-tags", "purego"},
-		otherProbe:       {"-mod=mod", "-modfile", modfile},
-		otherPuregoProbe: {"-mod=mod", "-modfile", modfile, "-tags", "purego"},
-	} {
-		if err := s.buildProbe(build, flags...); err != nil {
-			return "", err
-		}
-	}
-	kinds, err := s.kinds()
-	if err != nil {
-		return "", err
-	}
-
-	// The two sides of each comparison run next to each other.
-	base, ours := codec{otherProbe, probe.Ours, 9}, codec{thisProbe, probe.Ours, 9}
-	codecs := []codec{base, ours, {thisProbe, probe.Ours, 1}, {otherPuregoProbe, probe.Ours, 9}, {puregoProbe, probe.Ours, 9}}
-	rows := []comparison{{name: "Level 9"}, {name: "Level 9, `purego`"}, {name: "Level 1 against our level 9"}}
-	for _, in := range slices.Concat(s.files, kinds) {
-		t, err := s.timeCodecs([][]byte{in.data}, codecs...)
-		if err != nil {
-			return "", fmt.Errorf("%s: %w", in.name, err)
-		}
-		for row, sides := range [][2]timing{{t[1], t[0]}, {t[4], t[3]}, {t[2], t[1]}} {
-			rows[row].pairs = append(rows[row].pairs, pair{in.name, len(in.data), sides[0], sides[1]})
-		}
-	}
-	for _, size := range messageSizes {
-		logs := corpus.Logs(size * max(messagesSize/s.shrink/size, 2))
-		t, err := s.timeCodecs(slices.Collect(slices.Chunk(logs, size)), base, ours)
-		if err != nil {
-			return "", err
-		}
-		rows = append(rows, comparison{"Messages of " + report.Bytes(size) + ", reused", []pair{{"JSON logs", len(logs), t[1], t[0]}}})
 	}
 	table := report.NewTable("Against "+report.Text(s.against), ">Compress", "Least", ">Decompress", "Least", ">Size", "Largest")
-	for _, row := range rows {
-		table.Add(row.summary()...)
-		s.details += row.details()
+	for _, c := range comparisons {
+		table.Add(c.summary()...)
+		s.details += c.details()
+	}
+	if len(whole.trials) == len(upTo(pairedSize)(s, all)) {
+		table.Add(whole.summary()...)
 	}
 	return table.String(), nil
 }
 
+// buildPairedProbes builds those that the chosen rows need, besides thisProbe.
+func (s *suite) buildPairedProbes() error {
+	other, err := s.otherTreeFlags()
+	if err != nil {
+		return err
+	}
+	builds := map[string][]string{otherProbe: other}
+	if slices.ContainsFunc(s.rows, func(r pairedRow) bool { return r.purego }) {
+		builds[puregoProbe] = puregoFlags
+		builds[otherPuregoProbe] = slices.Concat(other, puregoFlags)
+	}
+	for build, flags := range builds {
+		if err := s.buildProbe(build, flags...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (s *suite) kernelsSection() (string, error) {
-	if err := s.buildProbe(puregoProbe, "-tags", "purego"); err != nil {
+	if err := s.buildProbe(puregoProbe, puregoFlags...); err != nil {
 		return "", err
 	}
-	kinds, err := s.kinds()
+	all, err := s.allInputs()
 	if err != nil {
 		return "", err
 	}
-	c := comparison{name: "Against `purego`"}
-	for _, in := range slices.Concat(s.files, kinds) {
-		t, err := s.timeCodecs([][]byte{in.data}, codec{puregoProbe, probe.Ours, 9}, codec{thisProbe, probe.Ours, 9})
-		if err != nil {
-			return "", fmt.Errorf("%s: %w", in.name, err)
-		}
-		c.pairs = append(c.pairs, pair{in.name, len(in.data), t[1], t[0]})
+	c := newComparison("Against `purego`", upTo(pairedSize)(s, all), ourDefault, puregoProbe, thisProbe)
+	if err := s.timeTrials(c.trials); err != nil {
+		return "", err
 	}
 	return c.details(), nil
 }
 
-// mean returns the geometric mean of the speed-ups.
-func (c comparison) mean(direction int) float64 {
-	sum := 0.0
-	for _, p := range c.pairs {
-		sum += math.Log(p.ours.speedUp(p.base, direction))
+// speedUp returns how many times as fast as the base the judged build is. It compares
+// within each round, since a machine that slows down for a while slows both runs.
+func (t *trial) speedUp(d direction) float64 {
+	ratios := t.timings[baseIndex].seconds(d)
+	for round, seconds := range t.timings[judgedIndex].seconds(d) {
+		ratios[round] /= seconds
 	}
-	return math.Exp(sum / float64(len(c.pairs)))
+	return median(ratios)
+}
+
+// growth returns by how many percent the judged build's output is larger.
+func (t *trial) growth() float64 {
+	return report.Change(t.timings[judgedIndex].size(), t.timings[baseIndex].size())
+}
+
+func (c comparison) meanSpeedUp(d direction) string {
+	return "**" + report.Times(geometricMean(each(c.trials, func(t *trial) float64 { return t.speedUp(d) }))) + "**"
 }
 
 // summary returns a row: for each direction and then for size, the figure of all
 // inputs and that of the worst.
 func (c comparison) summary() []string {
-	row := []string{c.name}
-	for direction := range directions {
-		speedUp := func(p pair) float64 { return p.ours.speedUp(p.base, direction) }
-		worst := slices.MinFunc(c.pairs, func(a, b pair) int { return cmp.Compare(speedUp(a), speedUp(b)) })
-		row = append(row, "**"+report.Times(c.mean(direction))+"**", report.Times(speedUp(worst))+" on "+report.Text(worst.input))
+	row := []string{c.title}
+	for _, d := range directions {
+		worst := slices.MinFunc(c.trials, func(a, b *trial) int { return cmp.Compare(a.speedUp(d), b.speedUp(d)) })
+		row = append(row, c.meanSpeedUp(d), report.Times(worst.speedUp(d))+" on "+report.Text(worst.in.Name))
 	}
-	var ours, base int
-	for _, p := range c.pairs {
-		ours, base = ours+p.ours.size(), base+p.base.size()
+	var judged, base int
+	for _, t := range c.trials {
+		judged += t.timings[judgedIndex].size()
+		base += t.timings[baseIndex].size()
 	}
-	growth := func(p pair) float64 { return report.Change(p.ours.size(), p.base.size()) }
-	worst := slices.MaxFunc(c.pairs, func(a, b pair) int { return cmp.Compare(growth(a), growth(b)) })
-	return append(row, fmt.Sprintf("%+.3f%%", report.Change(ours, base)), fmt.Sprintf("%+.3f%% on %s", growth(worst), report.Text(worst.input)))
+	worst := slices.MaxFunc(c.trials, func(a, b *trial) int { return cmp.Compare(a.growth(), b.growth()) })
+	return append(row, fmt.Sprintf("%+.3f%%", report.Change(judged, base)), fmt.Sprintf("%+.3f%% on %s", worst.growth(), report.Text(worst.in.Name)))
 }
 
 func (c comparison) details() string {
-	table := report.NewTable(c.name, ">Compress, MB/s", ">Base", ">Speed-up", ">Decompress, MB/s", ">Base", ">Speed-up", ">Bytes", ">Base")
-	for _, p := range c.pairs {
-		row := []string{report.Text(p.input)}
-		for direction := range directions {
-			row = append(row, report.Number(p.ours.speed(p.size, direction)), report.Number(p.base.speed(p.size, direction)),
-				report.Times(p.ours.speedUp(p.base, direction)))
+	table := report.NewTable(c.title, ">Compress, MB/s", ">Base", ">Speed-up", ">Decompress, MB/s", ">Base", ">Speed-up", ">Bytes", ">Base")
+	for _, t := range c.trials {
+		row := []string{t.in.String()}
+		for _, d := range directions {
+			row = append(row, report.Number(t.speed(judgedIndex, d)), report.Number(t.speed(baseIndex, d)), report.Times(t.speedUp(d)))
 		}
-		table.Add(append(row, report.Count(p.ours.size()), report.Count(p.base.size()))...)
+		table.Add(append(row, report.Count(t.timings[judgedIndex].size()), report.Count(t.timings[baseIndex].size()))...)
 	}
-	if len(c.pairs) > 1 {
-		table.Add("Geometric mean", "", "", "**"+report.Times(c.mean(0))+"**", "", "", "**"+report.Times(c.mean(1))+"**", "", "")
-	}
+	table.Add("Geometric mean", "", "", c.meanSpeedUp(compressing), "", "", c.meanSpeedUp(decompressing), "", "")
 	return table.String()
-}
-
-// otherTree returns the folder that -against names, or a copy of that commit.
-func (s *suite) otherTree() (string, error) {
-	if _, err := os.Stat(filepath.Join(s.against, "go.mod")); err == nil {
-		return filepath.Abs(s.against)
-	}
-	folder, file := filepath.Join(s.work, "other"), filepath.Join(s.work, "other.zip")
-	if _, err := s.output("git", "-C", s.root, "archive", "--output", file, "--end-of-options", s.against); err != nil {
-		return "", fmt.Errorf("-against names neither a checkout nor a commit: %w", err)
-	}
-	archive, err := zip.OpenReader(file)
-	if err != nil {
-		return "", err
-	}
-	defer archive.Close()
-	return folder, os.CopyFS(folder, archive)
-}
-
-// modfileFor returns a copy of bench's go.mod that takes the library from tree.
-func (s *suite) modfileFor(tree string) (string, error) {
-	for _, name := range []string{"go.mod", "go.sum"} {
-		data, err := os.ReadFile(filepath.Join(s.root, "bench", name))
-		if err != nil {
-			return "", err
-		}
-		if err := os.WriteFile(filepath.Join(s.work, "other."+name), data, 0o666); err != nil {
-			return "", err
-		}
-	}
-	modfile := filepath.Join(s.work, "other.go.mod")
-	_, err := s.goCommand("mod", "edit", "-replace", module+"="+tree, modfile)
-	return modfile, err
 }

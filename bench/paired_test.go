@@ -1,9 +1,9 @@
 package main
 
 import (
-	"context"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -24,9 +24,9 @@ func timingOf(size int, seconds ...time.Duration) (t timing) {
 }
 
 func TestComparison(t *testing.T) {
-	c := comparison{"row", []pair{
-		{"a", 1, timingOf(990, 1, 2, 50), timingOf(1000, 8, 16, 8)}, // one round is disturbed
-		{"b", 1, timingOf(3030, 2, 4), timingOf(3000, 2, 12)},
+	c := comparison{"row", []*trial{
+		{in: newInput("a", nil), timings: []timing{timingOf(1000, 8, 16, 8), timingOf(990, 1, 2, 50)}}, // one round is disturbed
+		{in: newInput("b", nil), timings: []timing{timingOf(3000, 2, 12), timingOf(3030, 2, 4)}},
 	}}
 	want := []string{"row", "**4.00×**", "2.00× on b", "**1.00×**", "1.00× on a", "+0.500%", "+1.000% on b"}
 	if diff := cmp.Diff(want, c.summary()); diff != "" {
@@ -34,11 +34,24 @@ func TestComparison(t *testing.T) {
 	}
 }
 
-func TestStagesSumTheirPackages(t *testing.T) {
-	profile := probe.Stages{Pass: 100, Samples: map[string]int{"bwt": 1, "internal/sais": 2, "new": 1}}
-	got := strings.Join(strings.Fields(stageTable(newInput("data", make([]byte, 10)), [2]probe.Stages{profile})), " ")
-	if want := "| Burrows–Wheeler transform | 75% | 7.50 | 0% | 0.00 | | `new` | 25% | 2.50 | 0% | 0.00 |"; !strings.HasSuffix(got, want) {
-		t.Errorf("got %s, want the rows %s", got, want)
+func TestEveryPairedRow(t *testing.T) {
+	_, summary, _ := strings.Cut(runTrial(t, "-against", ".."), "| Against")
+	for _, row := range append(pairedRows, pairedRow{title: wholeTitle}) {
+		// Both builds are of this tree, so they write the same.
+		if !regexp.MustCompile(`\| ` + regexp.QuoteMeta(row.title) + ` .*× on .*\+0\.000%`).MatchString(summary) {
+			t.Errorf("%s is missing from:\n%s", row.title, summary)
+		}
+	}
+}
+
+func TestKernelsAgainstPlainGo(t *testing.T) {
+	o := options{sections: []section{kernels}, core: -1, rounds: 1, shrink: maxShrink}
+	s, err := newSuite(t.Context(), o)
+	testenv.WantErr(t, err, nil)
+	defer s.close()
+	table, err := s.kernelsSection()
+	if err != nil || !regexp.MustCompile(`Geometric mean.*\d×`).MatchString(table) {
+		t.Errorf("got %v, and:\n%s", err, table)
 	}
 }
 
@@ -46,11 +59,12 @@ func TestTheOtherProbeIsBuiltOfTheOtherTree(t *testing.T) {
 	testenv.Program(t, "go")
 	tree := t.TempDir()
 	testenv.WantErr(t, os.CopyFS(tree, fstest.MapFS{
-		"go.mod":   {Data: []byte("module " + module)},
-		"bzip2.go": {Data: []byte("package bzip2\n\nvar _ = onlyInTheOtherTree")},
+		"go.mod":       {Data: []byte("module " + module)},
+		"bzip2.go":     {Data: []byte("package bzip2\n\nvar _ = onlyInTheOtherTree")},
+		"wzip/wzip.go": {Data: []byte("package wzip")},
 	}), nil)
 	for against, want := range map[string]string{tree: "onlyInTheOtherTree", "no-such-commit": "neither a checkout nor a commit"} {
-		if err := run(context.Background(), []string{"-against", against}, io.Discard, io.Discard); err == nil || !strings.Contains(err.Error(), want) {
+		if err := run(t.Context(), []string{"-against", against}, io.Discard, io.Discard); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}

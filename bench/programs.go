@@ -1,100 +1,118 @@
 package main
 
+// This file has the sections on other bzip2 programs, on one core and on all.
+
 import (
 	"fmt"
 	"slices"
 	"strconv"
 
 	"github.com/bzip2/bzip2/bench/internal/probe"
+	"github.com/bzip2/bzip2/bench/internal/report"
 )
 
-// A task is a direction, and the level that is written or was written.
-type task struct {
-	decompress bool
-	level      int
+// installed lists the peers that are not built here.
+var installed = []struct{ name, versionFlag string }{
+	{"bzip2", "--help"}, {"lbzip2", "--version"}, {"pbzip2", "-V"}, {"7z", "i"}, {"bzip3", "-V"}, {"zstd", "-V"}, {"rg", "-V"},
 }
 
-func bothWays(level int) []task { return []task{{false, level}, {true, level}} }
-
-func (t task) String() string {
-	if t.decompress {
-		return "Decompress"
-	}
-	return "Compress"
-}
-
-// A program filters standard input to standard output.
-type program struct {
-	name string
-	ours bool
-	args func(task) []string
-
-	// mayFail leaves the program out of a contest in which it fails, with a note.
-	// Any other failure ends the benchmark.
-	mayFail bool
-}
-
-// label returns p's name for a table, in bold if it is ours.
-func (p program) label() string {
-	if p.ours {
-		return "**" + p.name + "**"
-	}
-	return p.name
-}
-
-// command returns a program that takes bzip2's options after args.
+// command returns a program that compresses with args, and reverses that with -d.
+// Level 9 is the default of all the bzip2 commands.
 func command(name string, args ...string) program {
-	return program{name: name, args: func(t task) []string {
-		if t.decompress {
-			return append(slices.Clip(args), "-d")
-		}
-		return append(slices.Clip(args), "-"+strconv.Itoa(t.level))
-	}}
+	return program{name: name, args: [...][]string{args, append(slices.Clip(args), "-d")}}
+}
+
+func (p program) only(d direction) program {
+	args := p.args[d]
+	clear(p.args[:])
+	p.args[d] = args
+	return p
 }
 
 var bzip2 = command("bzip2", "bzip2")
 
 func lbzip2(workers int) program { return command("lbzip2", "lbzip2", "-n", strconv.Itoa(workers)) }
 
-func pbzip2(workers int) program {
-	return command("pbzip2", "pbzip2", "-c", "-p"+strconv.Itoa(workers))
-}
+// sevenZip is at its default effort. The lower ones only choose smaller blocks.
+var sevenZip = program{name: "7z", args: [...][]string{
+	{"7z", "a", "-mx5", "-md=900000b", "-tbzip2", "-an", "-si", "-so", "-mmt1"},
+	{"7z", "e", "-tbzip2", "-an", "-si", "-so", "-mmt1"},
+}}
 
-// sevenZip's efforts below 5 only choose smaller blocks.
-func sevenZip(name string, workers, effort int) program {
-	return program{name: name, args: func(t task) []string {
-		common := []string{"-tbzip2", "-an", "-si", "-so", "-mmt" + strconv.Itoa(workers)}
-		if t.decompress {
-			return append([]string{"7z", "e"}, common...)
-		}
-		return append([]string{"7z", "a", fmt.Sprintf("-mx%d", effort), fmt.Sprintf("-md=%d00000b", t.level)}, common...)
-	}}
-}
-
-func (s *suite) ours(name, binary string, workers int, more ...string) program {
-	p := command(name, append([]string{s.built(binary), "-n", strconv.Itoa(workers)}, more...)...)
+func (s *suite) ourCommand(name, binary string, args ...string) program {
+	p := command(name, append([]string{s.built(binary)}, args...)...)
 	p.ours = true
 	return p
 }
 
-func (s *suite) gbzip2() program { return s.ours("gbzip2", "gbzip2", 1) }
+func (s *suite) gbzip2(name string, workers int, flags ...string) program {
+	return s.ourCommand(name, "gbzip2", append([]string{"-n", strconv.Itoa(workers)}, flags...)...)
+}
 
-// peers returns the other programs, with one worker each. The likely winner is
-// first, since its time sets the limit for the rest.
-func (s *suite) peers(t task) []program {
-	peers := []program{lbzip2(1), sevenZip("7z", 1, 5), bzip2, pbzip2(1), s.goPeer(probe.Dsnet, "dsnet")}
-	if t.decompress {
-		cosnicolaou := s.goPeer(probe.Cosnicolaou, "cosnicolaou")
-		cosnicolaou.mayFail = true // v1.0.5 refuses some valid files
-		peers = append(peers, s.goPeer(probe.Std, "std"), cosnicolaou)
+func (s *suite) programsSection() (string, error) {
+	if err := s.build(s.root, "./cmd/gbzip2", "gbzip2-purego", puregoFlags...); err != nil {
+		return "", err
 	}
-	return peers
+	level1 := s.gbzip2("-1", 1, "-1")
+	level1.readsOwnOutput = true
+	cosnicolaou := command(probe.Cosnicolaou, s.built("gopeer"), "cosnicolaou").only(decompressing)
+	cosnicolaou.mayFail = true // v1.0.5 refuses some valid files
+
+	results, err := s.race(s.joined, s.oneCore, s.rounds,
+		bzip2,
+		s.gbzip2("gbzip2", 1),
+		s.ourCommand("purego", "gbzip2-purego", "-n", "1"),
+		level1,
+		s.gbzip2("--rsyncable", 1, "--rsyncable").only(compressing),
+		s.gbzip2("--effort better", 1, "--effort", "better").only(compressing),
+		s.gbzip2("--effort best", 1, "--effort", "best").only(compressing),
+		lbzip2(1),
+		command("pbzip2", "pbzip2", "-c", "-p1"),
+		sevenZip,
+		command(probe.Dsnet, s.built("gopeer"), "dsnet"),
+		command(probe.Std, s.built("gopeer"), "std").only(decompressing),
+		cosnicolaou,
+	)
+	if err != nil {
+		return "", err
+	}
+	table := report.NewTable(s.joined.String(), ">Size", ">Compress", ">Decompress", ">Peak")
+	for _, r := range results {
+		table.Add(slices.Concat([]string{label(r.name, r.ours)}, r.against(results[0]), []string{r.peak()})...)
+	}
+	return table.String(), nil
 }
 
-func (s *suite) goPeer(name, library string) program {
-	return command(name, s.built("gopeer"), library)
-}
+func (s *suite) coresSection() (string, error) {
+	const moreRounds = 3 // wall time varies more than CPU time
+	workers := max(len(s.allCores), 2)
+	results, err := s.race(s.joined, s.allCores, moreRounds*s.rounds,
+		s.gbzip2("gbzip2, one worker", 1), s.gbzip2("gbzip2", workers), lbzip2(workers),
+		s.wzip("wzip, one worker", 1), s.wzip("wzip", workers))
+	if err != nil {
+		return "", err
+	}
+	one, all, peer, wzipOne, wzipAll := results[0], results[1], results[2], results[3], results[4]
+	table := report.NewTable(fmt.Sprintf("%v, %s", s.joined, plural(workers, "worker")), ">Compress", ">Decompress")
+	addSpeedUp := func(name string, r, base result) {
+		table.Add(name, report.Times(base.wall(compressing)/r.wall(compressing)), report.Times(base.wall(decompressing)/r.wall(decompressing)))
+	}
+	addSpeedUp("gbzip2, against one worker", all, one)
+	addSpeedUp("gbzip2, against lbzip2 with as many", all, peer)
+	addSpeedUp("wzip, against one worker", wzipAll, wzipOne)
 
-// installed lists the peers that are not built here, with the option that makes
-// each print its version.
-var installed = [][2]string{{"bzip2", "--help"}, {"lbzip2", "--version"}, {"pbzip2", "-V"}, {"7z", "i"}, {"bzip3", "-V"}, {"zstd", "-V"}, {"rg", "-V"}}
+	row := []string{"Calling thread's share, with two"}
+	for _, d := range directions {
+		var shares []float64
+		for range moreRounds * s.rounds {
+			result, err := s.probeAsFilter(probe.Request{Kind: probe.KindCaller, Workers: 2}, d, s.joined)
+			if err != nil {
+				return "", err
+			}
+			shares = append(shares, result.CallerShare)
+		}
+		row = append(row, fmt.Sprintf("%.1f%%", 100*median(shares)))
+	}
+	table.Add(row...)
+	return table.String(), nil
+}

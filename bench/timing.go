@@ -1,9 +1,12 @@
 package main
 
+// This file times libraries in process.
+
 import (
 	"bytes"
 	"encoding/gob"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -14,37 +17,65 @@ import (
 // speedLoop is how long a probe repeats a pass, in each direction.
 const speedLoop = 60 * time.Millisecond
 
-// A codec is a library at a level, in one build of the probe.
+type direction int
+
+const (
+	compressing direction = iota
+	decompressing
+)
+
+var directions = [...]direction{compressing, decompressing}
+
+func (d direction) String() string { return [...]string{"Compress", "Decompress"}[d] }
+
+// A codec is a library with its settings, in one build of the probe.
 type codec struct {
-	build, library string
-	level          int
+	build string
+	probe.Codec
+}
+
+var ourDefault = probe.Codec{Library: probe.Ours, Level: 9}
+
+// A trial is codecs that take turns on one input.
+type trial struct {
+	in     *input
+	codecs []codec
+
+	// sameStreams has all codecs decompress the first one's output, instead of their own.
+	sameStreams bool
+	streams     [][]byte
+
+	timings []timing // by codec
 }
 
 // A timing is a codec's measurements on one input, by round.
 type timing []probe.Speed
 
-// timeCodecs has the codecs take turns on the messages, each turn in a new process
-// on one core. Every other round goes backwards, so that no codec always follows
-// the same one. Builds of one library and level all decompress the first's output.
-func (s *suite) timeCodecs(messages [][]byte, codecs ...codec) ([]timing, error) {
-	timings := make([]timing, len(codecs))
-	streams := make(map[codec][][]byte)
-	for round := range s.pairs {
-		for i := range codecs {
+// timeTrials gives each codec of each trial a new process on one core. A round goes
+// through all trials, so a slow minute of the machine cannot hit every run of one input.
+func (s *suite) timeTrials(trials []*trial) error {
+	for _, t := range trials {
+		t.timings = make([]timing, len(t.codecs))
+	}
+	for round := range s.rounds {
+		for _, t := range trials {
+			order := slices.All(t.codecs)
 			if round%2 == 1 {
-				i = len(codecs) - 1 - i
+				order = slices.Backward(t.codecs) // so that no codec always follows the same one
 			}
-			format := codec{library: codecs[i].library, level: codecs[i].level}
-			speed, written, err := s.timeCodec(codecs[i], probe.Messages{Plain: messages, Compressed: streams[format]})
-			if err != nil {
-				return nil, fmt.Errorf("%s in %s: %w", codecs[i].library, codecs[i].build, err)
-			}
-			if timings[i] = append(timings[i], speed); streams[format] == nil {
-				streams[format] = written
+			for i, c := range order {
+				speed, written, err := s.timeCodec(c, probe.Messages{Plain: t.in.messages(), Compressed: t.streams})
+				if err != nil {
+					return fmt.Errorf("%v in %s, on %s: %w", c.Codec, c.build, t.in.Name, err)
+				}
+				t.timings[i] = append(t.timings[i], speed)
+				if t.sameStreams && t.streams == nil {
+					t.streams = written
+				}
 			}
 		}
 	}
-	return timings, nil
+	return nil
 }
 
 func (s *suite) timeCodec(c codec, messages probe.Messages) (speed probe.Speed, written [][]byte, err error) {
@@ -52,7 +83,7 @@ func (s *suite) timeCodec(c codec, messages probe.Messages) (speed probe.Speed, 
 	if err := gob.NewEncoder(&input).Encode(messages); err != nil {
 		return speed, nil, err
 	}
-	request := probe.Request{Kind: probe.KindSpeed, Library: c.library, Level: c.level, Duration: speedLoop / time.Duration(s.shrink)}
+	request := probe.Request{Kind: probe.KindSpeed, Codec: c.Codec, Duration: speedLoop / time.Duration(s.shrink)}
 	result, err := s.probeWith(c.build, request, func(args []string) error {
 		output, err := process.Output(s.ctx, args, s.core, &input)
 		if err != nil {
@@ -63,35 +94,40 @@ func (s *suite) timeCodec(c codec, messages probe.Messages) (speed probe.Speed, 
 	return result.Speed, written, err
 }
 
-// The directions, as indexes.
-var directions = [2]string{"Compress", "Decompress"}
-
 func (t timing) size() int { return t[0].Size }
 
 // seconds returns the time of each round.
-func (t timing) seconds(direction int) (times []float64) {
-	for _, round := range t {
-		times = append(times, [2]time.Duration{round.Compress, round.Decompress}[direction].Seconds())
-	}
-	return times
+func (t timing) seconds(d direction) []float64 {
+	return each(t, func(round probe.Speed) float64 {
+		if d == decompressing {
+			return round.Decompress.Seconds()
+		}
+		return round.Compress.Seconds()
+	})
 }
 
-// speed returns the median round's megabytes per second, for size bytes of input.
-func (t timing) speed(size, direction int) float64 {
-	return float64(size) / 1e6 / median(t.seconds(direction))
+// speed returns the median round's megabytes of in per second.
+func (t timing) speed(in *input, d direction) float64 {
+	return float64(len(in.Data)) / 1e6 / median(t.seconds(d))
 }
 
-// speedUp returns how many times as fast as base t is. It compares within each
-// round, since a machine that slows down for a while slows both runs of a round.
-func (t timing) speedUp(base timing, direction int) float64 {
-	ratios := base.seconds(direction)
-	for round, own := range t.seconds(direction) {
-		ratios[round] /= own
+// each returns a figure for each item.
+func each[T any](items []T, figure func(T) float64) (figures []float64) {
+	for _, item := range items {
+		figures = append(figures, figure(item))
 	}
-	return median(ratios)
+	return figures
 }
 
 func median(values []float64) float64 {
-	slices.Sort(values)
-	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
+	sorted := slices.Sorted(slices.Values(values))
+	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
+}
+
+func geometricMean(values []float64) float64 {
+	var sum float64
+	for _, value := range values {
+		sum += math.Log(value)
+	}
+	return math.Exp(sum / float64(len(values)))
 }

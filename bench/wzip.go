@@ -1,120 +1,113 @@
 package main
 
+// This file has the sections on wzip, as a compressor and as an index.
+
 import (
 	"bytes"
 	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 
+	"github.com/bzip2/bzip2/bench/internal/corpus"
 	"github.com/bzip2/bzip2/bench/internal/process"
 	"github.com/bzip2/bzip2/bench/internal/report"
 )
 
-// This file has the sections on wzip as a compressor. search.go has its index.
-
-// filterOf returns a program that compresses with args, and reverses that with -d.
-func filterOf(name string, args ...string) program {
-	return program{name: name, args: func(t task) []string {
-		if t.decompress {
-			return append(slices.Clip(args), "-d")
-		}
-		return args
-	}}
-}
-
-func (s *suite) buildBztool() error { return s.build(s.root, "./cmd/bztool", "bztool") }
+// searchedSize is large enough that starting a command is a small part of a scan.
+const searchedSize = 80_000_000
 
 func (s *suite) wzip(name string, workers int, flags ...string) program {
-	p := filterOf(name, append([]string{s.built("bztool"), "wzip", "-T", strconv.Itoa(workers)}, flags...)...)
-	p.ours = true
+	p := s.ourCommand(name, "bztool", append([]string{"wzip", "-T", strconv.Itoa(workers)}, flags...)...)
+	p.readsOwnOutput = true
 	return p
 }
 
-// roundTrips has programs of any format take turns, each to compress in and then
-// to decompress its own output. The results are by program and direction.
-func (s *suite) roundTrips(in *input, rounds int, cores []int, programs ...program) ([][2]result, error) {
-	if err := s.filter.Reserve(2 * len(in.data)); err != nil {
-		return nil, err
+func (s *suite) wzipSection() (string, error) {
+	bzip3 := command("bzip3, 16 MiB", "bzip3", "-c", "-b", "16")
+	bzip3.readsOwnOutput = true
+	programs := []program{
+		s.gbzip2("gbzip2", 1),
+		s.wzip("Gamma", 1), s.wzip("Range", 1, "--coder", "range"), s.wzip("Adaptive", 1, "--coder", "adaptive"),
+		s.wzip("Adaptive, 16 MiB", 1, "-b", "16M", "--coder", "adaptive"), bzip3,
 	}
-	var compressed []byte
-	r := referee{run: func(j job) (int, process.Usage, error) {
-		if j.decompress {
-			output, usage, err := s.filter.Run(s.ctx, j.Command, compressed)
-			if err == nil {
-				err = same(output, in.data)
-			}
-			return len(output), usage, err
-		}
-		output, usage, err := s.filter.Run(s.ctx, j.Command, in.data)
-		compressed = bytes.Clone(output)
-		return len(output), usage, err
-	}}
-	results := make([][2]result, len(programs))
-	for range rounds {
-		for i, p := range programs {
-			for direction, t := range bothWays(9) {
-				results[i][direction].program = p
-				if err := r.turn(contest{task: t, in: in, cores: cores}, &results[i][direction], 0); err != nil {
-					return nil, fmt.Errorf("%v on %s: %w", p.args(t), in.name, err)
-				}
-			}
-		}
+	results, err := s.race(s.joined, s.oneCore, s.rounds, programs...)
+	if err != nil {
+		return "", err
 	}
-	return results, nil
+	onLogs, err := s.race(newInput("JSON logs", corpus.Logs(kindSize/s.shrink)), s.oneCore, 1, programs...) // sizes do not vary
+	if err != nil {
+		return "", err
+	}
+	table := report.NewTable(s.joined.String(), ">Size", ">Compress", ">Decompress", ">Peak", ">Size of JSON logs")
+	for i := 1; i < len(results); i++ {
+		r := results[i]
+		table.Add(slices.Concat([]string{label(r.name, r.ours)}, r.against(results[0]), []string{r.peak(), report.Percent(onLogs[i].size, onLogs[0].size)})...)
+	}
+	return table.String(), nil
 }
 
-func (s *suite) wzipSection() (string, error) {
-	if err := s.buildBztool(); err != nil {
+func (s *suite) searchSection() (string, error) {
+	logs, path := newInput("JSON logs", corpus.Logs(searchedSize/s.shrink)), filepath.Join(s.work, "searched")
+	if err := s.saveInEveryFormat(logs, path); err != nil {
 		return "", err
 	}
-	programs := []program{
-		bzip2, s.gbzip2(),
-		s.wzip("Gamma", 1), s.wzip("Range", 1, "--coder", "range"), s.wzip("Adaptive", 1, "--coder", "adaptive"),
-		s.wzip("Gamma, 16 MiB", 1, "-b", "16M"), s.wzip("Adaptive, 16 MiB", 1, "-b", "16M", "--coder", "adaptive"),
-		filterOf("bzip3, 16 MiB", "bzip3", "-c", "-b", "16"),
-	}
-	kinds, err := s.kinds()
-	if err != nil {
-		return "", err
-	}
-	kinds = slices.DeleteFunc(kinds, func(in *input) bool { return in.name != "JSON logs" && in.name != "source code" })
-
-	results, err := s.roundTrips(s.joined, s.rounds, s.oneCore, programs...)
-	if err != nil {
-		return "", err
-	}
-	headings, rows := []string{s.joined.String(), ">Compress, s", ">Peak", ">Decompress, s", ">Peak", ">Bytes", ">Against bzip2"}, [][]string{}
-	for _, r := range results {
-		rows = append(rows, []string{
-			r[0].label(), report.Seconds(r[0].CPU), report.Bytes(r[0].Peak), report.Seconds(r[1].CPU), report.Bytes(r[1].Peak),
-			report.Count(r[0].size), report.Percent(r[0].size, results[0][0].size),
-		})
-	}
-	for _, in := range kinds {
-		if results, err = s.roundTrips(in, 1, s.oneCore, programs...); err != nil {
-			return "", err
+	rare := regexp.MustCompile(`"client":"[^"]*"`).Find(logs.Data)
+	table := report.NewTable("Lines found in "+logs.String(), ">**bztool search**, ms", ">bzgrep", ">rg on zstd", ">rg, uncompressed")
+	for _, pattern := range []string{string(rare), `"level":"WARN"`} {
+		row, err := s.timeSearches(pattern, path)
+		if err != nil {
+			return "", fmt.Errorf("%s: %w", pattern, err)
 		}
-		headings = append(headings, ">On "+in.name)
-		for i, r := range results {
-			rows[i] = append(rows[i], report.Percent(r[0].size, results[0][0].size))
-		}
-	}
-	table := report.NewTable(headings...)
-	for _, row := range rows {
 		table.Add(row...)
 	}
 	return table.String(), nil
 }
 
-func (s *suite) wzipCoresSection() (string, error) {
-	if err := s.buildBztool(); err != nil {
-		return "", err
+// saveInEveryFormat writes in to path, and beside it as each program wants it.
+func (s *suite) saveInEveryFormat(in *input, path string) error {
+	if err := os.WriteFile(path, in.Data, 0o666); err != nil {
+		return err
 	}
-	results, err := s.roundTrips(s.joined, s.rounds*s.pairs, s.allCores, s.wzip("one", 1), s.wzip("two", 2))
-	if err != nil {
-		return "", err
+	for _, args := range [][]string{{s.built("bztool"), "wzip", "--index", "-f"}, {s.built("gbzip2"), "-kf"}, {"zstd", "-qf"}} {
+		if _, err := s.output(args[0], append(args[1:], path)...); err != nil {
+			return err
+		}
 	}
-	one, two := results[0], results[1]
-	return fmt.Sprintf("On %s, two workers compress %s and decompress %s as fast as one.\n\n",
-		plural(len(s.allCores), "core"), one[0].timeAgainst(two[0], true), one[1].timeAgainst(two[1], true)), nil
+	return nil
+}
+
+// timeSearches returns the number of lines, and each command's CPU time. It fails
+// unless they all print the same lines.
+func (s *suite) timeSearches(pattern, path string) (row []string, err error) {
+	commands := [][]string{
+		{s.built("bztool"), "search", pattern, path + ".wz"},
+		{"bzgrep", "-aF", pattern, path + ".bz2"},
+		{"rg", "-aFz", pattern, path + ".zst"},
+		{"rg", "-aF", pattern, path},
+	}
+	var want []byte
+	milliseconds := make([][]float64, len(commands))
+	for range s.rounds {
+		for i, args := range commands {
+			lines, usage, err := s.filter.Run(s.ctx, process.Command{Args: args, Cores: s.oneCore}, nil)
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", args[0], err)
+			}
+			if want == nil {
+				want = bytes.Clone(lines)
+			}
+			if !bytes.Equal(lines, want) {
+				return nil, fmt.Errorf("%s prints other lines than bztool", args[0])
+			}
+			milliseconds[i] = append(milliseconds[i], 1e3*usage.CPU.Seconds())
+		}
+	}
+	row = []string{report.Count(bytes.Count(want, []byte("\n")))}
+	for _, times := range milliseconds {
+		row = append(row, report.Number(median(times)))
+	}
+	return row, nil
 }

@@ -2,7 +2,7 @@
 // input to standard output, in one worker:
 //
 //	gopeer std|dsnet|cosnicolaou -d
-//	gopeer dsnet -1 ... -9
+//	gopeer dsnet
 //
 // It links little else, so that its peak memory is the library's.
 package main
@@ -15,15 +15,15 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strconv"
 
 	"github.com/cosnicolaou/pbzip2"
 	dsnet "github.com/dsnet/compress/bzip2"
 )
 
+// bufferSize keeps system calls out of the comparison.
 const bufferSize = 64 << 10
 
-var errUsage = errors.New("usage: gopeer std|dsnet|cosnicolaou -d, or gopeer dsnet -LEVEL")
+var errUsage = errors.New("usage: gopeer std|dsnet|cosnicolaou -d, or gopeer dsnet")
 
 func main() {
 	if err := run(os.Args[1:]); err != nil {
@@ -32,27 +32,24 @@ func main() {
 	}
 }
 
-func run(args []string) error {
-	if len(args) != 2 {
-		return errUsage
+func run(args []string) (err error) {
+	in, out := bufio.NewReaderSize(os.Stdin, bufferSize), bufio.NewWriterSize(os.Stdout, bufferSize)
+	switch {
+	case len(args) == 1 && args[0] == "dsnet":
+		err = compress(out, in)
+	case len(args) == 2 && args[1] == "-d":
+		err = decompress(out, in, args[0])
+	default:
+		err = errUsage
 	}
-	filter := compress
-	if args[1] == "-d" {
-		filter = decompress
-	}
-	out := bufio.NewWriterSize(os.Stdout, bufferSize)
-	if err := filter(out, bufio.NewReaderSize(os.Stdin, bufferSize), args[0], args[1]); err != nil {
+	if err != nil {
 		return err
 	}
 	return out.Flush()
 }
 
-func compress(w io.Writer, r io.Reader, library, option string) error {
-	negated, err := strconv.Atoi(option)
-	if err != nil || library != "dsnet" {
-		return errUsage
-	}
-	z, err := dsnet.NewWriter(w, &dsnet.WriterConfig{Level: -negated})
+func compress(w io.Writer, r io.Reader) error {
+	z, err := dsnet.NewWriter(w, &dsnet.WriterConfig{Level: dsnet.BestCompression})
 	if err != nil {
 		return err
 	}
@@ -62,7 +59,7 @@ func compress(w io.Writer, r io.Reader, library, option string) error {
 	return z.Close()
 }
 
-func decompress(w io.Writer, r io.Reader, library, _ string) (err error) {
+func decompress(w io.Writer, r io.Reader, library string) (err error) {
 	switch library {
 	case "std":
 		r = bzip2.NewReader(r)

@@ -9,15 +9,33 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+)
 
-	"github.com/bzip2/bzip2/internal/test/bztest"
+// A Group is inputs whose figures are averaged together.
+type Group int
+
+// The groups, in the order of the tables.
+const (
+	Records  Group = iota // logs, and dumps of JSON or XML: most of what is kept in bzip2
+	Others                // prose, code, programs, images and tables
+	Unsuited              // what no one should choose bzip2 for
 )
 
 // A File is an input with a name.
 type File struct {
-	Name string
-	Data []byte
+	Name  string
+	Group Group
+	Data  []byte
+}
+
+// groupOf judges a file of the user's by its name. Two of the Silesia corpus are records.
+func groupOf(name string) Group {
+	if name == "nci" || name == "xml" || slices.Contains([]string{".json", ".jsonl", ".log", ".xml"}, filepath.Ext(name)) {
+		return Records
+	}
+	return Others
 }
 
 // Load reads the files directly in a folder, by name, and unpacks those that end
@@ -53,23 +71,12 @@ func load(path string) (File, error) {
 	data, err := os.ReadFile(path)
 	name, packed := strings.CutSuffix(filepath.Base(path), ".bz2")
 	if err == nil && packed {
-		if data, err = io.ReadAll(bzip2.NewReader(bytes.NewReader(data))); err != nil {
+		data, err = io.ReadAll(bzip2.NewReader(bytes.NewReader(data)))
+		if err != nil {
 			err = fmt.Errorf("unpacking %s: %w", path, err)
 		}
 	}
-	return File{name, data}, err
-}
-
-// Sample returns up to size bytes of data, in ten evenly spaced pieces.
-func Sample(data []byte, size int) (sample []byte) {
-	const pieces = 10
-	if len(data) <= size {
-		return data
-	}
-	for i := range pieces {
-		sample = append(sample, data[len(data)/pieces*i:][:size/pieces]...)
-	}
-	return sample
+	return File{name, groupOf(name), data}, err
 }
 
 // list returns the regular files below a folder that keep accepts, in order.
@@ -84,18 +91,4 @@ func list(folder string, keep func(path string, size int64) bool) (paths []strin
 		return nil
 	})
 	return paths
-}
-
-// CountBlocks counts the block magics in compressed data, at any bit offset.
-func CountBlocks(compressed []byte) (count int) {
-	var window uint64
-	for _, b := range compressed {
-		window = window<<8 | uint64(b)
-		for shift := range 8 {
-			if window>>shift&(1<<48-1) == bztest.BlockMagic {
-				count++
-			}
-		}
-	}
-	return count
 }

@@ -10,26 +10,11 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/klauspost/compress/zstd"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
-
-// compress makes a block of each part.
-func compress(t *testing.T, parts ...string) string {
-	t.Helper()
-	var out strings.Builder
-	var z bzip2.Writer
-	z.Reset(&out)
-	for _, part := range parts {
-		if _, err := z.Write([]byte(part)); err != nil || z.Flush() != nil {
-			t.Fatal("cannot write", err)
-		}
-	}
-	if err := z.Close(); err != nil {
-		t.Fatal(err)
-	}
-	return out.String()
-}
 
 func folderOf(t *testing.T, files map[string]string) string {
 	t.Helper()
@@ -47,8 +32,10 @@ func folderOf(t *testing.T, files map[string]string) string {
 }
 
 func TestLoad(t *testing.T) {
-	got, err := Load(folderOf(t, map[string]string{"b": "plain", "a.bz2": compress(t, "packed"), "empty": "", ".hidden": "x", "sub/c": "x"}))
-	if diff := cmp.Diff([]File{{"a", []byte("packed")}, {"b", []byte("plain")}}, got); diff != "" || err != nil {
+	packed, err := bzip2.WriterConfig{}.AppendCompressed(nil, []byte("packed"))
+	testenv.WantErr(t, err, nil)
+	got, err := Load(folderOf(t, map[string]string{"b": "plain", "a.log.bz2": string(packed), "empty": "", ".hidden": "x", "sub/c": "x"}))
+	if diff := cmp.Diff([]File{{"a.log", Records, []byte("packed")}, {"b", Others, []byte("plain")}}, got); diff != "" || err != nil {
 		t.Error(diff, err)
 	}
 	for want, files := range map[string]map[string]string{"no file with data": {"empty": ""}, "bad.bz2": {"bad.bz2": "text"}} {
@@ -58,12 +45,16 @@ func TestLoad(t *testing.T) {
 	}
 }
 
-func TestSample(t *testing.T) {
-	const data = "a..b..c..d..e..f..g..h..i..j.."
-	for size, want := range map[int]string{10: "abcdefghij", 29: "a.b.c.d.e.f.g.h.i.j.", 30: data} {
-		if got := string(Sample([]byte(data), size)); got != want {
-			t.Errorf("size %d: got %q, want %q", size, got, want)
-		}
+func TestGoRecords(t *testing.T) {
+	encoder, err := zstd.NewWriter(nil)
+	testenv.WantErr(t, err, nil)
+	packed := string(encoder.EncodeAll([]byte("{}"), nil))
+	downloaded := folderOf(t, map[string]string{"src/encoding/json/a/synthea_fhir.json.zst": packed, "src/encoding/json/a/other.json.zst": packed})
+	installed := folderOf(t, map[string]string{"bin/go": "", "api/go1.1.txt": "a", "api/go1.txt": "b", "api/README": "c"})
+	got, err := GoRecords(downloaded, []string{t.TempDir(), filepath.Join(installed, "bin")})
+	want := []File{{"Go's API", Records, []byte("ab")}, {"synthea_fhir", Records, []byte("{}")}}
+	if diff := cmp.Diff(want, got); diff != "" || err != nil {
+		t.Error(diff, err)
 	}
 }
 
@@ -98,19 +89,5 @@ func TestGeneratorsWriteTheirFormats(t *testing.T) {
 	}
 	if _, err := csv.NewReader(bytes.NewReader(whole(orders(20_000)))).ReadAll(); err != nil {
 		t.Error(err)
-	}
-}
-
-func TestCountBlocks(t *testing.T) {
-	stream := []byte(compress(t, "one", "two", "three"))
-	for shift := range 8 {
-		shifted := make([]byte, len(stream)+1)
-		for i, b := range stream {
-			shifted[i] |= b >> shift
-			shifted[i+1] |= b << (8 - shift)
-		}
-		if got := CountBlocks(shifted); got != 3 {
-			t.Errorf("shifted by %d bits: got %d blocks, want 3", shift, got)
-		}
 	}
 }

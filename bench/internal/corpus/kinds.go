@@ -1,60 +1,139 @@
 package corpus
 
+// This file makes inputs of the files that come with Go.
+
 import (
 	"archive/tar"
 	"bytes"
 	"compress/gzip"
 	"fmt"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
+
+	"github.com/klauspost/compress/zstd"
 
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
+// A recipe makes an input by joining files.
+type recipe struct {
+	name  string
+	group Group
+	paths []string
+	add   func(dst *bytes.Buffer, name string, data []byte) error
+}
+
+// make returns the first size bytes.
+func (r recipe) make(goroot string, size int) (File, error) {
+	var joined bytes.Buffer
+	for _, path := range r.paths {
+		data, err := os.ReadFile(path)
+		if err != nil {
+			return File{}, err
+		}
+		if err := r.add(&joined, strings.TrimPrefix(path, goroot), data); err != nil {
+			return File{}, err
+		}
+		if joined.Len() >= size {
+			return File{r.name, r.group, joined.Bytes()[:size]}, nil
+		}
+	}
+	return File{}, fmt.Errorf("%s has too few files to make %d bytes of %s", goroot, size, r.name)
+}
+
 // Kinds makes six kinds of file, of size bytes each, from the Go installation
-// in goroot and from seeded generators. Of the four from goroot, it leaves out
-// those named in without.
-func Kinds(goroot string, size int, without ...string) ([]File, error) {
-	all := func(string, int64) bool { return true }
+// in goroot and from seeded generators.
+func Kinds(goroot string, size int) ([]File, error) {
+	const fewestMembers = 8 // so that the tar is mixed
 	sources := list(filepath.Join(goroot, "src"), func(path string, _ int64) bool { return strings.HasSuffix(path, ".go") })
-	programs := append(list(filepath.Join(goroot, "bin"), all), list(filepath.Join(goroot, "pkg", "tool"), all)...)
-	mixed := list(goroot, func(_ string, bytes int64) bool { return bytes <= int64(size/8) })
+	mixed := list(goroot, func(_ string, bytes int64) bool { return bytes <= int64(size/fewestMembers) })
 	testenv.Rand(1).Shuffle(len(mixed), func(i, j int) { mixed[i], mixed[j] = mixed[j], mixed[i] })
 
-	var files []File
-	for _, kind := range []struct {
-		name  string
-		paths []string
-		add   func(dst *bytes.Buffer, name string, data []byte) error
-	}{
-		{"source code", sources, addPlain},
-		{"executables", programs, addPlain},
-		{"tar of mixed files", mixed, addTarEntry},
-		{"already compressed", sources, addGzip},
+	files := []File{{"JSON logs", Records, Logs(size)}, {"CSV", Others, orders(size)}}
+	for _, r := range []recipe{
+		{"source code", Others, sources, addPlain},
+		{"executable", Others, programs(goroot), addPlain},
+		{"mixed tar", Others, mixed, addTarEntry},
+		{"already compressed", Unsuited, sources, addGzip},
 	} {
-		if slices.Contains(without, kind.name) {
-			continue
+		file, err := r.make(goroot, size)
+		if err != nil {
+			return nil, err
 		}
-		var buf bytes.Buffer
-		for i := 0; buf.Len() < size; i++ {
-			if i == len(kind.paths) {
-				return nil, fmt.Errorf("%s has too few files to make %d bytes of %s", goroot, size, kind.name)
-			}
-			data, err := os.ReadFile(kind.paths[i])
+		files = append(files, file)
+	}
+	return files, nil
+}
+
+// FarRepeatsName is the name of the file that [FarRepeats] makes.
+const FarRepeatsName = "far repeats"
+
+// FarRepeats makes a tar of Go's programs. They share much code, but megabytes apart,
+// where a long window finds it and a block of bzip2 cannot.
+func FarRepeats(goroot string, size int) (File, error) {
+	return recipe{FarRepeatsName, Unsuited, programs(goroot), addTarEntry}.make(goroot, size)
+}
+
+func programs(goroot string) []string {
+	all := func(string, int64) bool { return true }
+	return slices.Concat(list(filepath.Join(goroot, "bin"), all), list(filepath.Join(goroot, "pkg", "tool"), all))
+}
+
+// GoRecords returns those that it finds of two JSON files from Go's test data, and of
+// the lists of Go's API. A toolchain that the go command has downloaded lacks the lists,
+// so they are also sought beside each go command in the folders of searchPath.
+func GoRecords(goroot string, searchPath []string) (files []File, err error) {
+	api, err := apiLists(goroot, searchPath)
+	if err != nil {
+		return nil, err
+	}
+	if len(api) > 0 {
+		files = append(files, File{"Go's API", Records, api})
+	}
+	decoder, err := zstd.NewReader(nil)
+	if err != nil {
+		return nil, err
+	}
+	defer decoder.Close()
+	isWanted := func(path string, _ int64) bool {
+		return slices.Contains([]string{"golang_source.json.zst", "synthea_fhir.json.zst"}, filepath.Base(path))
+	}
+	for _, path := range list(filepath.Join(goroot, "src", "encoding", "json"), isWanted) {
+		data, err := os.ReadFile(path)
+		if err == nil {
+			data, err = decoder.DecodeAll(data, nil)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("unpacking %s: %w", path, err)
+		}
+		files = append(files, File{strings.TrimSuffix(filepath.Base(path), ".json.zst"), Records, data})
+	}
+	return files, nil
+}
+
+// apiLists joins the lists of the first installation that has any.
+func apiLists(goroot string, searchPath []string) (joined []byte, err error) {
+	roots := []string{goroot}
+	for _, folder := range searchPath {
+		if command, err := filepath.EvalSymlinks(filepath.Join(folder, "go")); err == nil {
+			roots = append(roots, filepath.Dir(filepath.Dir(command)))
+		}
+	}
+	for _, root := range roots {
+		for _, path := range list(filepath.Join(root, "api"), func(path string, _ int64) bool { return strings.HasSuffix(path, ".txt") }) {
+			data, err := os.ReadFile(path)
 			if err != nil {
 				return nil, err
 			}
-			if err := kind.add(&buf, strings.TrimPrefix(kind.paths[i], goroot), data); err != nil {
-				return nil, err
-			}
+			joined = append(joined, data...)
 		}
-		files = append(files, File{kind.name, buf.Bytes()[:size]})
+		if len(joined) > 0 {
+			break
+		}
 	}
-	return append(files, File{"JSON logs", Logs(size)}, File{"CSV", orders(size)}), nil
+	return joined, nil
 }
 
 func addPlain(dst *bytes.Buffer, _ string, data []byte) error {
@@ -82,44 +161,4 @@ func addGzip(dst *bytes.Buffer, _ string, data []byte) error {
 		return err
 	}
 	return z.Close()
-}
-
-// skewed returns a number below n, more often a small one.
-func skewed(r *rand.Rand, n int) int { return r.IntN(r.IntN(n) + 1) }
-
-func choose(r *rand.Rand, words ...string) string { return words[skewed(r, len(words))] }
-
-var epoch = time.Date(2024, time.March, 1, 0, 0, 0, 0, time.UTC)
-
-// Logs returns size bytes of a made-up web service's log, in JSON lines.
-func Logs(size int) (data []byte) {
-	r, now := testenv.Rand(2), epoch
-	for len(data) < size {
-		now = now.Add(time.Duration(r.IntN(40_000)) * time.Microsecond)
-		data = fmt.Appendf(data, `{"time":%q,"level":%q,"msg":%q,"method":%q,"path":"/v1/%s/%d","status":%s,"ms":%.2f,"client":"10.%d.%d.%d","trace":"%016x"}`+"\n",
-			now.Format(time.RFC3339Nano),
-			choose(r, "INFO", "INFO", "DEBUG", "WARN", "ERROR"),
-			choose(r, "request served", "cache miss", "token refreshed", "slow query", "upstream timed out"),
-			choose(r, "GET", "GET", "POST", "PUT", "DELETE"),
-			choose(r, "orders", "users", "carts", "search", "invoices", "sessions"), skewed(r, 50_000),
-			choose(r, "200", "200", "201", "304", "404", "500"),
-			20*r.ExpFloat64(), skewed(r, 4), skewed(r, 32), r.IntN(256), r.Uint64())
-	}
-	return data[:size]
-}
-
-// orders returns size bytes of a made-up table of orders.
-func orders(size int) []byte {
-	r, now := testenv.Rand(3), epoch
-	data := []byte("order,placed,customer,country,product,quantity,price,state\n")
-	for id := 100_000; len(data) < size; id++ {
-		now = now.Add(time.Duration(r.IntN(90)) * time.Second)
-		product := skewed(r, 3000)
-		data = fmt.Appendf(data, "%d,%s,%d,%s,SKU-%05d,%d,%d.%02d,%s\n",
-			id, now.Format(time.DateTime), skewed(r, 200_000),
-			choose(r, "US", "DE", "GB", "FR", "JP", "BR", "IN", "PL"),
-			product, 1+skewed(r, 9), 3+product*37%400, product*13%100,
-			choose(r, "delivered", "shipped", "paid", "returned", "cancelled"))
-	}
-	return data[:size]
 }

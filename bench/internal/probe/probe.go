@@ -16,50 +16,44 @@ import (
 // A Kind names a measurement.
 type Kind string
 
-// KindSmall and KindSpeed read [Messages] as a gob. The others compress or
-// decompress their input to their output, so that it can be checked like any program's.
+// KindSpeed reads [Messages] as a gob. The others compress or decompress their input
+// to their output, so that it can be checked like any program's.
 const (
-	KindSmall  Kind = "small"
 	KindSpeed  Kind = "speed"
 	KindHeap   Kind = "heap"
-	KindSerial Kind = "serial"
-	KindStages Kind = "stages"
+	KindCaller Kind = "caller"
 )
 
 // A Request says what to measure.
 type Request struct {
 	Kind       Kind
-	Library    string // for KindSpeed, as is Level
-	Level      int
+	ResultFile string
+
+	// For KindSpeed.
+	Codec    Codec
+	Duration time.Duration // of CPU time, for each loop that is timed
+
+	// For the others, which measure this library at its default level.
 	Decompress bool
 	Workers    int
-	Duration   time.Duration // of CPU time, for each loop that is timed
-	Rounds     int
-	ResultFile string
 }
 
 // A Result has the field of its request's kind set.
 type Result struct {
-	Small  Small
-	Speed  Speed
-	Heap   Heap
-	Serial Serial
-	Stages Stages
+	Speed       Speed
+	Allocated   int64
+	CallerShare float64
 }
 
 // Do takes the measurement.
 func (r Request) Do(dst io.Writer, src io.Reader) (result Result, err error) {
 	switch r.Kind {
-	case KindSmall:
-		result.Small, err = r.small(src)
 	case KindSpeed:
 		result.Speed, err = r.speed(dst, src)
 	case KindHeap:
-		result.Heap, err = r.heap(dst, src)
-	case KindSerial:
-		result.Serial, err = r.serial(dst, src)
-	case KindStages:
-		result.Stages, err = r.stages(dst, src)
+		result.Allocated, err = r.heap(dst, src)
+	case KindCaller:
+		result.CallerShare, err = r.callerShare(dst, src)
 	default:
 		err = fmt.Errorf("unknown measurement %q", r.Kind)
 	}
@@ -89,11 +83,3 @@ func (r Request) newFilter() (filter, error) {
 		return z.Close()
 	}, err
 }
-
-type (
-	readerFunc func([]byte) (int, error)
-	writerFunc func([]byte) (int, error)
-)
-
-func (f readerFunc) Read(p []byte) (int, error)  { return f(p) }
-func (f writerFunc) Write(p []byte) (int, error) { return f(p) }

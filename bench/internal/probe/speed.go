@@ -2,144 +2,110 @@ package probe
 
 import (
 	"bytes"
-	"compress/gzip"
 	"encoding/gob"
 	"errors"
-	"fmt"
 	"io"
 	"runtime"
+	"slices"
 	"time"
 
-	kgzip "github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
-
-	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bench/internal/process"
 )
 
-// The codecs of other formats, each at its default level but for ZstdBest.
-const (
-	StdGzip       = "compress/gzip"
-	KlauspostGzip = "klauspost gzip"
-	Zstd          = "klauspost zstd"
-	ZstdBest      = "klauspost zstd, best"
-)
+// Messages are the streams to convert. A file is one message.
+type Messages struct{ Plain, Compressed [][]byte }
 
-// Speed is one codec's fastest pass over some messages, in each direction.
+// Speed is the CPU time of one codec's fastest pass over some messages, in each
+// direction, with garbage collection. Compress is 0 if the library cannot.
 type Speed struct {
 	Compress, Decompress time.Duration
 	Size                 int // of all that it wrote
 }
 
+var errWrongOutput = errors.New("wrong output")
+
 // speed writes the compressed messages to dst. If src has compressed messages
-// too, decompression is timed on those, so that two builds get the same bytes.
+// too, decompression is timed on those, so that two codecs get the same bytes.
 func (r Request) speed(dst io.Writer, src io.Reader) (s Speed, err error) {
 	var m Messages
 	if err := gob.NewDecoder(src).Decode(&m); err != nil {
 		return s, err
 	}
-	compress, decompress, err := newCodec(r.Library, r.Level)
+	compress, decompress, err := r.Codec.converters()
 	if err != nil {
 		return s, err
 	}
-	const warmUp = 2 << 20 // two blocks grow every buffer
-	if err := compress(new(bytes.Buffer), m.Plain[0][:min(len(m.Plain[0]), warmUp)]); err != nil {
-		return s, err
-	}
 	buffers := buffersFor(m.Plain)
-	if s.Compress, err = fastestPass(compress, buffers, m.Plain, r.Duration); err != nil {
-		return s, err
-	}
-	var own [][]byte
-	for i := range buffers {
-		own, s.Size = append(own, bytes.Clone(buffers[i].Bytes())), s.Size+buffers[i].Len()
+	own := m.Compressed
+	if compress != nil {
+		if err := compress(new(bytes.Buffer), m.Plain[0][:min(len(m.Plain[0]), r.Codec.warmUpSize())]); err != nil {
+			return s, err
+		}
+		s.Compress, err = fastestPass(compress, buffers, m.Plain, r.Duration)
+		if err != nil {
+			return s, err
+		}
+		own = nil
+		for _, buffer := range buffers {
+			own = append(own, bytes.Clone(buffer.Bytes()))
+			s.Size += buffer.Len()
+		}
 	}
 	if m.Compressed == nil {
 		m.Compressed = own
 	}
+
 	// Reading back its own output checks the writer, and warms the reader up.
-	if _, err := fastestPass(decompress, buffers, own, 0); err != nil || !hold(buffers, m.Plain) {
+	_, err = fastestPass(decompress, buffers, own, 0)
+	if err != nil || !hold(buffers, m.Plain) {
 		return s, errors.Join(errWrongOutput, err)
 	}
-	if s.Decompress, err = fastestPass(decompress, buffers, m.Compressed, r.Duration); err != nil || !hold(buffers, m.Plain) {
+	s.Decompress, err = fastestPass(decompress, buffers, m.Compressed, r.Duration)
+	if err != nil || !hold(buffers, m.Plain) {
 		return s, errors.Join(errWrongOutput, err)
 	}
 	return s, gob.NewEncoder(dst).Encode(own)
 }
 
+// warmUpSize is enough data to grow a Writer's buffers: a block of wzip, or two of bzip2.
+func (c Codec) warmUpSize() int {
+	if c.Library == Wzip {
+		return 4 << 20
+	}
+	return 2 << 20
+}
+
 // buffersFor returns room for each message in either form. Its pages are touched,
 // since the system's time to provide them would count against every codec.
-func buffersFor(messages [][]byte) []bytes.Buffer {
-	buffers := make([]bytes.Buffer, len(messages))
+func buffersFor(messages [][]byte) []*bytes.Buffer {
+	buffers := make([]*bytes.Buffer, len(messages))
 	for i, message := range messages {
-		buffers[i].Write(bytes.Repeat([]byte{1}, len(message)+len(message)/32+2*bytes.MinRead))
+		worstGrowth := len(message)/32 + bytes.MinRead
+		room := len(message) + worstGrowth + bytes.MinRead // ReadFrom grows a buffer with less to spare
+		buffers[i] = bytes.NewBuffer(bytes.Repeat([]byte{1}, room))
 	}
 	return buffers
 }
 
-func hold(buffers []bytes.Buffer, messages [][]byte) bool {
-	for i, message := range messages {
-		if !bytes.Equal(buffers[i].Bytes(), message) {
-			return false
-		}
-	}
-	return true
+func hold(buffers []*bytes.Buffer, messages [][]byte) bool {
+	return slices.EqualFunc(buffers, messages, func(b *bytes.Buffer, message []byte) bool { return bytes.Equal(b.Bytes(), message) })
 }
 
 // fastestPass converts all of src into dst, once and then until duration is spent.
-func fastestPass(convert converter, dst []bytes.Buffer, src [][]byte, duration time.Duration) (least time.Duration, err error) {
+func fastestPass(convert converter, dst []*bytes.Buffer, src [][]byte, duration time.Duration) (time.Duration, error) {
 	runtime.GC() // of the garbage that is not convert's
-	for spent := time.Duration(0); ; {
+	var passes []time.Duration
+	for spent := time.Duration(0); spent <= duration; {
 		start := process.CPUTime()
 		for i := range src {
 			dst[i].Reset()
-			if err := convert(&dst[i], src[i]); err != nil {
+			if err := convert(dst[i], src[i]); err != nil {
 				return 0, err
 			}
 		}
 		pass := max(process.CPUTime()-start, 1) // a coarse clock may not have moved
-		if spent == 0 || pass < least {
-			least = pass
-		}
-		if spent += pass; spent > duration {
-			return least, nil
-		}
+		passes = append(passes, pass)
+		spent += pass
 	}
-}
-
-// newCodec returns a library's two directions, each through one stream that is
-// reset for every message and has no workers. Only ours takes a level.
-func newCodec(library string, level int) (compress, decompress converter, err error) {
-	switch library {
-	case Ours:
-		w, err := bzip2.NewWriter(nil, level)
-		return reusedWriter(w), reusedReader(new(bzip2.Reader)), err
-	case StdGzip:
-		return reusedWriter(gzip.NewWriter(nil)), reusedReader(new(gzip.Reader)), nil
-	case KlauspostGzip:
-		return reusedWriter(kgzip.NewWriter(nil)), reusedReader(new(kgzip.Reader)), nil
-	case Zstd, ZstdBest:
-		effort := zstd.SpeedDefault
-		if library == ZstdBest {
-			effort = zstd.SpeedBestCompression
-		}
-		w, writerErr := zstd.NewWriter(nil, zstd.WithEncoderLevel(effort), zstd.WithEncoderConcurrency(1))
-		r, readerErr := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1))
-		return reusedWriter(w), reusedReader(r), errors.Join(writerErr, readerErr)
-	}
-	return nil, nil, fmt.Errorf("unknown library %q", library)
-}
-
-func reusedWriter(z interface {
-	io.WriteCloser
-	Reset(io.Writer)
-}) converter {
-	return writeWith(func(w io.Writer) (io.WriteCloser, error) { z.Reset(w); return z, nil })
-}
-
-func reusedReader(z interface {
-	io.Reader
-	Reset(io.Reader) error
-}) converter {
-	return readWith(func(r io.Reader) (io.Reader, error) { return z, z.Reset(r) })
+	return slices.Min(passes), nil
 }

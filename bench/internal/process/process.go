@@ -18,9 +18,6 @@ type Command struct {
 	Args                  []string
 	Stdin, Stdout, Stderr *os.File
 	Cores                 []int
-
-	// Limit, if positive, is the CPU time after which the program is stopped.
-	Limit time.Duration
 }
 
 // Usage is what one run took.
@@ -29,9 +26,6 @@ type Usage struct {
 	Wall time.Duration
 	Peak int64 // resident bytes
 }
-
-// ErrLimit means that a program was stopped at its [Command.Limit].
-var ErrLimit = errors.New("stopped at its time limit")
 
 // Output returns what a Go program writes when given stdin. It runs with one
 // processor and the collector's defaults, on Linux pinned to core.
@@ -62,7 +56,8 @@ func NewFilter() (*Filter, error) {
 	f := new(Filter)
 	for _, file := range []**os.File{&f.in, &f.out, &f.messages} {
 		var err error
-		if *file, err = memoryFile(); err != nil {
+		*file, err = memoryFile()
+		if err != nil {
 			f.Close()
 			return nil, err
 		}

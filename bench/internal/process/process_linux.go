@@ -36,25 +36,21 @@ func Run(ctx context.Context, c Command) (Usage, error) {
 	}
 	gate.Close()
 
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	defer context.AfterFunc(ctx, func() { _ = child.Kill() })() // it may have ended
-	if c.Limit > 0 {
-		go watch(ctx, child.Pid, c.Limit, cancel)
-	}
+	stopWatching := context.AfterFunc(ctx, func() { _ = child.Kill() }) // it may have ended
+	defer stopWatching()
 	state, waitErr := child.Wait()
 	wall := time.Since(start)
 	if err := errors.Join(err, waitErr); err != nil {
 		return Usage{}, err
 	}
 
-	peak := int64(state.SysUsage().(*syscall.Rusage).Maxrss) << 10 //nolint:unconvert // an int32 on some systems
-	usage := Usage{CPU: state.UserTime() + state.SystemTime(), Wall: wall, Peak: peak}
+	peakKiB := int64(state.SysUsage().(*syscall.Rusage).Maxrss) //nolint:unconvert // an int32 on some systems
+	usage := Usage{CPU: state.UserTime() + state.SystemTime(), Wall: wall, Peak: peakKiB * 1024}
 	switch {
 	case state.Success():
 		return usage, nil
 	case ctx.Err() != nil:
-		return usage, context.Cause(ctx)
+		return usage, ctx.Err()
 	default:
 		return usage, errors.New(state.String())
 	}
@@ -82,7 +78,8 @@ func spawn(c Command) (child *os.Process, gate *os.File, err error) {
 	shell.Stdout, shell.Stderr = c.Stdout, c.Stderr
 	shell.ExtraFiles = []*os.File{gateReader, c.Stdin, pidWriter}
 	var pid int
-	if err = shell.Run(); err == nil {
+	err = shell.Run()
+	if err == nil {
 		_, err = fmt.Fscanln(pidReader, &pid)
 	}
 	if err == nil {
@@ -122,26 +119,9 @@ func startPinned(cmd *exec.Cmd, cores []int) error {
 	return errors.Join(cmd.Start(), pin(thisThread, own))
 }
 
-// watch calls stop once the process has had limit CPU time. It sleeps until the
-// earliest moment at which one core can have got there.
-func watch(ctx context.Context, pid int, limit time.Duration, stop context.CancelCauseFunc) {
-	processClock := int32(^pid<<3 | 2) // as clock_getcpuclockid makes it
-	for left := limit; left > 0; left = limit - read(processClock) {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(left + time.Millisecond):
-		}
-	}
-	stop(ErrLimit)
-}
-
-// read returns 0 for the clock of a process that has ended.
 func read(clock int32) time.Duration {
 	var now unix.Timespec
-	if unix.ClockGettime(clock, &now) != nil {
-		return 0
-	}
+	_ = unix.ClockGettime(clock, &now) // a process's own clocks cannot fail
 	return time.Duration(now.Nano())
 }
 

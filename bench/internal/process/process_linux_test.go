@@ -12,9 +12,9 @@ import (
 )
 
 // script runs a shell script on the first core that we may use.
-func script(t *testing.T, f *Filter, text, input string, limit time.Duration) (string, Usage, error) {
+func script(t *testing.T, f *Filter, text, input string) (string, Usage, error) {
 	t.Helper()
-	output, usage, err := f.Run(context.Background(), Command{Args: []string{"sh", "-c", text}, Cores: firstCore(t), Limit: limit}, []byte(input))
+	output, usage, err := f.Run(context.Background(), Command{Args: []string{"sh", "-c", text}, Cores: firstCore(t)}, []byte(input))
 	return string(output), usage, err
 }
 
@@ -43,7 +43,7 @@ func TestNothingIsLeftFromTheRunBefore(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, input := range []string{"a rather long input", "short", ""} {
-		if got, _, err := script(t, f, "cat", input, 0); got != input || err != nil {
+		if got, _, err := script(t, f, "cat", input); got != input || err != nil {
 			t.Errorf("got %q, %v; want %q", got, err, input)
 		}
 	}
@@ -52,7 +52,7 @@ func TestNothingIsLeftFromTheRunBefore(t *testing.T) {
 func TestFailures(t *testing.T) {
 	f := newFilter(t)
 	for text, want := range map[string]string{"exit 3": "exit status 3", "echo a warning >&2": "a warning", "kill -9 $$": "killed"} {
-		if _, _, err := script(t, f, text, "", 0); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := script(t, f, text, ""); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", text, err, want)
 		}
 	}
@@ -63,31 +63,26 @@ func TestPeakIsTheChildsOwn(t *testing.T) {
 	ballast := bytes.Repeat([]byte{1}, 2*size)
 	defer runtime.KeepAlive(ballast)
 	f := newFilter(t)
-	if _, usage, err := script(t, f, "true", "", 0); err != nil || usage.Peak <= 0 || usage.Peak > size/4 {
+	if _, usage, err := script(t, f, "true", ""); err != nil || usage.Peak <= 0 || usage.Peak > size/4 {
 		t.Errorf("a small child: peak %d, %v", usage.Peak, err)
 	}
 	large := fmt.Sprintf("exec dd if=/dev/zero of=/dev/null bs=%d count=1 2>/dev/null", size)
-	if _, usage, err := script(t, f, large, "", 0); err != nil || usage.Peak < size || usage.Peak >= 2*size {
+	if _, usage, err := script(t, f, large, ""); err != nil || usage.Peak < size || usage.Peak >= 2*size {
 		t.Errorf("a child with %d bytes: peak %d, %v", size, usage.Peak, err)
 	}
 }
 
 func TestChildIsPinnedAndHasNoSettings(t *testing.T) {
 	t.Setenv("BZIP2", "-1")
-	got, _, err := script(t, newFilter(t), `printf %s "$BZIP2"; grep Cpus_allowed_list /proc/self/status`, "", 0)
+	got, _, err := script(t, newFilter(t), `printf %s "$BZIP2"; grep Cpus_allowed_list /proc/self/status`, "")
 	if want := fmt.Sprintf("Cpus_allowed_list:\t%d\n", firstCore(t)[0]); got != want || err != nil {
 		t.Errorf("got %q, %v; want %q", got, err, want)
 	}
 }
 
-func TestLimitIsInCPUTime(t *testing.T) {
-	const limit = 50 * time.Millisecond
-	f := newFilter(t)
-	if _, usage, err := script(t, f, "while :; do :; done", "", limit); !errors.Is(err, ErrLimit) || usage.CPU < limit*9/10 {
-		t.Errorf("a busy child: %v after %v", err, usage.CPU)
-	}
-	if _, usage, err := script(t, f, "sleep 0.2", "", limit); err != nil || usage.Wall < 200*time.Millisecond {
-		t.Errorf("an idle child: %v after %v", err, usage.Wall)
+func TestWallTimeCountsWaiting(t *testing.T) {
+	if _, usage, err := script(t, newFilter(t), "sleep 0.2", ""); err != nil || usage.Wall < 200*time.Millisecond || usage.CPU >= usage.Wall {
+		t.Errorf("an idle child: %+v, %v", usage, err)
 	}
 }
 

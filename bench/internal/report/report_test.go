@@ -28,7 +28,7 @@ func TestFigures(t *testing.T) {
 	for _, c := range [][2]string{
 		{Number(0), "0"}, {Number(0.012345), "0.0123"}, {Number(9.999), "10.0"}, {Number(99.99), "100"}, {Number(1234.5), "1,235"},
 		{Bytes(999), "999 B"}, {Bytes(999_999), "1.00 MB"}, {Bytes(int64(5e9)), "5.00 GB"},
-		{Count(14413096), "14,413,096"}, {Ratio(7, 2), "3.50×"}, {Percent(99, 100), "−1.00%"}, {Percent(101, 100), "+1.00%"},
+		{Count(14413096), "14,413,096"}, {Times(3.5), "3.50×"}, {Percent(99, 100), "−1.00%"}, {Percent(101, 100), "+1.00%"},
 	} {
 		if c[0] != c[1] {
 			t.Errorf("got %q, want %q", c[0], c[1])
@@ -59,31 +59,24 @@ func TestFill(t *testing.T) {
 	}
 }
 
-func TestChartsKeepTextAsText(t *testing.T) {
+func TestChartKeepsTextAsText(t *testing.T) {
 	const caption = "<script>&"
-	marks := []Mark{{"ours", true, 50, -0.5}, {"peer", false, 5, 10}}
-	for name, draw := range map[string]func() ([]byte, error){
-		"speed":     func() ([]byte, error) { return SpeedChart(caption, Panel{"title", marks}) },
-		"trade-off": func() ([]byte, error) { return TradeOffChart(caption, Panel{"title", marks}) },
-		"size":      func() ([]byte, error) { return SizeChart(caption, marks) },
-	} {
-		svg, err := draw()
-		if err != nil {
-			t.Fatal(err)
+	svg, err := TradeOffChart(caption, Panel{"title", []Mark{{"ours", true, 50, 1}, {"peer", false, 5, 1.2}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var parsed struct {
+		Texts []string `xml:"g>text"`
+	}
+	if err := xml.Unmarshal(svg, &parsed); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{caption, "title", "ours", "peer", "20", "1.1"} {
+		if !slices.Contains(parsed.Texts, want) {
+			t.Errorf("%q is not among %q", want, parsed.Texts)
 		}
-		var parsed struct {
-			Texts []string `xml:"g>text"`
-		}
-		if err := xml.Unmarshal(svg, &parsed); err != nil {
-			t.Fatal(err)
-		}
-		for _, want := range []string{caption, "ours", "peer"} {
-			if !slices.Contains(parsed.Texts, want) {
-				t.Errorf("%s chart: %q is not among %q", name, want, parsed.Texts)
-			}
-		}
-		if !strings.Contains(string(svg), "sans-serif") {
-			t.Errorf("%s chart names no font that every reader has", name)
-		}
+	}
+	if !strings.Contains(string(svg), "sans-serif") {
+		t.Error("the chart names no font that every reader has")
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"time"
 	"unicode/utf8"
 )
 
@@ -85,10 +84,12 @@ func Number(x float64) string {
 	switch {
 	case math.IsNaN(x) || math.IsInf(x, 0):
 		return "–"
-	case x >= 99.95 || x == 0:
+	case x >= 99.95 || x == 0: // from there on, three digits have no decimals
 		return Count(int64(math.Round(x)))
 	}
-	return strconv.FormatFloat(x, 'f', 2-int(math.Floor(math.Log10(math.Abs(x)*1.0005))), 64)
+	const roundingUp = 1.0005 // 9.996 is written as 10.0, with the decimals of the next power
+	exponent := int(math.Floor(math.Log10(math.Abs(x) * roundingUp)))
+	return strconv.FormatFloat(x, 'f', 2-exponent, 64)
 }
 
 // Bytes writes an amount of memory or data in decimal units.
@@ -103,12 +104,6 @@ func Bytes[T int | int64](n T) string {
 	return Number(x) + " " + units[:1] + "B"
 }
 
-// Seconds writes a time without its unit.
-func Seconds(d time.Duration) string { return Number(d.Seconds()) }
-
-// Ratio writes how many times b goes into a.
-func Ratio[T ~int | ~int64](a, b T) string { return Times(float64(a) / float64(b)) }
-
 // Times writes a factor.
 func Times(x float64) string { return fmt.Sprintf("%.2f×", x) }
 
@@ -118,9 +113,4 @@ func Change(size, base int) float64 { return 100 * float64(size-base) / float64(
 // Percent writes a [Change] with its sign.
 func Percent(size, base int) string {
 	return strings.Replace(fmt.Sprintf("%+.2f%%", Change(size, base)), "-", "−", 1)
-}
-
-// Speed returns megabytes per second.
-func Speed[T int | int64](bytes T, d time.Duration) float64 {
-	return float64(bytes) / 1e6 / d.Seconds()
 }

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"reflect"
 	"regexp"
 	"runtime"
 	"strings"
@@ -50,10 +51,13 @@ func TestReadmeCommands(t *testing.T) {
 	readme, err := fs.ReadFile(repository, "README.md")
 	testenv.WantErr(t, err, nil)
 	blocks := regexp.MustCompile("(?s)```sh\n(.*?)\n```").FindAllSubmatch(readme, -1)
-	if len(blocks) != 1 {
-		t.Fatalf("the README has %d blocks of commands, and this test knows one", len(blocks))
+	if len(blocks) != 2 {
+		t.Fatalf("the README has %d blocks of commands, and this test knows two", len(blocks))
 	}
-	roundTrip, tests, _ := strings.Cut(string(blocks[0][1]), "\n")
+	if got, want := string(blocks[0][1]), "go get "+reflect.TypeFor[bzip2.Writer]().PkgPath(); got != want {
+		t.Errorf("the README installs with %q, want %q", got, want)
+	}
+	roundTrip, tests, _ := strings.Cut(string(blocks[1][1]), "\n")
 
 	// The second command would run this test again, so CI runs it instead.
 	if ci, err := fs.ReadFile(repository, ".ci/run"); err != nil || !bytes.Contains(ci, []byte("step_test() { "+tests+"; }")) {

@@ -303,7 +303,7 @@ func TestMapRaisesAPanicAgain(t *testing.T) {
 	// Not even a break hides one in a later part.
 	calls, reached := 0, make(chan struct{})
 	value = panicOf(func() {
-		for range bzfile.Map(context.Background(), bytes.NewReader(file), int64(len(file)), c, func(io.Reader) (int, error) {
+		for range bzfile.Map(context.Background(), bytes.NewReader(file), int64(len(file)), c, func(io.Reader) (int, error) { //nolint:errcheck // only the panic matters
 			calls++
 			if calls == 2 {
 				close(reached)

@@ -55,7 +55,7 @@ func TestAppendKeepsDstOnAnError(t *testing.T) {
 		"not bzip2":     {[]byte("plain"), 0, bzip2.ErrHeader},
 		"trailing data": {slices.Concat(file, []byte("x")), 0, bzip2.ErrTrailingData},
 		"one too many":  {file, 10, bzip2.ErrTooLarge},
-		"bomb":          {bztest.BombFile(), 1000, bzip2.ErrTooLarge},
+		"bomb":          {bztest.Of(bztest.Bomb(1)).Bytes(), 1000, bzip2.ErrTooLarge},
 	} {
 		got, err := bzip2.ReaderConfig{MaxOutput: c.limit}.AppendDecompressed(dst, c.src)
 		if string(got) != "kept" || err != c.want {

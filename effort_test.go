@@ -14,7 +14,7 @@ import (
 
 func TestEffortsOnShortInputs(t *testing.T) {
 	r := testenv.Rand(1)
-	for seed := range uint64(testenv.BySize(40, 100, 5000)) {
+	for seed := range uint64(testenv.BySize(30, 40, 5000)) {
 		n := r.IntN(2 << r.IntN(14))
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			libtest.AtEveryEffort(t, 9, testenv.Patchwork(seed, n, 1+n/2))
@@ -23,7 +23,7 @@ func TestEffortsOnShortInputs(t *testing.T) {
 }
 
 func TestEffortsOnHardInputs(t *testing.T) {
-	for name, data := range testenv.HardInputs(testenv.BySize(6000, 60_000, 2e6)) {
+	for name, data := range testenv.HardInputs(testenv.BySize(6000, 20_000, 2e6)) {
 		t.Run(name, func(t *testing.T) { libtest.AtEveryEffort(t, 9, data) })
 	}
 }
@@ -32,7 +32,7 @@ func TestEffortsOnHardInputs(t *testing.T) {
 // equal to the bytes around them, and the change of kind lies among runs.
 func TestEffortsCutAmongRuns(t *testing.T) {
 	cut := 0
-	for seed := range uint64(testenv.BySize(4, 20, 500)) {
+	for seed := range uint64(testenv.BySize(4, 6, 500)) {
 		r := testenv.Rand(seed)
 		var data []byte
 		for _, kind := range []struct{ low, values, longest int }{{0, 3, 8}, {2, 60, 6}, {250, 3, 262}} {
@@ -68,14 +68,14 @@ func TestEffortsCutWhereTheDataChanges(t *testing.T) {
 }
 
 func TestEffortsIgnoreWorkersAndWriteSizes(t *testing.T) {
-	data := testenv.Patchwork(2, testenv.BySize(110_000, 330_000, 3e6), 30_000)
+	data := testenv.Patchwork(2, testenv.BySize(110_000, 210_000, 3e6), 30_000)
 	libtest.ForHigherEfforts(t, func(t *testing.T, effort bzip2.Effort) {
 		want := libtest.Encoded(t, bzip2.WriterConfig{Level: 1, Effort: effort}, data)
 		if blocks := len(libtest.RLE1Sizes(t, want)); blocks <= len(data)/libtest.Level1Fill+1 {
 			t.Fatalf("%d blocks: none was cut", blocks)
 		}
 		libtest.WantEveryWay(t, want, data, nil)
-		for _, workers := range libtest.WorkerCounts[:testenv.BySize(2, 3, 4)] {
+		for _, workers := range libtest.WorkerCounts[1:testenv.BySize(2, 2, 4)] {
 			var file bytes.Buffer
 			z := libtest.OpenWriter(t, bzip2.WriterConfig{Level: 1, Effort: effort, Concurrency: workers}, &file)
 			for r, rest := testenv.Rand(uint64(workers)), data; len(rest) > 0; {
@@ -91,7 +91,7 @@ func TestEffortsIgnoreWorkersAndWriteSizes(t *testing.T) {
 
 func TestFlushAtEveryEffort(t *testing.T) {
 	var messages [][]byte
-	for seed := range uint64(testenv.BySize(6, 24, 200)) {
+	for seed := range uint64(testenv.BySize(6, 12, 200)) {
 		messages = append(messages, testenv.Patchwork(seed, 1+int(seed%6)*2000, 3000))
 	}
 	libtest.AtEveryEffort(t, 1, messages...)

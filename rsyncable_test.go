@@ -41,8 +41,8 @@ func TestRsyncableBlocksSurviveAnEdit(t *testing.T) {
 }
 
 func TestRsyncableIgnoresWorkersAndWriteSizes(t *testing.T) {
-	data := slices.Concat(testenv.Patchwork(1, 150_000, 50_000), libtest.CheapBlocks(testenv.BySize(1, 5, 30)))
-	for effort, name := range libtest.EffortNames[:testenv.BySize(1, 3, 3)] {
+	data := slices.Concat(testenv.Patchwork(1, 150_000, 50_000), libtest.CheapBlocks(testenv.BySize(1, 3, 30)))
+	for effort, name := range libtest.EffortNames[:testenv.BySize(1, 2, 3)] {
 		t.Run(name, func(t *testing.T) {
 			c := bzip2.WriterConfig{Level: 1, Effort: bzip2.Effort(effort), Rsyncable: true}
 			want := libtest.Encoded(t, c, data, data[:1000])

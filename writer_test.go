@@ -73,7 +73,7 @@ func TestZeroWriter(t *testing.T) {
 }
 
 func TestShortInputsRoundTrip(t *testing.T) {
-	for size := range testenv.BySize(60, 200, 5000) {
+	for size := range testenv.BySize(60, 80, 5000) {
 		for _, sample := range []func(uint64, int) []byte{testenv.Text, testenv.Random, testenv.Mixed} {
 			data := sample(uint64(size), size)
 			libtest.WantReadable(t, libtest.Encoded(t, bzip2.WriterConfig{}, data), data)

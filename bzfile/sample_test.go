@@ -25,12 +25,7 @@ func check(t testing.TB, err error) {
 }
 
 // rounds scales a property test down where tests must be quick.
-func rounds(n int) int {
-	if testing.Short() || testenv.Race {
-		return max(n/8, 1)
-	}
-	return n
-}
+func rounds(n int) int { return max(testenv.BySize(n/8, n/2, n), 1) }
 
 func compress(t testing.TB, data []byte, level int) []byte {
 	t.Helper()
@@ -194,7 +189,7 @@ func (f *failingFile) ReadAt(p []byte, offset int64) (int, error) {
 func outsideFiles(t *testing.T, test func(t *testing.T, file []byte)) {
 	for _, folder := range []string{"vectors", "wild"} {
 		for _, row := range testenv.Manifest(t, folder) {
-			if folder == "wild" && row[2] != "whole" || row[0] == "accept-max-expansion.bz2" && rounds(8) < 8 {
+			if folder == "wild" && row[2] != "whole" || row[0] == "accept-max-expansion.bz2" && !testenv.Long() {
 				continue
 			}
 			t.Run(row[0], func(t *testing.T) { test(t, testenv.ReadShared(t, folder+"/"+row[0])) })

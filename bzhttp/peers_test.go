@@ -169,12 +169,8 @@ func awaitGoroutines(t *testing.T, s *server, want int) {
 }
 
 func TestLoad(t *testing.T) {
-	const clients = 200
-	rounds := 6
-	if testing.Short() || testenv.Race {
-		rounds = 3
-	}
-	var plain, compressed [clients][]byte
+	clients, rounds := testenv.BySize(50, 50, 200), testenv.BySize(3, 3, 6)
+	plain, compressed := make([][]byte, clients), make([][]byte, clients)
 	for i := range clients {
 		size := 2000 + 20*i
 		if i%25 == 0 {
@@ -195,7 +191,7 @@ func TestLoad(t *testing.T) {
 			}
 			data, _ := io.ReadAll(r.Body)
 			put(w, data)
-			n := arrivals.Add(1)
+			n := int(arrivals.Add(1))
 			barrier := allInside[(n-1)/clients]
 			if n%clients == 0 {
 				close(barrier)
@@ -230,7 +226,7 @@ func TestLoad(t *testing.T) {
 			heaps = append(heaps, testenv.LiveHeap())
 		}
 		t.Logf("live heap after each round: %d", heaps)
-		if growth := heaps[rounds-1] - heaps[0]; growth > 1<<20 {
+		if growth := heaps[rounds-1] - heaps[0]; growth > int64(clients*rounds)*testenv.KB {
 			t.Errorf("the live heap grew by %d bytes", growth)
 		}
 	})

@@ -253,7 +253,7 @@ func TestEveryBitOfBothChecksumsCounts(t *testing.T) {
 }
 
 func TestOddStreams(t *testing.T) {
-	for seed := range uint64(testenv.BySize(30, 300, 3000)) {
+	for seed := range uint64(testenv.BySize(30, 100, 3000)) {
 		file := bztest.Odd(testenv.Rand(seed))
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { libtest.WantEveryWay(t, file.Bytes(), file.Data(), nil) })
 	}

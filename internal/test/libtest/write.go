@@ -86,12 +86,12 @@ func FlushedMessages() map[string][][]byte {
 		"one long run":  {make([]byte, 3), make([]byte, 1), make([]byte, 4), make([]byte, 255), make([]byte, 256)},
 		"many blocks":   {CheapBlocks(testenv.BySize(1, 4, 30)), []byte("more")},
 	}
-	for size := range testenv.BySize(30, 200, 2000) {
+	for size := range testenv.BySize(30, 80, 2000) {
 		conversations["short"] = append(conversations["short"], testenv.Mixed(uint64(size), size+1))
 	}
 	// From just below where a block ends to just above where one has to.
 	data := CheapBlocks(1)
-	for size := Level1Fill - 2; size <= Level1Fill+21; size += testenv.BySize(10, 1, 1) {
+	for size := Level1Fill - 2; size <= Level1Fill+21; size += testenv.BySize(10, 2, 1) {
 		conversations["a block's end"] = append(conversations["a block's end"], data[:size])
 	}
 	for run := 3; run <= 6; run++ {

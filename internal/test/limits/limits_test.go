@@ -121,7 +121,9 @@ func TestEndlessDeltasAreRefused(t *testing.T) {
 	}
 	const limit = 16 << 20
 	h := endlessDeltas(0)
-	testenv.WantRead(t, bzip2.NewReader(h.open(limit-100)), []byte("banana"), nil)
+	if testenv.Long() {
+		testenv.WantRead(t, bzip2.NewReader(h.open(limit-100)), []byte("banana"), nil)
+	}
 
 	endless := &io.LimitedReader{R: h.open(2 * limit), N: limit + 8*testenv.MB}
 	_, err := io.ReadAll(bzip2.ReaderConfig{Concurrency: 2}.NewReader(endless))

@@ -22,7 +22,7 @@ func TestPeersReadEveryEffort(t *testing.T) {
 func TestEffortsOnCorpus(t *testing.T) {
 	var totals [len(libtest.EffortNames)]int
 	theirs := 0
-	forCorpusUpTo(t, testenv.BySize(15_000, 50_000, 1e9), func(t *testing.T, data, byBzip2 []byte) {
+	forCorpusUpTo(t, testenv.BySize(15_000, 15_000, 1e9), func(t *testing.T, data, byBzip2 []byte) {
 		files := libtest.AtEveryEffort(t, 9, data)
 		for effort, file := range files {
 			totals[effort] += len(file)

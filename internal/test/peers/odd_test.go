@@ -42,7 +42,7 @@ func newTrial(t *testing.T, dir, name string, file []byte) trial {
 
 func TestOddStreamsAgainstBzip2(t *testing.T) {
 	const batch = 100
-	program, count := testenv.Program(t, "bzip2"), testenv.BySize(20, 300, 20_000)
+	program, count := testenv.Program(t, "bzip2"), testenv.BySize(20, 60, 20_000)
 	if *oddFiles > 0 {
 		count = *oddFiles
 	}

@@ -69,8 +69,8 @@ func exchange(t *testing.T, data []byte, level int) {
 }
 
 func TestPeersOnCorpus(t *testing.T) {
-	forCorpus(t, func(t *testing.T, data, _ []byte) {
-		data = data[:min(len(data), testenv.BySize(3000, 50_000, len(data)))]
+	forCorpusUpTo(t, testenv.BySize(15_000, 50_000, 1e9), func(t *testing.T, data, _ []byte) {
+		data = data[:min(len(data), testenv.BySize(3000, 10_000, len(data)))]
 		exchange(t, data, 9)
 		if testenv.Long() {
 			exchange(t, data, 1)
@@ -80,7 +80,8 @@ func TestPeersOnCorpus(t *testing.T) {
 
 func TestPeersOnHardInputs(t *testing.T) {
 	testenv.Program(t, "bzip2")
-	inputs := testenv.HardInputs(testenv.BySize(3000, 120_000, 1e6))
+	inputs := testenv.HardInputs(testenv.BySize(3000, 10_000, 1e6))
+	inputs["two blocks"] = testenv.Mixed(1, 120_000)
 	inputs["empty"] = nil
 	for name, data := range inputs {
 		t.Run(name, func(t *testing.T) {

@@ -14,6 +14,7 @@ import (
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/internal/test/bztest"
+	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -365,6 +366,27 @@ func TestStalledReadHoldsLittleAndBlocksNobody(t *testing.T) {
 		check(t, <-done)
 	}
 	runtime.KeepAlive(large)
+}
+
+func TestShortBlockDoesNotWaitBehindLongOnes(t *testing.T) {
+	cores := runtime.GOMAXPROCS(0)
+	const long = 30_000
+	file := append(bytes.Repeat(compress(t, testenv.Text(1, long), 1), cores), compress(t, []byte("short"), 1)...)
+	l, release := libtest.BusyLimiter()
+	f := bzfile.Config{Index: indexOf(t, file), Reader: bzip2.ReaderConfig{Limiter: l}}.Open(bytes.NewReader(file))
+	done := make(chan error)
+	for i := range int64(cores) {
+		go func() {
+			_, err := f.ReadAt(make([]byte, 1), i*long)
+			done <- err
+		}()
+	}
+	libtest.AwaitWaiters(t, l, cores)
+	testenv.WantRead(t, io.NewSectionReader(f, int64(cores)*long, 5), []byte("short"), nil)
+	release()
+	for range cores {
+		check(t, <-done)
+	}
 }
 
 // A caller cancels between reads, so none in sequence may do more than a block's work.

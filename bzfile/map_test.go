@@ -250,6 +250,29 @@ func TestMapStopsWithItsContext(t *testing.T) {
 	}
 }
 
+// One read of the source can deliver thousands of costly blocks.
+func TestMapDecodesNoBlockThatWasReadBeforeTheEnd(t *testing.T) {
+	file, _ := tenBlocks(t)
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	var reading bool
+	source := readAtFunc(func(p []byte, offset int64) (int, error) {
+		if reading {
+			cancel()
+		}
+		return bytes.NewReader(file).ReadAt(p, offset)
+	})
+	for _, err := range bzfile.Map(ctx, source, int64(len(file)), bzfile.MapConfig{}, func(records io.Reader) (int, error) {
+		reading = true
+		if n, err := records.Read(make([]byte, 1)); err == nil {
+			t.Errorf("read %d bytes after the context's end", n)
+		}
+		return 0, nil
+	}) {
+		testenv.WantErr(t, err, context.Canceled)
+	}
+}
+
 func TestMapWaitsForItsCallsHoweverItEnds(t *testing.T) {
 	file, size := endlessFile(streamOf(t, []byte("first"), []byte("\n"), []byte("\n")), bztest.Of(bztest.BlockOf("\n"), bztest.Bomb(1)).Bytes())
 	for name, body := range map[string]func(cancel func()) (more bool){

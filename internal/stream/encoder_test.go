@@ -2,8 +2,10 @@ package stream
 
 import (
 	"io"
+	"reflect"
 	"testing"
 
+	"github.com/bzip2/bzip2/internal/cut"
 	"github.com/bzip2/bzip2/internal/limiter"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
@@ -20,4 +22,16 @@ func TestPanicInABlockGivesItsSlotBack(t *testing.T) {
 		}
 	}()
 	_ = e.Close()
+}
+
+func TestShortBlockLeavesTheLargeScratchAlone(t *testing.T) {
+	testenv.CountMemory(t)
+	testenv.LiveHeap() // which empties the pools
+	var e Encoder
+	e.Reset(io.Discard, Settings{Level: 9, Limiter: limiter.New(1)})
+	testenv.WriteAll(t, &e, []byte("short"))
+	testenv.WantErr(t, e.Close(), nil)
+	if used := !reflect.ValueOf(cut.Encoders.Get()).Elem().IsZero(); used {
+		t.Error("a block without a slot has used the pool of those with one")
+	}
 }

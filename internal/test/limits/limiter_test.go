@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"io/fs"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -32,6 +33,8 @@ func TestLimiterAppliesWhereverAConfigIsTaken(t *testing.T) {
 	testenv.WantErr(t, members.Close(), nil)
 	file := libtest.Encoded(t, libtest.Level1, archive.Bytes())
 	index, err := bzfile.BuildIndex(bytes.NewReader(file), bzip2.ReaderConfig{})
+	testenv.WantErr(t, err, nil)
+	tarIndex, err := bztar.BuildIndex(bytes.NewReader(file), bzip2.ReaderConfig{})
 	testenv.WantErr(t, err, nil)
 
 	write := func(z io.WriteCloser, err error) error {
@@ -94,6 +97,10 @@ func TestLimiterAppliesWhereverAConfigIsTaken(t *testing.T) {
 		},
 		"bztar.BuildIndex": func(r reader, _ writer) error {
 			_, err := bztar.BuildIndex(bytes.NewReader(file), r)
+			return err
+		},
+		"bztar.Config.Open": func(r reader, _ writer) error {
+			_, err := fs.ReadFile(bztar.Config{Reader: r}.Open(tarIndex, bytes.NewReader(file)), "text")
 			return err
 		},
 		"bztar.NewWriter": func(_ reader, w writer) error {

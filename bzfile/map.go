@@ -216,10 +216,7 @@ func (j *partJob[T]) process() error {
 	z := newRecordReader(m.file, start, end, m.config.Delimiter)
 	defer z.stop(fs.ErrClosed)
 	z.scanner.parts.Decoded = m.borders.around(m.file, start, end, m.size)
-	z.scanner.visit = func(f stream.Finding) error {
-		j.trail.visit(f)
-		return context.Cause(m.ctx)
-	}
+	z.scanner.visitor = j
 	if err := context.Cause(m.ctx); err != nil {
 		return err
 	}
@@ -234,6 +231,11 @@ func (j *partJob[T]) process() error {
 		err = errors.Join(z.err, err) // f's error may only be about the record that z.err cut off
 	}
 	return err
+}
+
+func (j *partJob[T]) visit(f stream.Finding) error {
+	j.trail.visit(f)
+	return context.Cause(j.mapper.ctx)
 }
 
 // A few bytes of input can yield gigabytes, and gigabytes can yield nothing. So the

@@ -25,13 +25,15 @@ type Scanner struct {
 	fault   error // the cause of the damage that is being passed
 	since   int64 // the bit offset from which that damage is yet to be reported
 
-	// visit, if set, sees each finding. An error from it is final.
-	visit func(stream.Finding) error
+	visitor visitor // may be nil; not a func, since a Scanner must stay comparable
 
 	found   *block.Block // ended the damage last reported, and is yet to be returned
 	current *block.Block // that Read yields
 	err     error        // io.EOF or the source's: there is nothing more
 }
+
+// A visitor sees each finding of a Scanner. An error from it is final.
+type visitor interface{ visit(stream.Finding) error }
 
 // maxWaste bounds the work, counted in bytes handled, that one call of Next spends on
 // blocks that fail to verify. Forty crafted bytes can take as long as 46 MB of data.
@@ -115,8 +117,8 @@ func (s *Scanner) advance() error {
 	for waste := int64(0); ; {
 		s.err = errPanicked // which stays only if the source does not return
 		f, err := s.parts.Next()
-		if err == nil && s.visit != nil {
-			err = s.visit(f)
+		if err == nil && s.visitor != nil {
+			err = s.visitor.visit(f)
 		}
 		s.err = err
 		if err != nil {

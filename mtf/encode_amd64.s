@@ -55,37 +55,63 @@ next:
 	VZEROUPPER
 	RET
 
-#define TABLE R8
+#define TABLE      R8
+#define HIGH_BYTES R9
+
+// WRITE_NEXT writes the lowest symbol in R10, and the digits of the lowest distance in DX.
+#define WRITE_NEXT \
+	MOVBLZX DL, AX; \
+	SHRQ    $16, DX; \
+	MOVBLZX byteDigits_bitLen(TABLE)(AX*1), BX; \
+	ADDL    AX, AX; \
+	VMOVDQU byteDigits_digits(TABLE)(AX*8), X0; \
+	MOVW    R10, (DI); \
+	SHRQ    $16, R10; \
+	VMOVDQU X0, 2(DI); \
+	LEAQ    (DI)(BX*2), DI
 
 // func writeSymbolsAsm(dst []uint16, c *changes, table *byteDigits) (n int)
 TEXT ·writeSymbolsAsm(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), DI
 	MOVQ c+24(FP), SI
 	MOVQ table+32(FP), TABLE
+	MOVQ $0xff00ff00ff00ff00, HIGH_BYTES
 	MOVQ changes_count(SI), CX
 	LEAQ -2(SI)(CX*2), SI      // so that CX counts up to 0, at the last change
 	NEGQ CX
 	INCQ CX
-	JZ   last
+	JMP  test
 
 	PCALIGN $32
 
-next:
-	MOVWLZX changes_symbols(SI)(CX*2), AX
-	MOVW    AX, (DI)
-	MOVWLZX (changes_offsets+2)(SI)(CX*2), AX
-	SUBW    changes_offsets(SI)(CX*2), AX
-	CMPL    AX, $255
-	JHI     long
+four:
+	// The offsets ascend, so one subtraction gives four distances.
+	MOVQ  (changes_offsets+2)(SI)(CX*2), DX
+	SUBQ  changes_offsets(SI)(CX*2), DX
+	TESTQ HIGH_BYTES, DX
+	JNZ   one
+	MOVQ  changes_symbols(SI)(CX*2), R10
+	WRITE_NEXT
+	WRITE_NEXT
+	WRITE_NEXT
+	WRITE_NEXT
+	ADDQ  $4, CX
 
-digits:
-	MOVBLZX byteDigits_bitLen(TABLE)(AX*1), BX
-	ADDL    AX, AX
-	VMOVDQU byteDigits_digits(TABLE)(AX*8), X0
-	VMOVDQU X0, 2(DI)
-	LEAQ    (DI)(BX*2), DI
+test:
+	CMPQ  CX, $-4
+	JLE   four
+	TESTQ CX, CX
+	JZ    last
+
+one:
+	MOVWLZX changes_symbols(SI)(CX*2), R10
+	MOVWLZX (changes_offsets+2)(SI)(CX*2), DX
+	SUBW    changes_offsets(SI)(CX*2), DX
 	INCQ    CX
-	JNZ     next
+	CMPL    DX, $255
+	JHI     long
+	WRITE_NEXT
+	JMP     test
 
 last:
 	MOVWLZX changes_symbols(SI), AX
@@ -97,10 +123,15 @@ last:
 	RET
 
 long:
-	MOVBLZX AL, BX
-	ADDL    BX, BX
-	VMOVDQU byteDigits_digits(TABLE)(BX*8), X0
+	MOVW    R10, (DI)
+	MOVBLZX DL, AX
+	ADDL    AX, AX
+	VMOVDQU byteDigits_digits(TABLE)(AX*8), X0
 	VMOVDQU X0, 2(DI)
-	ADDQ    $(2*const_digitsAtOnce), DI
-	SHRL    $8, AX
-	JMP     digits
+	SHRL    $8, DX
+	LEAL    (DX)(DX*1), AX
+	VMOVDQU byteDigits_digits(TABLE)(AX*8), X0
+	VMOVDQU X0, (2+2*const_digitsAtOnce)(DI)
+	MOVBLZX byteDigits_bitLen(TABLE)(DX*1), DX
+	LEAQ    (2*const_digitsAtOnce)(DI)(DX*2), DI
+	JMP     test

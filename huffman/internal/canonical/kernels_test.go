@@ -9,7 +9,7 @@ import (
 
 // Package huffman tests Decode against the definition.
 
-func FuzzKernels(f *testing.F) { testenv.FuzzKernels(f, checkLookUp) }
+func FuzzKernels(f *testing.F) { testenv.FuzzKernels(f, checkLookUp, checkPutCodes) }
 
 // randomLengths splits random leaves of a tree, and then may damage the code.
 func randomLengths(r *rand.Rand) []uint8 {
@@ -30,6 +30,32 @@ func randomLengths(r *rand.Rand) []uint8 {
 		}
 	}
 	return lengths
+}
+
+func checkPutCodes(t *testing.T, data []byte, r *rand.Rand) {
+	lengths := randomLengths(r)
+	codes := testenv.Guarded(t, make([]Code, len(lengths)))
+	if Assign(codes, lengths) != nil {
+		return
+	}
+	symbols := testenv.Guarded(t, make([]uint16, len(data)))
+	for i, b := range data {
+		symbols[i] = uint16(int(b) % len(codes))
+	}
+	symbols[r.IntN(len(symbols))] = uint16(len(codes) - r.IntN(2))
+	want := make([]byte, maxEncodedSize(len(symbols))+1+storeSize)
+	got := testenv.Guarded(t, want)
+	gotOut := output{bits: 0b101 << 61, count: 3 + Code(r.IntN(5))}
+	wantOut := gotOut
+	for at := 0; at < len(symbols); at++ {
+		gotDone := kernel.putCodes(&gotOut, got, codes, symbols[at:])
+		wantDone := kernel.goKernels.putCodes(&wantOut, want, codes, symbols[at:])
+		if gotDone != wantDone || gotOut != wantOut {
+			t.Fatalf("wrote %d symbols to %v, want %d to %v", gotDone, gotOut, wantDone, wantOut)
+		}
+		at += wantDone
+	}
+	testenv.SameBytes(t, got, want)
 }
 
 func checkLookUp(t *testing.T, data []byte, r *rand.Rand) {

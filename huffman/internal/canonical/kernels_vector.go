@@ -2,7 +2,12 @@
 
 package canonical
 
-import "github.com/bzip2/bzip2/internal/cpu"
+import (
+	"unsafe"
+
+	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/cpu"
+)
 
 type cpuKernels struct{ goKernels }
 
@@ -14,4 +19,24 @@ func (k cpuKernels) lookUp(dst []uint16, n int, buf []byte, pos int64, tables []
 		return lookUpAsm(dst, n, buf, pos, tables, spans)
 	}
 	return k.goKernels.lookUp(dst, n, buf, pos, tables, spans)
+}
+
+// What the assembly assumes. An index that is not 0 does not compile.
+func _() {
+	var equal [1]struct{}
+	_ = equal[codesPerStore-5]
+	_ = equal[bitstate.MaxPut-56]
+	_ = equal[entrySymbols-4]
+	_ = equal[lookups-5]
+	_ = equal[unsafe.Sizeof(Span{})-8]
+}
+
+//go:noescape
+func putCodesAsm(out *output, buf []byte, codes []Code, symbols []uint16) (done int)
+
+func (k cpuKernels) putCodes(out *output, buf []byte, codes []Code, symbols []uint16) (done int) {
+	if cpu.Vector {
+		return putCodesAsm(out, buf, codes, symbols)
+	}
+	return k.goKernels.putCodes(out, buf, codes, symbols)
 }

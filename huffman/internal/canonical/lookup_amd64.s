@@ -41,7 +41,7 @@
 	SHRL      $const_countShift, CX; \
 	LEAQ      1(N)(CX*1), N; \
 	TESTQ     N, N; \
-	JGE       turnEnds; \
+	JGE       spanEnds; \
 	SHLXQ     AX, WINDOW, WINDOW; \
 	SUBL      AX, HELD
 
@@ -73,7 +73,7 @@ TEXT ·lookUpAsm(SB), NOSPLIT, $8-128
 	MOVQ   spans_base+88(FP), SPAN
 	MOVQ   spans_len+96(FP), AX
 	LEAQ   -8(SPAN)(AX*8), AX
-	MOVQ   AX, lastTurn-8(SP)
+	MOVQ   AX, lastSpan-8(SP)
 	MOVQ   n+24(FP), N
 
 span:
@@ -98,7 +98,7 @@ round:
 	LOOK_UP
 	JMP round
 
-turnEnds:
+spanEnds:
 	SUBL    N, CX
 	XORL    R12, R12
 	XORL    N, N
@@ -110,8 +110,8 @@ turnEnds:
 	SHLXQ   AX, WINDOW, WINDOW
 	SUBL    AX, HELD
 
-nextTurn:
-	CMPQ SPAN, lastTurn-8(SP)
+nextSpan:
+	CMPQ SPAN, lastSpan-8(SP)
 	JEQ  done
 	MOVL Span_End(SPAN), N
 	ADDQ $Span__size, SPAN
@@ -142,7 +142,7 @@ longer:
 	SUBL    AX, HELD
 	INCQ    N
 	JNZ     round
-	JMP     nextTurn
+	JMP     nextSpan
 
 done:
 	SUBQ buf_base+32(FP), AT

@@ -45,7 +45,7 @@
 	LSR   $const_countShift, STEP, R17; \
 	ADD   R17<<1, N; \
 	ADDS  $2, N; \
-	BGE   turnEnds; \
+	BGE   spanEnds; \
 	LSL   STEP, WINDOW; \
 	SUB   STEP, HELD
 
@@ -100,7 +100,7 @@ round:
 	LOOK_UP
 	B round
 
-turnEnds:
+spanEnds:
 	SUB   N>>1, R17
 	MOVD  ZR, N
 	MOVWU (SYMBOLS)(INDEX<<2), INDEX
@@ -113,7 +113,7 @@ turnEnds:
 	LSL   STEP, WINDOW
 	SUB   STEP, HELD
 
-nextTurn:
+nextSpan:
 	CMP  LAST_TURN, SPAN
 	BEQ  done
 	MOVD TURN_END, N
@@ -150,7 +150,7 @@ longer:
 	SUB   STEP, HELD
 	ADDS  $2, N
 	BNE   round
-	B     nextTurn
+	B     nextSpan
 
 done:
 	SUB  R22, AT

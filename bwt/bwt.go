@@ -21,8 +21,8 @@
 // backwards.
 //
 // The text is a cycle, as in bzip2: there is no end marker. Sorting takes time
-// linear in its length whatever it holds; internal/sais explains how, and
-// internal/lf how the inverse is made fast.
+// linear in its length whatever it holds, and less the more it repeats itself.
+// internal/sais explains how, and internal/lf how the inverse is made fast.
 package bwt
 
 import (
@@ -61,24 +61,31 @@ func checkSizes(dst, src []byte) error {
 // returns the origin. dst may be src itself. Where several rows equal src, the
 // origin is the first.
 func (t *Transformer) Forward(dst, src []byte) (origin int, err error) {
-	if err := checkSizes(dst, src); err != nil || len(src) == 0 {
+	if err := checkSizes(dst, src); err != nil {
 		return 0, err
 	}
-	return t.sorter.Transform(dst, src), nil
+	return t.sorter.Transform(dst, nil, src), nil
 }
 
 // Grow takes the memory for Forward of up to n bytes at once. That saves taking it
 // again and again for texts of growing lengths.
 func (t *Transformer) Grow(n int) { t.sorter.Reserve(min(max(n, 0), maxLen)) }
 
-// AppendAlphabet appends the byte values of the last text given to Forward, ascending.
+// AppendAlphabet appends the byte values of the last text that t sorted, ascending.
 func (t *Transformer) AppendAlphabet(dst []byte) []byte { return t.sorter.AppendAlphabet(dst) }
 
-// Locate takes the column of the last Forward, and sets dst[i] to position<<8 | column[i],
-// where position is that byte's place in the text. It reports false if the text was a
-// single byte, or whole copies of a shorter text.
-func (t *Transformer) Locate(dst []uint32, column []byte) bool {
-	return len(dst) >= len(column) && t.sorter.Locate(dst, column)
+// ForwardPositions is like [Transformer.Forward], and also sets positions[i] to the
+// position in src at which the rotation in row i starts: the suffix array of the cycle.
+// Equal rotations are in the order of their positions. On repetitive text it takes
+// longer than Forward.
+func (t *Transformer) ForwardPositions(dst []byte, positions []uint32, src []byte) (origin int, err error) {
+	if err := checkSizes(dst, src); err != nil {
+		return 0, err
+	}
+	if len(positions) < len(src) {
+		return 0, errShortBuffer
+	}
+	return t.sorter.Transform(dst, positions, src), nil
 }
 
 // Inverse reverses Forward, writing to dst[:len(src)], which may be src itself.

@@ -14,20 +14,24 @@ import (
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-// naiveForward sorts the rotations by comparing them.
-func naiveForward(text []byte) (column []byte, origin int) {
+// naiveSort sorts the rotations by comparing them.
+func naiveSort(text []byte) (positions []uint32) {
 	n, twice := len(text), slices.Concat(text, text)
-	rows := make([]int, n)
-	for i := range rows {
-		rows[i] = i
+	for i := range text {
+		positions = append(positions, uint32(i))
 	}
-	slices.SortFunc(rows, func(a, b int) int {
-		return cmp.Or(bytes.Compare(twice[a:a+n], twice[b:b+n]), a-b)
+	slices.SortFunc(positions, func(a, b uint32) int {
+		return cmp.Or(bytes.Compare(twice[a:][:n], twice[b:][:n]), cmp.Compare(a, b))
 	})
-	for _, start := range rows {
-		column = append(column, twice[start+n-1])
+	return positions
+}
+
+// naiveForward reads the transform off the sorted positions.
+func naiveForward(text []byte, positions []uint32) (column []byte, origin int) {
+	for _, start := range positions {
+		column = append(column, text[(int(start)+len(text)-1)%len(text)])
 	}
-	return column, max(slices.Index(rows, 0), 0)
+	return column, max(slices.Index(positions, 0), 0)
 }
 
 // naiveInverse takes one step at a time from the origin.
@@ -74,9 +78,19 @@ func inverse(t testing.TB, tr *Transformer, column []byte, origin int) []byte {
 func checkAgainstNaive(t testing.TB, tr *Transformer, text []byte) {
 	t.Helper()
 	column, origin := forward(t, tr, text)
-	if wantColumn, wantOrigin := naiveForward(text); !bytes.Equal(column, wantColumn) || origin != wantOrigin {
+	wantPositions := naiveSort(text)
+	wantColumn, wantOrigin := naiveForward(text, wantPositions)
+	if !bytes.Equal(column, wantColumn) || origin != wantOrigin {
 		t.Fatalf("Forward(%.60q) = %.60q, %d; want %.60q, %d", text, column, origin, wantColumn, wantOrigin)
 	}
+	testenv.SameBytes(t, tr.AppendAlphabet(nil), slices.Compact(slices.Sorted(slices.Values(text))))
+
+	positions := make([]uint32, len(text))
+	origin, err := tr.ForwardPositions(column, positions, text)
+	if err != nil || origin != wantOrigin {
+		t.Fatalf("ForwardPositions(%.60q) = %d, %v; want %d", text, origin, err, wantOrigin)
+	}
+	testenv.SameElements(t, "positions", positions, wantPositions)
 	testenv.SameBytes(t, inverse(t, tr, column, origin), text)
 }
 
@@ -269,6 +283,8 @@ func TestBadArguments(t *testing.T) {
 	for i, c := range []struct{ got, want error }{
 		{errOf(tr.Forward(tooLong, tooLong)), errTooLong},
 		{errOf(tr.Forward(abc[:2], abc)), errShortBuffer},
+		{errOf(tr.ForwardPositions(abc, make([]uint32, 2), abc)), errShortBuffer},
+		{errOf(tr.ForwardPositions(abc[:2], make([]uint32, 3), abc)), errShortBuffer},
 		{tr.Inverse(tooLong, tooLong, 0), errTooLong},
 		{tr.Inverse(abc[:2], abc, 0), errShortBuffer},
 		{tr.Inverse(abc, abc, -1), errOrigin},
@@ -280,6 +296,10 @@ func TestBadArguments(t *testing.T) {
 		{errOf(v.AppendRuns(twoBytes)), nil},
 		{errOf(v.AppendRuns(twoBytes)), errPastLimit},
 		{v.Invert(abc[:1], 0), errShortBuffer},
+		{errOf(v.InvertSampled(abc, 0, make([]uint32, 2), 0)), errSpacing},
+		{errOf(v.InvertSampled(abc, 0, make([]uint32, 1), 1)), errShortBuffer},
+		{errOf(v.InvertSampled(abc, 2, make([]uint32, 1), 2)), errOrigin},
+		{v.SetColumn(tooLong), errTooLong},
 	} {
 		if !errors.Is(c.got, c.want) {
 			t.Errorf("call %d: got %v, want %v", i, c.got, c.want)
@@ -289,10 +309,10 @@ func TestBadArguments(t *testing.T) {
 
 func TestWarmTransformerAllocatesNothing(t *testing.T) {
 	var tr Transformer
-	text, buf := testenv.Text(1, 100_000), make([]byte, 100_000)
+	text, buf := testenv.Records(1, 200_000), make([]byte, 200_000)
 	allocations := testing.AllocsPerRun(2, func() {
 		origin, err := tr.Forward(buf, text)
-		if err = errors.Join(err, tr.Inverse(buf, buf, origin)); err != nil {
+		if err := errors.Join(err, tr.Inverse(buf, buf, origin)); err != nil {
 			t.Error(err)
 		}
 	})

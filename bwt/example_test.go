@@ -53,3 +53,27 @@ func ExampleInverter_InvertSampled() {
 	fmt.Println(string(text), rows)
 	// Output: banana [3 5 4]
 }
+
+// The positions are a suffix array: all that start with "a" lie together.
+func ExampleTransformer_ForwardPositions() {
+	var t bwt.Transformer
+	text := []byte("banana")
+	column, positions := make([]byte, len(text)), make([]uint32, len(text))
+	if _, err := t.ForwardPositions(column, positions, text); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(string(column), positions)
+	// Output: nnbaaa [5 3 1 0 4 2]
+}
+
+// The next stage, move-to-front, needs the alphabet, and the sort has already found it.
+func ExampleTransformer_AppendAlphabet() {
+	var t bwt.Transformer
+	t.Grow(100) // optional, where longer texts will follow
+	text := []byte("abracadabra")
+	if _, err := t.Forward(text, text); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(string(t.AppendAlphabet(nil)))
+	// Output: abcdr
+}

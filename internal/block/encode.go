@@ -56,8 +56,19 @@ func (e *Encoder) encodeColumn(w *bitbuf.Buffer, column []byte, origin int, sum 
 	return e.write(w, size, options.Align)
 }
 
-// Locate is [bwt.Transformer.Locate] for the last block that Encode sorted.
-func (e *Encoder) Locate(dst []uint32, column []byte) bool { return e.transformer.Locate(dst, column) }
+// EncodeLocated is like Encode, and also sets positions to those of the sorted rotations.
+// It returns what Estimate would for the column.
+func (e *Encoder) EncodeLocated(w *bitbuf.Buffer, column []byte, positions []uint32, rle1 []byte, sum uint32, options Options) (origin, estimate int, err error) {
+	origin, err = e.transformer.ForwardPositions(column, positions, rle1)
+	if err != nil {
+		return 0, 0, err
+	}
+	e.header.Alphabet = e.transformer.AppendAlphabet(e.header.Alphabet[:0])
+	if err := e.encodeColumn(w, column[:len(rle1)], origin, sum, options); err != nil {
+		return 0, 0, err
+	}
+	return origin, e.estimateSymbols(), nil
+}
 
 // Estimate returns about the size in bits of the block that has the given transform.
 func (e *Encoder) Estimate(column []byte) (int, error) {
@@ -65,11 +76,10 @@ func (e *Encoder) Estimate(column []byte) (int, error) {
 	if err := e.rank(column); err != nil {
 		return 0, err
 	}
-	return e.EstimateLast(), nil
+	return e.estimateSymbols(), nil
 }
 
-// EstimateLast is Estimate for the last column that e was given.
-func (e *Encoder) EstimateLast() int {
+func (e *Encoder) estimateSymbols() int {
 	h := &e.header
 	return h.fixedBits() + e.search.Estimate(&h.Set, e.symbols, h.Symbols())
 }

@@ -23,7 +23,7 @@ const (
 )
 
 // sharpestChange returns about the place where a cut most lowers the entropy of
-// data's bytes, and by how much, in 1/1024. The first places that it tries are
+// data's bytes, and by how much, in 1/perWhole. The first places that it tries are
 // step or more apart, so data must have twice as many bytes.
 func (f *changeFinder) sharpestChange(data []byte, step int) (at, change int) {
 	places := min(len(data)/step, maxPlaces)
@@ -58,7 +58,7 @@ func (f *changeFinder) sharpestChange(data []byte, step int) (at, change int) {
 		}
 	}
 	whole := f.entropy(all, all, len(data), len(data))
-	return at, int(max(whole-least, 0) * 1024 / max(whole, 1))
+	return at, int(max(whole-least, 0) * perWhole / max(whole, 1))
 }
 
 // entropy returns the total entropy of both sides of a cut in n bytes, in the unit of

@@ -83,37 +83,48 @@ var Encoders pool.Of[Encoder]
 // Encode writes in to w, and appends the blocks that it became to written. It
 // may overwrite in.RLE1.
 func (e *Encoder) Encode(w *bitbuf.Buffer, written []Written, in Input, options Options) ([]Written, error) {
-	effort, start, first := efforts[options.Effort], w.End(), len(written)
+	effort := efforts[options.Effort]
 	if options.Longest > len(in.RLE1) {
 		e.block.Reserve(options.Longest)
 	}
-	column := in.RLE1
+	first := block.Options{Search: effort.search, Fastest: options.Fastest, Align: options.Align}
 	if len(effort.plans) > 0 {
-		e.column = pool.Grow(e.column[:0], len(in.RLE1)+1, block.MaxRLE1Size+1)[:len(in.RLE1)+1]
-		column = e.column
+		return e.encodeSmallest(w, written, in, first, effort.plans)
 	}
-	origin, err := e.block.Encode(w, column, in.RLE1, in.CRC, block.Options{Search: effort.search, Fastest: options.Fastest, Align: options.Align})
+	start := w.Offset()
+	_, err := e.block.Encode(w, in.RLE1, in.RLE1, in.CRC, first)
+	return append(written, Written{w.Offset() - start, in.Size, in.CRC}), err
+}
+
+// encodeSmallest is Encode with plans. It writes in as one block, with the options first,
+// and replaces that by each candidate that is smaller.
+func (e *Encoder) encodeSmallest(w *bitbuf.Buffer, written []Written, in Input, first block.Options, plans []strategy) ([]Written, error) {
+	defer e.planner.release()
+	start, earlier := w.End(), len(written)
 	size := func() int64 { return w.Offset() - start.Offset() }
-	uncut := size()
-	written = append(written, Written{uncut, in.Size, in.CRC})
-	if err != nil || len(effort.plans) == 0 {
-		return written, err
+	candidateSize := func() int64 { return e.candidate.Offset() - start.Offset()%8 }
+	keepIfSmaller := func() {
+		if candidateSize() < size() {
+			w.Splice(start, &e.candidate)
+			written = append(written[:earlier], e.candidateBlocks...)
+		}
 	}
 
-	keepIfSmaller := func() {
-		if e.candidate.Offset()-start.Offset()%8 < size() {
-			w.Splice(start, &e.candidate)
-			written = append(written[:first], e.candidateBlocks...)
-		}
+	origin, planning, err := e.encodeWhole(w, in, first, plans)
+	uncut := size()
+	written = append(written, Written{uncut, in.Size, in.CRC})
+	if err != nil {
+		return written, err
 	}
-	e.planner.reset(&e.block, in.RLE1, column)
-	defer e.planner.release()
-	for _, strategy := range effort.plans {
-		pieces, err := e.planner.plan(strategy)
-		if err != nil {
-			return written, err
+	for _, strategy := range plans {
+		options := block.Options{Search: strategy.search, Align: first.Align}
+		var pieces []piece
+		if planning {
+			pieces, err = e.planner.plan(strategy)
+			if err != nil {
+				return written, err
+			}
 		}
-		options := block.Options{Search: strategy.search, Align: options.Align}
 		if len(pieces) > 1 {
 			if err := e.encodePieces(start, in.RLE1, pieces, options); err != nil {
 				return written, err
@@ -121,16 +132,37 @@ func (e *Encoder) Encode(w *bitbuf.Buffer, written []Written, in Input, options 
 			keepIfSmaller()
 		}
 		// A longer search alone seldom gains a hundredth, so it cannot beat cuts that did.
-		if strategy.search != effort.search && size() > uncut-uncut/100 {
+		if strategy.search != first.Search && size() > uncut-uncut/100 {
+			column := e.column[:len(in.RLE1)]
+			if planning {
+				column = e.planner.wholeColumn()
+			}
 			e.candidate.Resume(start)
-			if err := e.block.EncodeSorted(&e.candidate, e.planner.wholeColumn(), origin, in.CRC, options); err != nil {
+			if err := e.block.EncodeSorted(&e.candidate, column, origin, in.CRC, options); err != nil {
 				return written, err
 			}
-			e.candidateBlocks = append(e.candidateBlocks[:0], Written{e.candidate.Offset() - start.Offset()%8, in.Size, in.CRC})
+			e.candidateBlocks = append(e.candidateBlocks[:0], Written{candidateSize(), in.Size, in.CRC})
 			keepIfSmaller()
 		}
 	}
 	return written, nil
+}
+
+// encodeWhole writes in as one block, and leaves its transform in e.column. It reports
+// whether a cut is worth looking for, in which case the planner is ready.
+func (e *Encoder) encodeWhole(w *bitbuf.Buffer, in Input, options block.Options, plans []strategy) (origin int, planning bool, err error) {
+	n := len(in.RLE1)
+	e.column = pool.Grow(e.column[:0], n+1, block.MaxRLE1Size+1)[:n+1]
+	if !e.planner.mayCut(in.RLE1, plans) {
+		origin, err = e.block.Encode(w, e.column, in.RLE1, in.CRC, options)
+		return origin, false, err
+	}
+	sorted := sortedBlock{column: e.column, positions: e.planner.makeRoom(n)}
+	origin, sorted.estimate, err = e.block.EncodeLocated(w, e.column, sorted.positions, in.RLE1, in.CRC, options)
+	if err != nil {
+		return 0, false, err
+	}
+	return origin, e.planner.reset(&e.block, in.RLE1, sorted), nil
 }
 
 // encodePieces makes a candidate that has a block for each piece.
@@ -152,8 +184,8 @@ func (e *Encoder) encodePieces(start bitbuf.Position, rle1 []byte, pieces []piec
 
 // measure returns the size and the CRC of the data that rle1 stands for.
 func measure(rle1, scratch []byte) (size int64, sum uint32) {
-	const pieceSize = 128 << 10 // still in the cache when the CRC reads it
-	scratch = scratch[:min(len(scratch), pieceSize)]
+	const chunkSize = 128 << 10 // still in the cache when the CRC reads it
+	scratch = scratch[:min(len(scratch), chunkSize)]
 	var runs rle.Decoder
 	for runs.Reset(rle1); !runs.Done(); {
 		n := runs.Decode(scratch)

@@ -1,6 +1,7 @@
 package cut
 
 import (
+	"bytes"
 	"slices"
 
 	"github.com/bzip2/bzip2/internal/block"
@@ -18,7 +19,7 @@ type piece struct {
 	size int
 }
 
-// A strategy says how hard to look for cuts. Its fractions are in 1/1024.
+// A strategy says how hard to look for cuts. Its fractions are in 1/perWhole.
 type strategy struct {
 	search tables.Strategy // for the blocks of the plan
 
@@ -32,14 +33,15 @@ type strategy struct {
 	tolerance, spareBits int
 }
 
+const perWhole = 1024
+
 // A planner chooses the pieces of one block.
 type planner struct {
 	strategy
 	encoder *block.Encoder // lends its memory to the estimates
 	rle1    []byte
-	column  []byte // the block's transform until it is located, then scratch
+	column  []byte // scratch
 
-	state  rowState
 	rows   rows // of the whole block, with room after them for those of parts
 	whole  piece
 	finder changeFinder
@@ -48,18 +50,48 @@ type planner struct {
 	err    error
 }
 
-type rowState int
+// A sortedBlock is what a planner needs to know about a block.
+type sortedBlock struct {
+	column    []byte   // with a byte to spare; the planner takes it over
+	positions []uint32 // of the sorted rotations, in the memory that makeRoom returned
+	estimate  int      // of its size in bits
+}
 
-const (
-	unlocated rowState = iota // until a cut looks worth weighing
-	located
-	periodic // the block is copies of a shorter text, and is left whole
-)
+// mayCut reports whether one of the strategies would try a cut in rle1. Only then does
+// the sort have to find the positions, which takes longer.
+func (p *planner) mayCut(rle1 []byte, strategies []strategy) bool {
+	for _, s := range strategies {
+		if p.finder.cuts(rle1, span{0, len(rle1)}, s) != [2]int{} {
+			return true
+		}
+	}
+	return false
+}
 
-// reset starts on rle1, which e has just encoded by way of column.
-func (p *planner) reset(e *block.Encoder, rle1, column []byte) {
-	p.encoder, p.rle1, p.column = e, rle1, column
-	p.state, p.err = unlocated, nil
+// makeRoom returns the memory for the positions of a block of n bytes.
+func (p *planner) makeRoom(n int) []uint32 {
+	room := func(n int) int { return n + n/(narrowing-1) + 1 }
+	p.rows = pool.Grow(p.rows[:0], room(n), room(block.MaxRLE1Size))[:room(n)]
+	return p.rows[:n]
+}
+
+// reset starts on rle1. It reports false if that is copies of a shorter text, which are
+// left whole.
+func (p *planner) reset(e *block.Encoder, rle1 []byte, sorted sortedBlock) bool {
+	n := len(rle1)
+	// Equal rotations are neighbours, a period apart.
+	period := int(sorted.positions[1]) - int(sorted.positions[0])
+	if period > 0 && n%period == 0 && bytes.Equal(rle1[period:], rle1[:n-period]) {
+		return false
+	}
+	p.encoder, p.rle1, p.column, p.err = e, rle1, sorted.column, nil
+	p.whole = piece{span{0, n}, sorted.estimate}
+	for i, position := range sorted.positions {
+		// A row's last byte lies just before its start. For position 0, that wraps to a huge number.
+		last := min(position-1, uint32(n-1))
+		p.rows[i] = last<<8 | uint32(sorted.column[i])
+	}
+	return true
 }
 
 // release lets go of the caller's memory.
@@ -67,27 +99,15 @@ func (p *planner) release() { p.rle1 = nil }
 
 // wholeColumn returns the block's transform, without sorting it again.
 func (p *planner) wholeColumn() []byte {
-	if p.state == located {
-		return keepRows(p.column, p.rows[:len(p.rle1)], p.whole.span)
-	}
-	return p.column[:len(p.rle1)]
+	return keepRows(p.column, p.rows[:len(p.rle1)], p.whole.span)
 }
 
 // plan returns the pieces in order. Fewer than two mean that no cut pays.
 func (p *planner) plan(s strategy) ([]piece, error) {
 	p.strategy, p.pieces = s, p.pieces[:0]
 	n := len(p.rle1)
-	if p.state == unlocated {
-		if p.cuts(span{0, n}, p.depth) == [2]int{} {
-			return nil, nil
-		}
-		p.locate()
-	}
-	if p.state == periodic {
-		return nil, nil
-	}
 	gain := p.whole.size - p.divide(p.whole, p.rows[:n], p.rows[n:], p.depth)
-	if gain < p.whole.size*p.minGain/1024 {
+	if gain < p.whole.size*p.minGain/perWhole {
 		return nil, p.err
 	}
 	return p.pieces, p.err
@@ -96,17 +116,6 @@ func (p *planner) plan(s strategy) ([]piece, error) {
 // narrowing is how much smaller a span must be than the rows that it is picked
 // from to get rows of its own. All such rows together fit a third of the block's.
 const narrowing = 4
-
-// locate finds the rows. The encoder must still hold the whole block's sort and symbols.
-func (p *planner) locate() {
-	n, e := len(p.rle1), p.encoder
-	room := func(n int) int { return n + n/(narrowing-1) + 1 }
-	p.rows = pool.Grow(p.rows[:0], room(n), room(block.MaxRLE1Size))[:room(n)]
-	p.state = periodic
-	if e.Locate(p.rows[:n], p.column[:n]) {
-		p.state, p.whole = located, piece{span{0, n}, e.EstimateLast()}
-	}
-}
 
 // divide appends the best pieces for whole, and returns their size. Its rows are
 // among from, and spare is free for use.
@@ -118,7 +127,7 @@ func (p *planner) divide(whole piece, from, spare rows, depth int) int {
 			spare = spare[len(from):]
 		}
 		left, right := p.bestCut(whole.span, cuts, from)
-		if left.size+right.size < whole.size+whole.size*p.tolerance/1024+p.spareBits {
+		if left.size+right.size < whole.size+whole.size*p.tolerance/perWhole+p.spareBits {
 			size := p.divide(left, from, spare, depth-1)
 			border := len(p.pieces)
 			size += p.divide(right, from, spare, depth-1)
@@ -170,22 +179,31 @@ func (p *planner) weigh(part span, from rows) piece {
 }
 
 // cuts returns the places to try in part. A zero stands for none.
-func (p *planner) cuts(part span, depth int) (cuts [2]int) {
-	if depth == 0 || part.len() < 2*p.step {
+func (p *planner) cuts(part span, depth int) [2]int {
+	if depth == 0 {
+		return [2]int{}
+	}
+	return p.finder.cuts(p.rle1, part, p.strategy)
+}
+
+func (f *changeFinder) cuts(rle1 []byte, part span, s strategy) (cuts [2]int) {
+	if part.len() < 2*s.step {
 		return cuts
 	}
-	data := p.rle1[part.start:part.end]
+	data := rle1[part.start:part.end]
 	place := func(at int) int {
-		if at = nextBorder(data, at); at > len(data)-p.step/2 {
+		at = nextBorder(data, at)
+		if at > len(data)-s.step/2 {
 			return 0
 		}
 		return part.start + at
 	}
-	at, change := p.finder.sharpestChange(data, p.step)
-	if change >= p.minChange {
+	at, change := f.sharpestChange(data, s.step)
+	if change >= s.minChange {
 		cuts[0] = place(at)
 	}
-	if middle := len(data) / 2; p.middle && max(at-middle, middle-at) > len(data)/32 {
+	const nearby = 32 // a cut within this fraction of the middle stands in for it
+	if middle := len(data) / 2; s.middle && max(at-middle, middle-at) > len(data)/nearby {
 		cuts[1] = place(middle)
 	}
 	return cuts

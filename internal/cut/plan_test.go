@@ -66,18 +66,19 @@ func TestSharpestChange(t *testing.T) {
 }
 
 func TestPlansCoverTheBlock(t *testing.T) {
-	var (
-		e block.Encoder
-		p planner
-	)
-	cut := 0
+	var e Encoder
+	p, cut := &e.planner, 0
 	for name, data := range testenv.Blocks() {
 		rle1 := toRLE1(data)
-		column := make([]byte, len(rle1)+1)
-		_, err := e.Encode(new(bitbuf.Buffer), column, rle1, 0, block.Options{})
+		_, planning, err := e.encodeWhole(new(bitbuf.Buffer), Input{RLE1: rle1}, block.Options{}, efforts[EffortBest].plans)
 		must(t, err)
-		want := slices.Clone(column[:len(rle1)])
-		p.reset(&e, rle1, column)
+		if !planning {
+			continue
+		}
+		if name == "periodic" {
+			t.Error("copies of a text are not left whole")
+		}
+		want := slices.Clone(e.column[:len(rle1)])
 		for i, strategy := range efforts[EffortBest].plans {
 			pieces, err := p.plan(strategy)
 			must(t, err)

@@ -43,12 +43,15 @@ func ContentDefined(rle1 []byte) int {
 	// Going backwards the weights fall, so only a lower hash can win, and that is
 	// rare. Ties keep the later position, so periodic data gets full blocks.
 	best, bestWeight := h, weight(n, n)
-	for h.backToBelow(best.sum, rle1, n/2) {
+	for {
+		found := h.backToBelow(best.sum, rle1, n/2)
+		if !found {
+			return nextBorder(rle1, best.position)
+		}
 		if w := weight(h.position, n); (h.sum>>32)*bestWeight < (best.sum>>32)*w {
 			best, bestWeight = h, w
 		}
 	}
-	return nextBorder(rle1, best.position)
 }
 
 // A rollingHash is that of the window before a position, whose last byte has the
@@ -66,7 +69,8 @@ func (h *rollingHash) backToBelow(bound uint64, data []byte, first int) bool {
 	entering := data[first-hashWindow:][:len(last)]
 	sum, leaving := h.sum, h.leaving
 	for i := len(last) - 1; i >= 0; i-- {
-		if sum = sum*hashBase + (uint64(entering[i]) - uint64(last[i])*leaving); sum < bound {
+		sum = sum*hashBase + (uint64(entering[i]) - uint64(last[i])*leaving)
+		if sum < bound {
 			h.position, h.sum = first+i, sum
 			return true
 		}
@@ -78,14 +82,14 @@ func (h *rollingHash) backToBelow(bound uint64, data []byte, first int) bool {
 // product with a hash of 32 bits fits. Integers give the same cuts on every processor.
 func weight(position, n int) uint64 {
 	const point = 31
-	x, w := uint64(position)<<point/uint64(n), uint64(1)<<point
+	x, w := (uint64(position)<<point)/uint64(n), uint64(1)<<point
 	for range weightPower {
-		w = w * x >> point
+		w = (w * x) >> point
 	}
 	return w
 }
 
-var pieceBuffers pool.Of[[16 << 10]byte]
+var chunkBuffers pool.Of[[16 << 10]byte]
 
 // Split returns the two sides of a border that is not inside a run. It expands
 // only the tail, which is the shorter one after ContentDefined.
@@ -93,8 +97,8 @@ func (in Input) Split(at int) (head, tail Input) {
 	if at == len(in.RLE1) {
 		return in, Input{}
 	}
-	scratch := pieceBuffers.Get()
-	defer pieceBuffers.Put(scratch)
+	scratch := chunkBuffers.Get()
+	defer chunkBuffers.Put(scratch)
 	tail.RLE1 = in.RLE1[at:]
 	tail.Size, tail.CRC = measure(tail.RLE1, scratch[:])
 	head = Input{RLE1: in.RLE1[:at:at], Size: in.Size - tail.Size, CRC: crc.TrimSuffix(in.CRC, tail.CRC, tail.Size)}

@@ -92,7 +92,7 @@ func TestFewStepsAreWalkedAlone(t *testing.T) {
 	}
 	checkText := func(name string, text []byte) {
 		t.Helper()
-		check(name, text, sorter.Transform(text, text))
+		check(name, text, sorter.Transform(text, nil, text))
 	}
 	for name, text := range testenv.HardInputs(n) {
 		checkText(name, text)

@@ -20,7 +20,7 @@ const (
 	// always gets a new number.
 	maxKey = 7
 
-	maxTableBits = 15
+	maxTableBits = 15 // so that the table fits the second-level cache
 
 	// hashFactor is an odd number times 256. Multiplying by it drops the eighth byte of
 	// a word and maps the other seven one to one, so equal hashes mean equal keys.
@@ -46,7 +46,7 @@ type substringTable struct {
 // reports false, if too few substrings repeat.
 func (s *Sorter) sortLMSByDistinct(order []row, memory arena) (turn int, ok bool) {
 	text, in, t := &s.text, &s.inducer, &s.table
-	n, rest := len(text.padded)-1-cycleSlack, memory
+	n, rest := text.size(), memory
 	if text.count < minDistinct {
 		return 0, false
 	}
@@ -54,7 +54,8 @@ func (s *Sorter) sortLMSByDistinct(order []row, memory arena) (turn int, ok bool
 	most := min(text.count/2, len(rest)/2-vectorSlack)
 	t.ends, t.copies = rest.take(most+vectorSlack), rest.take(most)
 	numbers := order
-	if !t.numberAll(numbers, text) {
+	ok = t.numberAll(numbers, text)
+	if !ok {
 		return 0, false
 	}
 
@@ -77,11 +78,7 @@ func (s *Sorter) sortLMSByDistinct(order []row, memory arena) (turn int, ok bool
 		nameOf[number], sorted[name] = name, end
 		name += r & lastInGroup
 	}
-	buckets := s.takeBits(len(order))
-	clear(buckets)
-	for _, end := range sorted[:groups] {
-		buckets[(end-1)/64] |= 1 << ((end - 1) % 64)
-	}
+	buckets := s.markBuckets(sorted[:groups], len(order))
 	names := memory.take(1 + len(order) + cycleSlack)
 	lookUp(names, numbers, nameOf)
 	return s.sortNames(order, names, buckets, groups, memory), true
@@ -92,6 +89,7 @@ func (s *Sorter) sortLMSByDistinct(order []row, memory arena) (turn int, ok bool
 func (t *substringTable) numberAll(numbers []uint32, text *level[byte]) bool {
 	// A slot has room for a number of tableBits+8 bits, which is enough: there are at
 	// most text.count/2 ≤ 1<<22 numbers.
+	// It has a slot for every two to four substrings.
 	tableBits := min(bits.Len(uint(text.count))-2, maxTableBits)
 	t.slots = pool.Resize(t.slots, 1<<tableBits)
 	t.empty()
@@ -102,7 +100,8 @@ func (t *substringTable) numberAll(numbers []uint32, text *level[byte]) bool {
 		marks := text.marks[start:min(start+numberWords, len(text.marks))]
 		found := kernel.listBits(t.positions[1:], marks, uint32(64*start+1), 0)
 		need := int(t.count) + found
-		if need > len(t.copies) || done > text.count/8 && int(t.count) > done*3/4 {
+		// If three in four are new after an eighth of the text, half will be at its end.
+		if need > len(t.copies) || (done > text.count/8 && int(t.count) > done*3/4) {
 			return false
 		}
 		if need > cleared {
@@ -135,7 +134,7 @@ var keyPadding = func() (table [maxKey]uint64) {
 
 // number numbers the substrings between the first len(numbers)+1 of t.positions.
 func (goKernels) number(t *substringTable, numbers []uint32, text []byte, padding *[maxKey]uint64) {
-	// One loop would have more variables than some processors have registers.
+	// In one loop, each load of a slot would wait for the addresses of these stores.
 	t.findNumbers(numbers, text, padding)
 	ends, copies, positions := t.ends[:len(t.copies)], t.copies, t.positions[1:][:len(numbers)]
 	for i, number := range numbers {
@@ -152,12 +151,12 @@ func (t *substringTable) findNumbers(numbers []uint32, text []byte, padding *[ma
 		number := count
 		if end-start < maxKey {
 			hash := (binary.LittleEndian.Uint64(text[start:start+8:start+8]) | padding[end-start]) * hashFactor
-			turned := bits.RotateLeft64(hash, tableBits)
-			index := turned & uint64(len(slots)-1)
+			rotated := bits.RotateLeft64(hash, tableBits)
+			index := rotated & uint64(len(slots)-1)
 			// The XOR leaves the slot's number if the slot holds this hash, and otherwise
 			// a value above every number.
-			number = min(slots[index]^turned^index, count)
-			slots[index] = turned ^ index | number
+			number = min(slots[index]^rotated^index, count)
+			slots[index] = rotated ^ index | number
 		}
 		count += (count - 1 - number) >> 63 // one if the number is new
 		numbers[i], start = uint32(number), end

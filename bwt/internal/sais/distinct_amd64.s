@@ -40,7 +40,6 @@ TEXT ·numberAsm(SB), NOSPLIT, $16-64
 next:
 	MOVL    (POSITIONS)(CX*4), AX
 	MOVL    4(POSITIONS)(CX*4), BX
-	MOVL    BX, (ENDS)(COUNT*4)
 	SUBL    AX, BX
 	CMPL    BX, $const_maxKey
 	JCC     long
@@ -58,11 +57,23 @@ next:
 	MOVQ    AX, (SLOTS)(DX*8)
 
 numbered:
+	MOVL BX, (NUMBERS)(CX*4)
+	INCQ CX
+	JNZ  next
+
+	// These stores have a loop of their own. Their addresses come from the slots, and
+	// the next load of a slot would wait for them.
+	SUBQ numbers_len+16(FP), CX
+
+note:
+	MOVL (NUMBERS)(CX*4), BX
+	MOVL 4(POSITIONS)(CX*4), AX
+	MOVL AX, (ENDS)(BX*4)
 	INCL (COPIES)(BX*4)
 	SHLL $8, BX
 	MOVL BX, (NUMBERS)(CX*4)
 	INCQ CX
-	JNZ  next
+	JNZ  note
 	MOVQ t+0(FP), AX
 	MOVL COUNT, substringTable_count(AX)
 	RET

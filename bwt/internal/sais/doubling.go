@@ -7,7 +7,7 @@ import "math/bits"
 // rotations one step further on.
 //
 // Doing so from the end of the cycle to its start settles everything in one sweep:
-// when a rotation's turn comes, the next one is alone in its group, so this one ends
+// when the sweep reaches a rotation, the next one is alone in its group, so this one ends
 // up alone too. A long repeat costs no more than a short one, since each position
 // inherits the order of the one after it.
 //
@@ -43,18 +43,23 @@ const (
 
 	// Real data takes up to two sorts per rotation.
 	budgetPerName = 4
+	baseBudget    = 1024 // lets a short cycle finish
+
+	ranksPerStep = 32 // that a sweep passes over in the time that sorting a rotation takes
+	minLarge     = 16 // the size from which a group may be set aside after a split
 )
 
 // splitAll splits all groups into single rows. It reports false if it gives up, which
 // leaves the order sorted as far as it is grouped.
 func (s *splitter) splitAll() bool {
 	n := len(s.ranks)
-	s.due, s.budget = 1, budgetPerName*n+1024
+	s.due, s.budget = 1, budgetPerName*n+baseBudget
 	s.keys = s.memory.take(n + vectorSlack)
 	for start := 0; start < n; {
 		end := min(start+maxCall, n)
 		for s.order[end-1]&lastInGroup == 0 {
-			if end++; end-start > 2*maxCall {
+			end++
+			if end-start > 2*maxCall {
 				return false
 			}
 		}
@@ -63,14 +68,16 @@ func (s *splitter) splitAll() bool {
 	}
 	for s.reach = 1; ; s.reach *= 2 {
 		s.waiting = 0
-		if !s.sweep() || s.waiting > max(n*3/4, maxFew) {
+		// Doubling is too slow for a cycle of which three quarters wait.
+		ok := s.sweep()
+		if !ok || s.waiting > max(n*3/4, maxFew) {
 			return false
 		}
 		if s.waiting == 0 {
 			return true
 		}
 		s.due ^= bothFlags
-		s.work += n / 32
+		s.work += n / ranksPerStep
 	}
 }
 
@@ -82,11 +89,12 @@ func (s *splitter) sweep() bool {
 			last := bits.Len64(due) - 1
 			due &^= 1 << (last & 63)
 			if rank := batch[last]; rank&s.due != 0 {
-				if !s.split(rank >> flagBits) {
+				ok := s.split(rank >> flagBits)
+				if !ok {
 					return false
 				}
 				// This sweep may not come by the group again.
-				if rank = batch[last]; rank&s.due != 0 {
+				if rank := batch[last]; rank&s.due != 0 {
 					s.setAside(rank)
 				}
 			}
@@ -123,14 +131,16 @@ func (s *splitter) split(start uint32) bool {
 	}
 
 	size := kernel.fetchRanks(s, start)
-	if s.work += size; s.work > s.budget || size > max(len(s.ranks)/4, maxFew) {
+	s.work += size
+	// Sorting takes two more lists, for which a quarter of the cycle leaves room.
+	if s.work > s.budget || size > max(len(s.ranks)/4, maxFew) {
 		return false
 	}
 	s.sortGroup(start, size)
 	kernel.rankGroups(s, start, size)
 
-	// If most of a large group is still tied, that part waits for a longer reach.
-	if size >= 16 && s.keys[size/8] == s.keys[size-1-size/8] {
+	// If three quarters of a large group are still tied, that part waits for a longer reach.
+	if size >= minLarge && s.keys[size/8] == s.keys[size-1-size/8] {
 		s.setAside(s.ranks[s.order[int(start)+size/2]>>8])
 	}
 	return true
@@ -149,9 +159,7 @@ func (s *splitter) setAside(rank uint32) {
 
 // rankAhead returns the rank of the rotation that starts s.reach names after p.
 func (s *splitter) rankAhead(p uint32) uint32 {
-	// The minimum is ahead modulo the length: a negative difference wraps to a huge number.
-	ahead := p + s.reach
-	return s.ranks[min(ahead, ahead-uint32(len(s.ranks)))] >> flagBits
+	return s.ranks[wrap(p+s.reach, len(s.ranks))] >> flagBits
 }
 
 // fetchRanks sets s.keys for the group at start, and returns its size.

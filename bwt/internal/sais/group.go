@@ -1,7 +1,6 @@
 package sais
 
 import (
-	"math/bits"
 	"slices"
 )
 
@@ -10,66 +9,47 @@ import (
 const lastInGroup = 1
 
 // A groupKernel does the work of groupSubstrings for all rows but the last, which it
-// only reads. counts holds the number of marks before every 32nd bit.
-type groupKernel[T symbol] func(rows []row, text []T, marks []uint64, counts []uint32) (groups int)
+// only reads. ranks is from countMarks.
+type groupKernel[T symbol] func(rows []row, text []T, marks []uint64, ranks []uint32) (groups int)
 
 // groupSubstrings takes the rows of LMS positions, sorted by their substrings. It
 // replaces each position by its index, marks the groups of equal substrings, and
 // returns their number.
 func (l *level[T]) groupSubstrings(rows []row, memory arena, group groupKernel[T]) (groups int) {
-	counts, count := memory.take(2*len(l.marks)), 0
-	for i, word := range l.marks {
-		counts[2*i], counts[2*i+1] = uint32(count), uint32(count+bits.OnesCount32(uint32(word)))
-		count += bits.OnesCount64(word)
-	}
+	ranks := memory.take(2 * len(l.marks))
+	countMarks(ranks, l.marks)
 	last := len(rows) - 1
 	for start := 0; start < last; start += maxCall {
-		groups += group(rows[start:min(start+maxCall, last)+1], l.padded[1:], l.marks, counts)
+		groups += group(rows[start:min(start+maxCall, last)+1], l.padded[1:], l.marks, ranks)
 	}
-	rows[last] = lmsIndex(rows[last]>>8, l.marks, counts)<<8 | lastInGroup
+	rows[last] = rank(rows[last]>>8, l.marks, ranks)<<8 | lastInGroup
 	return groups + 1
-}
-
-// lmsIndex returns the index of LMS position p: the number of marks below bit p.
-func lmsIndex(p uint32, marks []uint64, counts []uint32) uint32 {
-	half := uint32(marks[p/64] >> (p & 32))
-	return counts[p/32] + uint32(bits.OnesCount32(half&(1<<(p%32)-1)))
-}
-
-// nextLMS returns the first LMS position after p.
-func nextLMS(p uint32, marks []uint64) uint32 {
-	word := marks[p/64] >> (p % 64)
-	for word == 0 {
-		p = p&^63 + 64
-		word = marks[p/64]
-	}
-	return p + uint32(bits.TrailingZeros64(word)) + 1
 }
 
 // groupRows is a groupKernel. It compares only as far as the first substring of each
 // pair reaches. A longer second one with the same start would be L-type where the first
 // ends, and so would have sorted before it.
-func groupRows[T symbol](rows []row, text []T, marks []uint64, counts []uint32) (groups int) {
+func groupRows[T symbol](rows []row, text []T, marks []uint64, ranks []uint32) (groups int) {
 	for i := 1; i < len(rows); i++ {
 		p, q := rows[i-1]>>8, rows[i]>>8
-		length := nextLMS(p, marks) + 1 - p
+		length := nextMark(p, marks) + 2 - p // mark q stands for position q+1
 		// Most substrings have three symbols, the fewest possible, or four. A mask drops
 		// the fourth difference if there are three.
 		a, b := (*[4]T)(text[p:p+4:p+4]), (*[4]T)(text[q:q+4:q+4])
-		last := bit(a[0]^b[0]|(a[1]^b[1])|(a[2]^b[2])|(a[3]^b[3])&-T(bit(length > 3)) != 0)
+		last := bit((a[0]^b[0])|(a[1]^b[1])|(a[2]^b[2])|((a[3]^b[3])&-T(bit(length > 3))) != 0)
 		if length > 4 && last == 0 {
 			last = bit(int(q+length) > len(text) || !slices.Equal(text[p+4:p+length], text[q+4:q+length]))
 		}
-		rows[i-1] = lmsIndex(p, marks, counts)<<8 | last
+		rows[i-1] = rank(p, marks, ranks)<<8 | last
 		groups += int(last)
 	}
 	return groups
 }
 
-func (goKernels) groupBytes(rows []row, text []byte, marks []uint64, counts []uint32) int {
-	return groupRows(rows, text, marks, counts)
+func (goKernels) groupBytes(rows []row, text []byte, marks []uint64, ranks []uint32) int {
+	return groupRows(rows, text, marks, ranks)
 }
 
-func (goKernels) groupNames(rows []row, text []uint32, marks []uint64, counts []uint32) int {
-	return groupRows(rows, text, marks, counts)
+func (goKernels) groupNames(rows []row, text []uint32, marks []uint64, ranks []uint32) int {
+	return groupRows(rows, text, marks, ranks)
 }

@@ -1,6 +1,7 @@
 package sais
 
 import (
+	"slices"
 	"sort"
 
 	"github.com/bzip2/bzip2/internal/histogram"
@@ -21,9 +22,10 @@ import (
 
 // An inducer is the state of those scans.
 type inducer struct {
-	rows   []row       // with vectorSlack
-	padded []byte      // as in a level
-	next   [256]uint32 // the row that each bucket fills next
+	rows   []row             // with vectorSlack
+	padded []byte            // as in a level
+	next   [256]uint32       // the row that each bucket fills next
+	places [batchSize]uint32 // those of a batch, for a kernel that claims them ahead
 	batch  [batchSize + vectorSlack]row
 
 	starts   [257]uint32 // of the buckets
@@ -44,7 +46,8 @@ func (in *inducer) countBuckets(text []byte) {
 	for b, count := range counts {
 		in.letters[byte(size)] = byte(b)
 		size += int(bit(count > 0))
-		counts[b], sum = sum, sum+count
+		counts[b] = sum
+		sum += count
 	}
 	in.starts[256], in.alphabet = sum, in.letters[:size]
 }
@@ -77,17 +80,17 @@ func (in *inducer) sortSubstrings(dst []row) (induced int) {
 	for _, b := range in.alphabet {
 		// An S-type row is LMS if the byte before it is greater.
 		rows := in.rows[in.next[b]+1 : in.starts[int(b)+1]]
-		for induced += len(rows); len(rows) > 0; {
-			part := rows[:min(len(rows), maxCall)]
-			dst, rows = dst[kernel.pickRows(dst, part, b+1, 255):], rows[len(part):]
+		induced += len(rows)
+		for part := range slices.Chunk(rows, maxCall) {
+			count := kernel.pickRows(dst, part, b+1, 255)
+			dst = dst[count:]
 		}
 	}
 	return induced
 }
 
-// sortRotations takes all LMS rows in order. It writes the last column to dst, and
-// returns the row of position target.
-func (in *inducer) sortRotations(dst []byte, seeds []row, target uint32) (origin int) {
+// sortRotations takes all LMS rows in order, and sorts all rows.
+func (in *inducer) sortRotations(seeds []row) {
 	text := in.padded[1:]
 	copy(in.next[:], in.starts[:])
 	for _, b := range in.alphabet {
@@ -97,13 +100,6 @@ func (in *inducer) sortRotations(dst []byte, seeds []row, target uint32) (origin
 		seeds = seeds[count:]
 	}
 	in.induceS()
-	for start := 0; start < len(dst); start += maxCall {
-		kernel.lowBytes(dst[start:min(start+maxCall, len(dst))], in.rows[start:])
-	}
-	for origin = int(in.starts[text[target]]); in.rows[origin]>>8 != target; {
-		origin++
-	}
-	return origin
 }
 
 // induceL is the first scan's pass through bucket b, which has the given seeds.
@@ -111,7 +107,8 @@ func (in *inducer) induceL(b byte, seeds []row) {
 	// The bucket grows while it is scanned.
 	for at := in.starts[b]; at < in.next[b]; {
 		end := min(at+batchSize, in.next[b])
-		kernel.placeRows(in, in.batch[:kernel.pickRows(in.batch[:], in.rows[at:end], b, 255)], 1)
+		count := kernel.pickRows(in.batch[:], in.rows[at:end], b, 255)
+		kernel.placeRows(in, in.batch[:count], 1)
 		at = end
 	}
 	in.placeAll(seeds, 1)
@@ -137,17 +134,16 @@ func (in *inducer) induceS() {
 // predecessors whose byte is at most highest. It returns the new end.
 func (in *inducer) induceSBatch(start, end uint32, highest byte) uint32 {
 	start = end - min(end-start, batchSize)
-	kernel.placeRows(in, in.batch[:kernel.pickRows(in.batch[:], in.rows[start:end], 0, highest)], -1)
+	count := kernel.pickRows(in.batch[:], in.rows[start:end], 0, highest)
+	kernel.placeRows(in, in.batch[:count], -1)
 	return start
 }
 
 // placeAll is placeRows for any number of rows. With a step of -1, they may end up in
 // any order within their buckets.
 func (in *inducer) placeAll(rows []row, step int) {
-	for len(rows) > 0 {
-		part := rows[:min(len(rows), maxCall)]
+	for part := range slices.Chunk(rows, batchSize) {
 		kernel.placeRows(in, part, step)
-		rows = rows[len(part):]
 	}
 }
 
@@ -175,8 +171,8 @@ func (goKernels) pickRows(dst, rows []row, lowest, highest byte) int {
 	return int(n)
 }
 
-// placeRows adds each row's predecessor to its bucket. With a step of 1 it goes
-// through the rows and fills the buckets upwards, with -1 downwards.
+// placeRows adds the predecessors of up to batchSize rows to their buckets. With a step
+// of 1 it goes through the rows and fills the buckets upwards, with -1 downwards.
 func (goKernels) placeRows(in *inducer, batch []row, step int) {
 	rows, padded, first := in.rows, in.padded, 0
 	if step < 0 {
@@ -186,12 +182,21 @@ func (goKernels) placeRows(in *inducer, batch []row, step int) {
 		r := batch[i]
 		at := in.next[byte(r)]
 		in.next[byte(r)] = at + uint32(step)
-		p := (r - 1<<8) >> 8
+		p := previous(r) >> 8
 		rows[at] = p<<8 | uint32(padded[p])
 	}
 }
 
+// previous returns r with the position before its own.
+func previous(r row) row { return r - (1 << 8) }
+
 // lowBytes fills dst with the low byte of each row.
+func lowBytes(dst []byte, rows []row) {
+	for start := 0; start < len(dst); start += maxCall {
+		kernel.lowBytes(dst[start:min(start+maxCall, len(dst))], rows[start:])
+	}
+}
+
 func (goKernels) lowBytes(dst []byte, rows []row) {
 	for ; len(dst) > 8 && len(rows) > 8; dst, rows = dst[8:], rows[8:] {
 		dst[0], dst[1], dst[2], dst[3] = byte(rows[0]), byte(rows[1]), byte(rows[2]), byte(rows[3])

@@ -62,62 +62,101 @@ done:
 	VZEROUPPER
 	RET
 
-// PLACE puts a row's predecessor in its bucket, and prefetches the bucket's next cache
-// line: R14 is the rows' address, moved one line in the direction of the step. There are
-// too many buckets for the hardware prefetcher to follow.
-#define PLACE(row) \
-	MOVL       row, AX; \
-	MOVBLZX    AL, BX; \
-	SUBL       $256, AX; \
-	SHRXL      R11, AX, DX; \
-	MOVB       (R10)(DX*1), AL; \
-	MOVL       inducer_next(R8)(BX*4), DX; \
-	LEAL       (DX)(R9*1), R15; \
-	MOVL       R15, inducer_next(R8)(BX*4); \
-	MOVL       AX, (DI)(DX*4); \
+#define INDUCER R8
+#define STEP    R9
+#define CLAIMED SI  // the address of the next row to claim a place
+#define PLACED  R15 // and of the next to be placed
+#define INDEX   AX  // of that one
+
+// Each claim may wait for the one before, and each placing for the cache. So the claims
+// run ahead, in the same loop: neither then waits for the other.
+#define LEAD 64
+
+// CLAIM takes the next place in the bucket of a row's predecessor.
+#define CLAIM(row, i) \
+	MOVBLZX row, BX; \
+	MOVL    inducer_next(INDUCER)(BX*4), DX; \
+	MOVL    DX, (inducer_places+4*(i))(INDUCER)(INDEX*4); \
+	ADDL    STEP, DX; \
+	MOVL    DX, inducer_next(INDUCER)(BX*4)
+
+// PLACE puts the predecessor there, and prefetches the bucket's next cache line: R14 is
+// the rows' address, moved one line in the direction of the step. There are too many
+// buckets for the hardware prefetcher to follow.
+#define PLACE(row, i) \
+	MOVL       row, BX; \
+	SUBL       $256, BX; \
+	SHRXL      R11, BX, DX; \
+	MOVB       (R10)(DX*1), BL; \
+	MOVL       (inducer_places+4*(i))(INDUCER)(INDEX*4), DX; \
+	MOVL       BX, (DI)(DX*4); \
 	PREFETCHT0 (R14)(DX*4)
 
 // func placeRowsAsm(in *inducer, batch []row, step int)
 TEXT ·placeRowsAsm(SB), NOSPLIT, $0-40
-	MOVQ    in+0(FP), R8
-	MOVQ    batch_base+8(FP), SI
+	MOVQ    in+0(FP), INDUCER
+	MOVQ    batch_base+8(FP), CLAIMED
 	MOVQ    batch_len+16(FP), CX
-	MOVQ    step+32(FP), R9
-	MOVQ    inducer_rows(R8), DI
-	MOVQ    inducer_padded(R8), R10
+	MOVQ    step+32(FP), STEP
+	MOVQ    inducer_rows(INDUCER), DI
+	MOVQ    inducer_padded(INDUCER), R10
 	MOVL    $8, R11
-	LEAQ    -4(SI)(CX*4), AX
-	TESTQ   R9, R9
-	CMOVQLT AX, SI
-	LEAQ    (R9)(R9*2), R12
-	LEAQ    (R9)(R9*1), R13
-	IMUL3Q  $64, R9, R14
+	LEAQ    (STEP)(STEP*2), R12
+	LEAQ    (STEP)(STEP*1), R13
+	IMUL3Q  $64, STEP, R14
 	ADDQ    DI, R14
-	SUBQ    $4, CX
-	JLT     rest
+	LEAQ    -4(CLAIMED)(CX*4), AX
+	TESTQ   STEP, STEP
+	CMOVQLT AX, CLAIMED
+	MOVQ    CLAIMED, PLACED
+	MOVL    $LEAD, AX
+	CMPQ    CX, AX
+	CMOVQGT AX, CX
+	XORL    INDEX, INDEX
+
+lead:
+	CLAIM((CLAIMED), 0)
+	LEAQ (CLAIMED)(STEP*4), CLAIMED
+	INCQ INDEX
+	CMPQ INDEX, CX
+	JLT  lead
+	XORL INDEX, INDEX
+	MOVQ batch_len+16(FP), CX
+	SUBQ $(LEAD+4), CX
+	JLT  rest
 
 	PCALIGN $32
 
 four:
-	PLACE((SI))
-	PLACE((SI)(R9*4))
-	PLACE((SI)(R9*8))
-	PLACE((SI)(R12*4))
-	LEAQ (SI)(R13*8), SI
-	SUBQ $4, CX
-	JGE  four
+	CLAIM((CLAIMED), LEAD)
+	PLACE((PLACED), 0)
+	CLAIM((CLAIMED)(STEP*4), LEAD+1)
+	PLACE((PLACED)(STEP*4), 1)
+	CLAIM((CLAIMED)(STEP*8), LEAD+2)
+	PLACE((PLACED)(STEP*8), 2)
+	CLAIM((CLAIMED)(R12*4), LEAD+3)
+	PLACE((PLACED)(R12*4), 3)
+	LEAQ (CLAIMED)(R13*8), CLAIMED
+	LEAQ (PLACED)(R13*8), PLACED
+	ADDQ $4, INDEX
+	CMPQ INDEX, CX
+	JLE  four
 
 rest:
 	ADDQ $4, CX
-	JZ   done
 
 one:
-	PLACE((SI))
-	LEAQ (SI)(R9*4), SI
-	DECQ CX
-	JNZ  one
+	CMPQ INDEX, CX
+	JGE  allClaimed
+	CLAIM((CLAIMED), LEAD)
+	LEAQ (CLAIMED)(STEP*4), CLAIMED
 
-done:
+allClaimed:
+	PLACE((PLACED), 0)
+	LEAQ (PLACED)(STEP*4), PLACED
+	INCQ INDEX
+	CMPQ INDEX, batch_len+16(FP)
+	JLT  one
 	RET
 
 // The order in which two rounds of packing leave groups of four bytes.

@@ -13,7 +13,8 @@ var twin goKernels
 
 func FuzzKernels(f *testing.F) {
 	testenv.FuzzKernels(f, checkSortFew, checkDistribute, checkCompare, checkLists, checkLookUp, checkNumber,
-		checkGroups, checkRanks, checkPickRows, checkPlaceRows, checkLowBytes, checkInduceNames)
+		checkGroups, checkRanks, checkPickRows, checkPlaceRows, checkLowBytes, checkInduceNames,
+		checkMarkBytes, checkNumberPhrases, checkCompareSuffixes, checkFillRuns, checkListSuffixes, checkPlaceBytes)
 }
 
 // widen returns n words, each data's byte below random bits, width bits in all.
@@ -215,13 +216,15 @@ func checkPickRows(t *testing.T, data []byte, r *rand.Rand) {
 }
 
 func checkPlaceRows(t *testing.T, data []byte, r *rand.Rand) {
+	data = data[:1+(len(data)-1)%batchSize]
 	want := inducer{rows: make([]row, len(data)), padded: testenv.Guarded(t, data)}
 	batch, step := blank[row](t, len(data)), 1-2*r.IntN(2)
 	for i, b := range data {
 		batch[i] = (1+r.Uint32N(uint32(len(data))))<<8 | uint32(b)
 	}
 	want.countBuckets(data)
-	if copy(want.next[:], want.starts[:]); step < 0 {
+	copy(want.next[:], want.starts[:])
+	if step < 0 {
 		want.fillDownwards()
 	}
 	got := want

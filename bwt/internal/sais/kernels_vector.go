@@ -12,6 +12,20 @@ import (
 // has room for, texts have cycleSlack, and lists have vectorSlack.
 type cpuKernels struct{ goKernels }
 
+// What the assembly assumes. An index that is not 0 does not compile.
+func _() {
+	var equal [1]struct{}
+	_ = equal[afterL-1] // a scan tells the kinds of row apart by their lowest bit
+	_ = equal[afterS-2]
+	_ = equal[foundLMS-3]
+	_ = equal[lastInGroup-1] // it is added as a carry
+	_ = equal[flagBits-2]    // a rank is used as an offset in bytes
+	_ = equal[sweepBatch-64]
+	_ = equal[maxFew-128] // an index takes seven bits of a tag
+	_ = equal[keySize-32]
+	_ = equal[suffixStep-16]
+}
+
 // packingTables makes the offsets of the fields known to the assembly.
 type packingTables simd.Tables
 
@@ -127,7 +141,7 @@ func (k cpuKernels) pickRows(dst, rows []row, lowest, highest byte) int {
 func placeRowsAsm(in *inducer, batch []row, step int)
 
 func (k cpuKernels) placeRows(in *inducer, batch []row, step int) {
-	if cpu.Vector {
+	if cpu.Vector && len(batch) > 0 {
 		placeRowsAsm(in, batch, step)
 		return
 	}
@@ -232,4 +246,81 @@ func (k cpuKernels) distribute(toItems, toKeys, items, keys, next []uint32, shif
 		return
 	}
 	k.goKernels.distribute(toItems, toKeys, items, keys, next, shift)
+}
+
+// A packedSet has a bit for each byte b, arranged for lookups by shuffles: bit b/16%8 of
+// element b/128*16 + b%16.
+type packedSet [32]byte
+
+//go:noescape
+func markBytesAsm(marks []uint64, text []byte, set *packedSet)
+
+func (k cpuKernels) markBytes(marks []uint64, text []byte, set *byteSet) {
+	if !cpu.Vector {
+		k.goKernels.markBytes(marks, text, set)
+		return
+	}
+	var packed packedSet
+	for b, member := range set {
+		packed[b/128*16+b%16] |= member << (b / 16 % 8)
+	}
+	markBytesAsm(marks, text, &packed)
+}
+
+//go:noescape
+func numberPhrasesAsm(p *parser, parse, borders []uint32, text []byte)
+
+func (k cpuKernels) numberPhrases(p *parser, parse, borders []uint32, text []byte) {
+	if cpu.Vector && len(parse) > 0 {
+		numberPhrasesAsm(p, parse, borders, text)
+		return
+	}
+	k.goKernels.numberPhrases(p, parse, borders, text)
+}
+
+//go:noescape
+func compareSuffixesAsm(x *suffixSorter, rows []row) (firsts uint64)
+
+func (k cpuKernels) compareSuffixes(x *suffixSorter, rows []row) (firsts uint64) {
+	if cpu.Vector {
+		return compareSuffixesAsm(x, rows)
+	}
+	return k.goKernels.compareSuffixes(x, rows)
+}
+
+// fillRunsAsm needs a row. It stops before a run that ends within 32 bytes of dst's end.
+//
+//go:noescape
+func fillRunsAsm(dst []byte, at int, places []uint32, rows []row, counts []uint32) (done, end int)
+
+func (k cpuKernels) fillRuns(dst []byte, at int, places []uint32, rows []row, counts []uint32) (end int) {
+	done := 0
+	if cpu.Vector {
+		done, at = fillRunsAsm(dst, at, places, rows, counts)
+	}
+	return k.goKernels.fillRuns(dst, at, places[done:], rows[done:], counts)
+}
+
+//go:noescape
+func listSuffixesAsm(batch *[batchSize + vectorSlack]uint32, phrases []uint32, m *mixedGroups) (done, count int)
+
+func (k cpuKernels) listSuffixes(batch *[batchSize + vectorSlack]uint32, phrases []uint32, m *mixedGroups) (done, count int) {
+	if cpu.Vector {
+		return listSuffixesAsm(batch, phrases, m)
+	}
+	return k.goKernels.listSuffixes(batch, phrases, m)
+}
+
+// placeBytesAsm needs a positive multiple of four suffixes.
+//
+//go:noescape
+func placeBytesAsm(dst []byte, suffixes, next []uint32, places *[batchSize]uint32)
+
+func (k cpuKernels) placeBytes(dst []byte, suffixes, next []uint32, places *[batchSize]uint32) {
+	done := 0
+	if cpu.Vector && len(suffixes) >= 4 {
+		done = len(suffixes) &^ 3
+		placeBytesAsm(dst, suffixes[:done], next, places)
+	}
+	k.goKernels.placeBytes(dst, suffixes[done:], next, places)
 }

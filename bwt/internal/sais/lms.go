@@ -19,6 +19,9 @@ type level[T symbol] struct {
 	count int      // of LMS positions
 }
 
+// size returns the length of the text.
+func (l *level[T]) size() int { return len(l.padded) - 1 - cycleSlack }
+
 // firstLMS returns an LMS position near the start of a cycle whose symbols are not
 // all equal.
 func firstLMS[T symbol](s []T) int {
@@ -40,7 +43,8 @@ func firstLMS[T symbol](s []T) int {
 // the highest symbol, which makes the position after the text S-type, like the first.
 func (l *level[T]) pad(padded, head, tail []T, highest T) {
 	n, text := len(head)+len(tail), padded[1:]
-	copy(text[copy(text, head):], tail)
+	copy(text, head)
+	copy(text[len(head):], tail)
 	padded[0], text[n] = text[n-1], text[0]
 	for i := n + 1; i < len(text); i++ {
 		text[i] = highest
@@ -59,8 +63,8 @@ func (l *level[T]) markLMS(marks []uint64, compare func(*[65]T) (less, greater u
 	for word := len(marks) - 1; word >= 0; word-- {
 		less, greater := compare((*[65]T)(text[word*64:]))
 		equal := ^(less | greater)
-		var sum uint64
-		sum, carry = bits.Add64(less|equal, less, carry)
+		sum, carryOut := bits.Add64(less|equal, less, carry)
+		carry = carryOut
 		// sum^equal has the carry into each bit: whether the next position is S-type.
 		marks[word] = bits.Reverse64(greater & (sum ^ equal))
 		count += bits.OnesCount64(marks[word])
@@ -82,29 +86,32 @@ func (goKernels) compareBytes(text *[65]byte) (less, greater uint64) {
 		agree := ^(a ^ b)
 		aLess := (b&^a | agree&^((a|signs)-(b&^signs))) & signs
 		bLess := (a&^b | agree&^((b|signs)-(a&^signs))) & signs
-		less = less<<8 | (aLess>>7)*gather>>56
-		greater = greater<<8 | (bLess>>7)*gather>>56
+		less = less<<8 | ((aLess>>7)*gather)>>56
+		greater = greater<<8 | ((bLess>>7)*gather)>>56
 	}
 	return less, greater
 }
 
-// compareNames is compareBytes for names. They are small, so the sign of a difference
-// is the result.
+// compareNames is compareBytes for names.
 func (goKernels) compareNames(names *[65]uint32) (less, greater uint64) {
 	for i := 0; i <= 60; i += 4 {
 		a, b, c, d, e := names[i], names[i+1], names[i+2], names[i+3], names[i+4]
-		less = less<<4 | uint64((a-b)>>31*8+(b-c)>>31*4+(c-d)>>31*2+(d-e)>>31)
-		greater = greater<<4 | uint64((b-a)>>31*8+(c-b)>>31*4+(d-c)>>31*2+(e-d)>>31)
+		less = less<<4 | uint64(8*isLess(a, b)+4*isLess(b, c)+2*isLess(c, d)+isLess(d, e))
+		greater = greater<<4 | uint64(8*isLess(b, a)+4*isLess(c, b)+2*isLess(d, c)+isLess(e, d))
 	}
 	return less, greater
 }
+
+// isLess returns 1 if a < b, and else 0. Names are small, so the sign of their difference tells.
+func isLess(a, b uint32) uint32 { return (a - b) >> 31 }
 
 // listLMS writes a row for each LMS position to dst, by index, and then the first again.
 // Both copies of that one have the text's length in place of position 0, so that a step
 // back needs no wrapping. list writes the rows for some words of marks, whose first bit
 // stands for position first.
 func (l *level[T]) listLMS(dst []row, list func(dst []row, marks []uint64, first int) int) {
-	dst[0] = dst[listAll(dst[1:], l.marks, list)]
+	count := listAll(dst[1:], l.marks, list)
+	dst[0] = dst[count]
 }
 
 // listAll calls list with each part of a bitmap whose bit p stands for p+1. It returns
@@ -121,21 +128,6 @@ func listAll(dst []uint32, words []uint64, list func(dst []uint32, words []uint6
 func turned(cycle []uint32, count, turn int) []uint32 {
 	copy(cycle[count:], cycle[:turn])
 	return cycle[turn:][:count]
-}
-
-// listBits writes first + p<<shift for each bit p that is set in words, and returns
-// their number. It may overwrite eight more elements. The shift is at most 8.
-//
-//go:noinline
-func (goKernels) listBits(dst []uint32, words []uint64, first uint32, shift uint) (n int) {
-	for _, word := range words {
-		for ; word != 0; word &= word - 1 {
-			dst[n] = first + uint32(bits.TrailingZeros64(word))<<(shift&31)
-			n++
-		}
-		first += 64 << (shift & 31)
-	}
-	return n
 }
 
 // listRows is like listBits, and writes (first+p)<<8 | text[p]. text has 64 bytes for

@@ -14,10 +14,12 @@ import (
 //   - the m names, and 3m/2 words of temporary lists.
 //
 // Deeper levels keep their order and their names inside the order of the level above.
-// In transformShort every byte is a name, so m is n, and the total is 7n/2 words.
+// In sortShort every byte is a name, so m is n, and the total is 7n/2 words.
 //
 // The text has a bitmap of marks, and each level of names has that and one of buckets.
-// As the levels at least halve, that makes 3n bits, or 4n in transformShort.
+// As the levels at least halve, that makes 3n bits, or 4n in sortShort.
+//
+// A parse has no such bound, so parseText checks that it fits.
 
 const (
 	// cycleSlack lets wide loads run past the end of a text.
@@ -41,8 +43,32 @@ func (s *Sorter) Reserve(n int) {
 // reserve prepares s for a text of n bytes.
 func (s *Sorter) reserve(n int) arena {
 	s.bits = pool.Resize(s.bits, 3*(n/64)+min(n, 256*maxShort)/64+6*bits.Len(uint(n)))[:0]
-	s.words = pool.Resize(s.words, max(n+n*3/4, min(n, 256*maxShort)*15/4)+orderSlack(n)+radixSize(n)+8*cycleSlack)
+	s.words = pool.Resize(s.words, arenaSize(n))
 	return s.words
+}
+
+// arenaSize returns the words that sortText needs for n bytes.
+func arenaSize(n int) int {
+	return max(n+n*3/4, min(n, 256*maxShort)*15/4) + slackSize(n)
+}
+
+// slackSize covers the slack of all lists that sorting n rows takes at once.
+func slackSize(n int) int { return orderSlack(n) + radixSize(n) + 8*cycleSlack }
+
+// parseArenaSize returns the words that transformParse needs, for a dictionary of size bytes
+// and so many phrases, and a parse of the given length.
+func parseArenaSize(size, phrases, length int) int {
+	lists := (size + suffixStep) + phrases + size // those of mixedGroups
+	dictionary := 2*(size/64+1) + arenaSize(size)
+	parse := 2*length + max(length*3/2, phrases+size) + slackSize(length)
+	return lists + max(dictionary, parse)
+}
+
+// keep moves a list, which may lie in a, to the front and takes it.
+func (a *arena) keep(list []uint32) []uint32 {
+	kept := a.take(len(list))
+	copy(kept, list)
+	return kept
 }
 
 // orderSlack is the spare capacity of an order of n rows, from which each deeper

@@ -30,3 +30,15 @@ func repeatRows(column []byte, period int) {
 		}
 	}
 }
+
+// repeatPositions is repeatRows for the positions of the rows. Equal rows come in the
+// order of their positions.
+func repeatPositions(positions []uint32, period int) {
+	copies := len(positions) / period
+	for i := period - 1; i >= 0; i-- {
+		first := positions[i]
+		for k := range copies {
+			positions[i*copies+k] = first + uint32(k*period)
+		}
+	}
+}

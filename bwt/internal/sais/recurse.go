@@ -1,7 +1,10 @@
 package sais
 
-// maxRepeats is the mean size of a group up to which splitting beats another level.
-const maxRepeats = 4
+const (
+	// Splitting beats another level up to this mean size of a group, and below this length.
+	maxRepeats  = 4
+	minRecursed = 64
+)
 
 // sortLMS is step 3. It takes the LMS positions as groupSubstrings left them, and
 // sorts them fully. Each row then holds an LMS index, less turn, modulo len(order).
@@ -10,10 +13,11 @@ func (s *Sorter) sortLMS(order []row, names []uint32, groups int, memory arena) 
 	if groups == len(order) {
 		return 0
 	}
-	if len(order) < 64 || groups*maxRepeats > len(order) {
+	if len(order) < minRecursed || groups*maxRepeats > len(order) {
 		splitter := splitter{order: order, ranks: names[:len(order)], memory: memory}
 		done := splitter.splitAll()
-		if s.work += splitter.work; done {
+		s.work += splitter.work
+		if done {
 			return 0
 		}
 	}
@@ -43,20 +47,22 @@ type nameSorter struct {
 }
 
 // A row of names has no room for the symbol before it. Its low byte is one of these,
-// or 0 in an empty row. They are consecutive, so a predecessor's is that of its
-// successor plus the sign bit of the difference between two names.
+// or 0 in an empty row. They are consecutive, so a comparison of two names can be added.
 const (
 	afterL   = 1 + iota // the position before it is L-type
 	afterS              // it is S-type
 	foundLMS            // it is L-type, and the second scan has placed this row
 )
 
+const aboveAllNames = 1 << 24
+
 // sortNames sorts the rotations of a cycle of names, like sortLMS, by all four steps.
 func (s *Sorter) sortNames(order []row, names []uint32, buckets []uint64, distinct int, memory arena) (turn int) {
 	n := len(order)
 	text := nameSorter{rows: order, buckets: buckets, distinct: distinct}
 	turn = firstLMS(names[:n])
-	text.pad(names, names[turn:n], order[:copy(order, names[:turn])], 1<<24)
+	copy(order, names[:turn])
+	text.pad(names, names[turn:n], order[:turn], aboveAllNames)
 	text.markLMS(s.takeBits(n), kernel.compareNames)
 	s.work += 2 * n
 	listLMS := func(dst []row) []row {
@@ -92,7 +98,8 @@ func (t *nameSorter) induce(seeds []row, memory arena) {
 	borders := memory.take(size)
 	var kept []uint32
 	listBorders := func() (starts, ends []uint32) {
-		if copy(borders, kept) == 0 {
+		copy(borders, kept)
+		if kept == nil {
 			borders[0] = 0
 			listAll(borders[1:], t.buckets, func(dst []uint32, words []uint64, first int) int {
 				return kernel.listBits(dst, words, uint32(first), 0)
@@ -140,7 +147,8 @@ func (goKernels) induceLNames(rows []row, padded, next []uint32, start, end int)
 		if r := part[i]; byte(r) == afterL {
 			before, name := padded[r>>8-1], padded[r>>8]
 			at := next[name]
-			next[name], rows[at] = at+1, r-1<<8+(before-name)>>31
+			next[name] = at + 1
+			rows[at] = previous(r) + isLess(before, name) // afterL or afterS
 		}
 	}
 }
@@ -154,7 +162,8 @@ func (goKernels) induceSNames(rows []row, padded, next []uint32, start, end int)
 		if r := part[i]; byte(r) == afterS {
 			before, name := padded[r>>8-1], padded[r>>8]
 			at := next[name] - 1
-			next[name], rows[at] = at, r-1<<8+(name-before)>>31
+			next[name] = at
+			rows[at] = previous(r) + isLess(name, before) // afterS or foundLMS
 		}
 	}
 }
@@ -163,27 +172,50 @@ func (goKernels) induceSNames(rows []row, padded, next []uint32, start, end int)
 // costs more than treating the bytes as names.
 const maxShort = 64
 
-// transformShort is transform for a text whose buckets are that small.
-func (s *Sorter) transformShort(dst, src []byte, memory arena) (origin int) {
+// sortShort is sortText for a text whose buckets are that small.
+func (s *Sorter) sortShort(src []byte, memory arena) (rows []row, turn int) {
 	n, in := len(src), &s.inducer
 	order, names, buckets := memory.takeOrder(n), memory.take(1+n+cycleSlack), s.takeBits(n)
 	clear(buckets)
 	for name, b := range in.alphabet {
-		last := in.starts[int(b)+1] - 1
-		buckets[last/64] |= 1 << (last % 64)
+		setMark(buckets, int(in.starts[int(b)+1]-1))
 		in.next[b] = uint32(name)
 	}
 	for i, b := range src {
 		names[i] = in.next[b]
 	}
-	turn := s.sortNames(order, names, buckets, len(in.alphabet), memory)
-	s.sorted, s.turn = order, turn
-	target := uint32((n - turn) % n)
+	turn = s.sortNames(order, names, buckets, len(in.alphabet), memory)
 	for i, r := range order {
-		dst[i] = in.letters[byte(names[r>>8])] // sortNames has padded them
-		if r>>8 == target {
-			origin = i
-		}
+		order[i] = r&^0xff | row(in.letters[byte(names[r>>8])]) // sortNames has padded them
 	}
-	return origin
+	return order, turn
+}
+
+// sortNamed is sortLMS for positions that have their names, but are in no order yet. ends
+// has the end of each name's bucket, and may lie in memory.
+func (s *Sorter) sortNamed(order []row, names, ends []uint32, memory arena) (turn int) {
+	n, distinct := len(order), len(ends)
+	if distinct*maxRepeats <= n && n >= minRecursed {
+		return s.sortNames(order, names, s.markBuckets(ends, n), distinct, memory)
+	}
+	// A bucket fills from its end.
+	for i, name := range names[:n] {
+		ends[name]--
+		order[ends[name]] = uint32(i) << 8
+	}
+	for _, start := range ends[1:] {
+		order[start-1] |= lastInGroup
+	}
+	order[n-1] |= lastInGroup
+	return s.sortLMS(order, names, distinct, memory)
+}
+
+// markBuckets returns the bitmap of the buckets that have the given ends.
+func (s *Sorter) markBuckets(ends []uint32, n int) []uint64 {
+	buckets := s.takeBits(n)
+	clear(buckets)
+	for _, end := range ends {
+		setMark(buckets, int(end-1))
+	}
+	return buckets
 }

@@ -1,10 +1,11 @@
-// Package sais sorts the rotations of a text in linear time, for the
-// Burrows–Wheeler transform.
+// Package sais sorts the rotations of a text in linear time, for the Burrows–Wheeler
+// transform. It has two methods, and the second is built on the first.
 //
-// The method is SA-IS, from Nong, Zhang and Chan, "Two Efficient Algorithms for
-// Linear Time Suffix Array Construction", applied to a cycle in place of a text with
-// an end marker. It sorts about a third of the rotations, and lets the others fall
-// into place.
+// # Induced sorting
+//
+// The first is SA-IS, from Nong, Zhang and Chan, "Two Efficient Algorithms for Linear
+// Time Suffix Array Construction", applied to a cycle in place of a text with an end
+// marker. It sorts about a third of the rotations, and lets the others fall into place.
 //
 // A position is S-type if the rotation that starts there is smaller than the next
 // one, and L-type if it is larger. The first symbols that differ tell which. An LMS
@@ -27,9 +28,32 @@
 //  4. Induce the order of all rotations.
 //
 // Two shortcuts make this faster than the paper's algorithm on real data. Where
-// substrings repeat a lot, as in text, step 2 sorts only one copy of each
+// substrings repeat a lot, as in prose, step 2 sorts only one copy of each
 // (distinct.go). Where they hardly do, step 3 just splits the groups that there are
 // (doubling.go).
+//
+// # Prefix-free parsing
+//
+// SA-IS visits every row, however repetitive the text is. But the transform needs only
+// the last column, and in logs, JSON and XML most of that follows from a few thousand
+// phrases. For such a text the sorter uses the method of Boucher, Gagie, Kuhnle, Langmead,
+// Manzini and Mun, "Prefix-Free Parsing for Building Big BWTs". The paper ends a phrase
+// where a rolling hash says; here it ends at a delimiter, one of a few bytes.
+//
+//		text        a=1,ba=1,a=2,a=1,
+//		dictionary  a=1,  ba=1,  a=2,
+//		parse       0 1 2 0
+//
+//	 1. Choose the delimiters (delimiters.go).
+//	 2. Cut the text into phrases. The dictionary is the distinct ones, and the parse the
+//	    sequence of their numbers (parse.go). Each is about a tenth as long as the text.
+//	 3. Sort the dictionary by SA-IS (suffixes.go). All rows that start with "=2," or "1,"
+//	    then lie together, and end in "a" or "=": that part of the column is known.
+//	 4. Sort the parse by SA-IS. That orders the rows that start with "a=1,", which end in
+//	    "," or "b" (scatter.go).
+//
+// The time thus follows how much the text says, not how long it is. If steps 1 and 2 find
+// that too little repeats, the text is sorted directly.
 package sais
 
 import "github.com/bzip2/bzip2/internal/pool"
@@ -50,46 +74,90 @@ type Sorter struct {
 	inducer inducer
 	table   substringTable
 
+	chooser  *chooser // only long texts need one
+	parser   parser
+	suffixes suffixSorter
+
 	bits  []uint64 // each level appends its bitmaps
 	words []uint32 // for an arena
 
-	// The last transform's rows. Their positions count from position turn of the input.
-	sorted []row
-	turn   int
-
-	work int // the rows that the last transform induced or compared
+	work int // the rows and phrases that the last transform placed or compared
 }
 
-// Transform writes the last column of the sorted rotations of src, 1 to 1<<24 bytes,
-// to dst, which may be src itself. It returns the first row that equals src.
-func (s *Sorter) Transform(dst, src []byte) (origin int) {
+// Transform writes the last column of the sorted rotations of src, at most 1<<24 bytes,
+// to dst, which may be src itself. It returns the first row that equals src. Unless
+// positions is nil, it also sets positions[i] to where the rotation in row i starts.
+func (s *Sorter) Transform(dst []byte, positions []uint32, src []byte) (origin int) {
+	if len(src) == 0 {
+		s.inducer.alphabet = nil
+		return 0
+	}
 	// A text that repeats a shorter one has the same rows, each several times.
 	// Sorting only the shorter one means that no two rotations are equal.
 	period := shortestPeriod(src)
-	origin = s.transform(dst[:period], src[:period])
+	origin = s.transform(dst[:period], positions, src[:period])
 	copies := len(src) / period
 	if copies > 1 {
 		repeatRows(dst[:len(src)], period)
 	}
+	if copies > 1 && positions != nil {
+		repeatPositions(positions[:len(src)], period)
+	}
 	return origin * copies
 }
 
+// AppendAlphabet appends the byte values of the last text, ascending.
+func (s *Sorter) AppendAlphabet(dst []byte) []byte { return append(dst, s.inducer.alphabet...) }
+
 // transform is Transform for a text whose rotations all differ.
-func (s *Sorter) transform(dst, src []byte) (origin int) {
+func (s *Sorter) transform(dst []byte, positions []uint32, src []byte) (origin int) {
+	s.work = 0
+	memory := s.reserve(len(src))
+	if positions == nil && len(src) >= minParsed {
+		rest := memory
+		parsed := s.tryParse(src, &rest)
+		if parsed {
+			return s.transformParse(dst, rest)
+		}
+		s.bits = s.bits[:0]
+	}
+	rows, turn := s.sortText(src, memory)
+	origin = s.findRow(rows, turn, src, 0)
+	lowBytes(dst, rows)
+	if positions != nil {
+		for i, r := range rows {
+			positions[i] = wrap(r>>8+uint32(turn), len(rows))
+		}
+	}
+	return origin
+}
+
+// tryParse parses text if that promises to pay, and reports whether it does.
+func (s *Sorter) tryParse(text []byte, memory *arena) bool {
+	if s.chooser == nil {
+		s.chooser = new(chooser)
+	}
+	promising := s.chooser.choose(&s.parser.delimiters, text)
+	if !promising {
+		return false
+	}
+	return s.parseText(text, len(text), memory)
+}
+
+// sortText sorts the rotations of src, which all differ, by SA-IS. The rows lie in memory.
+// Each holds the byte before its position, and that position counts from turn.
+func (s *Sorter) sortText(src []byte, memory arena) (rows []row, turn int) {
 	n, text, in := len(src), &s.text, &s.inducer
 	in.countBuckets(src)
-	s.sorted, s.turn, s.work = nil, 0, 0
 	if n == 1 {
-		dst[0] = src[0]
-		return 0
+		return append(memory[:0], row(src[0])), 0
 	}
-	memory := s.reserve(n)
 	if n <= maxShort*len(in.alphabet) {
-		return s.transformShort(dst, src, memory)
+		return s.sortShort(src, memory)
 	}
 
 	// Step 1, on the text rotated to start at an LMS position.
-	turn := firstLMS(src)
+	turn = firstLMS(src)
 	text.pad(pool.Resize(text.padded, 1+n+cycleSlack), src[turn:], src[:turn], 0xff)
 	text.markLMS(s.takeBits(n), kernel.compareBytes)
 	in.padded = text.padded
@@ -98,18 +166,7 @@ func (s *Sorter) transform(dst, src []byte) (origin int) {
 	order := memory.takeOrder(text.count)
 	lmsTurn, ok := s.sortLMSByDistinct(order, memory)
 	if !ok {
-		rest := memory
-		in.rows = rest.take(n + vectorSlack)
-		in.clearSeeds()
-		for start := 0; start < len(text.marks); start += seedWords {
-			marks, at := text.marks[start:min(start+seedWords, len(text.marks))], 64*start+2
-			in.addSeeds(in.batch[:kernel.listRows(in.batch[:], marks, text.padded[at:], uint32(at))])
-		}
-		s.work += in.sortSubstrings(order)
-		groups := text.groupSubstrings(order, memory, kernel.groupBytes)
-		rest = memory
-		names := rest.take(1 + text.count + cycleSlack)
-		lmsTurn = s.sortLMS(order, names, groups, rest)
+		lmsTurn = s.sortAllLMS(order, memory)
 	}
 
 	// Step 4, once the indexes in order are replaced by the rows that they stand for.
@@ -120,28 +177,36 @@ func (s *Sorter) transform(dst, src []byte) (origin int) {
 	})
 	lookUp(order, order, turned(lms, text.count, lmsTurn))
 	in.rows = memory.take(n + vectorSlack)
-	s.sorted, s.turn, s.work = in.rows[:n], turn, s.work+n
-	return in.sortRotations(dst, order, uint32((n-turn)%n))
+	in.sortRotations(order)
+	s.work += n
+	return in.rows[:n], turn
 }
 
-// AppendAlphabet appends the byte values of the last text, ascending.
-func (s *Sorter) AppendAlphabet(dst []byte) []byte { return append(dst, s.inducer.alphabet...) }
+// sortAllLMS is steps 2 and 3 as in the paper, with the results of sortLMS.
+func (s *Sorter) sortAllLMS(order []row, memory arena) (turn int) {
+	text, in := &s.text, &s.inducer
+	in.rows = memory[:text.size()+vectorSlack]
+	in.clearSeeds()
+	for start := 0; start < len(text.marks); start += seedWords {
+		// Bit p marks position p+1, and a seed is the row of the position after that.
+		marks, first := text.marks[start:min(start+seedWords, len(text.marks))], 64*start+2
+		count := kernel.listRows(in.batch[:], marks, text.padded[first:], uint32(first))
+		in.addSeeds(in.batch[:count])
+	}
+	s.work += in.sortSubstrings(order)
+	groups := text.groupSubstrings(order, memory, kernel.groupBytes)
+	names := memory.take(1 + text.count + cycleSlack)
+	return s.sortLMS(order, names, groups, memory)
+}
 
-// Locate takes the last transform's column, and sets dst[i] to position<<8 | column[i],
-// where position is that byte's place in the text. It reports false if the text was a
-// single byte, or whole copies of a shorter text.
-func (s *Sorter) Locate(dst []uint32, column []byte) bool {
-	if len(s.sorted) != len(column) {
-		return false
+// findRow returns the index of a position's row, among those that sortText has returned.
+func (s *Sorter) findRow(rows []row, turn int, text []byte, position int) int {
+	target := wrap(uint32(position+len(text)-turn), len(text))
+	at := int(s.inducer.starts[text[position]])
+	for rows[at]>>8 != target {
+		at++
 	}
-	n := uint32(len(column))
-	before := uint32(s.turn+len(column)-1) % n
-	for i, r := range s.sorted {
-		// The minimum is p%n: if p < n, then p-n wraps to a huge number.
-		p := r>>8 + before
-		dst[i] = min(p, p-n)<<8 | uint32(column[i])
-	}
-	return true
+	return at
 }
 
 // lookUp sets dst[i] to values[rows[i]>>8] for each row. dst may be rows.
@@ -157,6 +222,9 @@ func (goKernels) lookUp(dst []uint32, rows []row, values []uint32) {
 		dst[i] = values[r>>8]
 	}
 }
+
+// wrap returns p modulo n, for p below 2n. If p is below n, then p-n is a huge number.
+func wrap(p uint32, n int) uint32 { return min(p, p-uint32(n)) }
 
 // bit turns a condition into a number without a branch.
 func bit(condition bool) uint32 {

@@ -33,6 +33,9 @@ func TestScratchIsEnoughWithAnyContents(t *testing.T) {
 			t.Run(name, func(t *testing.T) { checkInTightScratch(t, text) })
 		}
 	}
+	for name, text := range parseInputs(minParsed) {
+		t.Run(name, func(t *testing.T) { checkInTightScratch(t, text) })
+	}
 }
 
 func checkInTightScratch(t *testing.T, text []byte) {
@@ -42,7 +45,7 @@ func checkInTightScratch(t *testing.T, text []byte) {
 	s.words, s.bits = guardedOnes[uint32](t, len(s.words)), guardedOnes[uint64](t, cap(s.bits))
 	s.text.padded = guardedOnes[byte](t, 1+period+cycleSlack)
 	column := guardedOnes[byte](t, len(text))
-	origin := s.Transform(column, testenv.Guarded(t, text))
+	origin := s.Transform(column, nil, testenv.Guarded(t, text))
 
 	var table lf.Table
 	table.SetColumn(column)

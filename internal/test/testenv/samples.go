@@ -1,6 +1,7 @@
 package testenv
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 )
@@ -34,6 +35,17 @@ func Text(seed uint64, n int) []byte {
 		text = append(text, separators[r.IntN(len(separators))])
 	}
 	return text[:n]
+}
+
+// Records returns n bytes of a made-up log in JSON lines, which is mostly constant text.
+func Records(seed uint64, n int) []byte {
+	r, data := Rand(seed), make([]byte, 0, n+256)
+	states := []string{"accepted", "running", "finished", "failed"}
+	for second := 0; len(data) < n; second += r.IntN(3) {
+		data = fmt.Appendf(data, `{"second":%d,"service":"inventory","state":%q,"attempt":%d,"item":"/v1/items/%d"}`+"\n",
+			second, states[r.IntN(len(states))], r.IntN(3), r.IntN(2000))
+	}
+	return data[:n]
 }
 
 // Mixed returns n bytes in stretches of text, noise, runs, short periods and

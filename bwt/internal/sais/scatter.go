@@ -1,0 +1,144 @@
+package sais
+
+import "slices"
+
+// Rotations that start with the same suffix are in the order of the rotations that start
+// at their next phrases. That is the order of the parse, once each phrase has a name that
+// sorts as it does. So go through the sorted parse. For the phrase before each row, append
+// the byte before each of its suffixes to that suffix's group, if the group is mixed.
+
+// mixedGroups is what that needs to know about the dictionary.
+type mixedGroups struct {
+	// suffixes lists those of each phrase that are in mixed groups, as group<<8 | the byte
+	// before. The whole phrase comes first, and its byte is left for the parse to fill in.
+	suffixes     []uint32
+	starts, ends []uint32 // of each phrase's list
+
+	next        []uint32 // by group: the place in the column that it fills next
+	originGroup int
+}
+
+// suffixStep is how many suffixes a kernel may copy at once, past the end of a list too.
+const suffixStep = 16
+
+// add lists the suffixes of a group, whose rows hold the numbers of their phrases.
+func (m *mixedGroups) add(rows []row, group int, delimiters *byteSet) {
+	suffixes, ends := m.suffixes, m.ends
+	starts := m.starts[:len(ends)]
+	for _, r := range rows {
+		number, isWhole := r>>8, uint32(delimiters[byte(r)])
+		end := ends[number]
+		ends[number] = end + 1 - isWhole
+		at := end ^ ((end ^ starts[number]) & -isWhole) // the start if it is whole, without a branch
+		suffixes[at] = uint32(group)<<8 | r&0xff
+	}
+}
+
+// transformParse is transform for the text that s has parsed.
+func (s *Sorter) transformParse(dst []byte, memory arena) (origin int) {
+	m, parse := s.sortSuffixes(dst, &memory), s.parser.parse
+	n := len(parse)
+	order := memory.takeOrder(n)
+	turn := s.sortParse(order, &m, memory)
+
+	cycle := memory.take(2 * n)
+	copy(cycle, parse)
+	lookUp(order, order, turned(cycle, n, (turn+n-1)%n))
+
+	// The origin lies in the parse's first phrase.
+	first := slices.Index(order, parse[0])
+	s.scatter(dst, order[:first], &m)
+	origin = int(m.next[m.originGroup])
+	s.scatter(dst, order[first:], &m)
+	return origin
+}
+
+// sortParse names the phrases and sorts the rotations of the parse, like sortLMS.
+func (s *Sorter) sortParse(order []row, m *mixedGroups, memory arena) (turn int) {
+	p := &s.parser
+	names := memory.take(1 + len(order) + cycleSlack)
+
+	// Equal phrases share a group. A name is a rank among the groups that have whole phrases.
+	rest := memory
+	ends, byGroup := rest.take(len(p.counts) + 1)[:0], rest.take(len(m.next))
+	clear(byGroup)
+	nameOf := p.counts
+	for number, count := range p.counts {
+		group := m.suffixes[m.starts[number]] >> 8
+		byGroup[group] += count
+		nameOf[number] = group
+	}
+	distinct, end := uint32(0), uint32(0)
+	for group, count := range byGroup {
+		end += count
+		ends[:cap(ends)][distinct] = end
+		byGroup[group] = distinct
+		distinct += bit(count > 0)
+	}
+	for number, group := range nameOf {
+		nameOf[number] = byGroup[group]
+	}
+	lookUp(names, p.parse, nameOf)
+
+	s.bits = s.bits[:0]
+	return s.sortNamed(order, names, ends[:distinct], memory)
+}
+
+// scatter appends the bytes of phrases, elements of the parse, to their mixed groups. It
+// lists a batch of suffixes first, so that no loop depends on the length of a phrase.
+func (s *Sorter) scatter(dst []byte, phrases []uint32, m *mixedGroups) {
+	in := &s.inducer
+	for len(phrases) > 0 {
+		done, count := kernel.listSuffixes(&in.batch, phrases, m)
+		list := in.batch[:count]
+		if done == 0 {
+			// This phrase's list is longer than a batch.
+			number := phrases[0] >> 8
+			list, done = m.suffixes[m.starts[number]:m.ends[number]], 1
+			list[0] = list[0]&^0xff | phrases[0]&0xff
+		}
+		for part := range slices.Chunk(list, batchSize) {
+			kernel.placeBytes(dst, part, m.next, &in.places)
+		}
+		phrases = phrases[done:]
+		s.work += len(list)
+	}
+}
+
+// listSuffixes joins the lists of the first phrases, as many as fit batchSize. It returns
+// their number, and that of the suffixes.
+func (goKernels) listSuffixes(batch *[batchSize + vectorSlack]uint32, phrases []uint32, m *mixedGroups) (done, count int) {
+	suffixes, ends := m.suffixes, m.ends
+	starts := m.starts[:len(ends)]
+	for i, phrase := range phrases {
+		start, end := int(starts[phrase>>8]), int(ends[phrase>>8])
+		if count+end-start > batchSize {
+			return i, count
+		}
+		// Most lists are short, and copying too much is cheaper than a call.
+		from, to := (*[8]uint32)(suffixes[start:start+8:start+8]), (*[8]uint32)(batch[uint(count)%batchSize:])
+		*(*[4]uint32)(to[:]) = [4]uint32(from[:])
+		*(*[4]uint32)(to[4:]) = [4]uint32(from[4:])
+		to[0] = from[0]&^0xff | phrase&0xff
+		if end-start > len(to) {
+			copy(batch[count+len(to):], suffixes[start+len(to):end])
+		}
+		count += end - start
+	}
+	return len(phrases), count
+}
+
+// placeBytes appends the byte of each suffix to its group. Claiming all places first keeps
+// the loads of next from waiting for the addresses of the stores to dst.
+//
+//go:noinline
+func (goKernels) placeBytes(dst []byte, suffixes, next []uint32, places *[batchSize]uint32) {
+	claimed := places[:len(suffixes)]
+	for i, suffix := range suffixes {
+		claimed[i] = next[suffix>>8]
+		next[suffix>>8] = claimed[i] + 1
+	}
+	for i, suffix := range suffixes {
+		dst[claimed[i]] = byte(suffix)
+	}
+}

@@ -1,0 +1,95 @@
+//go:build !purego
+
+#include "textflag.h"
+#include "go_asm.h"
+
+// func listSuffixesAsm(batch *[batchSize + vectorSlack]uint32, phrases []uint32, m *mixedGroups) (done, count int)
+TEXT ·listSuffixesAsm(SB), NOSPLIT, $0-56
+	MOVQ batch+0(FP), DI
+	MOVQ phrases_base+8(FP), SI
+	MOVQ phrases_len+16(FP), R10
+	MOVQ m+32(FP), AX
+	MOVQ mixedGroups_starts(AX), R8
+	MOVQ mixedGroups_ends(AX), R13
+	MOVQ mixedGroups_suffixes(AX), R9
+	XORL CX, CX
+	XORL DX, DX
+	PCALIGN $32
+
+next:
+	// DX is the count so far, and AX becomes the count with this phrase.
+	MOVL (SI)(CX*4), R11
+	MOVL R11, AX
+	SHRL $8, AX
+	MOVL (R8)(AX*4), BX
+	MOVL (R13)(AX*4), AX
+	SUBL BX, AX
+	ADDL DX, AX
+	CMPL AX, $const_batchSize
+	JHI  done
+	MOVL DX, R12
+
+copy:
+	VMOVDQU (R9)(BX*4), Y0
+	VMOVDQU 32(R9)(BX*4), Y1
+	VMOVDQU Y0, (DI)(R12*4)
+	VMOVDQU Y1, 32(DI)(R12*4)
+	ADDL    $const_suffixStep, BX
+	ADDL    $const_suffixStep, R12
+	CMPL    R12, AX
+	JCS     copy
+	MOVB    R11, (DI)(DX*4)
+	MOVL    AX, DX
+	INCQ    CX
+	CMPQ    CX, R10
+	JLT     next
+
+done:
+	MOVQ CX, done+40(FP)
+	MOVQ DX, count+48(FP)
+	VZEROUPPER
+	RET
+
+#define CLAIM(i) \
+	SHRXL R10, (4*i)(SI)(CX*4), AX; \
+	MOVL  (R8)(AX*4), DX; \
+	MOVL  DX, (4*i)(R9)(CX*4); \
+	PREFETCHT0 (DI)(DX*1); \
+	INCL  DX; \
+	MOVL  DX, (R8)(AX*4)
+
+#define PLACE(i) \
+	MOVL    (4*i)(R9)(CX*4), DX; \
+	MOVBLZX (4*i)(SI)(CX*4), AX; \
+	MOVB    AX, (DI)(DX*1)
+
+// func placeBytesAsm(dst []byte, suffixes, next []uint32, places *[batchSize]uint32)
+TEXT ·placeBytesAsm(SB), NOSPLIT, $0-80
+	MOVQ dst_base+0(FP), DI
+	MOVQ suffixes_base+24(FP), SI
+	MOVQ suffixes_len+32(FP), BX
+	MOVQ next_base+48(FP), R8
+	MOVQ places+72(FP), R9
+	MOVL $8, R10
+	XORL CX, CX
+	PCALIGN $32
+
+claim:
+	CLAIM(0)
+	CLAIM(1)
+	CLAIM(2)
+	CLAIM(3)
+	ADDQ $4, CX
+	CMPQ CX, BX
+	JLT  claim
+	XORL CX, CX
+
+place:
+	PLACE(0)
+	PLACE(1)
+	PLACE(2)
+	PLACE(3)
+	ADDQ $4, CX
+	CMPQ CX, BX
+	JLT  place
+	RET

@@ -1,0 +1,75 @@
+//go:build !purego
+
+#include "textflag.h"
+#include "go_asm.h"
+
+// func listSuffixesAsm(batch *[batchSize + vectorSlack]uint32, phrases []uint32, m *mixedGroups) (done, count int)
+TEXT ·listSuffixesAsm(SB), NOSPLIT, $0-56
+	MOVD batch+0(FP), R0
+	MOVD phrases_base+8(FP), R1
+	MOVD phrases_len+16(FP), R2
+	MOVD m+32(FP), R3
+	MOVD mixedGroups_starts(R3), R4
+	MOVD mixedGroups_ends(R3), R5
+	MOVD mixedGroups_suffixes(R3), R6
+	MOVD ZR, R7 // the phrases done
+	MOVD ZR, R8 // and their suffixes
+
+next:
+	MOVWU (R1)(R7<<2), R9
+	LSR   $8, R9, R10
+	MOVWU (R4)(R10<<2), R11
+	MOVWU (R5)(R10<<2), R10
+	SUB   R11, R10
+	ADD   R10, R8, R12
+	CMP   $const_batchSize, R12
+	BHI   done
+	ADD   R11<<2, R6, R11
+	ADD   R8<<2, R0, R13
+	MOVD  R13, R14
+
+copy:
+	VLD1.P 64(R11), [V0.S4, V1.S4, V2.S4, V3.S4]
+	VST1.P [V0.S4, V1.S4, V2.S4, V3.S4], 64(R14)
+	SUBS   $const_suffixStep, R10
+	BGT    copy
+	MOVB   R9, (R13)
+	MOVD   R12, R8
+	ADD    $1, R7
+	CMP    R2, R7
+	BLT    next
+
+done:
+	MOVD R7, done+40(FP)
+	MOVD R8, count+48(FP)
+	RET
+
+#define CLAIM(suffix, place) \
+	LSR   $8, suffix, R12; \
+	MOVWU (R3)(R12<<2), place; \
+	ADD   $1, place, R13; \
+	MOVW  R13, (R3)(R12<<2)
+
+// Four places are claimed before any is filled. They stay in registers, so places is not used.
+//
+// func placeBytesAsm(dst []byte, suffixes, next []uint32, places *[batchSize]uint32)
+TEXT ·placeBytesAsm(SB), NOSPLIT, $0-80
+	MOVD dst_base+0(FP), R0
+	MOVD suffixes_base+24(FP), R1
+	MOVD suffixes_len+32(FP), R2
+	MOVD next_base+48(FP), R3
+
+four:
+	LDPW   8(R1), (R6, R7)
+	LDPW.P 16(R1), (R4, R5)
+	CLAIM(R4, R8)
+	CLAIM(R5, R9)
+	CLAIM(R6, R10)
+	CLAIM(R7, R11)
+	MOVB   R4, (R0)(R8)
+	MOVB   R5, (R0)(R9)
+	MOVB   R6, (R0)(R10)
+	MOVB   R7, (R0)(R11)
+	SUBS   $4, R2
+	BGT    four
+	RET

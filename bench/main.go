@@ -7,6 +7,7 @@
 //	go run . [-write ..] FOLDER        all tables; needs Linux and the peers
 //	go run . -against COMMIT [FOLDER]  this tree against another
 //	go run . -check [FOLDER]           the tests, and the assembly against plain Go
+//	go run . -kernels all [FOLDER]     what each assembly kernel is worth
 package main
 
 import (
@@ -47,6 +48,7 @@ var sections = []section{
 var (
 	machine = section{name: "machine", measure: (*suite).machineSection}
 	against = section{name: "against", measure: (*suite).againstSection}
+	worth   = section{name: "worth", measure: (*suite).worthSection}
 	kernels = section{name: "kernels", measure: (*suite).kernelsSection}
 )
 

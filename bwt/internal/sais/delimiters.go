@@ -51,6 +51,9 @@ const (
 	// most at once blocks rarer ones that together gain more. Counting these extra cuts
 	// keeps the very rare from winning by chance.
 	extraCuts = sampleSize * 3 / 100
+
+	// With more phrases than this, too little of directCost is left for a dictionary.
+	maxCuts = sampleSize / 5
 )
 
 // A chooser is the scratch memory for choosing delimiters.
@@ -75,14 +78,15 @@ func (c *chooser) choose(delimiters *byteSet, text []byte) bool {
 		return false
 	}
 	*delimiters = byteSet{}
-	for {
+	for cutsLeft := int32(maxCuts); ; {
 		var savings [256]int64
 		c.weigh(&savings, delimiters)
-		best, ok := c.bestCandidate(&savings)
+		best, ok := c.bestCandidate(&savings, cutsLeft)
 		if !ok {
 			return true
 		}
 		delimiters[best] = 1
+		cutsLeft -= c.counts[best]
 	}
 }
 
@@ -150,12 +154,12 @@ func (c *chooser) entryCost(start, end int) int64 {
 }
 
 // bestCandidate returns the next delimiter, if any gains enough.
-func (c *chooser) bestCandidate(savings *[256]int64) (best byte, ok bool) {
+func (c *chooser) bestCandidate(savings *[256]int64, cutsLeft int32) (best byte, ok bool) {
 	bestGain, bestCuts := int64(0), int64(1)
 	for b, saving := range savings {
 		gain := saving - int64(c.counts[b])*phraseCost*costScale
 		cuts := int64(c.counts[b]) + extraCuts
-		if gain > minGain && gain*bestCuts > bestGain*cuts {
+		if gain > minGain && c.counts[b] <= cutsLeft && gain*bestCuts > bestGain*cuts {
 			best, bestGain, bestCuts = byte(b), gain, cuts
 		}
 	}

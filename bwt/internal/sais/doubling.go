@@ -130,7 +130,7 @@ func (s *splitter) split(start uint32) bool {
 		}
 	}
 
-	size := kernel.fetchRanks(s, start)
+	size := s.fetchRanks(start)
 	s.work += size
 	// Sorting takes two more lists, for which a quarter of the cycle leaves room.
 	if s.work > s.budget || size > max(len(s.ranks)/4, maxFew) {
@@ -163,14 +163,16 @@ func (s *splitter) rankAhead(p uint32) uint32 {
 }
 
 // fetchRanks sets s.keys for the group at start, and returns its size.
-func (goKernels) fetchRanks(s *splitter, start uint32) (size int) {
-	members, keys := s.order[start:], s.keys
-	for i := 0; ; i++ {
-		keys[i] = s.rankAhead(members[i] >> 8)
-		if members[i]&lastInGroup != 0 {
-			return i + 1
+func (s *splitter) fetchRanks(start uint32) (size int) {
+	keys, ranks, reach := s.keys, s.ranks, s.reach
+	for _, member := range s.order[start:] {
+		keys[size] = ranks[wrap(member>>8+reach, len(ranks))] >> flagBits
+		size++
+		if member&lastInGroup != 0 {
+			break
 		}
 	}
+	return size
 }
 
 // sortGroup sorts a group by s.keys, and makes a group of each run of equal ones.

@@ -44,35 +44,6 @@ group:
 done:
 	RET
 
-// func fetchRanksAsm(s *splitter, start uint32) (size int)
-TEXT ·fetchRanksAsm(SB), NOSPLIT, $0-24
-	MOVQ s+0(FP), R8
-	MOVL start+8(FP), AX
-	MOVQ splitter_order(R8), SI
-	LEAQ (SI)(AX*4), SI
-	MOVQ splitter_keys(R8), DI
-	MOVQ splitter_ranks(R8), R9
-	MOVQ (splitter_ranks+8)(R8), R10
-	MOVL splitter_reach(R8), R11
-	XORL CX, CX
-
-next:
-	MOVL    (SI)(CX*4), DX
-	MOVL    DX, AX
-	SHRL    $8, AX
-	ADDL    R11, AX
-	MOVL    AX, BX
-	SUBL    R10, BX
-	CMOVLCC BX, AX
-	MOVL    (R9)(AX*4), AX
-	SHRL    $const_flagBits, AX
-	MOVL    AX, (DI)(CX*4)
-	INCQ    CX
-	TESTL   $const_lastInGroup, DX
-	JZ      next
-	MOVQ    CX, size+16(FP)
-	RET
-
 // func rankGroupsAsm(s *splitter, start uint32, size int)
 TEXT ·rankGroupsAsm(SB), NOSPLIT, $0-24
 	MOVQ s+0(FP), R8

@@ -51,31 +51,6 @@ group:
 done:
 	RET
 
-// func fetchRanksAsm(s *splitter, start uint32) (size int)
-TEXT ·fetchRanksAsm(SB), NOSPLIT, $0-24
-	MOVD  s+0(FP), R0
-	MOVWU start+8(FP), R2
-	MOVD  splitter_order(R0), R1
-	ADD   R2<<2, R1
-	MOVD  splitter_keys(R0), R2
-	MOVD  splitter_ranks(R0), R3
-	MOVD  (splitter_ranks+8)(R0), R4
-	MOVWU splitter_reach(R0), R5
-	MOVD  ZR, R6
-
-next:
-	MOVWU (R1)(R6<<2), R7
-	ADD   R7>>8, R5, R8
-	SUBS  R4, R8, R9
-	CSEL  HS, R9, R8, R8
-	MOVWU (R3)(R8<<2), R8
-	LSR   $const_flagBits, R8
-	MOVW  R8, (R2)(R6<<2)
-	ADD   $1, R6
-	TBZ   $0, R7, next       // lastInGroup
-	MOVD  R6, size+16(FP)
-	RET
-
 // func rankGroupsAsm(s *splitter, start uint32, size int)
 TEXT ·rankGroupsAsm(SB), NOSPLIT, $0-24
 	MOVD  s+0(FP), R0

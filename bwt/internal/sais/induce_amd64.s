@@ -199,27 +199,6 @@ test:
 	VZEROUPPER
 	RET
 
-// func placeSeedsAsm(rows []row, text, ends []uint32, seeds []row)
-TEXT ·placeSeedsAsm(SB), NOSPLIT, $0-96
-	MOVQ rows_base+0(FP), DI
-	MOVQ text_base+24(FP), R8
-	MOVQ ends_base+48(FP), R9
-	MOVQ seeds_base+72(FP), SI
-	MOVQ seeds_len+80(FP), CX
-	MOVL $8, R10
-
-seed:
-	MOVL  -4(SI)(CX*4), AX
-	SHRXL R10, AX, BX
-	MOVL  (R8)(BX*4), BX
-	MOVL  (R9)(BX*4), DX
-	DECL  DX
-	MOVL  DX, (R9)(BX*4)
-	MOVL  AX, (DI)(DX*4)
-	DECQ  CX
-	JNZ   seed
-	RET
-
 // The scans of names take a window of 64 rows, at SI, and make a mask of those that
 // have a predecessor to place. In the rare case that a row lands in the window itself,
 // its bit is added to the mask.

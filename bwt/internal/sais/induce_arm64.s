@@ -162,26 +162,6 @@ next:
 done:
 	RET
 
-// func placeSeedsAsm(rows []row, text, ends []uint32, seeds []row)
-TEXT ·placeSeedsAsm(SB), NOSPLIT, $0-96
-	MOVD rows_base+0(FP), ROWS
-	MOVD text_base+24(FP), R4
-	MOVD ends_base+48(FP), NEXT
-	MOVD seeds_base+72(FP), R1
-	MOVD seeds_len+80(FP), R2
-
-seed:
-	SUB   $1, R2
-	MOVWU (R1)(R2<<2), R10
-	LSR   $8, R10, R11
-	MOVWU (R4)(R11<<2), R11
-	MOVWU (NEXT)(R11<<2), R12
-	SUB   $1, R12
-	MOVW  R12, (NEXT)(R11<<2)
-	MOVW  R10, (ROWS)(R12<<2)
-	CBNZ  R2, seed
-	RET
-
 // The scans of names take a window of 64 rows, and make a mask of those that have a
 // predecessor to place, the first in the scan's order highest. In the rare case that a
 // row lands in the window itself, its bit is added to the mask.

@@ -12,7 +12,7 @@ import (
 var twin goKernels
 
 func FuzzKernels(f *testing.F) {
-	testenv.FuzzKernels(f, checkSortFew, checkDistribute, checkCompare, checkLists, checkLookUp, checkNumber,
+	testenv.FuzzKernels(f, checkSortFew, checkCompare, checkLists, checkNumber,
 		checkGroups, checkRanks, checkPickRows, checkPlaceRows, checkLowBytes, checkInduceNames,
 		checkMarkBytes, checkNumberPhrases, checkCompareSuffixes, checkFillRuns, checkListSuffixes, checkPlaceBytes)
 }
@@ -75,17 +75,6 @@ func checkSortFew(t *testing.T, data []byte, r *rand.Rand) {
 	testenv.SameElements(t, "sorted keys", keys, wantKeys)
 }
 
-func checkDistribute(t *testing.T, data []byte, r *rand.Rand) {
-	n, digits, shift := len(data), 2<<r.IntN(12), r.UintN(keyBits)
-	items, keys := widen(t, data, n, 32, r), widen(t, data, n, keyBits, r)
-	gotItems, gotKeys := blank[uint32](t, n), blank[uint32](t, n)
-	wantItems, wantKeys := make([]uint32, n), make([]uint32, n)
-	kernel.distribute(gotItems, gotKeys, items, keys, blank[uint32](t, digits), shift)
-	twin.distribute(wantItems, wantKeys, items, keys, make([]uint32, digits), shift)
-	testenv.SameElements(t, "distributed items", gotItems, wantItems)
-	testenv.SameElements(t, "distributed keys", gotKeys, wantKeys)
-}
-
 func checkCompare(t *testing.T, data []byte, r *rand.Rand) {
 	data = data[r.IntN(len(data)):]
 	text := (*[65]byte)(testenv.Guarded(t, slices.Repeat(data, 65/len(data)+1)[:65]))
@@ -105,16 +94,6 @@ func checkLists(t *testing.T, data []byte, r *rand.Rand) {
 	got, want := blank[uint32](t, count+8), make([]uint32, count)
 	testenv.SameElements(t, "listed bits", got[:kernel.listBits(got, words, first, shift)], want[:twin.listBits(want, words, first, shift)])
 	testenv.SameElements(t, "listed rows", got[:kernel.listRows(got, words, text, first)], want[:twin.listRows(want, words, text, first)])
-}
-
-func checkLookUp(t *testing.T, data []byte, r *rand.Rand) {
-	values, rows, want := widen(t, data, len(data), 32, r), blank[row](t, len(data)), make([]uint32, len(data))
-	for i, b := range data {
-		rows[i] = r.Uint32N(uint32(len(values)))<<8 | uint32(b)
-	}
-	twin.lookUp(want, rows, values)
-	kernel.lookUp(rows, rows, values)
-	testenv.SameElements(t, "values", rows, want)
 }
 
 func checkNumber(t *testing.T, data []byte, r *rand.Rand) {
@@ -192,10 +171,8 @@ func checkRanks(t *testing.T, data []byte, r *rand.Rand) {
 	kernel.rankGroups(got, 0, n)
 	twin.rankGroups(want, 0, n)
 	for start, size := uint32(0), 0; int(start) < n; start += uint32(size) {
-		size = twin.fetchRanks(want, start)
-		sameResults(t, "fetchRanks", pair(kernel.fetchRanks(got, start), 0), pair(size, 0))
-		testenv.SameElements(t, "keys", got.keys[:size], want.keys[:size])
 		for _, s := range []*splitter{got, want} {
+			size = s.fetchRanks(start)
 			s.memory = make(arena, 2*size+radixSize(size))
 			s.sortGroup(start, size)
 		}
@@ -250,9 +227,8 @@ func checkInduceNames(t *testing.T, data []byte, r *rand.Rand) {
 	startsFromCounts(starts)
 	ends, size := append(slices.Clone(starts[1:]), uint32(len(names))), (len(names)+63)&^63
 	got, want, seeds := blank[row](t, size), make([]row, size), testenv.Guarded(t, lmsRows(l, afterL))
-	kernel.placeSeeds(got, l.padded[1:], testenv.Guarded(t, ends), seeds)
-	twin.placeSeeds(want, l.padded[1:], slices.Clone(ends), seeds)
-	testenv.SameElements(t, "seeds", got, want)
+	placeSeeds(want, l.padded[1:], slices.Clone(ends), seeds)
+	copy(got, want)
 
 	middle, next := 64*r.IntN(size/64), testenv.Guarded(t, starts)
 	if middle > 0 {
@@ -263,7 +239,8 @@ func checkInduceNames(t *testing.T, data []byte, r *rand.Rand) {
 	testenv.SameElements(t, "L-type rows", got, want)
 
 	next = testenv.Guarded(t, ends)
-	if kernel.induceSNames(got, l.padded, next, middle, size); middle > 0 {
+	kernel.induceSNames(got, l.padded, next, middle, size)
+	if middle > 0 {
 		kernel.induceSNames(got, l.padded, next, 0, middle)
 	}
 	twin.induceSNames(want, l.padded, ends, 0, size)

@@ -71,20 +71,6 @@ func (k cpuKernels) listRows(dst []row, words []uint64, text []byte, first uint3
 	return k.goKernels.listRows(dst, words, text, first)
 }
 
-// lookUpAsm needs a positive multiple of four rows.
-//
-//go:noescape
-func lookUpAsm(dst []uint32, rows []row, values []uint32)
-
-func (k cpuKernels) lookUp(dst []uint32, rows []row, values []uint32) {
-	done := 0
-	if cpu.Vector && len(rows) >= 4 {
-		done = len(rows) &^ 3
-		lookUpAsm(dst, rows[:done], values)
-	}
-	k.goKernels.lookUp(dst[done:], rows[done:], values)
-}
-
 //go:noescape
 func numberAsm(t *substringTable, numbers []uint32, text []byte, padding *[maxKey]uint64)
 
@@ -163,17 +149,6 @@ func (k cpuKernels) lowBytes(dst []byte, rows []row) {
 }
 
 //go:noescape
-func placeSeedsAsm(rows []row, text, ends []uint32, seeds []row)
-
-func (k cpuKernels) placeSeeds(rows []row, text, ends []uint32, seeds []row) {
-	if cpu.Vector {
-		placeSeedsAsm(rows, text, ends, seeds)
-		return
-	}
-	k.goKernels.placeSeeds(rows, text, ends, seeds)
-}
-
-//go:noescape
 func induceLNamesAsm(rows []row, padded, next []uint32, start, end int)
 
 func (k cpuKernels) induceLNames(rows []row, padded, next []uint32, start, end int) {
@@ -206,16 +181,6 @@ func (k cpuKernels) findDue(s *splitter, batch []uint32) uint64 {
 }
 
 //go:noescape
-func fetchRanksAsm(s *splitter, start uint32) (size int)
-
-func (k cpuKernels) fetchRanks(s *splitter, start uint32) (size int) {
-	if cpu.Vector {
-		return fetchRanksAsm(s, start)
-	}
-	return k.goKernels.fetchRanks(s, start)
-}
-
-//go:noescape
 func rankGroupsAsm(s *splitter, start uint32, size int)
 
 func (k cpuKernels) rankGroups(s *splitter, start uint32, size int) {
@@ -235,17 +200,6 @@ func (k cpuKernels) sortFew(items, keys []uint32) {
 		return
 	}
 	k.goKernels.sortFew(items, keys)
-}
-
-//go:noescape
-func distributeAsm(toItems, toKeys, items, keys, next []uint32, shift uint)
-
-func (k cpuKernels) distribute(toItems, toKeys, items, keys, next []uint32, shift uint) {
-	if cpu.Vector {
-		distributeAsm(toItems, toKeys, items, keys, next, shift)
-		return
-	}
-	k.goKernels.distribute(toItems, toKeys, items, keys, next, shift)
 }
 
 // A packedSet has a bit for each byte b, arranged for lookups by shuffles: bit b/16%8 of
@@ -314,13 +268,13 @@ func (k cpuKernels) listSuffixes(batch *[batchSize + vectorSlack]uint32, phrases
 // placeBytesAsm needs a positive multiple of four suffixes.
 //
 //go:noescape
-func placeBytesAsm(dst []byte, suffixes, next []uint32, places *[batchSize]uint32)
+func placeBytesAsm(dst []byte, suffixes, next []uint32)
 
-func (k cpuKernels) placeBytes(dst []byte, suffixes, next []uint32, places *[batchSize]uint32) {
+func (k cpuKernels) placeBytes(dst []byte, suffixes, next []uint32) {
 	done := 0
 	if cpu.Vector && len(suffixes) >= 4 {
 		done = len(suffixes) &^ 3
-		placeBytesAsm(dst, suffixes[:done], next, places)
+		placeBytesAsm(dst, suffixes[:done], next)
 	}
-	k.goKernels.placeBytes(dst, suffixes[done:], next, places)
+	k.goKernels.placeBytes(dst, suffixes[done:], next)
 }

@@ -63,7 +63,7 @@ func radixSort(items, keys []uint32, width int, memory arena) {
 	next := memory.take(1 << digitBits)
 	for pass := range passes {
 		clear(next)
-		kernel.distribute(toItems, toKeys, fromItems, fromKeys, next, uint(pass*digitBits))
+		distribute(toItems, toKeys, fromItems, fromKeys, next, uint(pass*digitBits))
 		fromItems, fromKeys, toItems, toKeys = toItems, toKeys, fromItems, fromKeys
 	}
 	if passes%2 == 1 {
@@ -74,7 +74,7 @@ func radixSort(items, keys []uint32, width int, memory arena) {
 
 // distribute is one stable pass over some keys, by their digit at shift. next
 // holds a zero for each digit.
-func (goKernels) distribute(toItems, toKeys, items, keys, next []uint32, shift uint) {
+func distribute(toItems, toKeys, items, keys, next []uint32, shift uint) {
 	mask := uint32(len(next) - 1)
 	shift &= 31
 	for _, key := range keys {

@@ -116,30 +116,6 @@ next:
 	VZEROUPPER
 	RET
 
-#define LOOK_UP(offset) \
-	SHRXL R8, offset(SI)(CX*4), AX; \
-	MOVL  (BX)(AX*4), AX; \
-	MOVL  AX, offset(DI)(CX*4)
-
-// func lookUpAsm(dst []uint32, rows []row, values []uint32)
-TEXT ·lookUpAsm(SB), NOSPLIT, $0-72
-	MOVQ dst_base+0(FP), DI
-	MOVQ rows_base+24(FP), SI
-	MOVQ rows_len+32(FP), DX
-	MOVQ values_base+48(FP), BX
-	MOVL $8, R8
-	XORL CX, CX
-
-four:
-	LOOK_UP(0)
-	LOOK_UP(4)
-	LOOK_UP(8)
-	LOOK_UP(12)
-	ADDQ $4, CX
-	CMPQ CX, DX
-	JLT  four
-	RET
-
 // func compareNamesAsm(names *[65]uint32) (less, greater uint64)
 TEXT ·compareNamesAsm(SB), NOSPLIT, $0-24
 	MOVQ      names+0(FP), SI

@@ -172,17 +172,3 @@ TEXT ·listRowsAsm(SB), NOSPLIT, $0-96
 	MOVWU  (R3)(R4<<2), R4; \
 	MOVWU  (R3)(R5<<2), R5; \
 	STPW.P (R4, R5), 8(R0)
-
-// func lookUpAsm(dst []uint32, rows []row, values []uint32)
-TEXT ·lookUpAsm(SB), NOSPLIT, $0-72
-	MOVD dst_base+0(FP), R0
-	MOVD rows_base+24(FP), R1
-	MOVD rows_len+32(FP), R2
-	MOVD values_base+48(FP), R3
-
-four:
-	LOOK_UP_TWO
-	LOOK_UP_TWO
-	SUBS $4, R2
-	BNE  four
-	RET

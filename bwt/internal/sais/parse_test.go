@@ -313,7 +313,6 @@ func checkListSuffixes(t *testing.T, data []byte, r *rand.Rand) {
 }
 
 func checkPlaceBytes(t *testing.T, data []byte, r *rand.Rand) {
-	data = data[:min(len(data), batchSize)]
 	groups, counts := namesOf(data)
 	startsFromCounts(counts)
 	suffixes := blank[uint32](t, len(data))
@@ -321,9 +320,8 @@ func checkPlaceBytes(t *testing.T, data []byte, r *rand.Rand) {
 		suffixes[i] = group<<8 | r.Uint32N(256)
 	}
 	got, want, next := blank[byte](t, len(data)), make([]byte, len(data)), testenv.Guarded(t, counts)
-	var places [batchSize]uint32
-	kernel.placeBytes(got, suffixes, next, &places)
-	twin.placeBytes(want, suffixes, counts, &places)
+	kernel.placeBytes(got, suffixes, next)
+	twin.placeBytes(want, suffixes, counts)
 	testenv.SameBytes(t, got, want)
 	testenv.SameElements(t, "next places", next, counts)
 }

@@ -113,9 +113,7 @@ func (t *nameSorter) induce(seeds []row, memory arena) {
 	rows := t.rows[:(len(t.rows)+63)&^63]
 	clear(rows)
 	_, ends := listBorders()
-	for end := len(seeds); end > 0; end -= maxCall {
-		kernel.placeSeeds(rows, t.padded[1:], ends, seeds[max(end-maxCall, 0):end])
-	}
+	placeSeeds(rows, t.padded[1:], ends, seeds)
 	starts, _ := listBorders()
 	for start := 0; start < len(rows); start += maxCall {
 		kernel.induceLNames(rows, t.padded, starts, start, min(start+maxCall, len(rows)))
@@ -126,10 +124,10 @@ func (t *nameSorter) induce(seeds []row, memory arena) {
 	}
 }
 
-// placeSeeds puts one or more seeds at the ends of their buckets, and lowers those ends.
+// placeSeeds puts seeds at the ends of their buckets, and lowers those ends.
 //
 //go:noinline
-func (goKernels) placeSeeds(rows []row, text, ends []uint32, seeds []row) {
+func placeSeeds(rows []row, text, ends []uint32, seeds []row) {
 	for i := len(seeds) - 1; i >= 0; i-- {
 		end := &ends[text[seeds[i]>>8]]
 		*end--

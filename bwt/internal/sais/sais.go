@@ -211,13 +211,11 @@ func (s *Sorter) findRow(rows []row, turn int, text []byte, position int) int {
 
 // lookUp sets dst[i] to values[rows[i]>>8] for each row. dst may be rows.
 func lookUp(dst []uint32, rows []row, values []uint32) {
-	for start := 0; start < len(rows); start += maxCall {
-		kernel.lookUp(dst[start:], rows[start:min(start+maxCall, len(rows))], values)
-	}
-}
-
-func (goKernels) lookUp(dst []uint32, rows []row, values []uint32) {
 	dst = dst[:len(rows)]
+	for ; len(rows) > 4 && len(dst) > 4; dst, rows = dst[4:], rows[4:] {
+		dst[0], dst[1] = values[rows[0]>>8], values[rows[1]>>8]
+		dst[2], dst[3] = values[rows[2]>>8], values[rows[3]>>8]
+	}
 	for i, r := range rows {
 		dst[i] = values[r>>8]
 	}

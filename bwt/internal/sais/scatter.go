@@ -87,19 +87,17 @@ func (s *Sorter) sortParse(order []row, m *mixedGroups, memory arena) (turn int)
 // scatter appends the bytes of phrases, elements of the parse, to their mixed groups. It
 // lists a batch of suffixes first, so that no loop depends on the length of a phrase.
 func (s *Sorter) scatter(dst []byte, phrases []uint32, m *mixedGroups) {
-	in := &s.inducer
+	batch := &s.inducer.batch
 	for len(phrases) > 0 {
-		done, count := kernel.listSuffixes(&in.batch, phrases, m)
-		list := in.batch[:count]
+		done, count := kernel.listSuffixes(batch, phrases, m)
+		list := batch[:count]
 		if done == 0 {
 			// This phrase's list is longer than a batch.
 			number := phrases[0] >> 8
 			list, done = m.suffixes[m.starts[number]:m.ends[number]], 1
 			list[0] = list[0]&^0xff | phrases[0]&0xff
 		}
-		for part := range slices.Chunk(list, batchSize) {
-			kernel.placeBytes(dst, part, m.next, &in.places)
-		}
+		kernel.placeBytes(dst, list, m.next)
 		phrases = phrases[done:]
 		s.work += len(list)
 	}
@@ -128,17 +126,25 @@ func (goKernels) listSuffixes(batch *[batchSize + vectorSlack]uint32, phrases []
 	return len(phrases), count
 }
 
-// placeBytes appends the byte of each suffix to its group. Claiming all places first keeps
-// the loads of next from waiting for the addresses of the stores to dst.
+// placeBytes appends the byte of each suffix to its group. It claims four places before it
+// fills any, since a load from next would wait for the address of an earlier store to dst.
 //
 //go:noinline
-func (goKernels) placeBytes(dst []byte, suffixes, next []uint32, places *[batchSize]uint32) {
-	claimed := places[:len(suffixes)]
-	for i, suffix := range suffixes {
-		claimed[i] = next[suffix>>8]
-		next[suffix>>8] = claimed[i] + 1
+func (goKernels) placeBytes(dst []byte, suffixes, next []uint32) {
+	claim := func(suffix uint32) (place uint32) {
+		place = next[suffix>>8]
+		next[suffix>>8] = place + 1
+		return place
 	}
-	for i, suffix := range suffixes {
-		dst[claimed[i]] = byte(suffix)
+	for ; len(suffixes) > 4; suffixes = suffixes[4:] {
+		a := claim(suffixes[0])
+		b := claim(suffixes[1])
+		c := claim(suffixes[2])
+		d := claim(suffixes[3])
+		dst[a], dst[b], dst[c], dst[d] = byte(suffixes[0]), byte(suffixes[1]), byte(suffixes[2]), byte(suffixes[3])
+	}
+	for _, suffix := range suffixes {
+		place := claim(suffix)
+		dst[place] = byte(suffix)
 	}
 }

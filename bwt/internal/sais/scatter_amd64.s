@@ -50,46 +50,35 @@ done:
 	VZEROUPPER
 	RET
 
-#define CLAIM(i) \
-	SHRXL R10, (4*i)(SI)(CX*4), AX; \
-	MOVL  (R8)(AX*4), DX; \
-	MOVL  DX, (4*i)(R9)(CX*4); \
-	PREFETCHT0 (DI)(DX*1); \
-	INCL  DX; \
+#define CLAIM(suffix, place) \
+	SHRXL R10, suffix, AX; \
+	MOVL  (R8)(AX*4), place; \
+	LEAL  1(place), DX; \
 	MOVL  DX, (R8)(AX*4)
 
-#define PLACE(i) \
-	MOVL    (4*i)(R9)(CX*4), DX; \
-	MOVBLZX (4*i)(SI)(CX*4), AX; \
-	MOVB    AX, (DI)(DX*1)
-
-// func placeBytesAsm(dst []byte, suffixes, next []uint32, places *[batchSize]uint32)
-TEXT ·placeBytesAsm(SB), NOSPLIT, $0-80
+// func placeBytesAsm(dst []byte, suffixes, next []uint32)
+TEXT ·placeBytesAsm(SB), NOSPLIT, $0-72
 	MOVQ dst_base+0(FP), DI
 	MOVQ suffixes_base+24(FP), SI
 	MOVQ suffixes_len+32(FP), BX
 	MOVQ next_base+48(FP), R8
-	MOVQ places+72(FP), R9
 	MOVL $8, R10
-	XORL CX, CX
-	PCALIGN $32
+	LEAQ (SI)(BX*4), BX
 
-claim:
-	CLAIM(0)
-	CLAIM(1)
-	CLAIM(2)
-	CLAIM(3)
-	ADDQ $4, CX
-	CMPQ CX, BX
-	JLT  claim
-	XORL CX, CX
-
-place:
-	PLACE(0)
-	PLACE(1)
-	PLACE(2)
-	PLACE(3)
-	ADDQ $4, CX
-	CMPQ CX, BX
-	JLT  place
+four:
+	CLAIM((SI), R9)
+	CLAIM(4(SI), R11)
+	CLAIM(8(SI), R12)
+	CLAIM(12(SI), R13)
+	MOVBLZX (SI), AX
+	MOVBLZX 4(SI), DX
+	MOVBLZX 8(SI), CX
+	MOVBLZX 12(SI), R14
+	MOVB AX, (DI)(R9*1)
+	MOVB DX, (DI)(R11*1)
+	MOVB CX, (DI)(R12*1)
+	MOVB R14, (DI)(R13*1)
+	ADDQ $16, SI
+	CMPQ SI, BX
+	JCS  four
 	RET

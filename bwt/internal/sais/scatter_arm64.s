@@ -50,10 +50,8 @@ done:
 	ADD   $1, place, R13; \
 	MOVW  R13, (R3)(R12<<2)
 
-// Four places are claimed before any is filled. They stay in registers, so places is not used.
-//
-// func placeBytesAsm(dst []byte, suffixes, next []uint32, places *[batchSize]uint32)
-TEXT ·placeBytesAsm(SB), NOSPLIT, $0-80
+// func placeBytesAsm(dst []byte, suffixes, next []uint32)
+TEXT ·placeBytesAsm(SB), NOSPLIT, $0-72
 	MOVD dst_base+0(FP), R0
 	MOVD suffixes_base+24(FP), R1
 	MOVD suffixes_len+32(FP), R2

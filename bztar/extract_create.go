@@ -54,7 +54,6 @@ func (d *destination) remove(dir *os.Root, name string) error {
 		return err
 	}
 	delete(d.barredLinks, d.pathOf(name))
-	delete(d.directories, d.pathOf(name))
 	d.enteredHolds = false // the way here may have been through it
 	return nil
 }
@@ -186,7 +185,7 @@ func (d *destination) finishDirectory(real string, state directoryState) error {
 	if err != nil {
 		return err
 	}
-	// Where names ignore case, a later member may have replaced it under another.
+	// A later member may have replaced it.
 	info, err := dir.Lstat(name)
 	if err != nil || !info.IsDir() {
 		return err

@@ -172,6 +172,16 @@ func TestExtractSetsModesAndTimes(t *testing.T) {
 	}
 }
 
+func TestExtractKeepsAFinalHole(t *testing.T) {
+	dir := t.TempDir()
+	err := extract(t, bztar.ExtractConfig{}, dir, readFile(t, "testdata/golden.tar.bz2"))
+	if err == nil || !strings.Contains(err.Error(), `"./pipe"`) {
+		t.Errorf("got %v", err)
+	}
+	want := slices.Concat(make([]byte, 8192), []byte("middle"), make([]byte, 11_802))
+	testenv.SameBytes(t, readFile(t, filepath.Join(dir, "sparse")), want)
+}
+
 func TestExtractLimits(t *testing.T) {
 	for _, c := range []struct {
 		config        bztar.ExtractConfig
@@ -287,7 +297,7 @@ func FuzzExtract(f *testing.F) {
 		f.Add(seed, byte(0))
 	}
 	f.Fuzz(func(t *testing.T, list string, strip byte) {
-		if strings.Count(list, "..") > 1 || len(list) > 300 || strings.Contains(list, "\x00") {
+		if strings.Count(list, "..") > strings.Count(list, "../outside") || len(list) > 300 || strings.Contains(list, "\x00") {
 			t.Skip()
 		}
 		dst, outside, checkDecoys := withDecoys(t)

@@ -89,6 +89,14 @@ func TestRecoverTarOfSoundArchive(t *testing.T) {
 	testenv.WantRead(t, bzip2.NewReader(bytes.NewReader(storedBytes(t, path+".tbz"))), archive, nil)
 }
 
+func TestRecoverTarTakesAWrongFooterForNoGap(t *testing.T) {
+	archive, _ := manyFiles(t, 3)
+	first := compressArchive(t, archive[:200_000])
+	first[len(first)-2] ^= 1 // in the stream's checksum
+	path := storeSourceFile(t, slices.Concat(first, compressArchive(t, archive[200_000:])))
+	testenv.SameBytes(t, runOnFile(nil, "recover", "--tar", path).expect(t, exitFailure, "members saved: 3"), archive)
+}
+
 func TestRecoverTarFindsTheGapsInWhatRecoverSaved(t *testing.T) {
 	archive, contents := manyFiles(t, 40)
 	path := storeSourceFile(t, recoverCases(compressArchive(t, archive))["zeroed sectors"].file)

@@ -4,6 +4,7 @@ package bztar
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -99,6 +100,7 @@ var (
 	errContinued = errors.New("it continues a file from another volume")
 	errDotDot    = errors.New(`the name has a ".." element`)
 	errLongName  = errors.New("the name is too long")
+	errStripped  = errors.New("all of the name is stripped")
 	errIsRoot    = errors.New("it would replace the destination")
 )
 
@@ -129,34 +131,19 @@ func (e *extractor) extract(m *tarfile.Member) error {
 	if kind == tarfile.Nothing {
 		return nil
 	}
-	name, stripped, err := e.pathOf(m.Name)
-	switch {
-	case stripped:
+	name, err := e.pathOf(m.Name)
+	if err == errStripped {
 		return nil
-	case err != nil:
-	case kind == tarfile.Special:
-		err = errSpecial
-	case kind == tarfile.Continued:
-		err = errContinued
-	case name == "" && kind != tarfile.Directory:
-		err = errIsRoot
 	}
-	var target string
-	if err == nil && kind == tarfile.HardLink {
-		target, err = e.hardLinkTarget(m.Linkname)
-	}
-	dir, base := path.Split(name)
-	var missing string
+	var missing, target string
 	if err == nil {
-		missing, err = e.dst.enter(dir)
+		missing, target, err = e.prepare(m, kind, name)
 	}
-	if err != nil {
-		if limitErr := e.countMembers(m, 1); limitErr != nil {
-			return limitErr
-		}
-		return err
+	if err != nil { // a member that is skipped counts too
+		return cmp.Or(e.countMembers(m, 1), err)
 	}
 
+	_, base := path.Split(name)
 	if err := e.admit(m, kind, missing, base); err != nil {
 		return err
 	}
@@ -174,39 +161,57 @@ func (e *extractor) extract(m *tarfile.Member) error {
 	return e.dst.makeFile(base, permissions(m), m.ModTime, func(f *os.File) error { return e.writeData(f, m) })
 }
 
+// prepare changes nothing in dst. It enters the member's directory as far as that exists,
+// and returns the rest, and the real path of a hard link's target.
+func (e *extractor) prepare(m *tarfile.Member, kind tarfile.Kind, name string) (missing, target string, err error) {
+	switch {
+	case kind == tarfile.Special:
+		err = errSpecial
+	case kind == tarfile.Continued:
+		err = errContinued
+	case name == "" && kind != tarfile.Directory:
+		err = errIsRoot
+	case kind == tarfile.HardLink:
+		target, err = e.hardLinkTarget(m.Linkname)
+	}
+	if err != nil {
+		return "", "", err
+	}
+	dir, _ := path.Split(name)
+	missing, err = e.dst.enter(dir)
+	return missing, target, err
+}
+
 func permissions(m *tarfile.Member) fs.FileMode { return fs.FileMode(m.Mode).Perm() }
 
 // maxNameSize is twice Linux's limit for a path. It bounds the work for one member, which
 // a global header could otherwise give a name of megabytes.
 const maxNameSize = 8 << 10
 
-// pathOf returns the path in dst for a name in the archive, unless all of it is stripped.
-func (e *extractor) pathOf(name string) (clean string, stripped bool, err error) {
+// pathOf returns the path in dst for a name in the archive.
+func (e *extractor) pathOf(name string) (string, error) {
 	if len(name) > maxNameSize {
-		return "", false, errLongName
+		return "", errLongName
 	}
 	if _, ok := tarfile.CleanName(name); !ok {
-		return "", false, errDotDot
+		return "", errDotDot
 	}
 	for range e.config.StripComponents {
 		_, name, _ = strings.Cut(strings.TrimLeft(name, "/"), "/")
 		if strings.Trim(name, "/") == "" {
-			return "", true, nil
+			return "", errStripped
 		}
 	}
-	clean, _ = tarfile.CleanName(name)
+	clean, _ := tarfile.CleanName(name)
 	if tarfile.TooDeep(clean) {
-		return "", false, errLongName
+		return "", errLongName
 	}
-	return clean, false, checkName(clean)
+	return clean, checkName(clean)
 }
 
 // hardLinkTarget returns the path of the existing file that a hard link names.
 func (e *extractor) hardLinkTarget(linkname string) (string, error) {
-	name, stripped, err := e.pathOf(linkname)
-	if stripped {
-		err = fs.ErrNotExist
-	}
+	name, err := e.pathOf(linkname)
 	if err == nil {
 		name, err = e.dst.find(name)
 	}

@@ -11,6 +11,7 @@ import (
 // A GroupDecoder reads what a [GroupEncoder] writes. The zero value has no selectors.
 type GroupDecoder struct {
 	tables    []canonical.Table // by selector
+	groups    []int64           // by selector: how many have it
 	selectors []uint8           // from the current group on
 	groupSize int
 	done      int // the symbols of the current group that have been read
@@ -25,25 +26,25 @@ func (d *GroupDecoder) Reset(lengths [][]uint8, selectors []uint8, groupSize, st
 	if groupSize < 1 || groupSize > maxGroupSize {
 		return errGroupSize
 	}
-	var groups [maxCodes]uint32
-	for _, selector := range selectors {
-		groups[selector]++
-	}
 	lengths = lengths[:min(len(lengths), maxCodes)]
 	d.tables = slices.Grow(d.tables[:0], len(lengths))[:len(lengths)]
-	unknown := len(selectors)
-	for selector, code := range lengths {
-		if groups[selector] == 0 {
+	d.groups = slices.Grow(d.groups[:0], len(lengths))[:len(lengths)]
+	groups := d.groups
+	clear(groups)
+	for _, selector := range selectors {
+		if int(selector) >= len(groups) {
+			return errSelector
+		}
+		groups[selector]++
+	}
+	for selector, count := range groups {
+		if count == 0 {
 			continue
 		}
-		unknown -= int(groups[selector])
-		expected := min(int64(groups[selector])*int64(groupSize), manySymbols)
-		if err := d.tables[selector].Reset(code, stop, int(expected)); err != nil {
+		expected := min(count*int64(groupSize), manySymbols)
+		if err := d.tables[selector].Reset(lengths[selector], stop, int(expected)); err != nil {
 			return err
 		}
-	}
-	if unknown > 0 {
-		return errSelector
 	}
 	d.selectors = selectors
 	return nil

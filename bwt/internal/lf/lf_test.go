@@ -81,7 +81,7 @@ func TestFewStepsAreWalkedAlone(t *testing.T) {
 		table  Table
 		sorter sais.Sorter
 	)
-	table.walker.random.Seed(1, 2)
+	table.walker.seed = 1
 	check := func(name string, column []byte, origin int) {
 		t.Helper()
 		table.SetColumn(column)

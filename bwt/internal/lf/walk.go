@@ -57,8 +57,8 @@ type walker struct {
 	arrivals []arrival // in the order in which they happen
 	segments []segment // by stretch
 
-	random    rand.PCG
-	loneSteps int // those of the last walk that overlapped with no others
+	seed      uint64 // for the stops; drawn at the first walk
+	loneSteps int    // those of the last walk that overlapped with no others
 }
 
 // An arrival is the end of a lane's segment. At arrival i, that lane goes on with
@@ -167,13 +167,17 @@ func (w *walker) placeStops(origin uint32) {
 	n, spacing := len(w.entries)-idleRows, 1<<w.shift
 	w.segments = pool.Resize(w.segments, (n+spacing-1)>>w.shift)
 	w.arrivals = pool.Resize(w.arrivals, len(w.segments)+w.lanes)
-	if w.random == (rand.PCG{}) {
-		w.random.Seed(rand.Uint64(), rand.Uint64())
+	if w.seed == 0 {
+		w.seed = rand.Uint64()
 	}
+	state := w.seed
 	for i := range w.segments {
-		place := i<<w.shift + int(w.random.Uint64())&(spacing-1)
+		// A linear congruential generator, with Knuth's constants. Its top bits are the best.
+		state = state*6364136223846793005 + 1442695040888963407
+		place := i<<w.shift + int(state>>(64-w.shift))
 		w.segments[i].stop = w.rowAt(idleRows + min(place, n-1))
 	}
+	w.seed = state
 	w.segments[w.stretchOf(origin)].stop = origin
 	for i := range w.segments {
 		e := &w.entries[w.indexOf(w.segments[i].stop)]

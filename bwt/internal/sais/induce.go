@@ -22,10 +22,9 @@ import (
 
 // An inducer is the state of those scans.
 type inducer struct {
-	rows   []row             // with vectorSlack
-	padded []byte            // as in a level
-	next   [256]uint32       // the row that each bucket fills next
-	places [batchSize]uint32 // those of a batch, for a kernel that claims them ahead
+	rows   []row       // with vectorSlack
+	padded []byte      // as in a level
+	next   [256]uint32 // the row that each bucket fills next
 	batch  [batchSize + vectorSlack]row
 
 	starts   [257]uint32 // of the buckets
@@ -142,7 +141,7 @@ func (in *inducer) induceSBatch(start, end uint32, highest byte) uint32 {
 // placeAll is placeRows for any number of rows. With a step of -1, they may end up in
 // any order within their buckets.
 func (in *inducer) placeAll(rows []row, step int) {
-	for part := range slices.Chunk(rows, batchSize) {
+	for part := range slices.Chunk(rows, maxCall) {
 		kernel.placeRows(in, part, step)
 	}
 }
@@ -171,19 +170,41 @@ func (goKernels) pickRows(dst, rows []row, lowest, highest byte) int {
 	return int(n)
 }
 
-// placeRows adds the predecessors of up to batchSize rows to their buckets. With a step
-// of 1 it goes through the rows and fills the buckets upwards, with -1 downwards.
+// placeRows adds each row's predecessor to its bucket. With a step of 1 it goes
+// through the rows and fills the buckets upwards, with -1 downwards.
+//
+// It claims four places before it fills any. A load from next may overlap an earlier
+// store, so the processor holds it until the addresses of all those are known.
 func (goKernels) placeRows(in *inducer, batch []row, step int) {
-	rows, padded, first := in.rows, in.padded, 0
-	if step < 0 {
-		first = len(batch) - 1
-	}
-	for i := first; uint(i) < uint(len(batch)); i += step {
-		r := batch[i]
-		at := in.next[byte(r)]
+	rows, padded := in.rows, in.padded
+	claim := func(r row) (at uint32) {
+		at = in.next[byte(r)]
 		in.next[byte(r)] = at + uint32(step)
+		return at
+	}
+	place := func(r row, at uint32) {
 		p := previous(r) >> 8
 		rows[at] = p<<8 | uint32(padded[p])
+	}
+	for len(batch) > 4 {
+		var a, b, c, d row
+		if step > 0 {
+			a, b, c, d, batch = batch[0], batch[1], batch[2], batch[3], batch[4:]
+		} else {
+			last := batch[len(batch)-4:]
+			a, b, c, d, batch = last[3], last[2], last[1], last[0], batch[:len(batch)-4]
+		}
+		atA, atB, atC, atD := claim(a), claim(b), claim(c), claim(d)
+		place(a, atA)
+		place(b, atB)
+		place(c, atC)
+		place(d, atD)
+	}
+	for i := range batch {
+		if step < 0 {
+			i = len(batch) - 1 - i
+		}
+		place(batch[i], claim(batch[i]))
 	}
 }
 

@@ -62,101 +62,74 @@ done:
 	VZEROUPPER
 	RET
 
-#define INDUCER R8
+#define BUCKETS R8 // the next place of each
 #define STEP    R9
-#define CLAIMED SI  // the address of the next row to claim a place
-#define PLACED  R15 // and of the next to be placed
-#define INDEX   AX  // of that one
-
-// Each claim may wait for the one before, and each placing for the cache. So the claims
-// run ahead, in the same loop: neither then waits for the other.
-#define LEAD 64
 
 // CLAIM takes the next place in the bucket of a row's predecessor.
-#define CLAIM(row, i) \
-	MOVBLZX row, BX; \
-	MOVL    inducer_next(INDUCER)(BX*4), DX; \
-	MOVL    DX, (inducer_places+4*(i))(INDUCER)(INDEX*4); \
-	ADDL    STEP, DX; \
-	MOVL    DX, inducer_next(INDUCER)(BX*4)
+#define CLAIM(row, place) \
+	MOVBLZX row, AX; \
+	MOVL    (BUCKETS)(AX*4), place; \
+	LEAL    (place)(STEP*1), BX; \
+	MOVL    BX, (BUCKETS)(AX*4)
 
 // PLACE puts the predecessor there, and prefetches the bucket's next cache line: R14 is
 // the rows' address, moved one line in the direction of the step. There are too many
 // buckets for the hardware prefetcher to follow.
-#define PLACE(row, i) \
-	MOVL       row, BX; \
-	SUBL       $256, BX; \
-	SHRXL      R11, BX, DX; \
-	MOVB       (R10)(DX*1), BL; \
-	MOVL       (inducer_places+4*(i))(INDUCER)(INDEX*4), DX; \
-	MOVL       BX, (DI)(DX*4); \
-	PREFETCHT0 (R14)(DX*4)
+#define PLACE(row, place) \
+	MOVL       row, AX; \
+	SUBL       $256, AX; \
+	MOVL       AX, BX; \
+	SHRL       $8, BX; \
+	MOVB       (R10)(BX*1), AL; \
+	MOVL       AX, (DI)(place*4); \
+	PREFETCHT0 (R14)(place*4)
 
 // func placeRowsAsm(in *inducer, batch []row, step int)
 TEXT ·placeRowsAsm(SB), NOSPLIT, $0-40
-	MOVQ    in+0(FP), INDUCER
-	MOVQ    batch_base+8(FP), CLAIMED
+	MOVQ    in+0(FP), AX
+	MOVQ    batch_base+8(FP), SI
 	MOVQ    batch_len+16(FP), CX
 	MOVQ    step+32(FP), STEP
-	MOVQ    inducer_rows(INDUCER), DI
-	MOVQ    inducer_padded(INDUCER), R10
-	MOVL    $8, R11
+	MOVQ    inducer_rows(AX), DI
+	MOVQ    inducer_padded(AX), R10
+	LEAQ    inducer_next(AX), BUCKETS
 	LEAQ    (STEP)(STEP*2), R12
-	LEAQ    (STEP)(STEP*1), R13
 	IMUL3Q  $64, STEP, R14
 	ADDQ    DI, R14
-	LEAQ    -4(CLAIMED)(CX*4), AX
+	LEAQ    -4(SI)(CX*4), AX
 	TESTQ   STEP, STEP
-	CMOVQLT AX, CLAIMED
-	MOVQ    CLAIMED, PLACED
-	MOVL    $LEAD, AX
-	CMPQ    CX, AX
-	CMOVQGT AX, CX
-	XORL    INDEX, INDEX
-
-lead:
-	CLAIM((CLAIMED), 0)
-	LEAQ (CLAIMED)(STEP*4), CLAIMED
-	INCQ INDEX
-	CMPQ INDEX, CX
-	JLT  lead
-	XORL INDEX, INDEX
-	MOVQ batch_len+16(FP), CX
-	SUBQ $(LEAD+4), CX
-	JLT  rest
+	CMOVQLT AX, SI
+	SUBQ    $4, CX
+	JLT     rest
 
 	PCALIGN $32
 
 four:
-	CLAIM((CLAIMED), LEAD)
-	PLACE((PLACED), 0)
-	CLAIM((CLAIMED)(STEP*4), LEAD+1)
-	PLACE((PLACED)(STEP*4), 1)
-	CLAIM((CLAIMED)(STEP*8), LEAD+2)
-	PLACE((PLACED)(STEP*8), 2)
-	CLAIM((CLAIMED)(R12*4), LEAD+3)
-	PLACE((PLACED)(R12*4), 3)
-	LEAQ (CLAIMED)(R13*8), CLAIMED
-	LEAQ (PLACED)(R13*8), PLACED
-	ADDQ $4, INDEX
-	CMPQ INDEX, CX
-	JLE  four
+	CLAIM((SI), DX)
+	CLAIM((SI)(STEP*4), R11)
+	CLAIM((SI)(STEP*8), R13)
+	CLAIM((SI)(R12*4), R15)
+	PLACE((SI), DX)
+	PLACE((SI)(STEP*4), R11)
+	PLACE((SI)(STEP*8), R13)
+	PLACE((SI)(R12*4), R15)
+	LEAQ (SI)(STEP*8), SI
+	LEAQ (SI)(STEP*8), SI
+	SUBQ $4, CX
+	JGE  four
 
 rest:
 	ADDQ $4, CX
+	JZ   done
 
 one:
-	CMPQ INDEX, CX
-	JGE  allClaimed
-	CLAIM((CLAIMED), LEAD)
-	LEAQ (CLAIMED)(STEP*4), CLAIMED
+	CLAIM((SI), DX)
+	PLACE((SI), DX)
+	LEAQ (SI)(STEP*4), SI
+	DECQ CX
+	JNZ  one
 
-allClaimed:
-	PLACE((PLACED), 0)
-	LEAQ (PLACED)(STEP*4), PLACED
-	INCQ INDEX
-	CMPQ INDEX, batch_len+16(FP)
-	JLT  one
+done:
 	RET
 
 // The order in which two rounds of packing leave groups of four bytes.

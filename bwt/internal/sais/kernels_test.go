@@ -193,7 +193,6 @@ func checkPickRows(t *testing.T, data []byte, r *rand.Rand) {
 }
 
 func checkPlaceRows(t *testing.T, data []byte, r *rand.Rand) {
-	data = data[:1+(len(data)-1)%batchSize]
 	want := inducer{rows: make([]row, len(data)), padded: testenv.Guarded(t, data)}
 	batch, step := blank[row](t, len(data)), 1-2*r.IntN(2)
 	for i, b := range data {

@@ -127,7 +127,7 @@ func (k cpuKernels) pickRows(dst, rows []row, lowest, highest byte) int {
 func placeRowsAsm(in *inducer, batch []row, step int)
 
 func (k cpuKernels) placeRows(in *inducer, batch []row, step int) {
-	if cpu.Vector && len(batch) > 0 {
+	if cpu.Vector {
 		placeRowsAsm(in, batch, step)
 		return
 	}

@@ -1,5 +1,7 @@
 package sais
 
+import "slices"
+
 const (
 	// Splitting beats another level up to this mean size of a group, and below this length.
 	maxRepeats  = 4
@@ -128,10 +130,20 @@ func (t *nameSorter) induce(seeds []row, memory arena) {
 //
 //go:noinline
 func placeSeeds(rows []row, text, ends []uint32, seeds []row) {
-	for i := len(seeds) - 1; i >= 0; i-- {
-		end := &ends[text[seeds[i]>>8]]
+	claim := func(seed row) (at uint32) {
+		end := &ends[text[seed>>8]]
 		*end--
-		rows[*end] = seeds[i]
+		return *end
+	}
+	// As in placeRows, several places are claimed before any is filled.
+	for ; len(seeds) >= 4; seeds = seeds[:len(seeds)-4] {
+		last := (*[4]row)(seeds[len(seeds)-4:])
+		a, b, c, d := claim(last[3]), claim(last[2]), claim(last[1]), claim(last[0])
+		rows[a], rows[b], rows[c], rows[d] = last[3], last[2], last[1], last[0]
+	}
+	for _, seed := range slices.Backward(seeds) {
+		at := claim(seed)
+		rows[at] = seed
 	}
 }
 

@@ -126,8 +126,8 @@ func (goKernels) listSuffixes(batch *[batchSize + vectorSlack]uint32, phrases []
 	return len(phrases), count
 }
 
-// placeBytes appends the byte of each suffix to its group. It claims four places before it
-// fills any, since a load from next would wait for the address of an earlier store to dst.
+// placeBytes appends the byte of each suffix to its group. Like placeRows, it claims four
+// places before it fills any.
 //
 //go:noinline
 func (goKernels) placeBytes(dst []byte, suffixes, next []uint32) {

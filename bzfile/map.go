@@ -11,6 +11,7 @@ import (
 	"iter"
 	"runtime"
 
+	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/ordered"
 	"github.com/bzip2/bzip2/internal/stream"
 )
@@ -22,8 +23,11 @@ type MapConfig struct {
 	// Delimiter ends a record, as for [NewRecordReader]; nil means "\n".
 	Delimiter []byte
 
-	// Start is 0, or the End of a [Part] from an earlier run on the same file with
-	// the same Delimiter. The other settings may differ from that run's.
+	// Start is 0, or the End of a [Part] from an earlier run with the same file, size
+	// and Delimiter. The other settings may differ from that run's.
+	//
+	// Start does not follow a growing file: the first appended record would count as
+	// done. Give Map the appended streams as an [io.SectionReader] instead.
 	Start int64
 
 	// PartSize is the length of a part in compressed bytes. A part in which no block
@@ -58,8 +62,11 @@ type Part[T any] struct {
 //
 // The first error in the file's order ends the sequence: one from f or r, a
 // [*DamageError], or the cause of ctx's end. Its Part is empty, and ends at the last
-// checkpoint. Map checks the checksum of each stream whose start it has seen, and
-// refuses a block that is hidden inside another.
+// checkpoint. If it wraps [bzip2.ErrTrailingData], all records have been yielded.
+//
+// From Start 0, Map makes all the checks of a [bzip2.Reader]. A resumed run cannot check
+// the checksum of the stream in which it starts, so do not resume after damage. Map
+// takes no Limiter and has no output limit; f can stop it by an error.
 //
 // Once the loop ends or ctx does, decoding stops within a block and f's reads fail.
 // The loop waits for all calls of f to return. A panic in f is raised again there.
@@ -144,6 +151,9 @@ func (m *mapper[T]) yieldParts(yield func(Part[T], error) bool) error {
 		if more := yield(j.part, nil); !more {
 			break
 		}
+		if j.trailing != nil {
+			return j.trailing
+		}
 	}
 	return nil
 }
@@ -198,6 +208,7 @@ type partJob[T any] struct {
 	part   Part[T]
 
 	trail    blockTrail
+	trailing error // about bytes after the last stream, which the part's records reached
 	err      error
 	panicked any
 }
@@ -221,13 +232,13 @@ func (j *partJob[T]) process() error {
 		return err
 	}
 
-	records := contextReader{m.ctx, z}
+	records := contextReader{m.ctx, untilTrailingData{z, &j.trailing}}
 	value, err := m.f(records)
 	switch {
 	case err == nil:
 		j.part.Value = value
 		_, err = io.Copy(io.Discard, records)
-	case z.err != nil && z.err != io.EOF && !errors.Is(err, z.err):
+	case z.err != nil && z.err != io.EOF && j.trailing == nil && !errors.Is(err, z.err):
 		err = errors.Join(z.err, err) // f's error may only be about the record that z.err cut off
 	}
 	return err
@@ -236,6 +247,21 @@ func (j *partJob[T]) process() error {
 func (j *partJob[T]) visit(f stream.Finding) error {
 	j.trail.visit(f)
 	return context.Cause(j.mapper.ctx)
+}
+
+// untilTrailingData ends cleanly at trailing data, since the records before it are whole.
+type untilTrailingData struct {
+	r     io.Reader
+	found *error
+}
+
+func (u untilTrailingData) Read(p []byte) (int, error) {
+	n, err := u.r.Read(p)
+	if errors.Is(err, bzip2.ErrTrailingData) {
+		*u.found = err
+		return n, io.EOF
+	}
+	return n, err
 }
 
 // A few bytes of input can yield gigabytes, and gigabytes can yield nothing. So the

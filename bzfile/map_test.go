@@ -16,6 +16,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/internal/stream"
 	"github.com/bzip2/bzip2/internal/test/bztest"
@@ -126,6 +127,19 @@ func TestMapFailsWhereAReaderDoes(t *testing.T) {
 	_, err := mapAll(t, nil, bzfile.MapConfig{}, io.ReadAll)
 	if !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Errorf("an empty file gave %v", err)
+	}
+}
+
+func TestMapYieldsAllRecordsBeforeTrailingData(t *testing.T) {
+	for seed := range uint64(rounds(40)) {
+		r := testenv.Rand(seed)
+		data := testenv.Text(seed, 1+r.IntN(1500))
+		file := slices.Concat(randomFile(t, r, data, 200), bytes.Repeat([]byte("junk"), 1+r.IntN(100)))
+		parts, err := mapAll(t, file, bzfile.MapConfig{PartSize: r.Int64N(300)}, io.ReadAll)
+		if !errors.Is(err, bzip2.ErrTrailingData) {
+			t.Errorf("seed %d: got %v", seed, err)
+		}
+		testenv.SameBytes(t, joined(parts), data)
 	}
 }
 

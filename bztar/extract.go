@@ -56,7 +56,7 @@ type ExtractConfig struct {
 //
 // A limit gives an error that wraps [bzip2.ErrTooLarge], before the member is written.
 // That, damage or a full disk ends the run, and leaves no partial file. The members before
-// it stay. With [bzip2.ErrTrailingData], the whole archive has been extracted.
+// it stay. The error is [bzip2.ErrTrailingData] only if every member has been extracted.
 func (c ExtractConfig) Extract(dst *os.Root, src io.Reader) error {
 	if c.MaxSize < 0 || c.MaxMembers < 0 || c.StripComponents < 0 {
 		return errors.New("bztar: a setting of ExtractConfig is negative")

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/bzip2/bzip2"
 )
 
 // failures lists the members that an extraction could not create as they are stored.
@@ -33,6 +35,9 @@ func (f *failures) add(name string, err error) {
 func (f *failures) join(ending error) error {
 	if len(f.named) == 0 {
 		return ending
+	}
+	if errors.Is(ending, bzip2.ErrTrailingData) {
+		ending = errors.New(ending.Error()) // callers ignore that error, and would miss the members
 	}
 	all := slices.Concat([]error{ending}, f.named)
 	if f.more > 0 {

@@ -252,6 +252,15 @@ func TestExtractEndsAtAFailedWrite(t *testing.T) {
 	wantListing(t, dir, "a=1")
 }
 
+func TestExtractHidesNoSkippedMemberBehindTrailingData(t *testing.T) {
+	dir := t.TempDir()
+	err := extract(t, bztar.ExtractConfig{}, dir, append(packed(t, "../a=1 b=2"), "junk"...))
+	if err == nil || errors.Is(err, bzip2.ErrTrailingData) || !strings.Contains(err.Error(), bzip2.ErrTrailingData.Error()) {
+		t.Errorf("got %v", err)
+	}
+	wantListing(t, dir, "b=2")
+}
+
 func TestExtractVerifiesTheStreamsEnd(t *testing.T) {
 	file := packed(t, "a=1")
 	wrongSum := slices.Clone(file)

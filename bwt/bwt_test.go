@@ -230,6 +230,17 @@ func TestShapes(t *testing.T) {
 	}
 }
 
+func TestInverterGrowsByWhatIsAsked(t *testing.T) {
+	testenv.CountMemory(t)
+	const n, bytesPerRow = 500_000, 4
+	var v Inverter
+	testenv.WantAllocation(t, bytesPerRow*n+20*testenv.KB, func() {
+		v.Grow(n)
+		_, err := v.AppendRuns([]uint32{n<<8 | 'a'})
+		testenv.WantErr(t, err, nil)
+	})
+}
+
 func TestLongestInput(t *testing.T) {
 	if testing.Short() || testenv.Race {
 		t.Skip("slow")
@@ -353,7 +364,8 @@ func FuzzInverter(f *testing.F) {
 		)
 		for total := 0; len(pairs) > 1; pairs = pairs[2:] {
 			runs = append(runs, uint32(pairs[0])<<8|uint32(pairs[1]))
-			if total += int(pairs[0]); total <= limit {
+			total += int(pairs[0])
+			if total <= limit {
 				column = append(column, bytes.Repeat(pairs[1:2], int(pairs[0]))...)
 				fit++
 			}

@@ -18,7 +18,7 @@ var (
 )
 
 // Reset empties v and lets its column grow to limit bytes, at most 16 MiB.
-// Memory is taken as the column grows.
+// Memory is taken as the column grows, in a few large steps towards the limit.
 func (v *Inverter) Reset(limit int) error {
 	if limit < 0 || limit > maxLen {
 		v.table.Reset(0)
@@ -68,8 +68,8 @@ func (v *Inverter) Invert(dst []byte, origin int) error {
 // an FM-index needs it: rows[k] becomes the row of the rotation that starts at position
 // k*spacing. rows needs an element for each such position below v.Len().
 //
-// It returns the length of the origin's cycle, and samples only that. The cycle is
-// shorter than the text if that repeats a shorter one.
+// It returns the length of the origin's cycle, which is less than v.Len() for a text
+// such as "abab". Only the rows[k] with k*spacing < period are set.
 func (v *Inverter) InvertSampled(dst []byte, origin int, rows []uint32, spacing int) (period int, err error) {
 	if spacing < 1 {
 		return 0, errSpacing

@@ -2,6 +2,7 @@ package block
 
 import (
 	"io"
+	"math/bits"
 	"slices"
 
 	"github.com/bzip2/bzip2/bwt"
@@ -42,7 +43,7 @@ func borrowInverter(home *pool.Of[inverter]) *inverter {
 func (v *inverter) recycle() { v.home.Put(v) }
 
 const (
-	symbolStep   = 32_000 // the room for symbols grows by so many, as they arrive
+	symbolStep   = 32_000 // the room for symbols grows to multiples of this, as they arrive
 	symbolSlack  = 3      // lets the Huffman decoder run at full speed to the end
 	chunkSymbols = 2048   // pass through the later stages together, in the first-level cache
 )
@@ -117,7 +118,7 @@ func (d *Decoder) readSymbols(in *Input, limit int, claim *limiter.Claim) (ended
 		if most > limiter.ShortBlock+tables.GroupSize { // the last group may be all but empty
 			claim.Acquire()
 		}
-		count := min(symbolStep, most-d.SymbolCount)
+		count := min(symbolStep-d.SymbolCount%symbolStep, most-d.SymbolCount)
 		size := d.SymbolCount + count + symbolSlack
 		d.symbols.Data = d.symbols.Data[:d.SymbolCount]
 		d.symbols.Grow(&symbolBuffers, size, maxGroups*tables.GroupSize+symbolSlack)
@@ -155,6 +156,17 @@ func columnOf(alphabet []byte, symbols []uint16, limit int, claim *limiter.Claim
 	return v, v.setColumn(alphabet, symbols, limit)
 }
 
+// expectedRows guesses the length of a column, so that it seldom has to grow again. A
+// symbol stands for a few rows. Powers of two let blocks of similar sizes share memory.
+func expectedRows(symbols, limit int) int {
+	const least = 512
+	rows := max(2<<bits.Len(uint(symbols)), least)
+	if rows > limit/8 {
+		return limit
+	}
+	return rows
+}
+
 // setColumn decodes symbols into the last column of the transform.
 func (v *inverter) setColumn(alphabet []byte, symbols []uint16, limit int) error {
 	if err := v.ranks.Reset(alphabet); err != nil {
@@ -163,7 +175,7 @@ func (v *inverter) setColumn(alphabet []byte, symbols []uint16, limit int) error
 	if err := v.column.Reset(limit); err != nil {
 		return err
 	}
-	v.column.Grow(len(symbols)) // each stands for a byte or more
+	v.column.Grow(expectedRows(len(symbols), limit))
 	for chunk := range slices.Chunk(symbols, chunkSymbols) {
 		runs, err := v.ranks.AppendRuns(v.runs[:0], chunk)
 		if err != nil {

@@ -62,33 +62,35 @@ func (t *Table) Reset(limit int) { t.entries, t.spare = t.entries[:0], MaxLen-li
 // Len returns the length of the column so far.
 func (t *Table) Len() int { return max(len(t.entries)-idleRows, 0) }
 
-// room returns the most rows that t can hold without growing.
-func (t *Table) room() int { return min(cap(t.entries)-idleRows-runSlack, MaxLen-t.spare) }
+func (t *Table) limit() int { return MaxLen - t.spare }
 
-// Reserve prepares for a column of at least n rows, or of the limit if that is less.
+// room returns the most rows that t can hold without growing.
+func (t *Table) room() int { return min(cap(t.entries)-idleRows-runSlack, t.limit()) }
+
+// Reserve takes the memory for n rows, or for the limit if that is less.
 func (t *Table) Reserve(n int) {
-	limit := MaxLen - t.spare
-	if min(n, limit) > t.room() {
-		// A run stands for a few rows, and growing a short column twice would show.
-		const rowsPerRun, least = 4, 512
-		wished := min(max(rowsPerRun*min(n, limit), least), limit)
-		t.entries = pool.Grow(t.entries, idleRows+wished+runSlack, idleRows+limit+runSlack)
-	}
+	n = min(max(n, 0), t.limit())
+	t.grow(n, n)
+}
+
+// grow makes room for n rows, on the way to most.
+func (t *Table) grow(n, most int) {
+	t.entries = pool.Grow(t.entries, idleRows+n+runSlack, idleRows+most+runSlack)
 }
 
 // AppendRuns adds runs, each length<<8 | byte, to the column and returns how
 // many it took. It stops before one that would pass the limit.
 func (t *Table) AppendRuns(runs []uint32) (taken int) {
 	if len(t.entries) == 0 {
-		t.Reserve(0)
+		t.grow(0, t.limit())
 		t.entries, t.next = append(t.entries, idleEntry), firstEntries
 	}
 	for taken < len(runs) {
 		need := t.Len() + int(runs[taken]>>8)
-		if need > MaxLen-t.spare {
+		if need > t.limit() {
 			break
 		}
-		t.Reserve(need)
+		t.grow(need, t.limit())
 		part := runs[taken:min(taken+maxRunsPerCall, len(runs))]
 		end, used := kernel.appendRuns(t.entries[:idleRows+t.room()+runSlack], len(t.entries), &t.next, part)
 		t.entries = t.entries[:end]

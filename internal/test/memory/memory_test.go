@@ -197,6 +197,15 @@ func TestReaderMemory(t *testing.T) {
 	})
 }
 
+// The buffer of symbols must not take an extra step where the input buffer runs out.
+func TestReaderMemoryForWrittenNoise(t *testing.T) {
+	testenv.CountMemory(t)
+	file := libtest.Encoded(t, bzip2.WriterConfig{}, testenv.Random(1, 900_000))
+	testenv.WantAllocation(t, 8*testenv.MB, func() {
+		libtest.DiscardAll(t, bzip2.NewReader(bytes.NewReader(file)))
+	})
+}
+
 // A consumer that stalls must stall the work before it, or memory would fill.
 
 func TestSlowConsumerOfReader(t *testing.T) {

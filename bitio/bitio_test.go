@@ -81,16 +81,33 @@ func FuzzReader(f *testing.F) {
 				want, _ := strconv.ParseUint("0"+field, 2, 64)
 				peeked, _ := r.PeekBits(n)
 				var got uint64
-				if got, err = r.ReadBits(n); got != want || peeked != want {
+				got, err = r.ReadBits(n)
+				if got != want || peeked != want {
 					t.Fatalf("%d bits at %d: peeked %b, read %b, want %b", n, at, peeked, got, want)
 				}
 			}
-			if at += len(field); err != wantErr || r.Offset() != int64(at) {
+			at += len(field)
+			if err != wantErr || r.Offset() != int64(at) {
 				t.Fatalf("got %v at %d, want %v at %d", err, r.Offset(), wantErr, at)
 			}
 		}
 		checkWriter(t, &w, copied)
 	})
+}
+
+func TestSkipStaysInsideTheSlice(t *testing.T) {
+	var r Reader
+	testenv.WantErr(t, r.Reset([]byte{0xab, 0xcd}, 0), nil)
+	for _, c := range []struct {
+		skip   int
+		left   int64
+		window uint64
+	}{{4, 12, 0xbcd << 52}, {-1, 12, 0xbcd << 52}, {8, 4, 0xd << 60}, {5, 0, 0}} {
+		r.Skip(c.skip)
+		if r.Len() != c.left || r.Window() != c.window {
+			t.Errorf("after Skip(%d): %d bits left, window %#x", c.skip, r.Len(), r.Window())
+		}
+	}
 }
 
 func TestBadArguments(t *testing.T) {

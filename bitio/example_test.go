@@ -36,7 +36,7 @@ func ExampleReader_Window() {
 	}
 	for r.Len() > 0 {
 		ones := bits.LeadingZeros64(^r.Window())
-		r.Skip(uint(ones) + 1)
+		r.Skip(ones + 1)
 		fmt.Print(ones, " ")
 	}
 	// Output: 3 0 1 0

@@ -79,5 +79,6 @@ func (r *Reader) Len() int64 { return r.state().Len() }
 // [Reader.Skip] it reads a field whose width depends on its content.
 func (r *Reader) Window() uint64 { return r.state().Window() }
 
-// Skip consumes n bits, or all that are left if those are fewer.
-func (r *Reader) Skip(n uint) { r.state().Skip(int64(min(uint64(n), uint64(r.Len())))) }
+// Skip consumes n bits, or all that are left if those are fewer. A negative n
+// consumes none.
+func (r *Reader) Skip(n int) { r.state().Skip(min(int64(max(n, 0)), r.Len())) }

@@ -71,7 +71,7 @@ func (in *Input) Ended() bool { return in.err != nil }
 func (in *Input) AtEOF() bool { return in.err == io.EOF && in.bits.Len() == 0 }
 
 // Align skips to the next byte border.
-func (in *Input) Align() { in.bits.Skip(uint(-in.bits.Offset() & 7)) }
+func (in *Input) Align() { in.bits.Skip(int(-in.bits.Offset() & 7)) }
 
 // ReadBits returns the next n bits, at most 57. The error is the source's, or
 // io.ErrUnexpectedEOF if that has ended.
@@ -83,7 +83,7 @@ func (in *Input) ReadBits(n int) (uint64, error) {
 		}
 	}
 	v := s.Window() >> (64 - n)
-	s.Skip(uint(n))
+	s.Skip(n)
 	return v, nil
 }
 

@@ -12,7 +12,7 @@ const (
 	stepDown = 0b11
 
 	// Steps may go back and forth for ever. This many fill 16 MiB.
-	maxSteps = 16 << 20 * 8 / 2
+	maxSteps = (16 << 20) * 8 / 2
 )
 
 func (h *Header) readLengths(in *Input, symbols int) error {
@@ -27,25 +27,27 @@ func (h *Header) readLengths(in *Input, symbols int) error {
 				return errCodeLength
 			}
 			if taken, last := takeLengths(s, h.Lengths[table][symbol:symbols], uint8(length)); taken > 0 {
-				symbol, length = symbol+taken, uint64(last)
+				symbol += taken
+				length = uint64(last)
 				continue
 			}
 			next := s.Window() >> 62
-			width := 1 + int(next>>1)
+			width := 1 + int(next>>1) // of a zero, or of a step
 			if s.Len() < int64(width) {
 				if err := in.more(width); err != nil {
 					return err
 				}
 				continue
 			}
-			s.Skip(uint(width))
+			s.Skip(width)
 			if next < stepUp {
 				h.Lengths[table][symbol] = uint8(length)
 				symbol++
 				continue
 			}
 			length += 1 - 2*(next-stepUp) // +1 or -1
-			if steps++; steps > maxSteps {
+			steps++
+			if steps > maxSteps {
 				return errTablesTooLong
 			}
 		}
@@ -64,10 +66,12 @@ func takeLengths(s *bitio.Reader, lengths []uint8, length uint8) (taken int, las
 		if left < int64(move.bits) || next-1 >= maxCodeLength {
 			break
 		}
-		length, lengths[taken] = next, next
-		window, left = window<<(move.bits&63), left-int64(move.bits)
+		length = next
+		lengths[taken] = length
+		window <<= move.bits & 63
+		left -= int64(move.bits)
 	}
-	s.Skip(uint(held - left))
+	s.Skip(int(held - left))
 	return taken, length
 }
 
@@ -91,7 +95,8 @@ var fewSteps = func() (table [1 << fewStepsBits]struct {
 		for range steps {
 			code = code<<2 | step
 		}
-		for index := code << 1 << rest; index < (code<<1+1)<<rest; index++ {
+		code <<= 1 // the zero that ends the steps
+		for index := code << rest; index < (code+1)<<rest; index++ {
 			table[index].bits, table[index].change = uint8(2*steps+1), int8(change)
 		}
 	}

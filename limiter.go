@@ -13,6 +13,7 @@ import "github.com/bzip2/bzip2/internal/limiter"
 // block of up to about 16 kB of work needs no slot, so short messages do not wait.
 type Limiter limiter.Limiter
 
-// NewLimiter returns a Limiter that lets so many blocks be computed at once. Below 1,
-// that is GOMAXPROCS. One less than that leaves a core for the rest of the program.
+// NewLimiter returns a Limiter that lets so many blocks be computed at once. If blocks
+// is below 1, it takes GOMAXPROCS, as the zero Limiter does. Pass GOMAXPROCS-1 to leave
+// a core for the rest of the program.
 func NewLimiter(blocks int) *Limiter { return (*Limiter)(limiter.New(blocks)) }

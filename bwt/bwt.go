@@ -71,7 +71,8 @@ func (t *Transformer) Forward(dst, src []byte) (origin int, err error) {
 // again and again for texts of growing lengths.
 func (t *Transformer) Grow(n int) { t.sorter.Reserve(min(max(n, 0), maxLen)) }
 
-// AppendAlphabet appends the byte values of the last text that t sorted, ascending.
+// AppendAlphabet appends, ascending, the byte values in the text of the last Forward or
+// ForwardPositions that succeeded. The sort has counted them, so this reads no text.
 func (t *Transformer) AppendAlphabet(dst []byte) []byte { return t.sorter.AppendAlphabet(dst) }
 
 // ForwardPositions is like [Transformer.Forward], and also sets positions[i] to the

@@ -243,6 +243,27 @@ func ExampleNewRecordReader() {
 
 // The pages of an XML dump are parsed on all cores, and come back in order.
 func ExampleMap() {
+	file := bytes.NewReader(exampleFile("one\ntw", "o\nthree\n")) // or an *os.File
+	ctx, size := context.Background(), file.Size()
+
+	countLines := func(records io.Reader) (n int, err error) {
+		lines := bufio.NewScanner(records)
+		for lines.Scan() {
+			n++
+		}
+		return n, lines.Err()
+	}
+	for part, err := range bzfile.Map(ctx, file, size, bzfile.MapConfig{}, countLines) {
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(part.Value, "lines")
+	}
+	// Output: 3 lines
+}
+
+// Records need not be lines.
+func ExampleMap_xml() {
 	file := bytes.NewReader(exampleFile("<dump><page><title>Ant</title></page><page><ti", "tle>Bee</title></page></dump>"))
 
 	titlesIn := func(records io.Reader) (titles []string, err error) {

@@ -86,8 +86,8 @@ var (
 	errWriteCount    = errors.New("bzfile: destination returned an impossible count from Write")
 )
 
-// Open returns the File of r. It reads nothing yet. If a setting is negative,
-// every read fails.
+// Open returns the File of r. It reads nothing yet. If CacheSize or Reader.MaxOutput
+// is negative, every read fails.
 func (c Config) Open(r io.ReaderAt) *File {
 	f := &File{
 		limit:    c.Reader.MaxOutput,

@@ -71,7 +71,8 @@ func (x *Index) UnmarshalBinary(b []byte) error {
 // knows. Any other error is r's.
 //
 // It compares a sample of the checksums and decodes no block, so it finds a stale
-// index, but not damage.
+// index, but damage only in that sample. The zero Index matches any file. [Config.Index]
+// still takes the index of a file that has only grown.
 func (x *Index) Check(r io.ReaderAt) error {
 	s := source{r: r}
 	return s.match(x.table(), true)

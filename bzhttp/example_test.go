@@ -8,6 +8,7 @@ import (
 	"log"
 	"net/http"
 	"net/http/httptest"
+	"runtime"
 	"strings"
 
 	"github.com/bzip2/bzip2"
@@ -42,7 +43,7 @@ func Example() {
 	// Output: 12000 bytes, decoded: true
 }
 
-// Take compressed uploads, up to a size.
+// Take compressed uploads, up to a size and on all cores but one.
 func ExampleHandler() {
 	store := func(w http.ResponseWriter, r *http.Request) {
 		data, err := io.ReadAll(r.Body)
@@ -56,7 +57,12 @@ func ExampleHandler() {
 			fmt.Fprintln(w, "stored", len(data), "bytes")
 		}
 	}
-	handler := &bzhttp.Handler{Next: http.HandlerFunc(store), MaxRequestSize: 1 << 20}
+	limiter := bzip2.NewLimiter(max(runtime.GOMAXPROCS(0)-1, 1))
+	handler := &bzhttp.Handler{
+		Next:           http.HandlerFunc(store),
+		MaxRequestSize: 1 << 20,                              // decodes uploads, up to this size
+		Writer:         bzip2.WriterConfig{Limiter: limiter}, // for both directions
+	}
 
 	for _, size := range []int{1000, 2 << 20} {
 		var body bytes.Buffer

@@ -57,8 +57,8 @@ func (x *Index) Open(r io.ReaderAt) *FS { return Config{}.Open(x, r) }
 
 // Open returns the file system of r, which must be the archive that x was built from.
 // Only reading a member reads r: another archive then gives an error that wraps
-// [bzfile.ErrIndexMismatch], and damage one that wraps a [*bzfile.DamageError]. If a
-// setting is negative, every read of stored data fails.
+// [bzfile.ErrIndexMismatch], and damage one that wraps a [*bzfile.DamageError]. If CacheSize
+// or Reader.MaxOutput is negative, every read of stored data fails. x must not be nil.
 func (c Config) Open(x *Index, r io.ReaderAt) *FS {
 	archive := x.index.Open(r, bzfile.Config{Reader: c.Reader, CacheSize: c.CacheSize})
 	return &FS{archive: archive, tree: archive.Tree()}

@@ -39,6 +39,9 @@ func (e *GroupEncoder) Reset(lengths [][]uint8) error {
 // Encode writes symbols to w, the first groupSize in the code of the first selector,
 // and so on. A group has 1 to 65,536 symbols, and the last may be cut short. Encode
 // stops with an error at a symbol that has no selector or no code.
+//
+// Each call starts anew at selectors[0], so a message can be divided among calls only
+// between groups.
 func (e *GroupEncoder) Encode(w *bitio.Writer, symbols []uint16, selectors []uint8, groupSize int) error {
 	if groupSize < 1 || groupSize > maxGroupSize {
 		return errGroupSize

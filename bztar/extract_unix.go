@@ -19,7 +19,8 @@ func (d *destination) setTime(name string, modified time.Time) error {
 		if err != nil {
 			return err
 		}
-		if d.handle, err = dir.OpenFile(".", unix.O_RDONLY|openFlags, 0); err != nil {
+		d.handle, err = dir.OpenFile(".", unix.O_RDONLY|openFlags, 0)
+		if err != nil {
 			return err
 		}
 	}

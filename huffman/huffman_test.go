@@ -79,7 +79,8 @@ func TestRoundTripWithInputInPieces(t *testing.T) {
 		for size := 0; n < len(want); size = min(size+r.IntN(40), len(w.Bytes())) {
 			must(t, in.Reset(w.Bytes()[:size], in.Offset()))
 			more, err := d.Decode(got[n:], &in, len(want)-n)
-			if n += more; err != nil && (err != io.ErrUnexpectedEOF || size == len(w.Bytes())) {
+			n += more
+			if err != nil && (err != io.ErrUnexpectedEOF || size == len(w.Bytes())) {
 				t.Fatal(err)
 			}
 		}

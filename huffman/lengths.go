@@ -43,7 +43,10 @@ func lengths(dst []uint8, freq []uint32, limit int, scratch []uint64) error {
 	depths := depthBuf[:len(keys)]
 	if len(keys) < 2 {
 		depthBuf[0] = 1
-	} else if mergeLightest(depths, weights, trees); int(depths[0]) > limit {
+	} else {
+		mergeLightest(depths, weights, trees)
+	}
+	if int(depthBuf[0]) > limit { // the lightest symbol lies deepest
 		packageMerge(depths, weights[:len(keys)], limit)
 	}
 	clear(dst[:len(freq)])
@@ -65,7 +68,9 @@ func sortedKeys(keys []uint64, freq []uint32) []uint64 {
 	}
 	unused, sum := next[0], uint16(0)
 	for class := int(lowest); class <= int(highest); class++ {
-		next[byte(class)], sum = sum, sum+next[byte(class)]
+		count := next[byte(class)]
+		next[byte(class)] = sum
+		sum += count
 	}
 	for symbol, f := range freq {
 		class := sizeClass(f)
@@ -88,8 +93,12 @@ func sortedKeys(keys []uint64, freq []uint32) []uint64 {
 // sizeClass is a logarithm with eight steps for each doubling: the exponent of f as
 // a floating-point number and the three bits after it. Only 0 gives 0.
 func sizeClass(f uint32) uint8 {
-	const half = (1023 - 1) << 3 // those bits of 0.5
-	return uint8(min(math.Float64bits(float64(f)+0.5)>>49-half, 255))
+	const (
+		fractionBits = 52              // of a float64
+		half         = (1023 - 1) << 3 // the class of 0.5, with the exponent's bias
+	)
+	class := math.Float64bits(float64(f)+0.5) >> (fractionBits - 3)
+	return uint8(min(class-half, 255))
 }
 
 // mergeLightest is Huffman's algorithm: join the two lightest trees until one is
@@ -113,7 +122,9 @@ func mergeLightest(depths []uint8, weights, trees []uint64) {
 			leafWeight, treeWeight := weights[leaf], trees[tree]
 			isTree := int((treeWeight - leafWeight) >> 63)
 			parents[tree%maxSymbols] = uint16(parent) // is final once the tree is taken
-			sum, leaf, tree = sum+min(leafWeight, treeWeight), leaf+1-isTree, tree+isTree
+			sum += min(leafWeight, treeWeight)
+			leaf += 1 - isTree
+			tree += isTree
 		}
 		trees[parent] = sum
 	}

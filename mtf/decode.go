@@ -116,8 +116,9 @@ func (goKernels) parseRuns(runs []uint32, src []uint16, size int) (count int, ok
 	free, length, lengths, room := len(src)-1, uint32(1), uint32(0), uint32(0)
 	for i := len(src) - 1; i >= 0; i-- {
 		symbol := uint32(src[i])
-		runs[free] = length<<8 + symbol - 1
-		lengths, room = lengths|length, room|(uint32(size)-symbol)
+		runs[free] = (length << 8) + (symbol - 1)
+		lengths |= length
+		room |= uint32(size) - symbol
 		length = 2*length + symbol
 		if symbol > runB {
 			length = 1
@@ -134,29 +135,33 @@ func (goKernels) unrank(list []byte, runs []uint32) {
 	for i, run := range runs {
 		rank := uint(byte(run))
 		front := entries[rank]
-		runs[i] = run&^0xff | uint32(front)
+		runs[i] = (run &^ 0xff) | uint32(front)
 
 		// Most ranks lie in the first two words, which move without a branch: a mask
 		// picks the shifted bytes up to the rank, and the old ones after it.
 		low, high := binary.LittleEndian.Uint64(entries[:]), binary.LittleEndian.Uint64(entries[8:])
+		shiftedLow, shiftedHigh := low<<8, high<<8|low>>56
 		if rank < uint(len(movedBytes)) {
 			moved := &movedBytes[rank]
-			binary.LittleEndian.PutUint64(entries[:], low^(low^low<<8)&moved[0]|uint64(front))
-			binary.LittleEndian.PutUint64(entries[8:], high^(high^(high<<8|low>>56))&moved[1])
+			binary.LittleEndian.PutUint64(entries[:], blend(low, shiftedLow, moved[0])|uint64(front))
+			binary.LittleEndian.PutUint64(entries[8:], blend(high, shiftedHigh, moved[1]))
 			continue
 		}
-		binary.LittleEndian.PutUint64(entries[:], low<<8|uint64(front))
-		binary.LittleEndian.PutUint64(entries[8:], high<<8|low>>56)
+		binary.LittleEndian.PutUint64(entries[:], shiftedLow|uint64(front))
+		binary.LittleEndian.PutUint64(entries[8:], shiftedHigh)
 		copy(entries[17:rank+1], entries[16:])
 		entries[16] = byte(high >> 56)
 	}
 }
 
+// blend returns the bits of b where mask is set, and those of a elsewhere.
+func blend(a, b, mask uint64) uint64 { return a ^ ((a ^ b) & mask) }
+
 // movedBytes[rank] has all ones in the bytes up to that rank, of two words.
 var movedBytes = func() (masks [16][2]uint64) {
 	for rank := range masks {
 		count := 8 * (rank + 1)
-		masks[rank] = [2]uint64{1<<count - 1, 1<<(max(count, 64)-64) - 1}
+		masks[rank] = [2]uint64{(1 << count) - 1, (1 << max(count-64, 0)) - 1}
 	}
 	return masks
 }()

@@ -41,12 +41,14 @@ func Encode(dst []uint16, src, alphabet []byte) ([]uint16, error) {
 		if c.count == 0 {
 			continue
 		}
-		if kernel.rankChanges(&list, &c); list.metUnlisted() {
+		kernel.rankChanges(&list, &c)
+		if list.metUnlisted() {
 			return dst, errByte
 		}
 		out = appendDigits(out, start+int(c.offsets[0])-lastChange)
 		out = slices.Grow(out, len(chunk)+2*digitsAtOnce)
-		out = out[:len(out)+kernel.writeSymbols(out[len(out):cap(out)], &c)]
+		written := kernel.writeSymbols(out[len(out):cap(out)], &c)
+		out = out[:len(out)+written]
 		lastChange = start + int(c.offsets[c.count-1])
 	}
 	return appendDigits(out, len(src)-lastChange), nil
@@ -78,8 +80,9 @@ type changes struct {
 // mask of them, for 64 bytes at a time.
 func (goKernels) findChanges(c *changes, chunk []byte, previous byte) {
 	const (
-		low7   = 0x7f7f7f7f7f7f7f7f
-		gather = 0x0002040810204081 // as a factor, brings the sign bit of each byte to the top byte
+		low7    = 0x7f7f7f7f7f7f7f7f
+		topByte = 0xff << 56
+		gather  = 0x0002040810204081 // as a factor, brings the sign bit of each byte to the top byte
 	)
 	count, start, last := uint(0), 0, uint64(previous)
 	for ; start+64 <= len(chunk); start += 64 {
@@ -88,8 +91,10 @@ func (goKernels) findChanges(c *changes, chunk []byte, previous byte) {
 			word := binary.LittleEndian.Uint64(part[i : i+8])
 			differs := word ^ (word<<8 | last)
 			// Adding carries into the sign bit of each byte that has another bit set.
-			signs := (differs&low7 + low7 | differs) &^ low7
-			mask, last = mask>>8|signs*gather&(0xff<<56), word>>56
+			carries := (differs & low7) + low7
+			signs := (carries | differs) &^ low7
+			mask = (mask >> 8) | ((signs * gather) & topByte)
+			last = word >> 56
 		}
 		for ; mask != 0; mask &= mask - 1 {
 			i := bits.TrailingZeros64(mask) % 64
@@ -122,10 +127,12 @@ func (goKernels) writeSymbols(dst []uint16, c *changes) (n int) {
 	for i := range last {
 		out := (*[1 + 2*digitsAtOnce]uint16)(dst[n : n+1+2*digitsAtOnce : n+1+2*digitsAtOnce])
 		distance := c.offsets[i+1] - c.offsets[i]
-		out[0], *(*[digitsAtOnce]uint16)(out[1:]) = c.symbols[i], digitTable.digits[byte(distance)]
+		out[0] = c.symbols[i]
+		*(*[digitsAtOnce]uint16)(out[1:]) = digitTable.digits[byte(distance)]
 		if distance > 255 {
 			*(*[digitsAtOnce]uint16)(out[1+digitsAtOnce:]) = digitTable.digits[distance>>8]
-			n, distance = n+digitsAtOnce, distance>>8
+			n += digitsAtOnce
+			distance >>= 8
 		}
 		n += int(digitTable.bitLen[byte(distance)])
 	}

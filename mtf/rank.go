@@ -63,7 +63,8 @@ func (goKernels) rankChanges(l *recencyList, c *changes) {
 			w := slot / 64 % 8
 			word := vacated[w]
 			symbols[i] = uint16(front - slot - vacatedAbove(slot, word, later))
-			vacated[w], later = word|1<<(slot%64), later+onesBelow[w]
+			vacated[w] = word | (1 << (slot % 64))
+			later += onesBelow[w]
 			front++
 		}
 		slots := l.slots[:l.size]
@@ -76,7 +77,9 @@ func (goKernels) rankChanges(l *recencyList, c *changes) {
 // vacatedAbove counts the vacated slots from slot on: those in its own word of the
 // bitmap, and from later those in the words after it.
 func vacatedAbove(slot uint, word, later uint64) uint {
-	return uint(bits.OnesCount64(word>>(slot%64))) + uint(byte(later>>(slot/8&56)))
+	inWord := bits.OnesCount64(word >> (slot % 64))
+	shift := (slot / 8) & 0b111000 // 8 times the number of its word
+	return uint(inWord) + uint(byte(later>>shift))
 }
 
 // onesBelow[w] has a one in each of its w lowest bytes.

@@ -98,7 +98,8 @@ func (j *catJob) copyIndexed(c console, in *files.Input, index *bzfile.Index) er
 	size := index.Size()
 	var err error
 	if j.offset < 0 || int64(j.offset) > size { // a partial index does not know the size
-		if size, err = data.Seek(0, io.SeekEnd); err != nil && err != bzip2.ErrTrailingData {
+		size, err = data.Seek(0, io.SeekEnd)
+		if err != nil && err != bzip2.ErrTrailingData {
 			return err
 		}
 	}

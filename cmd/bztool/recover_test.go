@@ -80,7 +80,8 @@ func TestRecoverSavesAllThatBzip2recoverDoes(t *testing.T) {
 		theirs := 0
 		for _, piece := range pieces {
 			if data, err := readRecoveredStream(storedBytes(t, piece)); err == nil {
-				if theirs++; !bytes.Contains(ours, data) {
+				theirs++
+				if !bytes.Contains(ours, data) {
 					t.Errorf("%s: %s was not saved", name, filepath.Base(piece))
 				}
 			}

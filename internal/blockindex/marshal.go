@@ -20,7 +20,7 @@ const (
 	minEntryBytes = 3 + crc32.Size
 
 	// The decoder takes at most 16 MiB of tables, and symbols need under 3 MB.
-	maxBlockBits = 8 * 20 << 20
+	maxBlockBits = 8 * (20 << 20)
 
 	// Five RLE1 bytes stand for up to 259.
 	maxBlockSize = block.MaxRLE1Size / 5 * 259

@@ -20,7 +20,8 @@ func TestGrowLeavesLittleGarbage(t *testing.T) {
 	allocated := 0
 	for n := 1; n <= most; n++ {
 		before := cap(s)
-		if s = pool.Grow(s, n, most); cap(s) < n || cap(s) > min(most, 32*n) || len(s) != n-1 {
+		s = pool.Grow(s, n, most)
+		if cap(s) < n || cap(s) > min(most, 32*n) || len(s) != n-1 {
 			t.Fatalf("for %d elements: length %d, capacity %d", n, len(s), cap(s))
 		}
 		if cap(s) != before {
@@ -47,7 +48,8 @@ func TestBufferIsSizedByItsContent(t *testing.T) {
 	for range 2 { // the second time, the pool has buffers of every size
 		var b pool.Buffer[byte]
 		for n := 1; n <= most; n++ {
-			if b.Grow(&from, n, most); cap(b.Data) < n || cap(b.Data) > max(min(most, 32*n), 512) {
+			b.Grow(&from, n, most)
+			if cap(b.Data) < n || cap(b.Data) > max(min(most, 32*n), 512) {
 				t.Fatalf("for %d elements: capacity %d", n, cap(b.Data))
 			}
 			b.Data = append(b.Data, byte(n))

@@ -132,7 +132,8 @@ func (r *Reader) readMapInHeaders(s *sparseMap, u unit) (err error) {
 		if u[entries.end] == 0 {
 			return nil
 		}
-		if u, err = r.readUnit(); err != nil {
+		u, err = r.readUnit()
+		if err != nil {
 			return err
 		}
 		r.member.DataEnd += UnitSize // the header's size does not count these units

@@ -80,7 +80,8 @@ type blockSource struct {
 // peek returns some of the unread data.
 func (s *blockSource) peek() (data []byte, err error) {
 	if s.block == nil || s.block.Done() {
-		if s.block, err = s.blocks.Next(); err != nil {
+		s.block, err = s.blocks.Next()
+		if err != nil {
 			return nil, err
 		}
 	}

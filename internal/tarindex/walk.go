@@ -125,7 +125,8 @@ func (t *Tree) step(w *walk) error {
 	rest := w.rest[length:]
 	if t.Kind(next) == tarfile.Symlink && (rest != "" || w.followLast) {
 		var err error
-		if next, err = t.passLink(w, next.node, rest != ""); err != nil {
+		next, err = t.passLink(w, next.node, rest != "")
+		if err != nil {
 			return err
 		}
 	}

@@ -89,10 +89,11 @@ func (t *Table) startWalker() *walker {
 	}
 	first := w.rowAt(0) // the first row that starts with b
 	for b, next := range &t.next {
-		w.offsets[b] = first - entry(b)<<24
-		first += next - entry(b)<<24
+		byteField := entry(b) << 24
+		w.offsets[b] = first - byteField
+		first += next - byteField // the number of rows that end in b
 	}
-	w.marker = t.next[255]
+	w.marker = t.next[255] // it would lead to the row after the last, which is 0
 	return w
 }
 
@@ -174,7 +175,7 @@ func (w *walker) placeStops(origin uint32) {
 	for i := range w.segments {
 		// A linear congruential generator, with Knuth's constants. Its top bits are the best.
 		state = state*6364136223846793005 + 1442695040888963407
-		place := i<<w.shift + int(state>>(64-w.shift))
+		place := (i << w.shift) + int(state>>(64-w.shift))
 		w.segments[i].stop = w.rowAt(idleRows + min(place, n-1))
 	}
 	w.seed = state
@@ -198,7 +199,7 @@ func (w *walker) removeStops() {
 // no row twice, so none runs out of trail while stops are left to start.
 func (w *walker) walkSegments() {
 	// An odd number of cache lines keeps the trails out of each other's cache sets.
-	lines := (len(w.entries)/w.lanes + spareSegments<<w.shift) / cacheLine
+	lines := (len(w.entries)/w.lanes + (spareSegments << w.shift)) / cacheLine
 	w.stride = (lines | 1) * cacheLine
 	w.trails = pool.Resize(w.trails, w.lanes*w.stride)
 

@@ -10,7 +10,7 @@ func setMark(marks []uint64, p int) { marks[uint(p)/64] |= 1 << (uint(p) % 64) }
 func nextMark(p uint32, marks []uint64) uint32 {
 	word := marks[p/64] >> (p % 64)
 	for word == 0 {
-		p = p&^63 + 64
+		p = (p &^ 63) + 64 // the first of the next word
 		word = marks[p/64]
 	}
 	return p + uint32(bits.TrailingZeros64(word))
@@ -20,7 +20,7 @@ func nextMark(p uint32, marks []uint64) uint32 {
 func previousMark(p uint32, marks []uint64) uint32 {
 	word := marks[p/64] << (63 - p%64)
 	for word == 0 {
-		p = p&^63 - 1
+		p = (p &^ 63) - 1 // the last of the word before
 		word = marks[p/64]
 	}
 	return p - uint32(bits.LeadingZeros64(word))

@@ -149,7 +149,7 @@ func (c *chooser) weigh(savings *[256]int64, delimiters *byteSet) {
 func (c *chooser) entryCost(start, end int) int64 {
 	// This is a minimum without a branch, which could not be predicted.
 	excess := int64(c.information[end] - c.information[start] - newInformation)
-	information := newInformation + excess&(excess>>63)
+	information := newInformation + (excess & (excess >> 63))
 	return int64(end-start) * information * information
 }
 

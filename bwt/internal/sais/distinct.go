@@ -119,7 +119,7 @@ func (t *substringTable) numberAll(numbers []uint32, text *level[byte]) bool {
 func (t *substringTable) empty() {
 	t.count = 0
 	for i := range t.slots {
-		t.slots[i] = uint64(len(t.slots))<<8 - 1
+		t.slots[i] = (uint64(len(t.slots)) << 8) - 1
 	}
 }
 

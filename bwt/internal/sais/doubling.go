@@ -166,7 +166,7 @@ func (s *splitter) rankAhead(p uint32) uint32 {
 func (s *splitter) fetchRanks(start uint32) (size int) {
 	keys, ranks, reach := s.keys, s.ranks, s.reach
 	for _, member := range s.order[start:] {
-		keys[size] = ranks[wrap(member>>8+reach, len(ranks))] >> flagBits
+		keys[size] = ranks[wrap((member>>8)+reach, len(ranks))] >> flagBits
 		size++
 		if member&lastInGroup != 0 {
 			break

@@ -155,17 +155,18 @@ func (goKernels) pickRows(dst, rows []row, lowest, highest byte) int {
 	// Each row is stored, but the output moves on only if it is in range. The sign bit
 	// of its distance from lowest, less the number of values, says so.
 	n, values := uint64(0), uint64(highest-lowest)+1
+	inRange := func(r row) uint64 { return (uint64(byte(r)-lowest) - values) >> 63 }
 	for ; len(rows) > 4; rows = rows[4:] {
 		out, a, b, c, d := (*[4]row)(dst[n:n+4:n+4]), rows[0], rows[1], rows[2], rows[3]
-		second := (uint64(byte(a)-lowest) - values) >> 63
-		third := second + (uint64(byte(b)-lowest)-values)>>63
-		fourth := third + (uint64(byte(c)-lowest)-values)>>63
+		second := inRange(a)
+		third := second + inRange(b)
+		fourth := third + inRange(c)
 		out[0], out[second%4], out[third%4], out[fourth%4] = a, b, c, d
-		n += fourth + (uint64(byte(d)-lowest)-values)>>63
+		n += fourth + inRange(d)
 	}
 	for _, r := range rows {
 		dst[n] = r
-		n += (uint64(byte(r)-lowest) - values) >> 63
+		n += inRange(r)
 	}
 	return int(n)
 }

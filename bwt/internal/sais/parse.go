@@ -169,8 +169,8 @@ func (goKernels) numberPhrases(p *parser, parse, borders []uint32, text []byte) 
 // exchanging the halves changes the sum.
 func addKey(hash uint64, key, mask []byte) uint64 {
 	key, mask = key[:keySize], mask[:keySize]
-	even := word(key, 0)&word(mask, 0) + (word(key, 16)&word(mask, 16))<<3
-	odd := word(key, 8)&word(mask, 8) + (word(key, 24)&word(mask, 24))<<3
+	even := (word(key, 0) & word(mask, 0)) + ((word(key, 16) & word(mask, 16)) << 3)
+	odd := (word(key, 8) & word(mask, 8)) + ((word(key, 24) & word(mask, 24)) << 3)
 	return ((hash+even)*phraseFactor + odd) * phraseFactor
 }
 

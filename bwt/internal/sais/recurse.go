@@ -155,7 +155,7 @@ func (goKernels) induceLNames(rows []row, padded, next []uint32, start, end int)
 	part := rows[start:end]
 	for i := range part {
 		if r := part[i]; byte(r) == afterL {
-			before, name := padded[r>>8-1], padded[r>>8]
+			before, name := padded[(r>>8)-1], padded[r>>8]
 			at := next[name]
 			next[name] = at + 1
 			rows[at] = previous(r) + isLess(before, name) // afterL or afterS
@@ -170,7 +170,7 @@ func (goKernels) induceSNames(rows []row, padded, next []uint32, start, end int)
 	part := rows[start:end]
 	for i := len(part) - 1; i >= 0; i-- {
 		if r := part[i]; byte(r) == afterS {
-			before, name := padded[r>>8-1], padded[r>>8]
+			before, name := padded[(r>>8)-1], padded[r>>8]
 			at := next[name] - 1
 			next[name] = at
 			rows[at] = previous(r) + isLess(name, before) // afterS or foundLMS

@@ -40,17 +40,19 @@
 // Manzini and Mun, "Prefix-Free Parsing for Building Big BWTs". The paper ends a phrase
 // where a rolling hash says; here it ends at a delimiter, one of a few bytes.
 //
-//		text        a=1,ba=1,a=2,a=1,
-//		dictionary  a=1,  ba=1,  a=2,
-//		parse       0 1 2 0
+//	text        a=1,ba=1,a=2,a=1,
+//	dictionary  a=1,  ba=1,  a=2,
+//	parse       0 1 2 0
 //
-//	 1. Choose the delimiters (delimiters.go).
-//	 2. Cut the text into phrases. The dictionary is the distinct ones, and the parse the
-//	    sequence of their numbers (parse.go). Each is about a tenth as long as the text.
-//	 3. Sort the dictionary by SA-IS (suffixes.go). All rows that start with "=2," or "1,"
-//	    then lie together, and end in "a" or "=": that part of the column is known.
-//	 4. Sort the parse by SA-IS. That orders the rows that start with "a=1,", which end in
-//	    "," or "b" (scatter.go).
+// The steps are:
+//
+//  1. Choose the delimiters (delimiters.go).
+//  2. Cut the text into phrases. The dictionary is the distinct ones, and the parse the
+//     sequence of their numbers (parse.go). Each is about a tenth as long as the text.
+//  3. Sort the dictionary by SA-IS (suffixes.go). All rows that start with "=2," or "1,"
+//     then lie together, and end in "a" or "=": that part of the column is known.
+//  4. Sort the parse by SA-IS. That orders the rows that start with "a=1,", which end in
+//     "," or "b" (scatter.go).
 //
 // The time thus follows how much the text says, not how long it is. If steps 1 and 2 find
 // that too little repeats, the text is sorted directly.
@@ -126,7 +128,7 @@ func (s *Sorter) transform(dst []byte, positions []uint32, src []byte) (origin i
 	lowBytes(dst, rows)
 	if positions != nil {
 		for i, r := range rows {
-			positions[i] = wrap(r>>8+uint32(turn), len(rows))
+			positions[i] = wrap((r>>8)+uint32(turn), len(rows))
 		}
 	}
 	return origin

@@ -89,7 +89,7 @@ func (goKernels) compareSuffixes(x *suffixSorter, rows []row) (firsts uint64) {
 	text, size := x.dictionary[:cap(x.dictionary)], len(x.dictionary)
 	last := x.last
 	for i, r := range rows {
-		at := int(wrap(r>>8+uint32(x.turn), size))
+		at := int(wrap((r>>8)+uint32(x.turn), size))
 		number := rank(uint32(at), x.marks, x.ranks)
 		rows[i] = number<<8 | r&0xff
 		length := int(x.starts[number+1]) - at

@@ -37,6 +37,7 @@ func Decode(dst []uint16, r *bitstate.Reader, tables []Table, spans []Span) (n i
 		case t.flat:
 			n += t.readFlat(dst[n:spans[0].End], r)
 		case n >= room || len(t.steps) == 0 || int(pos>>3)+16 > len(buf):
+			// lookUp lacks room, a table or input.
 		case int(spans[len(spans)-1].End) > room:
 			last := [1]Span{{min(spans[0].End, int32(room)), spans[0].Table}}
 			n, pos = kernel.lookUp(dst, n, buf, pos, tables, last[:])
@@ -48,12 +49,14 @@ func Decode(dst []uint16, r *bitstate.Reader, tables []Table, spans []Span) (n i
 		if n > start && (!t.flat || n == int(spans[0].End)) {
 			continue
 		}
+		// The fast paths are stuck at this code.
 		symbol, err := t.decodeOne(r)
 		if err != nil {
 			return n, false, err
 		}
 		dst[n] = symbol
-		if n++; int(symbol) == t.stop {
+		n++
+		if int(symbol) == t.stop {
 			return n, true, nil
 		}
 	}
@@ -92,7 +95,8 @@ func (goKernels) lookUp(dst []uint16, n int, buf []byte, pos int64, tables []Tab
 			if !long {
 				var used uint
 				n, used, long = t.lookUpRound(dst[:end+Slack], n, window)
-				window, held = window<<(used&63), held-used
+				window <<= used & 63
+				held -= used
 				continue
 			}
 			symbol, length := t.search(window, t.width)
@@ -100,7 +104,10 @@ func (goKernels) lookUp(dst []uint16, n int, buf []byte, pos int64, tables []Tab
 				return n, int64(at)*8 - int64(held)
 			}
 			dst[n] = symbol
-			n, window, held, long = n+1, window<<(length&63), held-length, false
+			n++
+			window <<= length & 63
+			held -= length
+			long = false
 		}
 	}
 	return n, int64(at)*8 - int64(held)
@@ -124,16 +131,25 @@ func (t *Table) lookUpRound(dst []uint16, n int, window uint64) (newN int, used 
 		out := (*[entrySymbols]uint16)(dst[n : n+entrySymbols : len(dst)])
 		out[0], out[1], out[2], out[3] = uint16(entry), uint16(entry>>16), uint16(entry>>32), uint16(entry>>48)
 		if n+s.count() >= end {
-			// Only the symbols up to the end are this table's. A negative number,
-			// shifted, is the mask that keeps a length.
+			// Only the symbols up to the end are this table's.
 			wanted := end - n
-			used += uint(t.lengths[byte(entry)]) + uint(t.lengths[byte(entry>>16)])&uint((1-wanted)>>8) +
-				uint(t.lengths[byte(entry>>32)])&uint((2-wanted)>>8) + uint(t.lengths[byte(entry>>48)])&uint((3-wanted)>>8)
+			used += uint(t.lengths[byte(entry)])
+			used += keepIfLess(t.lengths[byte(entry>>16)], 1, wanted)
+			used += keepIfLess(t.lengths[byte(entry>>32)], 2, wanted)
+			used += keepIfLess(t.lengths[byte(entry>>48)], 3, wanted)
 			return end, used, false
 		}
-		n, window, used = n+s.count(), window<<s.length(), used+s.length()
+		n += s.count()
+		window <<= s.length()
+		used += s.length()
 	}
 	return n, used, false
+}
+
+// keepIfLess returns length if a < b, or else 0, without a branch. a and b are small.
+func keepIfLess(length uint8, a, b int) uint {
+	mask := uint((a - b) >> 8)
+	return uint(length) & mask
 }
 
 // search returns the code at the top of window, given that it is longer than known
@@ -143,7 +159,8 @@ func (t *Table) search(window uint64, known uint) (symbol uint16, length uint) {
 	for length = known + 1; top >= t.limit[length%32]; {
 		length++
 	}
-	return t.sorted[(uint32(window>>(-length&63))+t.offset[length%32])%MaxSymbols], length
+	code := uint32(window >> ((64 - length) % 64))
+	return t.sorted[(code+t.offset[length%32])%MaxSymbols], length
 }
 
 // decodeOne reads any code, using no bit past its end.

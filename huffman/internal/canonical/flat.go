@@ -19,7 +19,7 @@ const (
 // isFlat reports whether the codes of flatWidth bits cover more than 15/16 of all
 // windows.
 func (t *Table) isFlat() bool {
-	return t.limit[flatWidth]-t.limit[flatWidth-1] > 1<<MaxLength/16*15
+	return t.limit[flatWidth]-t.limit[flatWidth-1] > (1<<MaxLength)/16*15
 }
 
 func (t *Table) fillFlat() {
@@ -51,7 +51,7 @@ func (t *Table) readFlat(dst []uint16, r *bitstate.Reader) (n int) {
 		out[0], out[1], out[2], out[3] = uint16(a), uint16(b), uint16(c), uint16(d)
 		if a|b|c|d == notFlat {
 			// The top bit of an entry tells it from a symbol.
-			n += int(3 - a>>31 - (a|b)>>31 - (a|b|c)>>31)
+			n += int(3 - (a >> 31) - ((a | b) >> 31) - ((a | b | c) >> 31))
 			break
 		}
 	}

@@ -105,8 +105,8 @@ func (t *Table) fill(at, free, count uint, prefix uint32, before step) {
 			continue
 		}
 		rest := (free - n) % 32
-		span, place := uint(1)<<rest, 8*count%32
-		after := before + step(n) + step(min(count, 1))<<countShift
+		span, place := uint(1)<<rest, (8*count)%32
+		after := before + step(n) + (step(min(count, 1)) << countShift)
 		// Codes of one length are followed by the same codes. So the entries
 		// are worked out for one of them, the model, and copied for the others.
 		model := end

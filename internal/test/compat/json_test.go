@@ -58,7 +58,8 @@ func fields(t *testing.T, text []byte, values bool) map[string]string {
 				}
 			}
 		default:
-			if found[path] = fmt.Sprintf("%T", value); values {
+			found[path] = fmt.Sprintf("%T", value)
+			if values {
 				found[path] += fmt.Sprint(" ", value)
 			}
 		}

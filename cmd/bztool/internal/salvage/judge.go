@@ -59,7 +59,8 @@ func (s *salvager) judgeEnd(c *chain) (next int64, err error) {
 	if c.ending == endOfRun {
 		return s.judgeCut(c)
 	}
-	if next, err = findHeader(c.run, c.searchFrom); err != nil {
+	next, err = findHeader(c.run, c.searchFrom)
+	if err != nil {
 		return 0, err
 	}
 	found := next < c.run.Size()

@@ -101,7 +101,8 @@ func (s *salvager) saveRun(run *io.SectionReader, first bool) error {
 		if c.ending != endOfRun {
 			mayBeNested, s.nestedLeft = false, 0
 		}
-		if at, err = s.judgeEnd(c); err != nil {
+		at, err = s.judgeEnd(c)
+		if err != nil {
 			return err
 		}
 		if mayBeNested {

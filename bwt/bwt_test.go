@@ -2,7 +2,6 @@ package bwt
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"math/bits"
@@ -13,26 +12,6 @@ import (
 
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
-
-// naiveSort sorts the rotations by comparing them.
-func naiveSort(text []byte) (positions []uint32) {
-	n, twice := len(text), slices.Concat(text, text)
-	for i := range text {
-		positions = append(positions, uint32(i))
-	}
-	slices.SortFunc(positions, func(a, b uint32) int {
-		return cmp.Or(bytes.Compare(twice[a:][:n], twice[b:][:n]), cmp.Compare(a, b))
-	})
-	return positions
-}
-
-// naiveForward reads the transform off the sorted positions.
-func naiveForward(text []byte, positions []uint32) (column []byte, origin int) {
-	for _, start := range positions {
-		column = append(column, text[(int(start)+len(text)-1)%len(text)])
-	}
-	return column, max(slices.Index(positions, 0), 0)
-}
 
 // naiveInverse takes one step at a time from the origin.
 func naiveInverse(column []byte, origin int) []byte {
@@ -78,8 +57,8 @@ func inverse(t testing.TB, tr *Transformer, column []byte, origin int) []byte {
 func checkAgainstNaive(t testing.TB, tr *Transformer, text []byte) {
 	t.Helper()
 	column, origin := forward(t, tr, text)
-	wantPositions := naiveSort(text)
-	wantColumn, wantOrigin := naiveForward(text, wantPositions)
+	wantPositions := testenv.SortedRotations(text)
+	wantColumn, wantOrigin := testenv.LastColumn(text, wantPositions)
 	if !bytes.Equal(column, wantColumn) || origin != wantOrigin {
 		t.Fatalf("Forward(%.60q) = %.60q, %d; want %.60q, %d", text, column, origin, wantColumn, wantOrigin)
 	}

@@ -52,20 +52,6 @@ func parseInputs(n int) map[string][]byte {
 	return inputs
 }
 
-// naiveTransform sorts the rotations by comparing them.
-func naiveTransform(text []byte) (column []byte, origin int) {
-	n, twice := len(text), slices.Concat(text, text)
-	starts := make([]int, n)
-	for i := range starts {
-		starts[i] = i
-	}
-	slices.SortStableFunc(starts, func(a, b int) int { return bytes.Compare(twice[a:a+n], twice[b:b+n]) })
-	for _, start := range starts {
-		column = append(column, twice[start+n-1])
-	}
-	return column, slices.Index(starts, 0)
-}
-
 // checkParse transforms text by way of a parse, at any cost. It reports false if there is none.
 func checkParse(t *testing.T, s *Sorter, text, delimiters []byte) bool {
 	t.Helper()
@@ -84,7 +70,7 @@ func checkParse(t *testing.T, s *Sorter, text, delimiters []byte) bool {
 	}
 	got := make([]byte, len(text))
 	gotOrigin := s.transformParse(got, memory)
-	if want, origin := naiveTransform(text); gotOrigin != origin || !bytes.Equal(got, want) {
+	if want, origin := testenv.NaiveTransform(text); gotOrigin != origin || !bytes.Equal(got, want) {
 		t.Fatalf("%.100q at %q: got %.100q and %d, want %.100q and %d", text, delimiters, got, gotOrigin, want, origin)
 	}
 	return true

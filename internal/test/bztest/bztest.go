@@ -9,6 +9,8 @@ import (
 	"bytes"
 	"math/bits"
 	"slices"
+
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // The magics that start a block and a footer.
@@ -97,7 +99,7 @@ func FromRLE1(rle1 []byte, randomised bool) Block {
 	if randomised {
 		rle1 = randomise(rle1)
 	}
-	column, origin := transform(rle1)
+	column, origin := testenv.NaiveTransform(rle1)
 	return FromColumn(column, origin, randomised)
 }
 

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // A File is streams, one after another.
@@ -107,7 +109,7 @@ func oddColumn(r *rand.Rand, n int) []byte {
 		cut := r.IntN(n)
 		column = slices.Concat(column[cut:], column[:cut])
 	case 2: // the transform of a text, once or repeated
-		root, _ := transform(column[:min(n, upTo(r, 10))])
+		root, _ := testenv.NaiveTransform(column[:min(n, upTo(r, 10))])
 		column = nil
 		for _, b := range root {
 			column = append(column, bytes.Repeat([]byte{b}, n/len(root))...)

@@ -74,21 +74,7 @@ func randomise(rle1 []byte) []byte {
 	}
 }
 
-// transform sorts the rotations of text by comparing them.
-func transform(text []byte) (column []byte, origin int) {
-	n, twice := len(text), slices.Concat(text, text)
-	starts := make([]int, n)
-	for i := range starts {
-		starts[i] = i
-	}
-	slices.SortStableFunc(starts, func(a, b int) int { return bytes.Compare(twice[a:a+n], twice[b:b+n]) })
-	for _, start := range starts {
-		column = append(column, twice[start+n-1])
-	}
-	return column, slices.Index(starts, 0)
-}
-
-// invert reverses transform. It takes as many steps from origin as the column is
+// invert reverses the Burrows–Wheeler transform. It takes as many steps from origin as the column is
 // long, so it repeats a cycle that is shorter.
 func invert(column []byte, origin int) []byte {
 	var rows [256][]int32

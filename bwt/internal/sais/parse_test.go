@@ -138,7 +138,10 @@ func FuzzParse(f *testing.F) {
 // Each of these phrases has more mixed suffixes than a batch holds.
 func TestPhrasesLongerThanABatch(t *testing.T) {
 	var text []byte
-	end := testenv.WithoutRuns(1, batchSize+50)
+	end := testenv.Random(1, batchSize+50)
+	for i := range end {
+		end[i] |= 0x80 // neither a delimiter nor the # before each suffix
+	}
 	for start := range end {
 		text = slices.Concat(text, []byte{'#'}, end[start:], []byte{0})
 	}

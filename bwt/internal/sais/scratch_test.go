@@ -1,6 +1,7 @@
 package sais
 
 import (
+	"bytes"
 	"slices"
 	"testing"
 
@@ -38,15 +39,77 @@ func TestScratchIsEnoughWithAnyContents(t *testing.T) {
 	}
 }
 
-func checkInTightScratch(t *testing.T, text []byte) {
-	var s Sorter
-	period := shortestPeriod(text)
-	s.reserve(period)
-	s.words, s.bits = guardedOnes[uint32](t, len(s.words)), guardedOnes[uint64](t, cap(s.bits))
-	s.text.padded = guardedOnes[byte](t, 1+period+cycleSlack)
-	column := guardedOnes[byte](t, len(text))
-	origin := s.Transform(column, nil, testenv.Guarded(t, text))
+// A sample can mislead the choice of delimiters, so the parse has limits of its own. Here
+// the delimiters are the bytes below 128, whatever the text.
+func TestParseKeepsItsLimits(t *testing.T) {
+	const n = minParsed
+	r := testenv.Rand(1)
+	phrases := func(count, length int) (text []byte) {
+		text = testenv.Random(r.Uint64(), count*length)
+		for i := range text {
+			text[i] |= 0x80
+			if i%length == length-1 {
+				text[i] &^= 0x80
+			}
+		}
+		return text
+	}
+	repeated := func(size, length int) []byte { return bytes.Repeat(phrases(1, length), size/length) }
+	for _, c := range []struct {
+		name   string
+		text   []byte
+		parsed bool
+	}{
+		{"some new phrases", slices.Concat(repeated(n, 50), phrases(1000, 20)), true},
+		{"a phrase that is slow to sort", slices.Concat(repeated(n, 50), phrases(1, n/8), repeated(100, 50)), false},
+		{"a phrase too long for the dictionary", slices.Concat(repeated(100, 50), phrases(1, n), repeated(100, 50)), false},
+		{"such a phrase first", slices.Concat(phrases(1, n), repeated(100, 50)), false},
+		{"too many phrases", slices.Concat(repeated(n, 4), repeated(n/8, 2)), false},
+		{"too many distinct phrases", slices.Concat(repeated(n, 500), phrases(n/7, 2)), false},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			s, text := tightSorter(t, len(c.text)), testenv.Guarded(t, c.text)
+			for b := range 128 {
+				s.parser.delimiters[b] = 1
+			}
+			var (
+				memory arena
+				parsed bool
+			)
+			testenv.WantNoAllocation(t, func() {
+				memory = s.reserve(len(text))
+				parsed = s.parseText(text, len(text), &memory)
+			})
+			if parsed != c.parsed {
+				t.Fatalf("parsed is %t", parsed)
+			}
+			if parsed {
+				column := guardedOnes[byte](t, len(text))
+				origin := s.transformParse(column, memory)
+				wantInverse(t, column, origin, text)
+			}
+		})
+	}
+}
 
+// tightSorter returns a Sorter with just the memory for n bytes.
+func tightSorter(t *testing.T, n int) *Sorter {
+	s := new(Sorter)
+	s.reserve(n)
+	s.words, s.bits = guardedOnes[uint32](t, len(s.words)), guardedOnes[uint64](t, cap(s.bits))
+	s.text.padded = guardedOnes[byte](t, 1+n+cycleSlack)
+	return s
+}
+
+func checkInTightScratch(t *testing.T, text []byte) {
+	column := guardedOnes[byte](t, len(text))
+	origin := tightSorter(t, shortestPeriod(text)).Transform(column, nil, testenv.Guarded(t, text))
+	wantInverse(t, column, origin, text)
+}
+
+// wantInverse overwrites column.
+func wantInverse(t *testing.T, column []byte, origin int, text []byte) {
+	t.Helper()
 	var table lf.Table
 	table.SetColumn(column)
 	table.Invert(column, origin, nil, 0)

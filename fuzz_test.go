@@ -149,7 +149,7 @@ func standardLibraryStrays(file []byte) (strays bool) {
 		strays = strays || h.Randomised
 		for table := 0; table < h.Count && d.Layout.Reached > block.FieldTables; table++ {
 			room := 0.0
-			for _, length := range h.Lengths[table][:h.Symbols()] {
+			for _, length := range h.Lengths[table][:h.AlphabetSize()] {
 				room += math.Ldexp(1, -int(length))
 			}
 			strays = strays || room != 1

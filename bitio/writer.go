@@ -23,7 +23,7 @@ func (w *Writer) WriteBits(v uint64, n uint8) {
 	for n > 0 {
 		piece := min(n, bitstate.MaxPut)
 		n -= piece
-		buf, tail = bitstate.Put(slices.Grow(buf, 8), tail, v>>n&(1<<piece-1), uint(piece))
+		buf, tail = bitstate.Put(slices.Grow(buf, 8), tail, (v>>n)&((1<<piece)-1), uint(piece))
 	}
 	w.state().Set(buf, tail)
 }

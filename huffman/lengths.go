@@ -128,8 +128,10 @@ func mergeLightest(depths []uint8, weights, trees []uint64) {
 		}
 		trees[parent] = sum
 	}
-	// Later trees have later parents, so the trees of a level lie together. Those from
-	// first on are above depth, and places is the number of their children at depth.
+	// Later trees have later parents, so the trees of a level lie together. In each
+	// round, trees[first:] are the inner nodes nearer the root than depth, and places is
+	// the number of nodes at depth. Those that are not inner nodes go to the heaviest
+	// leaves left.
 	unset, first, places := len(depths), root, 2
 	for depth := uint8(1); places > 0; depth++ {
 		above := first

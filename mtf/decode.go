@@ -97,6 +97,8 @@ func (d *Decoder) AppendRuns(dst []uint32, src []uint16) ([]uint32, error) {
 		return dst, errRun
 	}
 	if count > 0 {
+		// The last run may go on in the next call. The top bit of its length is the
+		// weight of its next digit.
 		d.weight = 1 << (bits.Len32(runs[count]) - 1)
 		kernel.unrank(d.list[:d.size], runs[1:count+1])
 	}
@@ -112,7 +114,8 @@ func (d *Decoder) AppendRuns(dst []uint32, src []uint16) ([]uint32, error) {
 // if it were a rank, and the output moves on only if it is one.
 func (goKernels) parseRuns(runs []uint32, src []uint16, size int) (count int, ok bool) {
 	runs = runs[:len(src)]
-	// lengths and room gather faults by OR: a high bit, and a negative difference.
+	// Errors are checked after the loop. lengths, the OR of all, reaches 2*maxLen if a
+	// run is too long, and room gets its sign bit if a symbol is above size.
 	free, length, lengths, room := len(src)-1, uint32(1), uint32(0), uint32(0)
 	for i := len(src) - 1; i >= 0; i-- {
 		symbol := uint32(src[i])

@@ -67,6 +67,7 @@ func (goKernels) rankChanges(l *recencyList, c *changes) {
 			later += onesBelow[w]
 			front++
 		}
+		// Close the gaps: a slot moves down by the number that were vacated below it.
 		slots := l.slots[:l.size]
 		for i, slot := range slots {
 			slots[i] = slot - uint16(len(values)) + uint16(vacatedAbove(uint(slot), vacated[slot/64%8], later))

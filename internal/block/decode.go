@@ -53,7 +53,7 @@ var Decoders pool.Of[Decoder]
 
 var (
 	inverters      pool.Of[inverter]
-	shortInverters pool.Of[inverter] // for blocks without a slot, which must not take a large one
+	shortInverters pool.Of[inverter] // for blocks that bypass the Limiter, and so must hold little
 	symbolBuffers  pool.Buffers[uint16]
 )
 
@@ -110,7 +110,7 @@ func (d *Decoder) readSymbols(in *Input, limit int, claim *limiter.Claim) (ended
 	maxGroups := limit/tables.GroupSize + 1
 	selectors := h.Selectors[:min(len(h.Selectors), maxGroups)]
 	var lengths [tables.MaxTables][]uint8
-	endOfBlock := h.Symbols() - 1
+	endOfBlock := h.AlphabetSize() - 1
 	if err := d.codes.Reset(h.codeLengths(&lengths), selectors, tables.GroupSize, endOfBlock); err != nil {
 		return false, err
 	}
@@ -184,7 +184,7 @@ func (v *inverter) setColumn(alphabet []byte, symbols []uint16, limit int) error
 		taken, err := v.column.AppendRuns(runs)
 		switch {
 		case err == nil:
-		case runs[taken]>>8 == 1 || v.column.Len() == limit:
+		case runs[taken]>>8 == 1 || v.column.Len() == limit: // a literal, not a repeat, is too many
 			return errOverfull
 		default:
 			return errRunPastEnd

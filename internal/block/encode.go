@@ -49,10 +49,10 @@ func (e *Encoder) EncodeSorted(w *bitbuf.Buffer, column []byte, origin int, sum 
 func (e *Encoder) encodeColumn(w *bitbuf.Buffer, column []byte, origin int, sum uint32, options Options) error {
 	h := &e.header
 	h.CRC, h.Origin = sum, origin
-	if err := e.rank(column); err != nil {
+	if err := e.moveToFront(column); err != nil {
 		return err
 	}
-	size := h.fixedBits() + e.search.Run(&h.Set, e.symbols, h.Symbols(), options.Search, options.Fastest)
+	size := h.fixedBits() + e.search.Run(&h.Set, e.symbols, h.AlphabetSize(), options.Search, options.Fastest)
 	return e.write(w, size, options.Align)
 }
 
@@ -73,7 +73,7 @@ func (e *Encoder) EncodeLocated(w *bitbuf.Buffer, column []byte, positions []uin
 // Estimate returns about the size in bits of the block that has the given transform.
 func (e *Encoder) Estimate(column []byte) (int, error) {
 	e.header.Alphabet = AppendAlphabet(e.header.Alphabet[:0], column)
-	if err := e.rank(column); err != nil {
+	if err := e.moveToFront(column); err != nil {
 		return 0, err
 	}
 	return e.estimateSymbols(), nil
@@ -81,16 +81,16 @@ func (e *Encoder) Estimate(column []byte) (int, error) {
 
 func (e *Encoder) estimateSymbols() int {
 	h := &e.header
-	return h.fixedBits() + e.search.Estimate(&h.Set, e.symbols, h.Symbols())
+	return h.fixedBits() + e.search.Estimate(&h.Set, e.symbols, h.AlphabetSize())
 }
 
-// rank turns the last column into e.symbols, given the header's alphabet.
-func (e *Encoder) rank(column []byte) (err error) {
+// moveToFront turns the last column into e.symbols, given the header's alphabet.
+func (e *Encoder) moveToFront(column []byte) (err error) {
 	const slack = 64 // for the end symbol, and mtf's wide stores
 	h := &e.header
 	e.symbols = pool.Grow(e.symbols[:0], len(column)+slack, min(len(column)*9/8, MaxRLE1Size)+slack)
 	e.symbols, err = mtf.Encode(e.symbols, column, h.Alphabet)
-	e.symbols = append(e.symbols, uint16(h.Symbols()-1))
+	e.symbols = append(e.symbols, uint16(h.AlphabetSize()-1)) // the end of the block
 	return err
 }
 

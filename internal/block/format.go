@@ -1,7 +1,7 @@
 // Package block codes one bzip2 block, alone, from and to any bit offset.
 //
-// A block holds up to 900,000 bytes of data as RLE1, the run-length stage before
-// the sort, leaves it. Its fields, with their sizes in bits:
+// A block holds up to 900,000 bytes, counted after RLE1, the run-length stage before
+// the sort. Its fields, with their sizes in bits:
 //
 //	48  magic
 //	32  checksum of the data before RLE1

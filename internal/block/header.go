@@ -17,13 +17,13 @@ type Header struct {
 	tables.Set
 }
 
-// Symbols returns the size of the Huffman alphabet. Its last symbol ends the block.
-func (h *Header) Symbols() int { return len(h.Alphabet) + 2 }
+// AlphabetSize returns the size of the Huffman alphabet. Its last symbol ends the block.
+func (h *Header) AlphabetSize() int { return len(h.Alphabet) + 2 }
 
 // codeLengths returns the code lengths of each table, as a slice of buf.
 func (h *Header) codeLengths(buf *[tables.MaxTables][]uint8) [][]uint8 {
 	for table := range h.Count {
-		buf[table] = h.Lengths[table][:h.Symbols()]
+		buf[table] = h.Lengths[table][:h.AlphabetSize()]
 	}
 	return buf[:h.Count]
 }
@@ -80,7 +80,7 @@ func (h *Header) read(in *Input, layout *Layout) error {
 		return err
 	}
 	layout.begin(FieldTables, in.Offset())
-	return h.readLengths(in, h.Symbols())
+	return h.readLengths(in, h.AlphabetSize())
 }
 
 // The symbol map is a bit for each row of 16 byte values, then a bit for each
@@ -138,5 +138,5 @@ func (h *Header) write(w *bitio.Writer, padding int) {
 	// Two things pad without changing what is decoded: an unused selector takes one bit,
 	// and each needless step before the first code length takes two.
 	h.writeSelectors(w, padding%2)
-	h.writeLengths(w, h.Symbols(), padding/2)
+	h.writeLengths(w, h.AlphabetSize(), padding/2)
 }

@@ -50,7 +50,8 @@ func (in *Input) ResetBytes(src []byte, offset int64) {
 	in.err = io.EOF
 }
 
-// setBits goes on at a bit of data. That is beyond the end only if data is empty.
+// setBits makes in read data from a bit offset. If data is empty, the offset is kept in
+// in.skip until a byte arrives.
 func (in *Input) setBits(data []byte, offset int64) {
 	in.skip = 0
 	if err := in.bits.Reset(data, offset); err != nil {

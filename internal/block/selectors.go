@@ -72,7 +72,7 @@ func (h *Header) writeSelectors(w *bitio.Writer, surplus int) {
 	for _, table := range h.Selectors {
 		rank := order.RankOf(table)
 		order = order.ToFront(rank)
-		batch.add(w, 2<<rank-2, uint8(rank)+1) // rank ones, then a zero
+		batch.add(w, (2<<rank)-2, uint8(rank)+1) // rank ones, then a zero
 	}
 	w.WriteBits(batch.bits<<surplus, batch.count+uint8(surplus))
 }

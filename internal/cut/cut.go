@@ -48,8 +48,9 @@ type Options struct {
 	Fastest bool // for the fastest level
 	Align   bool // end on a byte border of the output
 
-	// Longest, unless it is 0, is the most RLE1 that later inputs may have.
-	Longest int
+	// UncutSize is the size of the RLE1 before a content-defined cut shortened it. The
+	// sorter reserves that much, so that it need not grow for later blocks.
+	UncutSize int
 }
 
 // An Input is data that has been through RLE1.
@@ -84,8 +85,8 @@ var Encoders pool.Of[Encoder]
 // may overwrite in.RLE1.
 func (e *Encoder) Encode(w *bitbuf.Buffer, written []Written, in Input, options Options) ([]Written, error) {
 	effort := efforts[options.Effort]
-	if options.Longest > len(in.RLE1) {
-		e.block.Reserve(options.Longest)
+	if options.UncutSize > len(in.RLE1) {
+		e.block.Reserve(options.UncutSize)
 	}
 	first := block.Options{Search: effort.search, Fastest: options.Fastest, Align: options.Align}
 	if len(effort.plans) > 0 {

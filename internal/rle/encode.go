@@ -45,10 +45,12 @@ func (e *Encoder) Encode(block, src []byte, limit int) ([]byte, int) {
 			if room := block[len(block):min(limit, cap(block))]; len(room) > margin && len(src)-i > margin {
 				written, read = kernel.encodeRuns(room, src[i:])
 			} else if len(room) > 0 {
+				// The byte after those that are copied must still start below the limit.
 				written, _ = copyToRun(room[:len(room)-1], src[i:])
 				read = written
 			}
-			block, i = block[:len(block)+written], i+read
+			block = block[:len(block)+written]
+			i += read
 			e.last, e.run = src[i], 0
 		}
 		e.run++

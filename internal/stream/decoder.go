@@ -12,7 +12,8 @@ import (
 // footers. It needs a Reset or Resume before use and after any error or panic.
 //
 // While it waits for the source, it holds only the bits and symbols that have
-// arrived. The memory to invert and expand a block is borrowed after the last.
+// arrived. The memory to invert and expand a block is borrowed only once its last
+// symbol is there.
 type Decoder struct {
 	// Single stops at the end of a stream. Set before the first block, it also
 	// leaves an io.ByteReader exactly there. Reset clears it.

@@ -52,7 +52,7 @@ type Encoder struct {
 	queue *ordered.Queue[ordered.NoScratch, *job] // kept from one stream to the next
 
 	started bool            // the header is written
-	tail    bitbuf.Position // with the last bits, of less than a byte, that dst lacks
+	tail    bitbuf.Position // with the 0 to 7 bits of the unfinished byte, which dst lacks
 	sum     Checksum
 }
 
@@ -128,7 +128,7 @@ func (e *Encoder) newJob(end int, align bool) *job {
 	j.in, j.slots = head, e.settings.Limiter
 	// Without byte borders, a block that changed would shift the bits of all later ones.
 	j.options = cut.Options{Effort: e.settings.Effort, Fastest: e.settings.Level == 1, Align: align || e.settings.Rsyncable}
-	j.options.Longest = len(e.open.Data) // more than end if the content chose that
+	j.options.UncutSize = len(e.open.Data) // more than end if the content chose that
 	e.runs, e.size, e.crc = rle.Encoder{}, rest.Size, rest.CRC
 	return j
 }

@@ -21,11 +21,12 @@ type job struct {
 	home    *pool.Of[job]
 }
 
-// Run borrows its own scratch memory, since it must have a slot first.
+// Run waits for a slot of the Limiter, unless the block is short. Only then does it
+// borrow an Encoder, so that a waiting job holds no scratch memory.
 func (j *job) Run(*ordered.NoScratch) {
 	claim := j.slots.Claim()
 	defer claim.Release()
-	if j.options.Longest > limiter.ShortBlock {
+	if j.options.UncutSize > limiter.ShortBlock {
 		claim.Acquire()
 	}
 	encoders := &cut.Encoders
@@ -44,7 +45,7 @@ func (j *job) recycle() { j.home.Put(j) }
 var (
 	rle1Buffers pool.Buffers[byte]
 
-	// These are for blocks without a slot, which must not take a large one.
+	// Short blocks bypass the Limiter, and so must not hold the memory of a full block.
 	shortEncoders pool.Of[cut.Encoder]
 
 	// A job keeps its output buffer, so jobs are pooled by the size of their blocks.

@@ -188,8 +188,9 @@ func (s *Search) joinedSize(a, b, stride int) int64 {
 		total, used, sum = total+count, used+min(count, 1), sum+WeightedLog(count)
 	}
 	all := WeightedLog(total)
-	// Naming a table costs up to the logarithm of its share of the groups. But
-	// neighbours mostly agree, and a quarter of that fits what is measured.
+	// The selectors of g groups out of G have the entropy g·log G - g·log g. The first
+	// term sums to the same for any clustering, and is left out. Neighbours mostly
+	// agree, and a quarter of the rest fits what is measured.
 	selectors := -all / (4 * GroupSize)
 	// A stored table takes a bit for each symbol, and more for the steps between lengths,
 	// most of which are at the symbols in use.

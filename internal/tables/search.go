@@ -54,9 +54,9 @@ const (
 	roughStride, fineStride = 16, 8
 	minSampledGroups        = 256
 
-	// passShift is how far each pass's sample lies from the last one's. Being prime to
-	// those strides, it gives each pass other groups. Being more than 1, it avoids the
-	// neighbours of the last sample, which are much like it.
+	// passShift is how far each pass's sample lies from the last one's. That gives
+	// each pass other groups, unless the stride is a multiple of it. Being more than 1,
+	// it avoids the neighbours of the last sample, which are much like it.
 	passShift = 5
 
 	// With so few symbols, the rounding of code lengths matters more than their
@@ -181,7 +181,7 @@ func (s *Search) refineCodes(passes, stride int) {
 }
 
 // startSample forgets the last pass's sample, and returns the first group of this
-// pass's. Each takes other groups, so that the tables are not fitted to just a few.
+// pass's. Samples differ, so that the tables are not fitted to just a few.
 func (s *Search) startSample(pass, stride int) int {
 	if stride == 1 {
 		return 0

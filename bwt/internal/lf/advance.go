@@ -18,10 +18,10 @@ func (goKernels) advance(w *walker, left, until, arrived int) (newLeft, newArriv
 		start := left
 		for last := max(left-len(groups[0].bytes[0]), until); left > last && arrived < len(w.arrivals); {
 			left--
-			at := byte(left - start)
+			at := byte(left - start) // counts down from 255, since trails fill backwards
 			for i := range groups {
 				g := &groups[i]
-				for lane := g.run(w.entries, &w.offsets, at); lane < groupLanes; lane++ {
+				for lane := g.stepUntilStop(w.entries, &w.offsets, at); lane < groupLanes; lane++ {
 					e := binary.LittleEndian.Uint32(g.entries[lane][:])
 					if e == w.marker {
 						a := &w.arrivals[arrived]
@@ -60,9 +60,9 @@ func (g *laneGroup) load(lane int, entries []entry, row uint32) {
 	binary.LittleEndian.PutUint32(g.entries[lane][:], entries[row+uint32(len(entries))])
 }
 
-// run moves one lane after another by a step, up to the first that is at a stop. It
-// returns how many it moved. The loop is written out, which makes every offset a constant.
-func (g *laneGroup) run(entries []entry, offsets *[256]uint32, at byte) int {
+// stepUntilStop moves one lane after another by a step, up to the first that is at a stop.
+// It returns how many it moved. The loop is written out, which makes every offset a constant.
+func (g *laneGroup) stepUntilStop(entries []entry, offsets *[256]uint32, at byte) int {
 	var row uint32
 	look := func(lane int) {
 		b := g.entries[lane][3]

@@ -150,8 +150,8 @@ func (t *Table) SetColumn(column []byte) {
 func (t *Table) Invert(dst []byte, origin int, rows []uint32, spacing int) (period int) {
 	dst = dst[:t.Len()]
 	if b := byte(t.entries[idleRows] >> 24); int(t.next[b]-firstEntries[b]) == len(dst) {
-		// With only one byte, every row leads to itself. Such a column is also the only
-		// one that can leave no entries free for the idle row and the marker.
+		// If the column has one byte value, every row leads to itself. It must not be
+		// walked: at MaxLen rows, the idle row or the marker could overflow an entry's count.
 		dst[0] = b
 		repeat(dst, 1)
 		if spacing > 0 {

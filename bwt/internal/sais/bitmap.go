@@ -26,20 +26,20 @@ func previousMark(p uint32, marks []uint64) uint32 {
 	return p - uint32(bits.LeadingZeros64(word))
 }
 
-// countMarks sets ranks to the number of marks before every 32nd position.
-func countMarks(ranks []uint32, marks []uint64) {
+// countMarks sets markCounts to the number of marks before every 32nd position.
+func countMarks(markCounts []uint32, marks []uint64) {
 	count := 0
 	for i, word := range marks {
-		ranks[2*i] = uint32(count)
-		ranks[2*i+1] = uint32(count + bits.OnesCount32(uint32(word)))
+		markCounts[2*i] = uint32(count)
+		markCounts[2*i+1] = uint32(count + bits.OnesCount32(uint32(word)))
 		count += bits.OnesCount64(word)
 	}
 }
 
 // rank returns the number of marks before p, given the result of countMarks.
-func rank(p uint32, marks []uint64, ranks []uint32) uint32 {
+func rank(p uint32, marks []uint64, markCounts []uint32) uint32 {
 	half := uint32(marks[p/64] >> (p & 32))
-	return ranks[p/32] + uint32(bits.OnesCount32(half&(1<<(p%32)-1)))
+	return markCounts[p/32] + uint32(bits.OnesCount32(half&((1<<(p%32))-1)))
 }
 
 // listBits writes first + (p<<shift) for each mark p, and returns their number. It may

@@ -44,7 +44,7 @@ type substringTable struct {
 
 // sortLMSByDistinct is steps 2 and 3, with the results of sortLMS. It gives up, and
 // reports false, if too few substrings repeat.
-func (s *Sorter) sortLMSByDistinct(order []row, memory arena) (turn int, ok bool) {
+func (s *Sorter) sortLMSByDistinct(order []row, memory arena) (rotatedBy int, ok bool) {
 	text, in, t := &s.text, &s.inducer, &s.table
 	n, rest := text.size(), memory
 	if text.count < minDistinct {
@@ -89,7 +89,7 @@ func (s *Sorter) sortLMSByDistinct(order []row, memory arena) (turn int, ok bool
 func (t *substringTable) numberAll(numbers []uint32, text *level[byte]) bool {
 	// A slot has room for a number of tableBits+8 bits, which is enough: there are at
 	// most text.count/2 ≤ 1<<22 numbers.
-	// It has a slot for every two to four substrings.
+	// The table has a slot for every two to four substrings, up to its limit.
 	tableBits := min(bits.Len(uint(text.count))-2, maxTableBits)
 	t.slots = pool.Resize(t.slots, 1<<tableBits)
 	t.empty()
@@ -156,7 +156,7 @@ func (t *substringTable) findNumbers(numbers []uint32, text []byte, padding *[ma
 			// The XOR leaves the slot's number if the slot holds this hash, and otherwise
 			// a value above every number.
 			number = min(slots[index]^rotated^index, count)
-			slots[index] = rotated ^ index | number
+			slots[index] = (rotated ^ index) | number
 		}
 		count += (count - 1 - number) >> 63 // one if the number is new
 		numbers[i], start = uint32(number), end

@@ -22,7 +22,7 @@
 	LEAQ     -4(ROW)(LAST*4), LAST; \
 	MOVQ     text_base+24(FP), SYMBOLS; \
 	MOVQ     marks_base+48(FP), MARKS; \
-	MOVQ     counts_base+72(FP), COUNTS; \
+	MOVQ     markCounts_base+72(FP), COUNTS; \
 	XORL     GROUPS, GROUPS; \
 	MOVL     $8, EIGHT; \
 	MOVL     $lanes, LANES; \
@@ -65,14 +65,14 @@ done: \
 	SHRQ     $2, ROW; \
 	VZEROUPPER
 
-// func groupBytesAsm(rows []row, text []byte, marks []uint64, counts []uint32) (done, groups int)
+// func groupBytesAsm(rows []row, text []byte, marks []uint64, markCounts []uint32) (done, groups int)
 TEXT ·groupBytesAsm(SB), NOSPLIT, $0-112
 	GROUP(1, VPCMPEQB, VPMOVMSKB, 0xffffffff)
 	MOVQ ROW, done+96(FP)
 	MOVQ GROUPS, groups+104(FP)
 	RET
 
-// func groupNamesAsm(rows []row, text []uint32, marks []uint64, counts []uint32) (done, groups int)
+// func groupNamesAsm(rows []row, text []uint32, marks []uint64, markCounts []uint32) (done, groups int)
 TEXT ·groupNamesAsm(SB), NOSPLIT, $0-112
 	GROUP(4, VPCMPEQD, VMOVMSKPS, 0xff)
 	MOVQ ROW, done+96(FP)

@@ -85,25 +85,25 @@ done: \
 	SUB     FIRST, ROW; \
 	LSR     $2, ROW
 
-// func groupBytesAsm(rows []row, text []byte, marks []uint64, counts []uint32) (done, groups int)
+// func groupBytesAsm(rows []row, text []byte, marks []uint64, markCounts []uint32) (done, groups int)
 TEXT ·groupBytesAsm(SB), NOSPLIT, $0-112
 	MOVD rows_base+0(FP), ROW
 	MOVD rows_len+8(FP), LAST
 	MOVD text_base+24(FP), SYMBOLS
 	MOVD marks_base+48(FP), MARKS
-	MOVD counts_base+72(FP), COUNTS
+	MOVD markCounts_base+72(FP), COUNTS
 	GROUP(COMPARE_BYTES, 2)
 	MOVD ROW, done+96(FP)
 	MOVD GROUPS, groups+104(FP)
 	RET
 
-// func groupNamesAsm(rows []row, text []uint32, marks []uint64, counts []uint32) (done, groups int)
+// func groupNamesAsm(rows []row, text []uint32, marks []uint64, markCounts []uint32) (done, groups int)
 TEXT ·groupNamesAsm(SB), NOSPLIT, $0-112
 	MOVD rows_base+0(FP), ROW
 	MOVD rows_len+8(FP), LAST
 	MOVD text_base+24(FP), SYMBOLS
 	MOVD marks_base+48(FP), MARKS
-	MOVD counts_base+72(FP), COUNTS
+	MOVD markCounts_base+72(FP), COUNTS
 	GROUP(COMPARE_NAMES, 3)
 	MOVD ROW, done+96(FP)
 	MOVD GROUPS, groups+104(FP)

@@ -77,7 +77,8 @@ func (in *inducer) sortSubstrings(dst []row) (induced int) {
 	in.induceS()
 	dst = dst[:cap(dst)]
 	for _, b := range in.alphabet {
-		// An S-type row is LMS if the byte before it is greater.
+		// An S-type row is LMS if the byte before it is greater. Bucket 255 has no
+		// S-type rows, so b+1 is a byte.
 		rows := in.rows[in.next[b]+1 : in.starts[int(b)+1]]
 		induced += len(rows)
 		for part := range slices.Chunk(rows, maxCall) {
@@ -115,15 +116,16 @@ func (in *inducer) induceL(b byte, seeds []row) {
 
 // induceS is the second scan.
 func (in *inducer) induceS() {
-	afterL := in.next
+	endOfL := in.next
 	in.fillDownwards()
 	for i := len(in.alphabet) - 1; i >= 0; i-- {
-		// Before an S-type row, an equal byte is S-type; before an L-type row, not.
+		// The predecessor of an S-type row is S-type if its byte is at most b; that of an
+		// L-type row, only if it is below b. Bucket 0 has no L-type rows, so b-1 is a byte.
 		b := in.alphabet[i]
 		for end := in.starts[int(b)+1]; end > in.next[b]+1; {
 			end = in.induceSBatch(in.next[b]+1, end, b)
 		}
-		for end := afterL[b]; end > in.starts[b]; {
+		for end := endOfL[b]; end > in.starts[b]; {
 			end = in.induceSBatch(in.starts[b], end, b-1)
 		}
 	}

@@ -40,8 +40,8 @@ func levelOf[T symbol](t *testing.T, cycle []T, highest T, compare func(*[65]T) 
 	if slices.Min(cycle) == slices.Max(cycle) {
 		return nil
 	}
-	l, turn, words := new(level[T]), firstLMS(cycle), len(cycle)/64+1
-	l.pad(blank[T](t, 1+len(cycle)+cycleSlack), cycle[turn:], cycle[:turn], highest)
+	l, rotatedBy, words := new(level[T]), firstLMS(cycle), len(cycle)/64+1
+	l.pad(blank[T](t, 1+len(cycle)+cycleSlack), cycle[rotatedBy:], cycle[:rotatedBy], highest)
 	l.markLMS(blank[uint64](t, words+1)[:words], compare)
 	return l
 }

@@ -86,28 +86,28 @@ func (k cpuKernels) number(t *substringTable, numbers []uint32, text []byte, pad
 // vector cannot tell apart, and groupMostRows leaves that pair to Go.
 
 //go:noescape
-func groupBytesAsm(rows []row, text []byte, marks []uint64, counts []uint32) (done, groups int)
+func groupBytesAsm(rows []row, text []byte, marks []uint64, markCounts []uint32) (done, groups int)
 
 //go:noescape
-func groupNamesAsm(rows []row, text []uint32, marks []uint64, counts []uint32) (done, groups int)
+func groupNamesAsm(rows []row, text []uint32, marks []uint64, markCounts []uint32) (done, groups int)
 
-func (k cpuKernels) groupBytes(rows []row, text []byte, marks []uint64, counts []uint32) int {
-	return groupMostRows(rows, text, marks, counts, groupBytesAsm)
+func (k cpuKernels) groupBytes(rows []row, text []byte, marks []uint64, markCounts []uint32) int {
+	return groupMostRows(rows, text, marks, markCounts, groupBytesAsm)
 }
 
-func (k cpuKernels) groupNames(rows []row, text []uint32, marks []uint64, counts []uint32) int {
-	return groupMostRows(rows, text, marks, counts, groupNamesAsm)
+func (k cpuKernels) groupNames(rows []row, text []uint32, marks []uint64, markCounts []uint32) int {
+	return groupMostRows(rows, text, marks, markCounts, groupNamesAsm)
 }
 
-func groupMostRows[T symbol](rows []row, text []T, marks []uint64, counts []uint32,
-	asm func(rows []row, text []T, marks []uint64, counts []uint32) (done, groups int),
+func groupMostRows[T symbol](rows []row, text []T, marks []uint64, markCounts []uint32,
+	asm func(rows []row, text []T, marks []uint64, markCounts []uint32) (done, groups int),
 ) (groups int) {
 	if !cpu.Vector {
-		return groupRows(rows, text, marks, counts)
+		return groupRows(rows, text, marks, markCounts)
 	}
 	for len(rows) > 1 {
-		done, found := asm(rows, text, marks, counts)
-		groups += found + groupRows(rows[done:min(done+2, len(rows))], text, marks, counts)
+		done, found := asm(rows, text, marks, markCounts)
+		groups += found + groupRows(rows[done:min(done+2, len(rows))], text, marks, markCounts)
 		rows = rows[done+1:]
 	}
 	return groups

@@ -78,12 +78,12 @@ func distribute(toItems, toKeys, items, keys, next []uint32, shift uint) {
 	mask := uint32(len(next) - 1)
 	shift &= 31
 	for _, key := range keys {
-		next[key>>shift&mask]++
+		next[(key>>shift)&mask]++
 	}
 	startsFromCounts(next)
 	items, toItems = items[:len(keys)], toItems[:len(toKeys)]
 	for i, key := range keys {
-		digit := key >> shift & mask
+		digit := (key >> shift) & mask
 		at := next[digit]
 		next[digit] = at + 1
 		toKeys[at], toItems[at] = key, items[i]

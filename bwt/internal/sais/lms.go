@@ -123,11 +123,11 @@ func listAll(dst []uint32, words []uint64, list func(dst []uint32, words []uint6
 	return n
 }
 
-// turned returns cycle[:count] rotated to start at index turn. cycle has room for twice
-// as many elements.
-func turned(cycle []uint32, count, turn int) []uint32 {
-	copy(cycle[count:], cycle[:turn])
-	return cycle[turn:][:count]
+// rotated returns cycle[:count] rotated to start at index rotatedBy. cycle has room for
+// twice as many elements.
+func rotated(cycle []uint32, count, rotatedBy int) []uint32 {
+	copy(cycle[count:], cycle[:rotatedBy])
+	return cycle[rotatedBy:][:count]
 }
 
 // listRows is like listBits, and writes (first+p)<<8 | text[p]. text has 64 bytes for

@@ -14,7 +14,8 @@ import (
 //   - the m names, and 3m/2 words of temporary lists.
 //
 // Deeper levels keep their order and their names inside the order of the level above.
-// In sortShort every byte is a name, so m is n, and the total is 7n/2 words.
+// In sortShort every byte is a name, so m is n, and the total is 7n/2 words,
+// to which arenaSize adds a margin.
 //
 // The text has a bitmap of marks, and each level of names has that and one of buckets.
 // As the levels at least halve, that makes 3n bits, or 4n in sortShort.

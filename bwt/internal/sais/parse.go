@@ -61,7 +61,8 @@ func (s *Sorter) parseText(text []byte, budget int, memory *arena) bool {
 	if phrases < 2 || phrases > budget/4 {
 		return false
 	}
-	// The dictionary lies behind the copy that sorting it will make.
+	// sortText will copy the dictionary to the front of s.text.padded, so it is built
+	// after the room for that copy.
 	s.text.padded = pool.Resize(s.text.padded, 1+budget+cycleSlack)
 	p.dictionary = s.text.padded[1+longest+cycleSlack:][:0]
 	p.parse = memory.take(phrases)
@@ -79,8 +80,10 @@ func (s *Sorter) parseText(text []byte, budget int, memory *arena) bool {
 		squares += length * length
 	}
 	size := len(p.dictionary)
-	return squares <= maxSquares*int64(budget) && shortestPeriod(p.dictionary) == size &&
-		parseArenaSize(size, len(p.counts), phrases) <= len(*memory)
+	quickToCompare := squares <= maxSquares*int64(budget)
+	aperiodic := shortestPeriod(p.dictionary) == size // sortText needs rotations that all differ
+	fits := parseArenaSize(size, len(p.counts), phrases) <= len(*memory)
+	return quickToCompare && aperiodic && fits
 }
 
 // numberAll fills the parse and the dictionary. It reports false as soon as that seems to
@@ -90,7 +93,7 @@ func (p *parser) numberAll(text []byte, marks []uint64, longest, mostNumbers int
 	n := len(text)
 	p.starts = append(memory.take(mostNumbers + batchBytes + 2)[:0], 0)
 	p.counts = memory.take(mostNumbers + batchBytes + 1)[:0]
-	// There is a slot for every 8 to 16 bytes: at least one for each number.
+	// There is a slot for every 8 to 16 bytes of text.
 	p.slots = memory.take(2 << max(bits.Len(uint(n))-4, 1))
 	clear(p.slots)
 
@@ -101,7 +104,7 @@ func (p *parser) numberAll(text []byte, marks []uint64, longest, mostNumbers int
 	p.dictionary = append(p.dictionary, text[lastEnd:]...)
 	p.origin = len(p.dictionary)
 	p.parse[0] = p.add(text[:firstEnd])<<8 | uint32(text[lastEnd-1])
-	marks[(firstEnd-1)/64] &= marks[(firstEnd-1)/64] - 1
+	marks[(firstEnd-1)/64] &= marks[(firstEnd-1)/64] - 1 // clears the mark of that phrase
 
 	borders := memory.take(1 + batchBytes + vectorSlack)
 	borders[0] = uint32(firstEnd)

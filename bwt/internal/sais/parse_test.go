@@ -130,8 +130,8 @@ func FuzzParse(f *testing.F) {
 		for _, b := range data[:min(len(data), 20_000/len(end))] {
 			text = append(text, phrases[int(b)%len(phrases)]...)
 		}
-		turn := r.IntN(len(text))
-		checkParse(t, &s, slices.Concat(text[turn:], text[:turn]), []byte{0, 0xff})
+		rotatedBy := r.IntN(len(text))
+		checkParse(t, &s, slices.Concat(text[rotatedBy:], text[:rotatedBy]), []byte{0, 0xff})
 	})
 }
 
@@ -241,16 +241,16 @@ func checkCompareSuffixes(t *testing.T, data []byte, r *rand.Rand) {
 	p.dictionary = testenv.Guarded(t, slices.Concat(p.dictionary, make([]byte, keySize)))[:size]
 	var s Sorter
 	s.reserve(size)
-	got := suffixSorter{parser: p, marks: s.markMembers(p.dictionary, &p.delimiters), turn: r.IntN(size)}
-	got.ranks = blank[uint32](t, 2*len(got.marks))
-	countMarks(got.ranks, got.marks)
+	got := suffixSorter{parser: p, marks: s.markMembers(p.dictionary, &p.delimiters), rotatedBy: r.IntN(size)}
+	got.markCounts = blank[uint32](t, 2*len(got.marks))
+	countMarks(got.markCounts, got.marks)
 	want := got
 
-	sorted, turn := make([]row, size), uint32(got.turn)
+	sorted, rotatedBy := make([]row, size), uint32(got.rotatedBy)
 	for i := range sorted {
-		sorted[i] = wrap(uint32(i+size)-turn, size)<<8 | r.Uint32N(256)
+		sorted[i] = wrap(uint32(i+size)-rotatedBy, size)<<8 | r.Uint32N(256)
 	}
-	suffix := func(r row) []byte { return p.dictionary[wrap(r>>8+turn, size):] }
+	suffix := func(r row) []byte { return p.dictionary[wrap(r>>8+rotatedBy, size):] }
 	slices.SortFunc(sorted, func(a, b row) int { return bytes.Compare(suffix(a), suffix(b)) })
 	for wantRows := range slices.Chunk(sorted, 1+r.IntN(64)) {
 		rows := slices.Clone(wantRows)

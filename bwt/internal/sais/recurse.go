@@ -9,9 +9,10 @@ const (
 )
 
 // sortLMS is step 3. It takes the LMS positions as groupSubstrings left them, and
-// sorts them fully. Each row then holds an LMS index, less turn, modulo len(order).
-// names has room for a name for each row, with the padding of a level.
-func (s *Sorter) sortLMS(order []row, names []uint32, groups int, memory arena) (turn int) {
+// sorts them fully. The cycle may be rotated first, so a row r then stands for the LMS
+// index (r>>8 + rotatedBy) % len(order). names has room for a name for each row, with
+// the padding of a level.
+func (s *Sorter) sortLMS(order []row, names []uint32, groups int, memory arena) (rotatedBy int) {
 	if groups == len(order) {
 		return 0
 	}
@@ -59,12 +60,12 @@ const (
 const aboveAllNames = 1 << 24
 
 // sortNames sorts the rotations of a cycle of names, like sortLMS, by all four steps.
-func (s *Sorter) sortNames(order []row, names []uint32, buckets []uint64, distinct int, memory arena) (turn int) {
+func (s *Sorter) sortNames(order []row, names []uint32, buckets []uint64, distinct int, memory arena) (rotatedBy int) {
 	n := len(order)
 	text := nameSorter{rows: order, buckets: buckets, distinct: distinct}
-	turn = firstLMS(names[:n])
-	copy(order, names[:turn])
-	text.pad(names, names[turn:n], order[:turn], aboveAllNames)
+	rotatedBy = firstLMS(names[:n])
+	copy(order, names[:rotatedBy])
+	text.pad(names, names[rotatedBy:n], order[:rotatedBy], aboveAllNames)
 	text.markLMS(s.takeBits(n), kernel.compareNames)
 	s.work += 2 * n
 	listLMS := func(dst []row) []row {
@@ -83,12 +84,12 @@ func (s *Sorter) sortNames(order []row, names []uint32, buckets []uint64, distin
 	border := cap(order) - (1 + text.count + cycleSlack)
 	lmsOrder, lmsNames := order[:text.count:border], order[border:cap(order)]
 	groups := text.groupSubstrings(lmsOrder, memory, kernel.groupNames)
-	lmsTurn := s.sortLMS(lmsOrder, lmsNames, groups, memory)
+	lmsRotatedBy := s.sortLMS(lmsOrder, lmsNames, groups, memory)
 
 	seeds := memory.take(text.count)
-	lookUp(seeds, lmsOrder, turned(listLMS(memory), text.count, lmsTurn))
+	lookUp(seeds, lmsOrder, rotated(listLMS(memory), text.count, lmsRotatedBy))
 	text.induce(seeds, memory)
-	return turn
+	return rotatedBy
 }
 
 // induce fills the rows from the seeds, whose order within a bucket it keeps. There
@@ -183,7 +184,7 @@ func (goKernels) induceSNames(rows []row, padded, next []uint32, start, end int)
 const maxShort = 64
 
 // sortShort is sortText for a text whose buckets are that small.
-func (s *Sorter) sortShort(src []byte, memory arena) (rows []row, turn int) {
+func (s *Sorter) sortShort(src []byte, memory arena) (rows []row, rotatedBy int) {
 	n, in := len(src), &s.inducer
 	order, names, buckets := memory.takeOrder(n), memory.take(1+n+cycleSlack), s.takeBits(n)
 	clear(buckets)
@@ -194,16 +195,16 @@ func (s *Sorter) sortShort(src []byte, memory arena) (rows []row, turn int) {
 	for i, b := range src {
 		names[i] = in.next[b]
 	}
-	turn = s.sortNames(order, names, buckets, len(in.alphabet), memory)
+	rotatedBy = s.sortNames(order, names, buckets, len(in.alphabet), memory)
 	for i, r := range order {
 		order[i] = r&^0xff | row(in.letters[byte(names[r>>8])]) // sortNames has padded them
 	}
-	return order, turn
+	return order, rotatedBy
 }
 
 // sortNamed is sortLMS for positions that have their names, but are in no order yet. ends
 // has the end of each name's bucket, and may lie in memory.
-func (s *Sorter) sortNamed(order []row, names, ends []uint32, memory arena) (turn int) {
+func (s *Sorter) sortNamed(order []row, names, ends []uint32, memory arena) (rotatedBy int) {
 	n, distinct := len(order), len(ends)
 	if distinct*maxRepeats <= n && n >= minRecursed {
 		return s.sortNames(order, names, s.markBuckets(ends, n), distinct, memory)

@@ -123,12 +123,12 @@ func (s *Sorter) transform(dst []byte, positions []uint32, src []byte) (origin i
 		}
 		s.bits = s.bits[:0]
 	}
-	rows, turn := s.sortText(src, memory)
-	origin = s.findRow(rows, turn, src, 0)
+	rows, rotatedBy := s.sortText(src, memory)
+	origin = s.findRow(rows, rotatedBy, src, 0)
 	lowBytes(dst, rows)
 	if positions != nil {
 		for i, r := range rows {
-			positions[i] = wrap((r>>8)+uint32(turn), len(rows))
+			positions[i] = wrap((r>>8)+uint32(rotatedBy), len(rows))
 		}
 	}
 	return origin
@@ -147,8 +147,8 @@ func (s *Sorter) tryParse(text []byte, memory *arena) bool {
 }
 
 // sortText sorts the rotations of src, which all differ, by SA-IS. The rows lie in memory.
-// Each holds the byte before its position, and that position counts from turn.
-func (s *Sorter) sortText(src []byte, memory arena) (rows []row, turn int) {
+// Each holds the byte before its position, and that position counts from src[rotatedBy].
+func (s *Sorter) sortText(src []byte, memory arena) (rows []row, rotatedBy int) {
 	n, text, in := len(src), &s.text, &s.inducer
 	in.countBuckets(src)
 	if n == 1 {
@@ -159,16 +159,16 @@ func (s *Sorter) sortText(src []byte, memory arena) (rows []row, turn int) {
 	}
 
 	// Step 1, on the text rotated to start at an LMS position.
-	turn = firstLMS(src)
-	text.pad(pool.Resize(text.padded, 1+n+cycleSlack), src[turn:], src[:turn], 0xff)
+	rotatedBy = firstLMS(src)
+	text.pad(pool.Resize(text.padded, 1+n+cycleSlack), src[rotatedBy:], src[:rotatedBy], 0xff)
 	text.markLMS(s.takeBits(n), kernel.compareBytes)
 	in.padded = text.padded
 
 	// Steps 2 and 3.
 	order := memory.takeOrder(text.count)
-	lmsTurn, ok := s.sortLMSByDistinct(order, memory)
+	lmsRotatedBy, ok := s.sortLMSByDistinct(order, memory)
 	if !ok {
-		lmsTurn = s.sortAllLMS(order, memory)
+		lmsRotatedBy = s.sortAllLMS(order, memory)
 	}
 
 	// Step 4, once the indexes in order are replaced by the rows that they stand for.
@@ -177,15 +177,15 @@ func (s *Sorter) sortText(src []byte, memory arena) (rows []row, turn int) {
 	text.listLMS(lms, func(dst []row, marks []uint64, first int) int {
 		return kernel.listRows(dst, marks, text.padded[first:], uint32(first))
 	})
-	lookUp(order, order, turned(lms, text.count, lmsTurn))
+	lookUp(order, order, rotated(lms, text.count, lmsRotatedBy))
 	in.rows = memory.take(n + vectorSlack)
 	in.sortRotations(order)
 	s.work += n
-	return in.rows[:n], turn
+	return in.rows[:n], rotatedBy
 }
 
 // sortAllLMS is steps 2 and 3 as in the paper, with the results of sortLMS.
-func (s *Sorter) sortAllLMS(order []row, memory arena) (turn int) {
+func (s *Sorter) sortAllLMS(order []row, memory arena) (rotatedBy int) {
 	text, in := &s.text, &s.inducer
 	in.rows = memory[:text.size()+vectorSlack]
 	in.clearSeeds()
@@ -202,8 +202,8 @@ func (s *Sorter) sortAllLMS(order []row, memory arena) (turn int) {
 }
 
 // findRow returns the index of a position's row, among those that sortText has returned.
-func (s *Sorter) findRow(rows []row, turn int, text []byte, position int) int {
-	target := wrap(uint32(position+len(text)-turn), len(text))
+func (s *Sorter) findRow(rows []row, rotatedBy int, text []byte, position int) int {
+	target := wrap(uint32(position+len(text)-rotatedBy), len(text))
 	at := int(s.inducer.starts[text[position]])
 	for rows[at]>>8 != target {
 		at++

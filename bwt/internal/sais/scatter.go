@@ -39,11 +39,12 @@ func (s *Sorter) transformParse(dst []byte, memory arena) (origin int) {
 	m, parse := s.sortSuffixes(dst, &memory), s.parser.parse
 	n := len(parse)
 	order := memory.takeOrder(n)
-	turn := s.sortParse(order, &m, memory)
+	rotatedBy := s.sortParse(order, &m, memory)
 
+	// Replace each row by the phrase before its rotation.
 	cycle := memory.take(2 * n)
 	copy(cycle, parse)
-	lookUp(order, order, turned(cycle, n, (turn+n-1)%n))
+	lookUp(order, order, rotated(cycle, n, (rotatedBy+n-1)%n))
 
 	// The origin lies in the parse's first phrase.
 	first := slices.Index(order, parse[0])
@@ -54,7 +55,7 @@ func (s *Sorter) transformParse(dst []byte, memory arena) (origin int) {
 }
 
 // sortParse names the phrases and sorts the rotations of the parse, like sortLMS.
-func (s *Sorter) sortParse(order []row, m *mixedGroups, memory arena) (turn int) {
+func (s *Sorter) sortParse(order []row, m *mixedGroups, memory arena) (rotatedBy int) {
 	p := &s.parser
 	names := memory.take(1 + len(order) + cycleSlack)
 

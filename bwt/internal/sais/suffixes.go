@@ -19,10 +19,10 @@ import (
 // A suffixSorter holds the dictionary's rows, and what is known about them.
 type suffixSorter struct {
 	*parser
-	marks []uint64 // of the dictionary's delimiters
-	ranks []uint32 // see countMarks
-	turn  int      // the position from which those in the rows count
-	last  int      // the position of the row that was last compared
+	marks      []uint64 // of the dictionary's delimiters
+	markCounts []uint32 // see countMarks
+	rotatedBy  int      // the position from which those in the rows count
+	last       int      // the position of the row that was last compared
 }
 
 // sortSuffixes writes the column of all groups that are not mixed to dst. It lists the
@@ -35,16 +35,16 @@ func (s *Sorter) sortSuffixes(dst []byte, memory *arena) mixedGroups {
 	m.ends = memory.take(len(p.counts))
 	rest := *memory
 	places := rest.take(size) // in dst, of each row
-	ranks := rest.take(2 * (size/64 + 1))
+	markCounts := rest.take(2 * (size/64 + 1))
 
 	s.bits = s.bits[:0]
-	rows, turn := s.sortText(p.dictionary, rest)
-	originRow := s.findRow(rows, turn, p.dictionary, p.origin)
+	rows, rotatedBy := s.sortText(p.dictionary, rest)
+	originRow := s.findRow(rows, rotatedBy, p.dictionary, p.origin)
 
 	s.bits = s.bits[:0]
 	x := &s.suffixes
-	*x = suffixSorter{parser: p, marks: s.markMembers(p.dictionary, &p.delimiters), ranks: ranks, turn: turn}
-	countMarks(x.ranks, x.marks)
+	*x = suffixSorter{parser: p, marks: s.markMembers(p.dictionary, &p.delimiters), markCounts: markCounts, rotatedBy: rotatedBy}
+	countMarks(x.markCounts, x.marks)
 	firsts := x.markGroups(s.takeBits(size), rows)
 	mixed := s.markMixed(rows, firsts, originRow)
 	for start, at := 0, 0; start < size; start += maxCall {
@@ -52,7 +52,7 @@ func (s *Sorter) sortSuffixes(dst []byte, memory *arena) mixedGroups {
 	}
 
 	for number := range m.ends {
-		m.ends[number] = m.starts[number] + 1
+		m.ends[number] = m.starts[number] + 1 // after the place for the whole phrase
 	}
 	groups := 0
 	for at := nextMark(0, mixed); int(at) < size; at = nextMark(at, mixed) {
@@ -65,7 +65,8 @@ func (s *Sorter) sortSuffixes(dst []byte, memory *arena) mixedGroups {
 		places[groups] = places[start]
 		groups++
 	}
-	m.next = memory.take(groups) // the start of places
+	// places was the first list taken from rest, so this keeps places[:groups].
+	m.next = memory.take(groups)
 	return m
 }
 
@@ -89,8 +90,8 @@ func (goKernels) compareSuffixes(x *suffixSorter, rows []row) (firsts uint64) {
 	text, size := x.dictionary[:cap(x.dictionary)], len(x.dictionary)
 	last := x.last
 	for i, r := range rows {
-		at := int(wrap((r>>8)+uint32(x.turn), size))
-		number := rank(uint32(at), x.marks, x.ranks)
+		at := int(wrap((r>>8)+uint32(x.rotatedBy), size))
+		number := rank(uint32(at), x.marks, x.markCounts)
 		rows[i] = number<<8 | r&0xff
 		length := int(x.starts[number+1]) - at
 		equal := bits.TrailingZeros64(word(text, at)^word(text, last)) / 8

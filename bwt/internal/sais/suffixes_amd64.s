@@ -19,7 +19,7 @@ TEXT ·compareSuffixesAsm(SB), NOSPLIT, $0-40
 	MOVQ parser_dictionary(AX), ENTRIES
 	MOVQ (parser_dictionary+8)(AX), SIZE
 	MOVQ suffixSorter_marks(SORTER), MARKS
-	MOVQ suffixSorter_ranks(SORTER), RANKS
+	MOVQ suffixSorter_markCounts(SORTER), RANKS
 	MOVQ suffixSorter_last(SORTER), LAST
 	XORL FIRSTS, FIRSTS
 	MOVQ rows_base+8(FP), SI
@@ -31,7 +31,7 @@ TEXT ·compareSuffixesAsm(SB), NOSPLIT, $0-40
 next:
 	MOVL    (SI)(CX*4), HERE
 	SHRL    $8, HERE
-	ADDL    suffixSorter_turn(SORTER), HERE
+	ADDL    suffixSorter_rotatedBy(SORTER), HERE
 	MOVL    HERE, AX
 	SUBL    SIZE, AX
 	CMOVLCC AX, HERE

@@ -32,8 +32,8 @@ TEXT ·compareSuffixesAsm(SB), NOSPLIT, $0-40
 	MOVD parser_starts(R14), STARTS
 	ADD  $4, STARTS
 	MOVD suffixSorter_marks(SORTER), MARKS
-	MOVD suffixSorter_ranks(SORTER), RANKS
-	MOVD suffixSorter_turn(SORTER), TURN
+	MOVD suffixSorter_markCounts(SORTER), RANKS
+	MOVD suffixSorter_rotatedBy(SORTER), TURN
 	MOVD suffixSorter_last(SORTER), LAST
 	MOVD ZR, FIRSTS
 	MOVD $-1, ONES

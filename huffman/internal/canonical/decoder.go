@@ -46,6 +46,7 @@ func Decode(dst []uint16, r *bitstate.Reader, tables []Table, spans []Span) (n i
 			n, pos = kernel.lookUp(dst, n, buf, pos, tables, spans)
 			r.Set(buf, pos)
 		}
+		// After progress, try the fast paths again, unless readFlat stopped inside its span.
 		if n > start && (!t.flat || n == int(spans[0].End)) {
 			continue
 		}
@@ -83,7 +84,7 @@ func (goKernels) lookUp(dst []uint16, n int, buf []byte, pos int64, tables []Tab
 	at += windowBits / 8
 	for _, span := range spans {
 		t, end := &tables[span.Table], int(span.End)
-		for long := false; n < end; {
+		for missed := false; n < end; {
 			if at+8 > len(buf) {
 				return n, int64(at)*8 - int64(held)
 			}
@@ -92,31 +93,33 @@ func (goKernels) lookUp(dst []uint16, n int, buf []byte, pos int64, tables []Tab
 			window |= binary.BigEndian.Uint64(buf[at:at+8:at+8]) >> (held & 63)
 			at += int(63-held) >> 3
 			held |= windowBits
-			if !long {
+			if !missed {
 				var used uint
-				n, used, long = t.lookUpRound(dst[:end+Slack], n, window)
+				n, used, missed = t.lookUpRound(dst[:end+Slack], n, window)
 				window <<= used & 63
 				held -= used
 				continue
 			}
+			// A short code also misses if its symbol is not in the table. search would skip it.
 			symbol, length := t.search(window, t.width)
-			if length > MaxLength || int(symbol) == t.stop || uint32(window>>(64-MaxLength)) < t.limit[t.width%32] {
+			isShort := uint32(window>>(64-MaxLength)) < t.limit[t.width%32]
+			if length > MaxLength || int(symbol) == t.stop || isShort {
 				return n, int64(at)*8 - int64(held)
 			}
 			dst[n] = symbol
 			n++
 			window <<= length & 63
 			held -= length
-			long = false
+			missed = false
 		}
 	}
 	return n, int64(at)*8 - int64(held)
 }
 
 // lookUpRound makes the lookups that one refill lasts for. It ends early if only the
-// Slack of dst is left, or at a step of 0, for which it reports long. It returns the new
+// Slack of dst is left, or at a step of 0, for which it reports missed. It returns the new
 // n and the number of bits that it used.
-func (t *Table) lookUpRound(dst []uint16, n int, window uint64) (newN int, used uint, long bool) {
+func (t *Table) lookUpRound(dst []uint16, n int, window uint64) (newN int, used uint, missed bool) {
 	steps, end := t.steps, len(dst)-Slack
 	symbols := t.symbols[:len(steps)]
 	for range lookups {

@@ -65,7 +65,8 @@ func Encode(w *bitstate.Writer, codes []Code, symbols []uint16) (err error) {
 	buf = slices.Grow(buf, maxEncodedSize(len(symbols))+1+storeSize)
 	buf = buf[:cap(buf)]
 	for len(symbols) > 0 {
-		symbols = symbols[kernel.putCodes(&out, buf, codes, symbols[:min(len(symbols), maxCall)]):]
+		done := kernel.putCodes(&out, buf, codes, symbols[:min(len(symbols), maxCall)])
+		symbols = symbols[done:]
 		if len(symbols) == 0 {
 			break
 		}
@@ -114,5 +115,7 @@ func join(bits, count, code Code) (joined, total Code) {
 // store writes joined bits at buf[at], and returns the output after them.
 func store(buf []byte, at int, joined, total Code) output {
 	binary.BigEndian.PutUint64(buf[at:at+storeSize:at+storeSize], uint64(joined))
-	return output{at + int(uint16(total)/8), (joined &^ 0xff) << (total & 56), total % 8}
+	wholeBits := total & 0b111000               // those of the finished bytes
+	unfinished := (joined &^ 0xff) << wholeBits // the low byte holds lengths
+	return output{at + int(uint16(total)/8), unfinished, total % 8}
 }

@@ -190,10 +190,10 @@ func (t *Trace) listCodes(h *block.Header) error {
 	t.Tables = make([]Table, h.Count)
 	for i := range t.Tables {
 		var code huffman.Encoder
-		if err := code.Reset(h.Lengths[i][:h.Symbols()]); err != nil {
+		if err := code.Reset(h.Lengths[i][:h.AlphabetSize()]); err != nil {
 			return err
 		}
-		for symbol := range uint16(h.Symbols()) {
+		for symbol := range uint16(h.AlphabetSize()) {
 			var w bitio.Writer
 			if err := code.Encode(&w, []uint16{symbol}); err != nil {
 				return err
@@ -237,10 +237,10 @@ func readSymbols(file []byte, h *block.Header, start int64) (symbols []uint16, e
 	if err := r.Reset(file, start); err != nil {
 		return nil, err
 	}
-	end := h.Symbols() - 1
+	end := h.AlphabetSize() - 1
 	for _, table := range h.Selectors {
 		var code huffman.Decoder
-		if err := code.Reset(h.Lengths[table][:h.Symbols()], end); err != nil {
+		if err := code.Reset(h.Lengths[table][:h.AlphabetSize()], end); err != nil {
 			return nil, err
 		}
 		var group [tables.GroupSize]uint16

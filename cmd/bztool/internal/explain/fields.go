@@ -83,7 +83,7 @@ func (t *Trace) cutFields(h *block.Header, layout block.Layout) {
 	c.cut("selector count", fmt.Sprint(len(h.Selectors)), tables.SelectorCountBits)
 	c.cut("selectors", "each table's move-to-front rank, in unary", c.unaryWidths(c.at, len(h.Selectors), 1)...)
 	for i := range h.Count {
-		widths := append([]int{tables.StartLengthBits}, c.unaryWidths(c.at+tables.StartLengthBits, h.Symbols(), 2)...)
+		widths := append([]int{tables.StartLengthBits}, c.unaryWidths(c.at+tables.StartLengthBits, h.AlphabetSize(), 2)...)
 		c.cut(fmt.Sprint("table ", i), "a length, then per symbol: 10 adds one, 11 takes one, 0 ends", widths...)
 	}
 	var codeWidths []int

@@ -182,7 +182,7 @@ func describeTables(d *block.Decoder) []Table {
 	for i := range described {
 		described[i].Lengths = []int{}
 		if d.Layout.Reached > block.FieldTables {
-			for _, length := range h.Lengths[i][:h.Symbols()] {
+			for _, length := range h.Lengths[i][:h.AlphabetSize()] {
 				described[i].Lengths = append(described[i].Lengths, int(length))
 			}
 		}

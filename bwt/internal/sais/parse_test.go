@@ -145,7 +145,8 @@ func TestPhrasesLongerThanABatch(t *testing.T) {
 	for start := range end {
 		text = slices.Concat(text, []byte{'#'}, end[start:], []byte{0})
 	}
-	text = slices.Concat(text, end, []byte{1}, end, []byte{0}, end, []byte{0})
+	// One follows both delimiters, and not at the text's end, where every phrase is new.
+	text = slices.Concat(text, end, []byte{1}, end, []byte{0}, end, []byte{0}, make([]byte, 2*keySize))
 	if !checkParse(t, new(Sorter), text, []byte{0, 1}) {
 		t.Error("the text was not parsed")
 	}

@@ -7,147 +7,102 @@ import "encoding/binary"
 // new left and the new number of arrivals.
 //
 // The fewer instructions a step takes, the more cache misses the processor can see
-// at once. So most steps go through laneGroup.run, which does nothing rare.
+// at once. So a round steps even the lanes that are at a stop, and corrects those later.
 func (goKernels) advance(w *walker, left, until, arrived int) (newLeft, newArrived int) {
-	var all [maxLanes / groupLanes]laneGroup
-	groups := all[:w.lanes/groupLanes]
+	var (
+		// Since Go has no prefetch, each lane loads its next entry a round ahead. Older
+		// entries tell where a lane is, which saves storing that at each step.
+		history [4]laneEntries
+		bytes   laneBytes
+	)
 	for lane, row := range w.rows[:w.lanes] {
-		groups[lane/groupLanes].load(lane%groupLanes, w.entries, row)
+		history[0].set(lane, w.entries[w.indexOf(row)])
+	}
+	rounds := uint(0)
+	rowOf := func(lane int) uint32 {
+		if rounds == 0 {
+			return w.rows[lane]
+		}
+		return w.step(history[(rounds-1)%4].get(lane))
 	}
 	for left > until && arrived < len(w.arrivals) {
 		start := left
-		for last := max(left-len(groups[0].bytes[0]), until); left > last && arrived < len(w.arrivals); {
+		for last := max(left-len(bytes[0]), until); left > last && arrived < len(w.arrivals); rounds++ {
 			left--
 			at := byte(left - start) // counts down from 255, since trails fill backwards
-			for i := range groups {
-				g := &groups[i]
-				for lane := g.stepUntilStop(w.entries, &w.offsets, at); lane < groupLanes; lane++ {
-					e := binary.LittleEndian.Uint32(g.entries[lane][:])
-					if e == w.marker {
-						a := &w.arrivals[arrived]
-						a.row, a.lane, a.left = g.rows[lane], uint32(i*groupLanes+lane), uint32(left)
-						e = a.restart
-						arrived++
-					}
-					g.bytes[lane][at] = byte(e >> 24)
-					g.load(lane, w.entries, w.step(e))
+			from, to := &history[rounds%4], &history[(rounds+1)%4]
+			stopped := w.stepAll(to, from, &bytes, at)
+			if !stopped {
+				continue
+			}
+			for lane := range w.lanes {
+				if from.get(lane) != w.marker {
+					continue
 				}
+				a := &w.arrivals[arrived]
+				arrived++
+				a.row, a.lane, a.left = rowOf(lane), uint32(lane), uint32(left)
+				from.set(lane, a.restart)
+				bytes[lane][at] = byte(a.restart >> 24)
+				to.set(lane, w.entries[w.indexOf(w.step(a.restart))])
 			}
 		}
 		for lane := range w.lanes {
-			copy(w.trails[lane*w.stride+left:], groups[lane/groupLanes].bytes[lane%groupLanes][byte(left-start):])
+			copy(w.trails[lane*w.stride+left:], bytes[lane][byte(left-start):])
 		}
 	}
 	for lane := range w.lanes {
-		w.rows[lane] = groups[lane/groupLanes].rows[lane%groupLanes]
+		w.rows[lane] = rowOf(lane)
 	}
 	return left, arrived
 }
 
-const groupLanes = 16
+type (
+	laneEntries [maxLanes][4]byte   // little-endian, so that an entry's top byte can be loaded alone
+	laneBytes   [maxLanes][256]byte // each trail's newest; a byte as index needs no bounds check
+)
 
-// A laneGroup holds some lanes in the form that compiles best. Since Go has no prefetch,
-// each lane loads its next entry a round ahead.
-type laneGroup struct {
-	rows    [groupLanes]uint32
-	entries [groupLanes][4]byte   // little-endian, so that an entry's top byte can be loaded alone
-	bytes   [groupLanes][256]byte // each trail's newest bytes; a byte as index needs no bounds check
-}
+func (l *laneEntries) get(lane int) entry    { return binary.LittleEndian.Uint32(l[lane][:]) }
+func (l *laneEntries) set(lane int, e entry) { binary.LittleEndian.PutUint32(l[lane][:], e) }
 
-// load puts a lane on a row.
-func (g *laneGroup) load(lane int, entries []entry, row uint32) {
-	g.rows[lane] = row
-	binary.LittleEndian.PutUint32(g.entries[lane][:], entries[row+uint32(len(entries))])
-}
-
-// stepUntilStop moves one lane after another by a step, up to the first that is at a stop.
-// It returns how many it moved. The loop is written out, which makes every offset a constant.
-func (g *laneGroup) stepUntilStop(entries []entry, offsets *[256]uint32, at byte) int {
-	var row uint32
-	look := func(lane int) {
-		b := g.entries[lane][3]
-		g.bytes[lane][at] = b
-		row = offsets[b] + binary.LittleEndian.Uint32(g.entries[lane][:])
+// stepAll moves each lane by a step, and reports whether any was at a stop. The loop is
+// written out, which makes every offset a constant.
+func (w *walker) stepAll(to, from *laneEntries, bytes *laneBytes, at byte) (stopped bool) {
+	count := uint32(len(w.entries))
+	entries := w.entries[:count+1] // a marker leads into the slack
+	signs := ^uint32(0)
+	step := func(lane int) {
+		b := from[lane][3]
+		bytes[lane][at] = b
+		row := w.offsets[b] + from.get(lane)
+		signs &= row
+		to.set(lane, entries[row+count])
 	}
-	look(0)
-	if row == 0 {
-		return 0
+	step(0)
+	step(1)
+	step(2)
+	step(3)
+	step(4)
+	step(5)
+	step(6)
+	step(7)
+	step(8)
+	step(9)
+	step(10)
+	step(11)
+	step(12)
+	step(13)
+	step(14)
+	step(15)
+	if w.lanes > cachedLanes {
+		step(16)
+		step(17)
+		step(18)
+		step(19)
+		step(20)
+		step(21)
+		step(22)
+		step(23)
 	}
-	g.load(0, entries, row)
-	look(1)
-	if row == 0 {
-		return 1
-	}
-	g.load(1, entries, row)
-	look(2)
-	if row == 0 {
-		return 2
-	}
-	g.load(2, entries, row)
-	look(3)
-	if row == 0 {
-		return 3
-	}
-	g.load(3, entries, row)
-	look(4)
-	if row == 0 {
-		return 4
-	}
-	g.load(4, entries, row)
-	look(5)
-	if row == 0 {
-		return 5
-	}
-	g.load(5, entries, row)
-	look(6)
-	if row == 0 {
-		return 6
-	}
-	g.load(6, entries, row)
-	look(7)
-	if row == 0 {
-		return 7
-	}
-	g.load(7, entries, row)
-	look(8)
-	if row == 0 {
-		return 8
-	}
-	g.load(8, entries, row)
-	look(9)
-	if row == 0 {
-		return 9
-	}
-	g.load(9, entries, row)
-	look(10)
-	if row == 0 {
-		return 10
-	}
-	g.load(10, entries, row)
-	look(11)
-	if row == 0 {
-		return 11
-	}
-	g.load(11, entries, row)
-	look(12)
-	if row == 0 {
-		return 12
-	}
-	g.load(12, entries, row)
-	look(13)
-	if row == 0 {
-		return 13
-	}
-	g.load(13, entries, row)
-	look(14)
-	if row == 0 {
-		return 14
-	}
-	g.load(14, entries, row)
-	look(15)
-	if row == 0 {
-		return 15
-	}
-	g.load(15, entries, row)
-	return groupLanes
+	return signs == 0
 }

@@ -20,10 +20,15 @@ func (k cpuKernels) appendRuns(entries []entry, n int, next *[256]entry, runs []
 	return k.goKernels.appendRuns(entries, n, next, runs)
 }
 
-// The assembly shifts by the size of an arrival. This compiles only if they agree.
 const arrivalShift = 4
 
-var _ [1 << arrivalShift]byte = [unsafe.Sizeof(arrival{})]byte{}
+// What the assembly assumes. An index that is not 0 does not compile.
+func _() {
+	var equal [1]struct{}
+	_ = equal[unsafe.Sizeof(arrival{})-(1<<arrivalShift)]
+	_ = equal[maxLanes%8] // it steps eight lanes at a time
+	_ = equal[cachedLanes%8]
+}
 
 // advanceAsm checks no bounds: each entry plus its offset is a row or 0, and
 // there is an arrival for each stop that is reached. It needs left > until and an arrival to come.

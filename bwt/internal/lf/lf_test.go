@@ -148,7 +148,9 @@ func checkAdvance(t *testing.T, data []byte, r *rand.Rand) {
 	var table Table
 	table.SetColumn(data)
 	want := *table.startWalker()
-	want.entries, want.stride = testenv.Guarded(t, slices.Clone(want.entries)), 1+r.IntN(100)
+	count := len(want.entries)
+	want.entries = testenv.Guarded(t, want.entries[:count+1])[:count] // the twin reads one more
+	want.stride = 1 + r.IntN(100)
 	anyRow := func() uint32 { return want.rowAt(r.IntN(len(want.entries))) }
 	for range r.IntN(1 + len(data)/4) {
 		want.entries[idleRows+r.IntN(len(data))] = want.marker
@@ -156,7 +158,7 @@ func checkAdvance(t *testing.T, data []byte, r *rand.Rand) {
 	for lane := range want.rows {
 		want.rows[lane] = anyRow()
 	}
-	want.lanes = groupLanes << r.IntN(2)
+	want.lanes = []int{cachedLanes, maxLanes}[r.IntN(2)]
 	want.arrivals = make([]arrival, want.lanes*want.stride+1)
 	for i := range want.arrivals {
 		want.arrivals[i].restart = table.entries[r.IntN(len(table.entries))]

@@ -22,11 +22,14 @@ import (
 // and one lane has to walk the other 31.
 
 const (
-	maxLanes = 32 // about as many cache misses as a core can have under way
+	// maxLanes is about as many cache misses as a core can have under way. More only
+	// make more lanes idle at the end.
+	maxLanes = 24
 
-	// A table of up to so many rows fits the second-level cache. Half the lanes hide
-	// that latency, and fewer of them idle at the end.
-	cachedRows = 1 << 17
+	// A table of up to so many rows fits the second-level cache. Fewer lanes hide
+	// that latency.
+	cachedRows  = 1 << 17
+	cachedLanes = 16
 
 	// minLaneWalk is the length from which lanes beat a single walk.
 	minLaneWalk = 1024
@@ -50,7 +53,7 @@ type walker struct {
 	marker  entry
 	shift   uint // a stretch has 1<<shift rows
 
-	lanes    int              // in use: a multiple of groupLanes
+	lanes    int              // in use: maxLanes or cachedLanes
 	rows     [maxLanes]uint32 // where each lane is
 	trails   []byte           // stride bytes for each lane, filled backwards
 	stride   int
@@ -85,7 +88,7 @@ func (t *Table) startWalker() *walker {
 	w.shift = uint(bits.Len(uint(t.Len()))-1) / 2
 	w.lanes = maxLanes
 	if t.Len() <= cachedRows {
-		w.lanes /= 2
+		w.lanes = cachedLanes
 	}
 	first := w.rowAt(0) // the first row that starts with b
 	for b, next := range &t.next {

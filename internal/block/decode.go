@@ -29,7 +29,7 @@ type Decoder struct {
 // only once they have all arrived.
 type inverter struct {
 	ranks  mtf.Decoder
-	runs   [chunkSymbols + 1]uint32
+	runs   []uint32 // of one chunk
 	column bwt.Inverter
 	home   *pool.Of[inverter]
 }
@@ -45,7 +45,7 @@ func (v *inverter) recycle() { v.home.Put(v) }
 const (
 	symbolStep   = 32_000 // the room for symbols grows to multiples of this, as they arrive
 	symbolSlack  = 3      // lets the Huffman decoder run at full speed to the end
-	chunkSymbols = 2048   // pass through the later stages together, in the first-level cache
+	chunkSymbols = 8192   // pass through the later stages together, while they are in the cache
 )
 
 // Decoders holds the Decoders that no stream is using.
@@ -176,6 +176,7 @@ func (v *inverter) setColumn(alphabet []byte, symbols []uint16, limit int) error
 		return err
 	}
 	v.column.Grow(expectedRows(len(symbols), limit))
+	v.runs = pool.Grow(v.runs, min(len(symbols), chunkSymbols)+1, chunkSymbols+1)
 	for chunk := range slices.Chunk(symbols, chunkSymbols) {
 		runs, err := v.ranks.AppendRuns(v.runs[:0], chunk)
 		if err != nil {

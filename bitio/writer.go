@@ -1,6 +1,7 @@
 package bitio
 
 import (
+	"encoding/binary"
 	"io"
 	"slices"
 
@@ -41,13 +42,30 @@ func (w *Writer) CopyBits(r *Reader, n int64) error {
 	buf, tail := w.state().Get()
 	buf = slices.Grow(buf, int(n/8)+9)
 	for n > 0 {
-		piece := min(n, bitstate.MaxPut)
+		// The first piece ends on a byte border of w, so that whole bytes can follow.
+		piece := min(n, bitstate.MaxPut-int64(tail.Count))
 		buf, tail = bitstate.Put(buf, tail, src.Window()>>uint(64-piece), uint(piece))
 		src.Skip(piece)
 		n -= piece
+		copied := copyBytes(buf[len(buf):][:n/8], src)
+		buf = buf[:len(buf)+copied]
+		n -= 8 * int64(copied)
 	}
 	w.state().Set(buf, tail)
 	return nil
+}
+
+// copyBytes fills all but the last few bytes of dst from src, which has that many. It
+// returns their number. A shifted word yields seven.
+func copyBytes(dst []byte, src *bitstate.Reader) (n int) {
+	buf, pos := src.Get()
+	from, shift := buf[pos/8:][:len(dst)], pos&7
+	for ; n+8 <= len(dst); n += 7 {
+		word := binary.BigEndian.Uint64(from[n : n+8 : n+8])
+		binary.BigEndian.PutUint64(dst[n:n+8:n+8], word<<shift)
+	}
+	src.Skip(8 * int64(n))
+	return n
 }
 
 // Offset returns the length in bits of all that w holds, the slice given to

@@ -3,9 +3,9 @@
 #include "textflag.h"
 #include "go_asm.h"
 
-// COPY_TO_RUN copies from SI to DI, 32 bytes at a time, and stops with both at
-// the next run of four, whose byte it spreads over Y0. It leaves for done once
-// DI has reached R8 or SI has reached R9.
+// COPY_TO_RUN copies from SI to DI, 32 bytes at a time, until a run of four starts AX
+// bytes after them. Y4 then marks the bytes that equal the next. It leaves for done
+// once DI has reached R8 or SI has reached R9.
 #define COPY_TO_RUN \
 	JMP          test; \
 literals: \
@@ -18,18 +18,15 @@ test: \
 	JGE          done; \
 	VMOVDQU      (SI), Y0; \
 	VMOVDQU      Y0, (DI); \
-	VPCMPEQB     1(SI), Y0, Y1; \
+	VPCMPEQB     1(SI), Y0, Y4; \
 	VPCMPEQB     2(SI), Y0, Y2; \
 	VPCMPEQB     3(SI), Y0, Y3; \
-	VPAND        Y2, Y1, Y1; \
+	VPAND        Y2, Y4, Y1; \
 	VPAND        Y3, Y1, Y1; \
 	VPMOVMSKB    Y1, AX; \
 	TESTL        AX, AX; \
 	JZ           literals; \
-	TZCNTL       AX, AX; \
-	ADDQ         AX, SI; \
-	ADDQ         AX, DI; \
-	VPBROADCASTB (SI), Y0
+	TZCNTL       AX, AX
 
 // func encodeRunsAsm(dst, src []byte) (written, read int)
 TEXT ·encodeRunsAsm(SB), NOSPLIT, $0-64
@@ -41,7 +38,32 @@ TEXT ·encodeRunsAsm(SB), NOSPLIT, $0-64
 	LEAQ -const_margin(SI)(R9*1), R9
 	MOVL $const_maxRun, R10
 	COPY_TO_RUN
-	XORL CX, CX
+
+	// The next search waits for this run's length. So take that from a mask of 64 bytes,
+	// which does not depend on where the run starts.
+	VMOVDQU   32(SI), Y1
+	VPCMPEQB  33(SI), Y1, Y1
+	VPMOVMSKB Y4, CX
+	VPMOVMSKB Y1, DX
+	SHLQ      $32, DX
+	ORQ       DX, CX
+	NOTQ      CX
+	SHRXQ     AX, CX, CX
+	ADDQ      AX, SI
+	ADDQ      AX, DI
+	TZCNTQ    CX, CX                // the length, less one
+	JCS       long
+	MOVL      (SI), AX
+	LEAQ      1(SI)(CX*1), SI
+	SUBL      $(const_minRun-1), CX
+	MOVL      AX, (DI)
+	MOVB      CL, const_minRun(DI)
+	ADDQ      $(const_minRun+1), DI
+	JMP       test
+
+long:
+	VPBROADCASTB (SI), Y0
+	MOVL         $32, CX
 
 measure:
 	VPCMPEQB  (SI)(CX*1), Y0, Y1
@@ -82,9 +104,11 @@ TEXT ·decodeRunsAsm(SB), NOSPLIT, $0-64
 	MOVQ    src_len+32(FP), R9
 	LEAQ    -const_margin(SI)(R9*1), R9
 	COPY_TO_RUN
-	MOVBLZX const_minRun(SI), CX
-	ADDQ    $(const_minRun+1), SI
-	LEAQ    const_minRun(DI)(CX*1), CX
+	ADDQ         AX, DI
+	VPBROADCASTB (SI)(AX*1), Y0
+	MOVBLZX      const_minRun(SI)(AX*1), CX
+	LEAQ         (const_minRun+1)(SI)(AX*1), SI
+	LEAQ         const_minRun(DI)(CX*1), CX
 
 fill:
 	VMOVDQU Y0, (DI)

@@ -4,7 +4,7 @@
 #include "go_asm.h"
 
 // COPY_TO_RUN copies from SI to DI, 32 bytes at a time, until a run of four starts AX
-// bytes after them. Y4 then marks the bytes that equal the next. It leaves for done
+// bytes after both. Y4 then marks the bytes that equal the next. It leaves for done
 // once DI has reached R8 or SI has reached R9.
 #define COPY_TO_RUN \
 	JMP          test; \
@@ -28,6 +28,8 @@ test: \
 	JZ           literals; \
 	TZCNTL       AX, AX
 
+#define ENDS DX // marks the bytes from SI on that differ from the next
+
 // func encodeRunsAsm(dst, src []byte) (written, read int)
 TEXT ·encodeRunsAsm(SB), NOSPLIT, $0-64
 	MOVQ dst_base+0(FP), DI
@@ -39,27 +41,51 @@ TEXT ·encodeRunsAsm(SB), NOSPLIT, $0-64
 	MOVL $const_maxRun, R10
 	COPY_TO_RUN
 
-	// The next search waits for this run's length. So take that from a mask of 64 bytes,
-	// which does not depend on where the run starts.
+	// Each search waits for the last run's length. So both come from a mask of 64 bytes,
+	// for as many runs as end in it.
 	VMOVDQU   32(SI), Y1
 	VPCMPEQB  33(SI), Y1, Y1
-	VPMOVMSKB Y4, CX
-	VPMOVMSKB Y1, DX
-	SHLQ      $32, DX
-	ORQ       DX, CX
-	NOTQ      CX
-	SHRXQ     AX, CX, CX
+	VPMOVMSKB Y4, ENDS
+	VPMOVMSKB Y1, CX
+	SHLQ      $32, CX
+	ORQ       CX, ENDS
+	NOTQ      ENDS
 	ADDQ      AX, SI
 	ADDQ      AX, DI
-	TZCNTQ    CX, CX                // the length, less one
+	SHRXQ     AX, ENDS, ENDS
+	TZCNTQ    ENDS, CX // the length, less one
 	JCS       long
-	MOVL      (SI), AX
-	LEAQ      1(SI)(CX*1), SI
-	SUBL      $(const_minRun-1), CX
-	MOVL      AX, (DI)
-	MOVB      CL, const_minRun(DI)
-	ADDQ      $(const_minRun+1), DI
-	JMP       test
+
+short:
+	MOVL  (SI), AX
+	MOVL  AX, (DI)
+	LEAQ  1(SI)(CX*1), SI
+	SHRQ  $1, ENDS
+	SHRXQ CX, ENDS, ENDS
+	SUBL  $(const_minRun-1), CX
+	MOVB  CL, const_minRun(DI)
+	ADDQ  $(const_minRun+1), DI
+
+	// Three zeros in a row start the next run.
+	RORXQ   $1, ENDS, AX
+	RORXQ   $2, ENDS, BX
+	ORL     ENDS, AX
+	ORL     BX, AX
+	NOTL    AX
+	TZCNTL  AX, AX
+	JCS     test
+	SHRXQ   AX, ENDS, ENDS
+	TZCNTQ  ENDS, CX
+	JCS     test
+	CMPQ    DI, R8
+	JGE     done
+	CMPQ    SI, R9
+	JGE     done
+	VMOVDQU (SI), Y0
+	VMOVDQU Y0, (DI)
+	ADDQ    AX, SI
+	ADDQ    AX, DI
+	JMP     short
 
 long:
 	VPBROADCASTB (SI), Y0

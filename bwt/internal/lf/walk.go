@@ -60,6 +60,8 @@ type walker struct {
 	arrivals []arrival // in the order in which they happen
 	segments []segment // by stretch
 
+	nextIndexes [idleRows + minLaneWalk]uint16 // for walkCycle
+
 	seed      uint64 // for the stops; drawn at the first walk
 	loneSteps int    // those of the last walk that overlapped with no others
 }
@@ -138,16 +140,20 @@ func (w *walker) follow(origin uint32, visit func(text []byte, row uint32)) {
 	w.removeStops()
 }
 
-// walkCycle walks from origin until it is back there. It returns the text, which is the
-// end of buf.
+// walkCycle walks a short column from origin until it is back there. It returns the
+// text, which is the end of buf.
 func (w *walker) walkCycle(buf []byte, origin uint32) []byte {
+	// With all steps worked out beforehand, each waits for one load instead of two.
 	entries, count := w.entries, uint32(len(w.entries))
-	start, first := len(buf), origin+count
+	next := w.nextIndexes[:len(entries)]
+	for i, e := range entries {
+		next[i] = uint16(w.step(e) + count)
+	}
+	start, first := len(buf), uint16(origin+count)
 	for index, done := first, false; !done; done = index == first {
-		e := entries[index]
 		start--
-		buf[start] = byte(e >> 24)
-		index = (e + count) + w.offsets[e>>24] // the first sum need not wait for the load
+		buf[start] = byte(entries[index] >> 24)
+		index = next[index]
 	}
 	return buf[start:]
 }

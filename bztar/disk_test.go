@@ -93,6 +93,16 @@ func storedTime(t time.Time) time.Time {
 	return t
 }
 
+// diskTimeUnit returns the precision of files' times, which is a whole second on some
+// file systems and under some emulators.
+func diskTimeUnit(t testing.TB) time.Duration {
+	dir, set := t.TempDir(), time.Unix(1e9, 1e9-1)
+	check(t, os.Chtimes(dir, set, set))
+	info, err := os.Stat(dir)
+	check(t, err)
+	return set.Sub(info.ModTime()) + time.Nanosecond
+}
+
 // snapshot describes dir and all that is in it.
 func snapshot(t testing.TB, dir string) map[string]diskEntry {
 	t.Helper()
@@ -150,6 +160,7 @@ func checkFS(t *testing.T, fsys *bztar.FS, disk map[string]diskEntry) {
 		listed[name] = true
 		return err
 	}))
+	timeUnit := diskTimeUnit(t)
 	for name, want := range disk {
 		if !utf8.ValidString(name) || name == "." {
 			continue
@@ -157,7 +168,8 @@ func checkFS(t *testing.T, fsys *bztar.FS, disk map[string]diskEntry) {
 		info, err := fsys.Lstat(name)
 		check(t, err)
 		got := want
-		got.Mode, got.Modified = info.Mode()&(fs.ModeType|0o755), storedTime(info.ModTime())
+		got.Mode = info.Mode() & (fs.ModeType | 0o755)
+		got.Modified = storedTime(info.ModTime().Truncate(timeUnit))
 		switch info.Mode().Type() {
 		case 0:
 			data, err := fs.ReadFile(fsys, name)

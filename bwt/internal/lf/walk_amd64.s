@@ -12,6 +12,7 @@
 #define ARRIVAL R12
 #define LEFT    R13
 #define LAST    R14
+#define AHEAD   R15
 #define ROWS    DX // of the eight lanes whose turn it is
 
 // STEP moves one lane, and prefetches the entry that it will need a round later. At
@@ -82,7 +83,14 @@ round:
 	ADDQ LEFT, TRAIL
 	LEAQ walker_rows(WALKER), ROWS
 
+	// All trails enter a new cache line in the same round, and would wait for memory
+	// together. So one lane in eight, in turns, prefetches its next line.
+	MOVL  LEFT, AHEAD
+	ANDL  $7, AHEAD
+	IMULQ STRIDE, AHEAD
+
 eight:
+	PREFETCHT0 -const_cacheLine(TRAIL)(AHEAD*1)
 	STEP4(0, s0, b0, s1, b1, s2, b2, s3, b3)
 	STEP4(4, s4, b4, s5, b5, s6, b6, s7, b7)
 	ADDQ $32, ROWS

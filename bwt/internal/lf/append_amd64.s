@@ -11,6 +11,9 @@ GLOBL zeroToSeven<>(SB), RODATA|NOPTR, $8
 #define ROOM    R9
 #define NEXT    R10
 
+// On Intel's processors, a store that misses the cache holds up those after it.
+#define PREFETCH PREFETCHT0 1024(ENTRIES)(N*4)
+
 // START writes eight entries for run number CX+i whatever its length, which is cheaper
 // than a branch on that. It leaves the length in AX.
 #define START(i) \
@@ -59,6 +62,7 @@ test:
 	JGT  one
 	CMPQ N, R13
 	JGT  one
+	PREFETCH
 	SHORT_RUN(0, long)
 	SHORT_RUN(1, second)
 	SHORT_RUN(2, third)
@@ -88,6 +92,7 @@ long:
 	INCQ CX
 
 sixteenMore:
+	PREFETCH
 	VPADDD  Y3, Y0, Y0
 	VMOVDQU Y0, 32(ENTRIES)(N*4)
 	VPADDD  Y3, Y0, Y0

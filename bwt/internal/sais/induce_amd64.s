@@ -37,6 +37,9 @@ TEXT ·pickRowsAsm(SB), NOSPLIT, $0-72
 	JLT          rest
 
 sixteen:
+	// The scan's next batch is on one side, and the last one, still cached, on the other.
+	PREFETCHT1 (4*const_batchSize)(SI)
+	PREFETCHT1 (-4*const_batchSize)(SI)
 	PICK((SI))
 	COUNT_PICKED
 	PICK(32(SI))

@@ -60,7 +60,7 @@ func (h *Header) takeSelectors(s *bitio.Reader, order tables.Order, count int) t
 		selectors = append(selectors, order.At(0))
 	}
 	h.Selectors = selectors
-	s.Skip(int(used))
+	s.Skip(used)
 	return order
 }
 

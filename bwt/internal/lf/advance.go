@@ -65,8 +65,8 @@ type (
 func (l *laneEntries) get(lane int) entry    { return binary.LittleEndian.Uint32(l[lane][:]) }
 func (l *laneEntries) set(lane int, e entry) { binary.LittleEndian.PutUint32(l[lane][:], e) }
 
-// stepAll moves each lane by a step, and reports whether any was at a stop. The loop is
-// written out, which makes every offset a constant.
+// stepAll moves each lane by a step, and reports whether any was at a stop. The steps of
+// the lanes that plain Go uses are written out, which makes every offset a constant.
 func (w *walker) stepAll(to, from *laneEntries, bytes *laneBytes, at byte) (stopped bool) {
 	count := uint32(len(w.entries))
 	entries := w.entries[:count+1] // a marker leads into the slack
@@ -86,15 +86,17 @@ func (w *walker) stepAll(to, from *laneEntries, bytes *laneBytes, at byte) (stop
 	step(5)
 	step(6)
 	step(7)
-	step(8)
-	step(9)
-	step(10)
-	step(11)
-	step(12)
-	step(13)
-	step(14)
-	step(15)
-	if w.lanes > cachedLanes {
+	if w.lanes > nearLanes {
+		step(8)
+		step(9)
+		step(10)
+		step(11)
+		step(12)
+		step(13)
+		step(14)
+		step(15)
+	}
+	if w.lanes > level2Lanes {
 		step(16)
 		step(17)
 		step(18)
@@ -103,6 +105,9 @@ func (w *walker) stepAll(to, from *laneEntries, bytes *laneBytes, at byte) (stop
 		step(21)
 		step(22)
 		step(23)
+	}
+	for lane := level3Lanes; lane < w.lanes; lane++ {
+		step(lane)
 	}
 	return signs == 0
 }

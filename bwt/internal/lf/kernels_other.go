@@ -3,3 +3,5 @@
 package lf
 
 type cpuKernels struct{ goKernels }
+
+func canPrefetch() bool { return false }

@@ -27,7 +27,9 @@ func _() {
 	var equal [1]struct{}
 	_ = equal[unsafe.Sizeof(arrival{})-(1<<arrivalShift)]
 	_ = equal[maxLanes%8] // it steps eight lanes at a time
-	_ = equal[cachedLanes%8]
+	_ = equal[nearLanes%8]
+	_ = equal[level2Lanes%8]
+	_ = equal[level3Lanes%8]
 }
 
 // advanceAsm checks no bounds: each entry plus its offset is a row or 0, and
@@ -42,3 +44,5 @@ func (k cpuKernels) advance(w *walker, left, until, arrived int) (newLeft, newAr
 	}
 	return k.goKernels.advance(w, left, until, arrived)
 }
+
+func canPrefetch() bool { return cpu.Vector }

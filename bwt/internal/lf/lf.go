@@ -83,7 +83,8 @@ func (t *Table) grow(n, most int) {
 func (t *Table) AppendRuns(runs []uint32) (taken int) {
 	if len(t.entries) == 0 {
 		t.grow(0, t.limit())
-		t.entries, t.next = append(t.entries, idleEntry), firstEntries
+		t.entries = append(t.entries, idleEntry)
+		t.next = firstEntries
 	}
 	for taken < len(runs) {
 		need := t.Len() + int(runs[taken]>>8)
@@ -131,7 +132,8 @@ func (goKernels) appendRuns(entries []entry, n int, next *[256]entry, runs []uin
 // SetColumn takes a whole column, of at most MaxLen bytes, in place of t's.
 func (t *Table) SetColumn(column []byte) {
 	t.entries = pool.Resize(t.entries, idleRows+len(column)+runSlack)[:idleRows+len(column)]
-	t.entries[0], t.next = idleEntry, firstEntries
+	t.entries[0] = idleEntry
+	t.next = firstEntries
 	entries := t.entries[idleRows:][:len(column)]
 	for i, b := range column {
 		entries[i] = t.next[b]

@@ -158,7 +158,7 @@ func checkAdvance(t *testing.T, data []byte, r *rand.Rand) {
 	for lane := range want.rows {
 		want.rows[lane] = anyRow()
 	}
-	want.lanes = []int{cachedLanes, maxLanes}[r.IntN(2)]
+	want.lanes = []int{nearLanes, level2Lanes, level3Lanes, maxLanes}[r.IntN(4)]
 	want.arrivals = make([]arrival, want.lanes*want.stride+1)
 	for i := range want.arrivals {
 		want.arrivals[i].restart = table.entries[r.IntN(len(table.entries))]

@@ -22,14 +22,15 @@ import (
 // and one lane has to walk the other 31.
 
 const (
-	// maxLanes is about as many cache misses as a core can have under way. More only
-	// make more lanes idle at the end.
-	maxLanes = 24
+	// The farther away the table is, the more lanes it takes to hide a load. More than
+	// that only make more lanes idle at the end.
+	nearRows, nearLanes     = 1 << 15, 8  // up to so many rows, loads often hit the first-level cache
+	level2Rows, level2Lanes = 1 << 17, 16 // so many fit the second
+	level3Rows, level3Lanes = 1 << 20, 24 // and so many a core's share of the third
+	maxLanes                = 64
 
-	// A table of up to so many rows fits the second-level cache. Fewer lanes hide
-	// that latency.
-	cachedRows  = 1 << 17
-	cachedLanes = 16
+	// segmentCost is about the time to start and join a segment, in steps.
+	segmentCost = 12
 
 	// minLaneWalk is the length from which lanes beat a single walk.
 	minLaneWalk = 1024
@@ -53,7 +54,7 @@ type walker struct {
 	marker  entry
 	shift   uint // a stretch has 1<<shift rows
 
-	lanes    int              // in use: maxLanes or cachedLanes
+	lanes    int              // in use
 	rows     [maxLanes]uint32 // where each lane is
 	trails   []byte           // stride bytes for each lane, filled backwards
 	stride   int
@@ -85,13 +86,10 @@ type segment struct {
 func (t *Table) startWalker() *walker {
 	w := &t.walker
 	w.entries, w.loneSteps = t.entries, 0
+	w.lanes = lanesFor(t.Len())
 	// Each segment costs a little, but so do the lanes that idle while the last ones
-	// end. A mean length near the square root balances the two.
-	w.shift = uint(bits.Len(uint(t.Len()))-1) / 2
-	w.lanes = maxLanes
-	if t.Len() <= cachedRows {
-		w.lanes = cachedLanes
-	}
+	// end. A mean length near this square root balances the two.
+	w.shift = uint(bits.Len(uint(t.Len()*segmentCost/w.lanes))) / 2
 	first := w.rowAt(0) // the first row that starts with b
 	for b, next := range &t.next {
 		byteField := entry(b) << 24
@@ -100,6 +98,19 @@ func (t *Table) startWalker() *walker {
 	}
 	w.marker = t.next[255] // it would lead to the row after the last, which is 0
 	return w
+}
+
+func lanesFor(rows int) int {
+	switch {
+	case rows <= nearRows:
+		return nearLanes
+	case rows <= level2Rows:
+		return level2Lanes
+	case rows <= level3Rows || !canPrefetch(): // without prefetches, a core sees no more loads at once
+		return level3Lanes
+	default:
+		return maxLanes
+	}
 }
 
 // rowAt returns the row whose entry has the given index, and indexOf is its inverse.

@@ -27,7 +27,7 @@ const (
 	nearRows, nearLanes     = 1 << 15, 8  // up to so many rows, loads often hit the first-level cache
 	level2Rows, level2Lanes = 1 << 17, 16 // so many fit the second
 	level3Rows, level3Lanes = 1 << 20, 24 // and so many a core's share of the third
-	maxLanes                = 64
+	maxLanes                = 32          // 64 are faster on some hosts, and slower on others
 
 	// segmentCost is about the time to start and join a segment, in steps.
 	segmentCost = 12

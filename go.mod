@@ -1,6 +1,6 @@
 module github.com/bzip2/bzip2
 
-go 1.23
+go 1.25
 
 require (
 	github.com/google/go-cmp v0.7.0

@@ -3,27 +3,21 @@
 # at fixed versions, and stay out of go.mod.
 
 modules=(. bench bzbeam)
-oldest_go=go1.23.12 # used only where it is installed
 current_go=go1.27.3 # fetched, unless the Go in use is as new
 qemu_arm64="'$PWD/.ci/qemu-arm64'" # quoted, since "go test -exec" splits at spaces
 
 # Succeeds if the Go in use is the version $1, such as go1.27, or a later one.
 go_is_at_least() { printf '%s\n' "$1" "$(go env GOVERSION)" | sort -CV; }
 
-# Looks on the PATH and in the module cache, and fetches nothing.
-go_is_installed() { GOPROXY=off GOTOOLCHAIN=$1 go version >/dev/null 2>&1; }
-
 llvm_version=19
 linter_version=2.12.2 # conda-forge has this one built, but it cannot read Go 1.27's packages
 if go_is_at_least go1.27; then
 	linter_version=2.15.0
 fi
-apidiff_version=v0.0.0-20261211212107-2c960c75c82f
 
 tools=${XDG_CACHE_HOME:-$HOME/.cache}/bzip2-ci
 linter_home=$tools/golangci-lint-$linter_version
-apidiff_home=$tools/apidiff-$apidiff_version
-PATH=$linter_home/bin:$apidiff_home/bin:/usr/lib/llvm-$llvm_version/bin:$PATH
+PATH=$linter_home/bin:/usr/lib/llvm-$llvm_version/bin:$PATH
 
 # Calls step_NAME for each name, and stops at the first failure.
 run_steps() {
@@ -77,9 +71,4 @@ install_linter() {
 		return 0
 	fi
 	GOBIN=$linter_home/bin go install "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$linter_version"
-}
-
-install_apidiff() {
-	[ -x "$apidiff_home/bin/apidiff" ] ||
-		GOBIN=$apidiff_home/bin go install "golang.org/x/exp/cmd/apidiff@$apidiff_version"
 }

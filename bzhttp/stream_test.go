@@ -62,11 +62,7 @@ func TestResponseController(t *testing.T) {
 		s := p.serveCompressed(t, func(w http.ResponseWriter, _ *http.Request) {
 			c, later := http.NewResponseController(w), time.Now().Add(patience)
 			put(w, text[:10])
-			// HTTP/2 always has full duplex, but Go 1.23 cannot be asked for it.
-			if err := c.EnableFullDuplex(); err != nil && p == 1 {
-				t.Error(err)
-			}
-			if err := errors.Join(c.SetReadDeadline(later), c.SetWriteDeadline(later), c.Flush()); err != nil {
+			if err := errors.Join(c.EnableFullDuplex(), c.SetReadDeadline(later), c.SetWriteDeadline(later), c.Flush()); err != nil {
 				t.Error(err)
 			}
 			if err := w.(http.Pusher).Push("/pushed", nil); !errors.Is(err, http.ErrNotSupported) {

@@ -1,7 +1,7 @@
 // Package bztar writes and extracts a .tar.bz2, and reads one as a file system.
 //
 // A [Writer] makes an archive. [ExtractConfig.Extract] unpacks one into a directory, and
-// is safe on archives that are not trusted; it needs Go 1.25. Both can use all cores.
+// is safe on archives that are not trusted. Both can use all cores.
 // The package reads what GNU tar does, which is more than archive/tar.
 //
 // A tar archive has no table of contents, and bzip2 none of its blocks. An [Index]

@@ -1,5 +1,3 @@
-//go:build go1.25
-
 package bztar
 
 // Plan 9 has no error numbers. A write that fails still ends an extraction.

@@ -57,21 +57,6 @@ jobs:
 
       - run: .ci/run test
 
-  # The version in go.mod, whose assembler lacks some mnemonics.
-  oldest:
-    runs-on: ubuntu-24.04
-    timeout-minutes: 30
-    steps:
-      - uses: actions/checkout@v7
-
-      - uses: actions/setup-go@v7
-        with:
-          go-version: "1.23"
-
-      - run: .ci/run cross
-
-      - run: go test -short ./...
-
   # Real processors, where .ci/run has only an emulator.
   arm64:
     strategy:

@@ -1,6 +1,6 @@
-// Package compat compares this tree's commands with those of a release: what the
-// release wrote must open, and what scripts ask of it must still work. .ci/compat
-// runs it, with -release.
+// Package compat compares this tree with a release. What any release wrote must open.
+// The last one's examples and command lines must work, but for the breaks that the
+// changelog lists. .ci/compat runs it, with -release.
 package compat
 
 import (
@@ -28,22 +28,30 @@ func isFirstRelease(tree string) bool {
 	return err != nil
 }
 
-func TestAgainstRelease(t *testing.T) {
+func TestStoredByRelease(t *testing.T) {
+	release, current := buildBoth(t)
+	t.Run("Files", func(t *testing.T) { testStoredFiles(t, release, current) })
+	t.Run("JSON", func(t *testing.T) { testJSON(t, newFixture(t, release), release, current) })
+	if !isFirstRelease(*releaseTree) {
+		t.Run("Indexes", func(t *testing.T) { testStoredIndexes(t, release, current) })
+	}
+}
+
+func TestCommandsOfRelease(t *testing.T) {
+	release, current := buildBoth(t)
+	t.Run("Lines", func(t *testing.T) { testCommandLines(t, newFixture(t, release), release, current) })
+	t.Run("Flags", func(t *testing.T) { testFlags(t, release, current) })
+}
+
+func needRelease(t *testing.T) {
 	if *releaseTree == "" {
 		t.Skip("needs -release; .ci/compat passes it")
 	}
-	release, current := build(t, *releaseTree), build(t, testenv.Root())
-	t.Run("StoredFiles", func(t *testing.T) { testStoredFiles(t, release, current) })
+}
 
-	fixture := newFixture(t, release)
-	t.Run("CommandLines", func(t *testing.T) { testCommandLines(t, firstCommandLines, fixture, release, current) })
-	t.Run("Flags", func(t *testing.T) { testFlags(t, release, current) })
-	t.Run("JSON", func(t *testing.T) { testJSON(t, fixture, release, current) })
-	if isFirstRelease(*releaseTree) {
-		return
-	}
-	t.Run("SecondCommandLines", func(t *testing.T) { testCommandLines(t, secondCommandLines, fixture, release, current) })
-	t.Run("StoredIndexes", func(t *testing.T) { testStoredIndexes(t, release, current) })
+func buildBoth(t *testing.T) (release, current version) {
+	needRelease(t)
+	return build(t, *releaseTree), build(t, testenv.Root())
 }
 
 func build(t *testing.T, tree string) version {

@@ -34,7 +34,7 @@ func newFixture(t *testing.T, release version) string {
 // Both versions must print the same for each line, and leave the same files. So a
 // line discards reports, whose wording may change, and prints the status of a
 // command that is meant to fail.
-var firstCommandLines = []string{
+var commandLines = []string{
 	"gbzip2 data",
 	"gbzip2 -z -k -v data short",
 	"gbzip2 --compress --keep --verbose --best data",
@@ -63,7 +63,7 @@ var firstCommandLines = []string{
 	"(bztool study --html a.html short; bztool study -f --html a.html short; bztool study --force --html a.html - <short) >/dev/null",
 	"bztool study --html data short >/dev/null || echo $?",
 
-	"bztool index sound.bz2; bztool index sound.bz2 || echo $?; bztool index -f -j 2 sound.bz2",
+	"bztool index sound.bz2; bztool index sound.bz2 || echo $?; bztool index -f -T 2 sound.bz2",
 	"bztool index --force --threads 1 --output a.bzi sound.bz2; bztool cat --index a.bzi --offset -10 sound.bz2",
 	"bztool index -o - sound.bz2 >a.bzi; bztool cat -i a.bzi --offset -1K sound.bz2",
 	"bztool index damaged.bz2 || echo $?",
@@ -81,17 +81,14 @@ var firstCommandLines = []string{
 	"bztool wzip --coder adaptive --block-size 16M --stdout data | bztool wzip -d",
 	"bztool wzip <short | bztool wzip -d -; bztool wzip -d packed.wz",
 	"bztool wzip -t packed.wz; bztool wzip --test short || echo $?",
-}
 
-// secondCommandLines use what the second release added.
-var secondCommandLines = []string{
 	"gbzip2 -T 2 data; gbzip2 --threads 0 --rsyncable short",
 	"mkdir -p a/b; mv data a; mv short a/b; gbzip2 -r a; ls -R a; gbzip2 -d --recursive a; mv a/data a/b/short .; rm -r a",
 	"gbzip2 -l sound.bz2 >/dev/null; gbzip2 --list damaged.bz2 >/dev/null || echo $?",
 	"for what in man bash zsh fish; do gbzip2 --generate $what >/dev/null; bztool --generate $what >/dev/null; done",
 
 	"bztool tail sound.bz2; bztool tail -n 3 padded.bz2; bztool tail --lines 1 --follow - <sound.bz2",
-	"bztool cat -T 2 --offset 1.5K --length 1KB indexed.bz2; bztool cat --jobs 1 --threads 1 --length 1KiB sound.bz2",
+	"bztool cat -T 2 --offset 1.5K --length 1KB indexed.bz2; bztool cat --threads 1 --length 1KiB sound.bz2",
 
 	"tar -c data short | gbzip2 >a.tbz; bztool ls a.tbz; bztool cat --member short a.tbz; bztool cat -m none a.tbz || echo $?; rm a.tbz",
 	"tar -c data short | gbzip2 >a.tbz; bztool index --tar a.tbz; bztool cat -m data --offset -10 a.tbz; rm a.tbz",
@@ -101,8 +98,8 @@ var secondCommandLines = []string{
 	"bztool wzip --index -T 2 data; bztool search --byte-offset ' a' data.wz; bztool search a missing.wz || echo $?",
 }
 
-func testCommandLines(t *testing.T, lines []string, fixture string, release, current version) {
-	for _, line := range lines {
+func testCommandLines(t *testing.T, fixture string, release, current version) {
+	for _, line := range commandLines {
 		t.Run(line, func(t *testing.T) {
 			want, got := copyOf(t, fixture), copyOf(t, fixture)
 			wantOutput := release.run(t, want, line)
@@ -166,7 +163,8 @@ func testFlags(t *testing.T, release, current version) {
 		words := strings.FieldsFunc(string(text), func(r rune) bool { return strings.ContainsRune(" \n,;()=[]", r) })
 		flags := matches(flagInHelp, release.run(t, "", help+" 2>&1 | grep '^ *-'"))
 		for _, flag := range flags {
-			if !slices.ContainsFunc(words, func(word string) bool { return strings.TrimSuffix(word, "N") == flag }) {
+			shown := slices.ContainsFunc(words, func(word string) bool { return strings.TrimSuffix(word, "N") == flag })
+			if !shown && !inChangelog(t, flag) {
 				t.Errorf("%s no longer shows %s", help, flag)
 			}
 		}

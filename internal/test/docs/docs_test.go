@@ -79,7 +79,7 @@ func TestDocsCheckFindsFaults(t *testing.T) {
 	}
 }
 
-// docFaults lists the Go snippets and relative links in README.md and docs/*.md
+// docFaults lists the Go snippets and relative links in *.md and docs/*.md
 // that do not match the repository.
 func docFaults(fsys fs.FS) (faults []string, err error) {
 	repository, err := loadDocRepository(fsys)
@@ -88,7 +88,7 @@ func docFaults(fsys fs.FS) (faults []string, err error) {
 	}
 	for _, name := range repository.paths {
 		page := repository.pages[name]
-		if page == nil || name != "README.md" && path.Dir(name) != "docs" {
+		if page == nil || path.Dir(name) != "." && path.Dir(name) != "docs" {
 			continue
 		}
 		for _, snippet := range page.snippets {

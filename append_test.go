@@ -19,12 +19,12 @@ func TestAppendAgreesWithTheStreams(t *testing.T) {
 		for _, c := range []bzip2.WriterConfig{{Level: 1, Concurrency: 2}, {Level: 1, Rsyncable: true}, {Level: 1, Effort: bzip2.EffortBetter}, {}} {
 			want := libtest.Encoded(t, c, data)
 			got, err := c.AppendCompressed(slices.Clip(prefix), data)
-			testenv.WantErr(t, err, nil)
+			testenv.NoErr(t, err)
 			testenv.SameBytes(t, got, slices.Concat(prefix, want))
 
 			limit := bzip2.ReaderConfig{MaxOutput: 2 * int64(len(data)), Concurrency: c.Concurrency}
 			got, err = limit.AppendDecompressed(slices.Clip(prefix), slices.Concat(want, want))
-			testenv.WantErr(t, err, nil)
+			testenv.NoErr(t, err)
 			testenv.SameBytes(t, got, slices.Concat(prefix, data, data))
 		}
 	}
@@ -35,10 +35,10 @@ func TestAppendFillsAnExactFitInPlace(t *testing.T) {
 	file := libtest.Encoded(t, libtest.Level1, data)
 	compressed, decompressed := make([]byte, len(file)), make([]byte, len(data))
 	_, err := libtest.Level1.AppendCompressed(compressed[:0], data)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	testenv.SameBytes(t, compressed, file)
 	_, err = bzip2.ReaderConfig{}.AppendDecompressed(decompressed[:0], file)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	testenv.SameBytes(t, decompressed, data)
 }
 

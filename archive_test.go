@@ -183,8 +183,8 @@ func TestArchiveZipFromAPipe(t *testing.T) {
 	var file bytes.Buffer
 	w := zip.NewWriter(&file)
 	for _, name := range []string{"a", "b"} {
-		testenv.WantErr(t, addStreamableEntry(w, name, data), nil)
+		testenv.NoErr(t, addStreamableEntry(w, name, data))
 	}
-	testenv.WantErr(t, w.Close(), nil)
+	testenv.NoErr(t, w.Close())
 	testenv.SameBytes(t, testenv.Run(t, file.Bytes(), "bsdtar", "-xOf", "-"), bytes.Repeat(data, 2))
 }

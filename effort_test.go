@@ -83,7 +83,7 @@ func TestEffortsIgnoreWorkersAndWriteSizes(t *testing.T) {
 				testenv.WriteAll(t, z, rest[:n])
 				rest = rest[n:]
 			}
-			testenv.WantErr(t, z.Close(), nil)
+			testenv.NoErr(t, z.Close())
 			testenv.SameBytes(t, file.Bytes(), want)
 		}
 	})

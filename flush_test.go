@@ -37,10 +37,10 @@ func converse(t *testing.T, c bzip2.WriterConfig, messages [][]byte) (packets []
 	z := libtest.OpenWriter(t, c, &sent)
 	for _, message := range messages {
 		testenv.WriteAll(t, z, message)
-		testenv.WantErr(t, z.Flush(), nil)
+		testenv.NoErr(t, z.Flush())
 		packets = append(packets, slices.Clone(sent.Next(sent.Len())))
 	}
-	testenv.WantErr(t, z.Close(), nil)
+	testenv.NoErr(t, z.Close())
 	return append(packets, sent.Bytes())
 }
 
@@ -125,12 +125,12 @@ func TestConversationOverAPipe(t *testing.T) {
 	for i := range 50 {
 		line := strings.Repeat("event ", i)
 		testenv.WriteAll(t, z, []byte(line+"\n"))
-		testenv.WantErr(t, z.Flush(), nil)
+		testenv.NoErr(t, z.Flush())
 		if got := <-heard; got != line {
 			t.Fatalf("got %q, want %q", got, line)
 		}
 	}
-	testenv.WantErr(t, z.Close(), nil)
+	testenv.NoErr(t, z.Close())
 	w.Close()
 	if line, ok := <-heard; ok {
 		t.Errorf("got %q after the end", line)

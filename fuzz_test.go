@@ -61,7 +61,7 @@ func roundTrip(t *testing.T, c bzip2.WriterConfig, workers int, data, plan []byt
 		testenv.WriteAll(t, z, data[at:end])
 		at = end
 		if step == 0 {
-			testenv.WantErr(t, z.Flush(), nil)
+			testenv.NoErr(t, z.Flush())
 			parts, start = append(parts, data[start:at]), at
 			if len(parts) < 3 {
 				testenv.WantRead(t, libtest.ReaderOf(file.Bytes(), 0), data[:at], io.ErrUnexpectedEOF)
@@ -69,7 +69,7 @@ func roundTrip(t *testing.T, c bzip2.WriterConfig, workers int, data, plan []byt
 		}
 	}
 	testenv.WriteAll(t, z, data[at:])
-	testenv.WantErr(t, z.Close(), nil)
+	testenv.NoErr(t, z.Close())
 
 	testenv.SameBytes(t, file.Bytes(), libtest.Encoded(t, c, append(parts, data[start:])...))
 	testenv.WantRead(t, libtest.ReaderOf(file.Bytes(), workers), data, nil)

@@ -92,7 +92,7 @@ func TestNoSlotIsHeldForAPeer(t *testing.T) {
 	}))
 	testenv.WriteAll(t, z, data)
 	wantIdle(t, l, "between writes")
-	testenv.WantErr(t, z.Close(), nil)
+	testenv.NoErr(t, z.Close())
 
 	r := bzip2.ReaderConfig{Limiter: l}.NewReader(testenv.ReadFunc(func(p []byte) (int, error) {
 		wantIdle(t, l, "in a Reader's source")

@@ -54,7 +54,7 @@ func TestDestinationPanicsAtEveryWrite(t *testing.T) {
 		session := func() {
 			defer z.Close() // must not hide the first panic
 			testenv.WriteAll(t, z, data)
-			testenv.WantErr(t, z.Flush(), nil)
+			testenv.NoErr(t, z.Flush())
 			testenv.WriteAll(t, z, data[:libtest.Level1Fill+1])
 		}
 		call := 0
@@ -86,9 +86,9 @@ func TestSourcePanicsAtEveryRead(t *testing.T) {
 			slowly := func(p []byte) (int, error) { return src.Read(p[:min(len(p), 700)]) }
 			var got bytes.Buffer
 			if !panics(func() {
-				testenv.WantErr(t, z.Reset(testenv.ReadFunc(panickingAt(t, call, slowly))), nil)
+				testenv.NoErr(t, z.Reset(testenv.ReadFunc(panickingAt(t, call, slowly))))
 				_, err := z.WriteTo(&got)
-				testenv.WantErr(t, err, nil)
+				testenv.NoErr(t, err)
 			}) {
 				testenv.SameBytes(t, got.Bytes(), data)
 				return
@@ -96,7 +96,7 @@ func TestSourcePanicsAtEveryRead(t *testing.T) {
 			_, readErr := z.Read(make([]byte, 1))
 			_, writeErr := z.WriteTo(io.Discard)
 			wantInterrupted(t, readErr, writeErr)
-			testenv.WantErr(t, z.Close(), nil)
+			testenv.NoErr(t, z.Close())
 		}
 	})
 }

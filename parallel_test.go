@@ -120,14 +120,14 @@ func TestWhoStartsGoroutines(t *testing.T) {
 			testenv.WriteAll(t, z, part)
 			watch(&whileWriting)
 		}
-		testenv.WantErr(t, z.Close(), nil)
+		testenv.NoErr(t, z.Close())
 		libtest.WantNoGoroutines(t)
 
 		_, err := bzip2.ReaderConfig{Concurrency: workers}.NewReader(testenv.ReadFunc(func(p []byte) (int, error) {
 			watch(&whileReading)
 			return file.Read(p[:min(len(p), 500)])
 		})).WriteTo(io.Discard)
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 		if (whileWriting > 0) != (workers > 1) || (whileReading > 0) != (workers > 1) {
 			t.Errorf("saw %d goroutines while writing and %d while reading", whileWriting, whileReading)
 		}
@@ -150,7 +150,7 @@ func TestStreamsDoNotMix(t *testing.T) {
 					abandoned, z := libtest.ReaderOf(file, id%4), libtest.ReaderOf(file, id%4)
 					testenv.WantRead(t, io.LimitReader(abandoned, int64(cut)), data[:cut], nil)
 					testenv.WantRead(t, io.LimitReader(z, int64(cut/2)), data[:cut/2], nil)
-					testenv.WantErr(t, abandoned.Close(), nil)
+					testenv.NoErr(t, abandoned.Close())
 					runtime.Gosched()
 					testenv.WantRead(t, z, data[cut/2:], nil)
 				}
@@ -171,7 +171,7 @@ func TestDestinationSeesNoSpareCapacity(t *testing.T) {
 	})
 	z := libtest.OpenWriter(t, bzip2.WriterConfig{Level: 1, Concurrency: 2}, dst)
 	testenv.WriteAll(t, z, libtest.CheapBlocks(1))
-	testenv.WantErr(t, z.Close(), nil)
+	testenv.NoErr(t, z.Close())
 	_, err := bzip2.ReaderConfig{MaxOutput: libtest.Level1Fill + 1}.NewReader(bytes.NewReader(slices.Clone(file.Bytes()))).WriteTo(dst)
 	testenv.WantErr(t, err, bzip2.ErrTooLarge)
 }
@@ -180,24 +180,24 @@ func TestClosedZipEntriesReachNoOther(t *testing.T) {
 	compressor, decompressor := libtest.Level1.ZipCompressor(), bzip2.ReaderConfig{}.ZipDecompressor()
 	var file bytes.Buffer
 	closedWriter, err := compressor(io.Discard)
-	testenv.WantErr(t, err, nil)
-	testenv.WantErr(t, closedWriter.Close(), nil)
+	testenv.NoErr(t, err)
+	testenv.NoErr(t, closedWriter.Close())
 	w, err := compressor(&file)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	testenv.WriteAll(t, w, []byte("data"))
 	if n, err := closedWriter.Write([]byte("late")); n > 0 || !errors.Is(err, fs.ErrClosed) {
 		t.Errorf("Write returned %d, %v", n, err)
 	}
-	testenv.WantErr(t, closedWriter.Close(), nil)
+	testenv.NoErr(t, closedWriter.Close())
 	testenv.WriteAll(t, w, []byte("!"))
-	testenv.WantErr(t, w.Close(), nil)
+	testenv.NoErr(t, w.Close())
 
 	closedReader := decompressor(bytes.NewReader(file.Bytes()))
-	testenv.WantErr(t, closedReader.Close(), nil)
+	testenv.NoErr(t, closedReader.Close())
 	r := decompressor(&file)
 	if n, err := closedReader.Read(make([]byte, 9)); n > 0 || !errors.Is(err, fs.ErrClosed) {
 		t.Errorf("Read returned %d, %v", n, err)
 	}
-	testenv.WantErr(t, closedReader.Close(), nil)
+	testenv.NoErr(t, closedReader.Close())
 	testenv.WantRead(t, r, []byte("data!"), nil)
 }

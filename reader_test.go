@@ -73,7 +73,7 @@ func TestAwkwardSources(t *testing.T) {
 func TestReaderObeysIOReader(t *testing.T) {
 	file := twoStreams()
 	libtest.ForWorkers(t, func(t *testing.T, workers int) {
-		testenv.WantErr(t, iotest.TestReader(libtest.ReaderOf(file.Bytes(), workers), file.Data()), nil)
+		testenv.NoErr(t, iotest.TestReader(libtest.ReaderOf(file.Bytes(), workers), file.Data()))
 	})
 }
 
@@ -154,7 +154,7 @@ func TestWriteToGoesOnFromRead(t *testing.T) {
 	for _, start := range []int{0, 1, 4000, 4001, len(data)} {
 		z := libtest.ReaderOf(file.Bytes(), 0)
 		_, err := io.ReadFull(z, make([]byte, start))
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 		var rest bytes.Buffer
 		if n, err := z.WriteTo(&rest); n != int64(len(data)-start) || err != nil {
 			t.Fatalf("WriteTo from byte %d returned %d, %v", start, n, err)
@@ -206,7 +206,7 @@ func TestMaxOutput(t *testing.T) {
 			testenv.WantRead(t, z, want, end)
 			testenv.WantRead(t, z, nil, end)
 
-			testenv.WantErr(t, z.Reset(bytes.NewReader(stored)), nil)
+			testenv.NoErr(t, z.Reset(bytes.NewReader(stored)))
 			var got bytes.Buffer
 			_, err := z.WriteTo(&got)
 			testenv.WantErr(t, err, end)
@@ -274,7 +274,7 @@ func TestSingleStreamsInsideAnotherFormat(t *testing.T) {
 			z := bzip2.ReaderConfig{Concurrency: 2}.NewReader(src)
 			for i, s := range streams {
 				if i > 0 {
-					testenv.WantErr(t, z.Reset(src), nil)
+					testenv.NoErr(t, z.Reset(src))
 				}
 				z.Multistream(false)
 				testenv.WantRead(t, z, s.Data(), nil)
@@ -397,7 +397,7 @@ func TestReaderResetCarriesNothingOver(t *testing.T) {
 				config := bzip2.ReaderConfig{MaxOutput: 5000, Concurrency: workers}
 				z := config.NewReader(bufio.NewReader(bytes.NewReader(c.old)))
 				c.use(z)
-				testenv.WantErr(t, z.Reset(bytes.NewReader(file.Bytes())), nil)
+				testenv.NoErr(t, z.Reset(bytes.NewReader(file.Bytes())))
 				want := libtest.Outcome{Size: int64(len(file.Data())), SHA256: testenv.Digest(file.Data()), Err: fmt.Sprint(nil), InputOffset: int64(len(file.Bytes()))}
 				if got, _ := libtest.OutcomeOf(z); got != want {
 					t.Errorf("got %+v, want %+v", got, want)
@@ -411,9 +411,9 @@ func TestReaderAfterClose(t *testing.T) {
 	libtest.ForWorkers(t, func(t *testing.T, workers int) {
 		z := libtest.ReaderOf(twoStreams().Bytes(), workers)
 		_, err := z.Read(make([]byte, 1))
-		testenv.WantErr(t, err, nil)
-		testenv.WantErr(t, z.Close(), nil)
-		testenv.WantErr(t, z.Close(), nil)
+		testenv.NoErr(t, err)
+		testenv.NoErr(t, z.Close())
+		testenv.NoErr(t, z.Close())
 		if n, err := z.Read(make([]byte, 1)); n > 0 || !errors.Is(err, fs.ErrClosed) {
 			t.Errorf("Read returned %d, %v", n, err)
 		}

@@ -54,9 +54,9 @@ func TestRsyncableIgnoresWorkersAndWriteSizes(t *testing.T) {
 				for part := range slices.Chunk(data, size) {
 					testenv.WriteAll(t, z, part)
 				}
-				testenv.WantErr(t, z.Flush(), nil)
+				testenv.NoErr(t, z.Flush())
 				testenv.WriteAll(t, z, data[:1000])
-				testenv.WantErr(t, z.Close(), nil)
+				testenv.NoErr(t, z.Close())
 				testenv.SameBytes(t, file.Bytes(), want)
 			}
 		})

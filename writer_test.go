@@ -31,7 +31,7 @@ func TestLevels(t *testing.T) {
 		if err != nil {
 			continue
 		}
-		testenv.WantErr(t, z.Close(), nil)
+		testenv.NoErr(t, z.Close())
 		testenv.SameBytes(t, file.Bytes(), bztest.Stream{Level: (level + 10) % 10}.Bytes())
 	}
 }
@@ -68,7 +68,7 @@ func TestZeroWriter(t *testing.T) {
 	z = bzip2.Writer{}
 	z.Reset(&file)
 	testenv.WriteAll(t, &z, []byte("data"))
-	testenv.WantErr(t, z.Close(), nil)
+	testenv.NoErr(t, z.Close())
 	testenv.SameBytes(t, file.Bytes(), libtest.Encoded(t, bzip2.WriterConfig{Level: 9}, []byte("data")))
 }
 
@@ -119,7 +119,7 @@ func TestSplitOfTheWritesChangesNothing(t *testing.T) {
 					t.Fatal(err)
 				}
 			}
-			testenv.WantErr(t, z.Close(), nil)
+			testenv.NoErr(t, z.Close())
 			testenv.SameBytes(t, file.Bytes(), want)
 		})
 	}
@@ -133,7 +133,7 @@ func TestWriterLeavesItsInput(t *testing.T) {
 		testenv.WriteAll(t, z, lent)
 		testenv.SameBytes(t, lent, data)
 		clear(lent)
-		testenv.WantErr(t, z.Close(), nil)
+		testenv.NoErr(t, z.Close())
 		testenv.WantRead(t, libtest.ReaderOf(file.Bytes(), 0), data, nil)
 	})
 }
@@ -155,7 +155,7 @@ func TestDestinationFailsAtEveryWrite(t *testing.T) {
 			return first
 		}
 		calls := 0
-		testenv.WantErr(t, run(testenv.WriteFunc(func(p []byte) (int, error) { calls++; return len(p), nil })), nil)
+		testenv.NoErr(t, run(testenv.WriteFunc(func(p []byte) (int, error) { calls++; return len(p), nil })))
 		for call := range calls {
 			testenv.WantErr(t, run(testenv.FailingAt(t, call, 1, testenv.ErrBroken)), testenv.ErrBroken)
 		}
@@ -169,14 +169,14 @@ func TestWriterAfterClose(t *testing.T) {
 	var file bytes.Buffer
 	z := libtest.OpenWriter(t, libtest.Level1, &file)
 	testenv.WriteAll(t, z, []byte("data"))
-	testenv.WantErr(t, z.Close(), nil)
+	testenv.NoErr(t, z.Close())
 	if n, err := z.Write([]byte("late")); n > 0 || !errors.Is(err, fs.ErrClosed) {
 		t.Errorf("Write returned %d, %v", n, err)
 	}
 	if err := z.Flush(); !errors.Is(err, fs.ErrClosed) {
 		t.Errorf("Flush returned %v", err)
 	}
-	testenv.WantErr(t, z.Close(), nil)
+	testenv.NoErr(t, z.Close())
 	testenv.SameBytes(t, file.Bytes(), libtest.Encoded(t, libtest.Level1, []byte("data")))
 }
 
@@ -203,7 +203,7 @@ func TestWriterResetCarriesNothingOver(t *testing.T) {
 				size := before.Len()
 				z.Reset(&file)
 				testenv.WriteAll(t, z, data)
-				testenv.WantErr(t, z.Close(), nil)
+				testenv.NoErr(t, z.Close())
 				testenv.SameBytes(t, file.Bytes(), want)
 				if before.Len() != size {
 					t.Error("the old destination was written after Reset")
@@ -219,9 +219,9 @@ func TestZipCompressorKeepsItsSettings(t *testing.T) {
 	for range 2 { // a new Writer, then a used one
 		var file bytes.Buffer
 		w, err := compressor(&file)
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 		testenv.WriteAll(t, w, data)
-		testenv.WantErr(t, w.Close(), nil)
+		testenv.NoErr(t, w.Close())
 		testenv.SameBytes(t, file.Bytes(), libtest.Encoded(t, c, data))
 	}
 }

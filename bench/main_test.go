@@ -15,7 +15,7 @@ import (
 )
 
 func TestThePagesHaveEveryRegion(t *testing.T) {
-	testenv.WantErr(t, pagesIn("..").check(), nil)
+	testenv.NoErr(t, pagesIn("..").check())
 }
 
 func TestOptions(t *testing.T) {
@@ -66,9 +66,9 @@ func runTrial(t *testing.T, args ...string) string {
 		t.Skip("builds and runs programs")
 	}
 	folder := t.TempDir()
-	testenv.WantErr(t, os.WriteFile(filepath.Join(folder, "logs"), corpus.Logs(5_000_000), 0o666), nil)
+	testenv.NoErr(t, os.WriteFile(filepath.Join(folder, "logs"), corpus.Logs(5_000_000), 0o666))
 	var printed strings.Builder
-	testenv.WantErr(t, run(t.Context(), append(args, "-shrink", "1000", "-rounds", "1", folder), &printed, io.Discard), nil)
+	testenv.NoErr(t, run(t.Context(), append(args, "-shrink", "1000", "-rounds", "1", folder), &printed, io.Discard))
 	if strings.Contains(printed.String(), "NaN") || strings.Contains(printed.String(), "Inf") {
 		t.Errorf("a figure is no number:\n%s", &printed)
 	}
@@ -86,15 +86,16 @@ func TestARunFillsEveryRegion(t *testing.T) {
 		page += region(section.name)
 	}
 	checkout := t.TempDir()
-	testenv.WantErr(t, os.CopyFS(checkout, fstest.MapFS{
+	testenv.NoErr(t, os.CopyFS(checkout, fstest.MapFS{
 		"README.md":           {Data: []byte(region(headlineRegion))},
 		"docs/performance.md": {Data: []byte(page)},
-	}), nil)
+	}))
+
 	runTrial(t, "-write", checkout)
 
 	read := func(name string) string {
 		data, err := os.ReadFile(filepath.Join(checkout, name))
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 		return string(data)
 	}
 	hasFigure := regexp.MustCompile(`\d(×|%| .?B)`)

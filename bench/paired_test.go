@@ -47,7 +47,7 @@ func TestEveryPairedRow(t *testing.T) {
 func TestKernelsAgainstPlainGo(t *testing.T) {
 	o := options{sections: []section{kernels}, core: -1, rounds: 1, shrink: maxShrink}
 	s, err := newSuite(t.Context(), o)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	defer s.close()
 	table, err := s.kernelsSection()
 	if err != nil || !regexp.MustCompile(`Geometric mean.*\d×`).MatchString(table) {
@@ -58,11 +58,12 @@ func TestKernelsAgainstPlainGo(t *testing.T) {
 func TestTheOtherProbeIsBuiltOfTheOtherTree(t *testing.T) {
 	testenv.Program(t, "go")
 	tree := t.TempDir()
-	testenv.WantErr(t, os.CopyFS(tree, fstest.MapFS{
+	testenv.NoErr(t, os.CopyFS(tree, fstest.MapFS{
 		"go.mod":       {Data: []byte("module " + module)},
 		"bzip2.go":     {Data: []byte("package bzip2\n\nvar _ = onlyInTheOtherTree")},
 		"wzip/wzip.go": {Data: []byte("package wzip")},
-	}), nil)
+	}))
+
 	for against, want := range map[string]string{tree: "onlyInTheOtherTree", "no-such-commit": "neither a checkout nor a commit"} {
 		if err := run(t.Context(), []string{"-against", against}, io.Discard, io.Discard); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)

@@ -15,10 +15,10 @@ func suiteForScripts(t *testing.T) *suite {
 	needLinux(t)
 	testenv.Program(t, "bzip2")
 	s := &suite{options: options{core: -1}, ctx: t.Context()}
-	testenv.WantErr(t, s.chooseCores(), nil)
+	testenv.NoErr(t, s.chooseCores())
 	var err error
 	s.filter, err = process.NewFilter()
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	t.Cleanup(s.close)
 	return s
 }
@@ -60,7 +60,7 @@ func TestAPeerThatMayFailIsShownAsFailed(t *testing.T) {
 	s, broken := suiteForScripts(t), scripts("", "false")
 	broken.mayFail = true
 	results, err := s.race(newInput("logs", corpus.Logs(1000)), s.oneCore, 3, broken, bzip2)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	if diff := cmp.Diff([]string{"", "", "failed"}, results[0].against(results[1])); diff != "" || len(results[1].runs[decompressing]) != 3 {
 		t.Errorf("bzip2 ran %d times; cells (-want +got):\n%s", len(results[1].runs[decompressing]), diff)
 	}

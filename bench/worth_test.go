@@ -22,7 +22,7 @@ func (cpuKernels) fill(dst []byte) {if kernelswitch.Off == "p.fill" { goKernels{
 func (goKernels) other() {}
 `
 	got, kernels, err := addSwitches([]byte(source))
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	if diff := cmp.Diff(want, string(got)) + cmp.Diff([]string{"p.sum", "p.fill"}, kernels); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}

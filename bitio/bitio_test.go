@@ -97,7 +97,7 @@ func FuzzReader(f *testing.F) {
 
 func TestSkipStaysInsideTheSlice(t *testing.T) {
 	var r Reader
-	testenv.WantErr(t, r.Reset([]byte{0xab, 0xcd}, 0), nil)
+	testenv.NoErr(t, r.Reset([]byte{0xab, 0xcd}, 0))
 	for _, c := range []struct {
 		skip   int
 		left   int64

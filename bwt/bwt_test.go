@@ -216,7 +216,7 @@ func TestInverterGrowsByWhatIsAsked(t *testing.T) {
 	testenv.WantAllocation(t, bytesPerRow*n+20*testenv.KB, func() {
 		v.Grow(n)
 		_, err := v.AppendRuns([]uint32{n<<8 | 'a'})
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 	})
 }
 

@@ -16,7 +16,7 @@ func forEachMode(t *testing.T, test func(t *testing.T, f *os.File)) {
 	for name, flag := range map[string]int{"plain": 0, "O_APPEND": os.O_APPEND} {
 		t.Run(name, func(t *testing.T) {
 			f, err := os.OpenFile(filepath.Join(t.TempDir(), "log.bz2"), os.O_RDWR|os.O_CREATE|flag, 0o666)
-			testenv.WantErr(t, err, nil)
+			testenv.NoErr(t, err)
 			defer f.Close()
 			test(t, f)
 		})
@@ -26,7 +26,7 @@ func forEachMode(t *testing.T, test func(t *testing.T, f *os.File)) {
 func startStream(t *testing.T, f *os.File) *bzip2.Writer {
 	t.Helper()
 	z, err := Append(f, bzip2.WriterConfig{})
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	return z
 }
 
@@ -39,24 +39,24 @@ func flushLine(t *testing.T, z *bzip2.Writer, line string) error {
 func contentOf(t *testing.T, f *os.File) []byte {
 	t.Helper()
 	content, err := os.ReadFile(f.Name())
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	return content
 }
 
 func wantLog(t *testing.T, f *os.File, want string) {
 	t.Helper()
 	got, err := bzip2.ReaderConfig{}.AppendDecompressed(nil, contentOf(t, f))
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	testenv.SameBytes(t, got, []byte(want))
 }
 
 func TestWriterStopsAfterTruncation(t *testing.T) {
 	forEachMode(t, func(t *testing.T, f *os.File) {
 		for _, size := range []int64{0, 20} {
-			testenv.WantErr(t, os.Truncate(f.Name(), 0), nil)
+			testenv.NoErr(t, os.Truncate(f.Name(), 0))
 			z := startStream(t, f)
-			testenv.WantErr(t, flushLine(t, z, "rotated away\n"), nil)
-			testenv.WantErr(t, os.Truncate(f.Name(), size), nil)
+			testenv.NoErr(t, flushLine(t, z, "rotated away\n"))
+			testenv.NoErr(t, os.Truncate(f.Name(), size))
 			left := contentOf(t, f)
 
 			if err := flushLine(t, z, "refused\n"); !errors.Is(err, errTruncated) || z.Close() != err {
@@ -65,7 +65,7 @@ func TestWriterStopsAfterTruncation(t *testing.T) {
 			testenv.SameBytes(t, contentOf(t, f), left)
 
 			z = startStream(t, f)
-			testenv.WantErr(t, errors.Join(flushLine(t, z, "again\n"), z.Close()), nil)
+			testenv.NoErr(t, errors.Join(flushLine(t, z, "again\n"), z.Close()))
 			wantLog(t, f, "again\n")
 		}
 	})
@@ -73,19 +73,19 @@ func TestWriterStopsAfterTruncation(t *testing.T) {
 
 func TestTruncationBeforeTheFirstBlockLosesNothing(t *testing.T) {
 	forEachMode(t, func(t *testing.T, f *os.File) {
-		testenv.WantErr(t, startStream(t, f).Close(), nil)
+		testenv.NoErr(t, startStream(t, f).Close())
 		z := startStream(t, f)
-		testenv.WantErr(t, os.Truncate(f.Name(), 0), nil)
-		testenv.WantErr(t, errors.Join(flushLine(t, z, "kept\n"), z.Close()), nil)
+		testenv.NoErr(t, os.Truncate(f.Name(), 0))
+		testenv.NoErr(t, errors.Join(flushLine(t, z, "kept\n"), z.Close()))
 		wantLog(t, f, "kept\n")
 	})
 }
 
 func TestTruncationDuringAWriteLeavesAnEmptyFile(t *testing.T) {
 	forEachMode(t, func(t *testing.T, f *os.File) {
-		testenv.WantErr(t, flushLine(t, startStream(t, f), "rotated away\n"), nil)
+		testenv.NoErr(t, flushLine(t, startStream(t, f), "rotated away\n"))
 		size := int64(len(contentOf(t, f)))
-		testenv.WantErr(t, os.Truncate(f.Name(), 0), nil)
+		testenv.NoErr(t, os.Truncate(f.Name(), 0))
 		dst := logDestination{file: f, size: size, started: true}
 		if _, err := dst.writeAtEnd([]byte("the next block"), size); !errors.Is(err, errTruncated) {
 			t.Errorf("got %v", err)
@@ -97,10 +97,10 @@ func TestTruncationDuringAWriteLeavesAnEmptyFile(t *testing.T) {
 func TestWriterEmptiesNoFileThatHoldsData(t *testing.T) {
 	forEachMode(t, func(t *testing.T, f *os.File) {
 		z := startStream(t, f)
-		testenv.WantErr(t, flushLine(t, z, "can be recovered\n"), nil)
+		testenv.NoErr(t, flushLine(t, z, "can be recovered\n"))
 		damaged := contentOf(t, f)
 		clear(damaged[:4])
-		testenv.WantErr(t, os.WriteFile(f.Name(), damaged, 0o666), nil)
+		testenv.NoErr(t, os.WriteFile(f.Name(), damaged, 0o666))
 		if err := flushLine(t, z, "refused\n"); err == nil || !bytes.HasPrefix(contentOf(t, f), damaged) {
 			t.Errorf("got %v, and %q is left", err, contentOf(t, f))
 		}
@@ -110,9 +110,9 @@ func TestWriterEmptiesNoFileThatHoldsData(t *testing.T) {
 func TestWriterStopsAfterAnotherWriter(t *testing.T) {
 	forEachMode(t, func(t *testing.T, f *os.File) {
 		first := startStream(t, f)
-		testenv.WantErr(t, flushLine(t, first, "first\n"), nil)
+		testenv.NoErr(t, flushLine(t, first, "first\n"))
 		second := startStream(t, f)
-		testenv.WantErr(t, errors.Join(flushLine(t, second, "second\n"), second.Close()), nil)
+		testenv.NoErr(t, errors.Join(flushLine(t, second, "second\n"), second.Close()))
 		if err := flushLine(t, first, "refused\n"); !errors.Is(err, errOtherWriter) {
 			t.Errorf("got %v", err)
 		}

@@ -27,7 +27,7 @@ func TestGroups(t *testing.T) {
 				freq[s] = 1 + r.Uint32N(1<<r.IntN(16))
 			}
 			lengths[i] = make([]uint8, len(freq))
-			testenv.WantErr(t, Lengths(lengths[i], freq, maxLength), nil)
+			testenv.NoErr(t, Lengths(lengths[i], freq, maxLength))
 		}
 		groupSize := 1 + r.IntN(1<<r.IntN(17))
 		message := make([]uint16, r.IntN(1<<r.IntN(18)))
@@ -37,7 +37,7 @@ func TestGroups(t *testing.T) {
 		)
 		encoders := make([]Encoder, len(lengths))
 		for i := range encoders {
-			testenv.WantErr(t, encoders[i].Reset(lengths[i]), nil)
+			testenv.NoErr(t, encoders[i].Reset(lengths[i]))
 		}
 		for group := range slices.Chunk(message, groupSize) {
 			selector := r.IntN(len(lengths))
@@ -45,13 +45,13 @@ func TestGroups(t *testing.T) {
 				group[i] = uint16(r.IntN(len(lengths[selector])))
 			}
 			selectors = append(selectors, uint8(selector))
-			testenv.WantErr(t, encoders[selector].Encode(&want, group), nil)
+			testenv.NoErr(t, encoders[selector].Encode(&want, group))
 		}
-		testenv.WantErr(t, e.Reset(lengths), nil)
-		testenv.WantErr(t, e.Encode(&got, message, selectors, groupSize), nil)
+		testenv.NoErr(t, e.Reset(lengths))
+		testenv.NoErr(t, e.Encode(&got, message, selectors, groupSize))
 		testenv.SameBytes(t, got.Bytes(), want.Bytes())
 
-		testenv.WantErr(t, d.Reset(lengths, selectors, groupSize, -1), nil)
+		testenv.NoErr(t, d.Reset(lengths, selectors, groupSize, -1))
 		var in bitio.Reader
 		decoded, portion := make([]uint16, len(message)), 1<<r.IntN(18)
 		for n, arrived := 0, 0; n < len(message); {
@@ -61,7 +61,7 @@ func TestGroups(t *testing.T) {
 				arrived = min(arrived+1+r.IntN(portion), len(want.Bytes()))
 				err = in.Reset(want.Bytes()[:arrived], in.Offset())
 			}
-			testenv.WantErr(t, err, nil)
+			testenv.NoErr(t, err)
 		}
 		testenv.SameElements(t, "symbols", decoded, message)
 	}

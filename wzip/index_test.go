@@ -17,7 +17,7 @@ import (
 // The golden index is what version 1 of its format means. Never write it again.
 func TestGoldenIndex(t *testing.T) {
 	saved, err := os.ReadFile("testdata/v1-gamma.wz.wzi")
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	file := readGolden(t, "gamma")
 	data := mustDecompress(t, file)
 	text := loadIndex(t, saved).Open(bytes.NewReader(file))
@@ -41,7 +41,7 @@ func TestBuildIndexSettingsAndErrors(t *testing.T) {
 	want := savedIndex(t, file)
 	eachConcurrency(t, func(t *testing.T, workers int) {
 		x, err := BuildIndex(bytes.NewReader(file), ReaderConfig{Concurrency: workers, MaxOutput: int64(len(data))})
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 		testenv.SameBytes(t, x.saved, want)
 
 		damaged := slices.Clone(file)
@@ -189,7 +189,7 @@ func TestFailureOfTheSourceDoesNotStick(t *testing.T) {
 	}
 	text, calls := open(0, nil)
 	_, err := findAll(text, pattern)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	for failing := 1; failing <= *calls; failing++ {
 		for _, c := range []struct {
 			fail func(p []byte) (int, error)

@@ -76,7 +76,7 @@ func TestWriterMemory(t *testing.T) {
 			testenv.WantAllocation(t, writerMemory*n+fixedMemory, func() {
 				z := newWriter(t, WriterConfig{BlockSize: n}, io.Discard)
 				testenv.WriteAll(t, z, data)
-				testenv.WantErr(t, z.Close(), nil)
+				testenv.NoErr(t, z.Close())
 			})
 		})
 	}
@@ -103,11 +103,11 @@ func TestMemoryOfWorkers(t *testing.T) {
 	testenv.WantAllocation(t, workers*((writerMemory+queued)*n+fixedMemory), func() {
 		z := newWriter(t, c, io.Discard)
 		testenv.WriteAll(t, z, data)
-		testenv.WantErr(t, z.Close(), nil)
+		testenv.NoErr(t, z.Close())
 	})
 	testenv.WantAllocation(t, workers*((readerMemory+queued)*n+fixedMemory), func() {
 		_, err := io.Copy(io.Discard, ReaderConfig{Concurrency: workers}.NewReader(bytes.NewReader(stream)))
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 	})
 }
 
@@ -165,7 +165,7 @@ func TestSlowPeerPinsNoScratch(t *testing.T) {
 				wait()
 				return src.Read(p[:min(len(p), len(stream)/2)])
 			})))
-			testenv.WantErr(t, err, nil)
+			testenv.NoErr(t, err)
 		}
 	}
 	write := func(workers int) func(wait func()) {
@@ -175,7 +175,7 @@ func TestSlowPeerPinsNoScratch(t *testing.T) {
 				return len(p), nil
 			}))
 			testenv.WriteAll(t, z, data)
-			testenv.WantErr(t, z.Close(), nil)
+			testenv.NoErr(t, z.Close())
 		}
 	}
 	wantPinned(t, 64<<10, read(small, 0))

@@ -211,7 +211,7 @@ func TestPanicOfTheSourceSticks(t *testing.T) {
 			})
 			testenv.WantRead(t, z, nil, errSourcePanic)
 		}
-		testenv.WantErr(t, z.Reset(bytes.NewReader(stream)), nil)
+		testenv.NoErr(t, z.Reset(bytes.NewReader(stream)))
 		testenv.WantRead(t, z, data, nil)
 	})
 }

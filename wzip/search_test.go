@@ -19,16 +19,16 @@ import (
 func savedIndex(t testing.TB, file []byte) []byte {
 	t.Helper()
 	x, err := BuildIndex(bytes.NewReader(file), ReaderConfig{})
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	saved, err := x.MarshalBinary()
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	return saved
 }
 
 func loadIndex(t testing.TB, saved []byte) *Index {
 	t.Helper()
 	x := new(Index)
-	testenv.WantErr(t, x.UnmarshalBinary(saved), nil)
+	testenv.NoErr(t, x.UnmarshalBinary(saved))
 	return x
 }
 
@@ -204,7 +204,7 @@ func TestEmptyText(t *testing.T) {
 		wantRange(t, text, nil, 0, 1)
 	}
 	saved, err := new(Index).MarshalBinary()
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	testenv.SameBytes(t, saved, savedIndex(t, file))
 }
 
@@ -236,7 +236,7 @@ func TestInvalidQueries(t *testing.T) {
 func TestTextIsAReaderAt(t *testing.T) {
 	data, file := searchSample(t)
 	text := openText(t, file)
-	testenv.WantErr(t, iotest.TestReader(io.NewSectionReader(text, 0, text.Size()), data), nil)
+	testenv.NoErr(t, iotest.TestReader(io.NewSectionReader(text, 0, text.Size()), data))
 }
 
 func TestFindStopsAndRestarts(t *testing.T) {
@@ -313,7 +313,7 @@ func BenchmarkQueries(b *testing.B) {
 		saved := savedIndex(b, file)
 		text, r := loadIndex(b, saved).Open(bytes.NewReader(file)), testenv.Rand(1)
 		q, err := text.newQuery()
-		testenv.WantErr(b, err, nil)
+		testenv.NoErr(b, err)
 		row, ranker := 0, q.startRanker(0)
 		for _, step := range []struct {
 			name string
@@ -327,7 +327,7 @@ func BenchmarkQueries(b *testing.B) {
 		} {
 			b.Run(fmt.Sprintf("%s/%s", name, step.name), func(b *testing.B) {
 				for range b.N {
-					testenv.WantErr(b, step.run(), nil)
+					testenv.NoErr(b, step.run())
 				}
 			})
 		}

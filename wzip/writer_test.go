@@ -117,7 +117,7 @@ func TestPanicOfTheDestinationSticks(t *testing.T) {
 		var out bytes.Buffer
 		z.Reset(&out)
 		testenv.WriteAll(t, z, data)
-		testenv.WantErr(t, z.Close(), nil)
+		testenv.NoErr(t, z.Close())
 		testenv.SameBytes(t, out.Bytes(), stream)
 	})
 }

@@ -33,7 +33,7 @@ func isDamage(err error) bool { return errors.Is(err, ErrCorrupt) || err == io.E
 func newWriter(t testing.TB, c WriterConfig, w io.Writer) *Writer {
 	t.Helper()
 	z, err := c.NewWriter(w)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	return z
 }
 
@@ -42,7 +42,7 @@ func compress(t testing.TB, c WriterConfig, data []byte) []byte {
 	var out bytes.Buffer
 	z := newWriter(t, c, &out)
 	testenv.WriteAll(t, z, data)
-	testenv.WantErr(t, z.Close(), nil)
+	testenv.NoErr(t, z.Close())
 	return out.Bytes()
 }
 

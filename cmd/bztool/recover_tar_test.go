@@ -51,7 +51,7 @@ func checkSalvaged(t *testing.T, archive io.Reader, contents map[string][]byte) 
 		if err == io.EOF {
 			return count
 		}
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 		testenv.WantRead(t, r, contents[h.Name], nil)
 	}
 }
@@ -126,12 +126,12 @@ func FuzzRecoverTar(f *testing.F) {
 	archive, contents := manyFiles(f, 400)
 	var file bytes.Buffer
 	z, err := bzip2.NewWriter(&file, 1)
-	testenv.WantErr(f, err, nil)
+	testenv.NoErr(f, err)
 	for piece := range slices.Chunk(archive[:30_000], 2345) {
 		testenv.WriteAll(f, z, piece)
-		testenv.WantErr(f, z.Flush(), nil)
+		testenv.NoErr(f, z.Flush())
 	}
-	testenv.WantErr(f, z.Close(), nil)
+	testenv.NoErr(f, z.Close())
 	f.Add(uint16(0), uint16(100), []byte{})
 	f.Add(uint16(3000), uint16(512), make([]byte, 512))
 	f.Fuzz(func(t *testing.T, at, length uint16, replacement []byte) {

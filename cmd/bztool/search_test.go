@@ -49,9 +49,9 @@ func TestSearch(t *testing.T) {
 func TestSearchFindsItsIndex(t *testing.T) {
 	_, path := searchSample(t)
 	file, err := os.ReadFile(path)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	moved := path + ".moved"
-	testenv.WantErr(t, os.Rename(path+wzipIndexSuffix, moved), nil)
+	testenv.NoErr(t, os.Rename(path+wzipIndexSuffix, moved))
 	for _, args := range [][]string{{path}, {"-"}, {"--index", moved, path}, {"--index", moved, "-"}} {
 		got, note := bztool(t, string(file), 0, append([]string{"search", "-c", "at the end"}, args...)...)
 		if got != "1\n" || strings.Contains(note, "has no index") != (args[0] == path) {
@@ -65,9 +65,9 @@ func TestSearchFindsItsIndex(t *testing.T) {
 func TestSearchFailures(t *testing.T) {
 	data, path := searchSample(t)
 	file, err := os.ReadFile(path)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	index, err := os.ReadFile(path + wzipIndexSuffix)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	damaged := bytes.Clone(file)
 	damaged[100] ^= 1
 	for _, c := range []struct {

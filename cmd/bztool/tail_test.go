@@ -141,7 +141,7 @@ func betweenPolls(t *testing.T, steps ...func() error) {
 		if len(steps) == 0 {
 			t.Fatal("tail still waits after the last step")
 		}
-		testenv.WantErr(t, steps[0](), nil)
+		testenv.NoErr(t, steps[0]())
 		steps = steps[1:]
 	}
 }
@@ -206,13 +206,13 @@ func TestTailNoticesTruncationAfterRegrowth(t *testing.T) {
 func TestTailNoticesTruncationBetweenReads(t *testing.T) {
 	path := storeSourceFile(t, closedLog(t, "aaa\n"))
 	in, err := files.Open(path)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	defer in.Close()
 	file := followedFile{in: in}
 	file.startAt(tailStart{})
 	_, err = file.next()
-	testenv.WantErr(t, err, nil)
-	testenv.WantErr(t, overwrite(path, closedLog(t, "bbb\n"), closedLog(t, "ccc\n"))(), nil)
+	testenv.NoErr(t, err)
+	testenv.NoErr(t, overwrite(path, closedLog(t, "bbb\n"), closedLog(t, "ccc\n"))())
 	if _, err := file.ReadAt(make([]byte, 10), 50); !errors.Is(err, errTruncated) {
 		t.Errorf("got %v", err)
 	}

@@ -113,7 +113,7 @@ func TestWzipIndex(t *testing.T) {
 	dir, data := t.TempDir(), append([]byte("WZIP is how it starts"), testenv.Text(1, 50_000)...)
 	path, stream := putWzipFile(t, filepath.Join(dir, "text"), data), runWzip(t, data, 0, "", "-b", "8K", "-T1")
 	index := runWzip(t, stream, 0, "", "--index")
-	testenv.WantErr(t, new(wzip.Index).UnmarshalBinary(index), nil)
+	testenv.NoErr(t, new(wzip.Index).UnmarshalBinary(index))
 
 	runWzip(t, nil, 0, "", "--index", "-b", "8K", "-T3", path)
 	runWzip(t, data, 0, "", "--index", "-b", "8K", "-o", path+"-piped")

@@ -17,13 +17,13 @@ func decoded(t *testing.T, data []byte, slots *limiter.Limiter) *Block {
 	rle1, _ := runs.Encode(make([]byte, 0, rle.Growth(len(data))), data, MaxRLE1Size)
 	var bits bitbuf.Buffer
 	_, err := new(Encoder).Encode(&bits, rle1, rle1, crc.Update(0, data), Options{Align: true})
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	var in Input
 	in.ResetBytes(bits.Bytes(), 0)
 	_, err = in.ReadBits(MagicBits)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	b := new(Block)
-	testenv.WantErr(t, new(Decoder).Decode(b, &in, MaxRLE1Size, slots), nil)
+	testenv.NoErr(t, new(Decoder).Decode(b, &in, MaxRLE1Size, slots))
 	return b
 }
 

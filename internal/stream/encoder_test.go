@@ -30,7 +30,7 @@ func TestShortBlockLeavesTheLargeScratchAlone(t *testing.T) {
 	var e Encoder
 	e.Reset(io.Discard, Settings{Level: 9, Limiter: limiter.New(1)})
 	testenv.WriteAll(t, &e, []byte("short"))
-	testenv.WantErr(t, e.Close(), nil)
+	testenv.NoErr(t, e.Close())
 	if used := !reflect.ValueOf(cut.Encoders.Get()).Elem().IsZero(); used {
 		t.Error("a block without a slot has used the pool of those with one")
 	}

@@ -95,7 +95,7 @@ func TestWhatGNUTarTolerates(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			members, err := readAll(c.archive)
-			testenv.WantErr(t, err, nil)
+			testenv.NoErr(t, err)
 			var got []string
 			var listing string
 			for _, m := range members {

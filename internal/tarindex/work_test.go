@@ -22,14 +22,14 @@ func indexOf(t *testing.T, members []string) (*Index, error) {
 		if isLink {
 			h.Typeflag = tar.TypeSymlink
 		}
-		testenv.WantErr(t, b.Add(&tarfile.Member{Header: h, DataStart: tarfile.UnitSize}), nil)
+		testenv.NoErr(t, b.Add(&tarfile.Member{Header: h, DataStart: tarfile.UnitSize}))
 	}
 	return b.Index(new(bzfile.Index))
 }
 
 func treeOf(t *testing.T, members []string) *Tree {
 	x, err := indexOf(t, members)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	return x.Tree()
 }
 
@@ -100,16 +100,16 @@ func TestLargestSparseMapIsSavedAndLoaded(t *testing.T) {
 		m.Fragments[i] = tarfile.Fragment{Offset: 2 * int64(i), Size: 1}
 	}
 	var b Builder
-	testenv.WantErr(t, b.Add(&m), nil)
+	testenv.NoErr(t, b.Add(&m))
 	blocks, err := bzfile.NewWriter(io.Discard, bzip2.WriterConfig{})
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	testenv.WriteAll(t, blocks, make([]byte, tarfile.MaxHeaderSize+tarfile.MaxFragments))
-	testenv.WantErr(t, blocks.Close(), nil)
+	testenv.NoErr(t, blocks.Close())
 	x, err := b.Index(blocks.Index())
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	saved, err := x.MarshalBinary()
-	testenv.WantErr(t, err, nil)
-	testenv.WantErr(t, x.UnmarshalBinary(saved), nil)
+	testenv.NoErr(t, err)
+	testenv.NoErr(t, x.UnmarshalBinary(saved))
 	if got := len(x.table.sparse[0]); got != tarfile.MaxFragments/fragmentsPerCursor {
 		t.Errorf("got %d cursors", got)
 	}

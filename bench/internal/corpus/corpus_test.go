@@ -33,7 +33,7 @@ func folderOf(t *testing.T, files map[string]string) string {
 
 func TestLoad(t *testing.T) {
 	packed, err := bzip2.WriterConfig{}.AppendCompressed(nil, []byte("packed"))
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	got, err := Load(folderOf(t, map[string]string{"b": "plain", "a.log.bz2": string(packed), "empty": "", ".hidden": "x", "sub/c": "x"}))
 	if diff := cmp.Diff([]File{{"a.log", Records, []byte("packed")}, {"b", Others, []byte("plain")}}, got); diff != "" || err != nil {
 		t.Error(diff, err)
@@ -47,7 +47,7 @@ func TestLoad(t *testing.T) {
 
 func TestGoRecords(t *testing.T) {
 	encoder, err := zstd.NewWriter(nil)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	packed := string(encoder.EncodeAll([]byte("{}"), nil))
 	downloaded := folderOf(t, map[string]string{"src/encoding/json/a/synthea_fhir.json.zst": packed, "src/encoding/json/a/other.json.zst": packed})
 	installed := folderOf(t, map[string]string{"bin/go": "", "api/go1.1.txt": "a", "api/go1.txt": "b", "api/README": "c"})

@@ -17,9 +17,9 @@ func TestHeapLeavesOutTheInput(t *testing.T) {
 	data := make([]byte, 8<<20)
 	var out bytes.Buffer
 	allocated, err := Request{}.heap(&out, bytes.NewReader(data))
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	back, err := io.ReadAll(bzip2.NewReader(&out))
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	testenv.SameBytes(t, back, data)
 	if allocated < int64(len(data)/60) || allocated > int64(len(data)) {
 		t.Errorf("got %d bytes", allocated)
@@ -30,7 +30,7 @@ var plain = [][]byte{corpus.Logs(3000), corpus.Logs(200)}
 
 func measure(t *testing.T, c Codec, compressed [][]byte) (s Speed, written [][]byte, err error) {
 	var src, dst bytes.Buffer
-	testenv.WantErr(t, gob.NewEncoder(&src).Encode(Messages{plain, compressed}), nil)
+	testenv.NoErr(t, gob.NewEncoder(&src).Encode(Messages{plain, compressed}))
 	s, err = Request{Codec: c}.speed(&dst, &src)
 	if err == nil {
 		err = gob.NewDecoder(&dst).Decode(&written)
@@ -65,7 +65,7 @@ func TestSpeed(t *testing.T) {
 
 func TestSpeedOfALibraryThatOnlyReads(t *testing.T) {
 	_, written, err := measure(t, Codec{Library: Ours}, nil)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	s, _, err := measure(t, Codec{Library: Std}, written)
 	if err != nil || s.Compress != 0 || s.Decompress <= 0 {
 		t.Errorf("got %+v, %v", s, err)

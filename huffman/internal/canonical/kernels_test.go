@@ -63,7 +63,7 @@ func checkLookUp(t *testing.T, data []byte, r *rand.Rand) {
 	for i := range tables {
 		table := &tables[i]
 		lengths := randomLengths(r)
-		testenv.WantErr(t, table.Reset(lengths, r.IntN(len(lengths)+1)-1, 1<<r.IntN(18)), nil)
+		testenv.NoErr(t, table.Reset(lengths, r.IntN(len(lengths)+1)-1, 1<<r.IntN(18)))
 		table.steps, table.symbols = testenv.Guarded(t, table.steps), testenv.Guarded(t, table.symbols)
 	}
 	data = testenv.Guarded(t, append(testenv.Random(r.Uint64(), 16+r.IntN(100)), data...))

@@ -63,7 +63,7 @@ func build(t *testing.T, tree string) version {
 		testenv.Run(t, nil, "go", "build", "-C", tree, "-trimpath", "-buildvcs=false", "-o", folder, source)
 	}
 	for _, alias := range []string{"bunzip2", "bzcat"} {
-		testenv.WantErr(t, os.Symlink("gbzip2", filepath.Join(folder, alias)), nil)
+		testenv.NoErr(t, os.Symlink("gbzip2", filepath.Join(folder, alias)))
 	}
 	return version(folder)
 }
@@ -85,7 +85,7 @@ func (v version) run(t *testing.T, folder, line string) []byte {
 // folderWith returns a new folder that holds data as the file "data".
 func folderWith(t *testing.T, data []byte) string {
 	folder := t.TempDir()
-	testenv.WantErr(t, os.WriteFile(filepath.Join(folder, "data"), data, 0o644), nil)
+	testenv.NoErr(t, os.WriteFile(filepath.Join(folder, "data"), data, 0o644))
 	return folder
 }
 

@@ -24,7 +24,7 @@ var brokenExamples = map[string]string{}
 
 func inChangelog(t *testing.T, name string) bool {
 	changelog, err := os.ReadFile(filepath.Join(testenv.Root(), "CHANGELOG.md"))
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	return bytes.Contains(changelog, []byte(name+"`"))
 }
 
@@ -40,7 +40,7 @@ func TestExamplesOfRelease(t *testing.T) {
 	for _, name := range append(files, nested...) {
 		positions := token.NewFileSet()
 		file, err := parser.ParseFile(positions, name, nil, parser.ParseComments)
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 		owner := strings.TrimSuffix(file.Name.Name, "_test")
 		if owner == "bzbeam" { // a module of its own
 			continue
@@ -48,8 +48,8 @@ func TestExamplesOfRelease(t *testing.T) {
 		for _, example := range doc.Examples(file) {
 			t.Run(owner+".Example"+example.Name, func(t *testing.T) {
 				var source bytes.Buffer
-				testenv.WantErr(t, format.Node(&source, positions, example.Play), nil)
-				testenv.WantErr(t, os.WriteFile(filepath.Join(module, "main.go"), source.Bytes(), 0o644), nil)
+				testenv.NoErr(t, format.Node(&source, positions, example.Play))
+				testenv.NoErr(t, os.WriteFile(filepath.Join(module, "main.go"), source.Bytes(), 0o644))
 				judgeExample(t, runExample(module, filepath.Dir(name), example))
 			})
 		}

@@ -39,7 +39,7 @@ func testStoredIndexes(t *testing.T, release, current version) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			folder := folderWith(t, data)
-			testenv.WantErr(t, os.WriteFile(filepath.Join(folder, "pattern"), pattern, 0o644), nil)
+			testenv.NoErr(t, os.WriteFile(filepath.Join(folder, "pattern"), pattern, 0o644))
 			release.run(t, folder, c.write)
 			testenv.SameBytes(t, release.run(t, folder, "head -c 5 index"), []byte(c.header))
 			testenv.SameBytes(t, current.run(t, folder, c.read), c.want)

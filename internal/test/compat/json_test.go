@@ -65,7 +65,7 @@ func fields(t *testing.T, text []byte, values bool) map[string]string {
 		}
 	}
 	var root any
-	testenv.WantErr(t, json.Unmarshal(text, &root), nil)
+	testenv.NoErr(t, json.Unmarshal(text, &root))
 	walk("", root)
 	return found
 }

@@ -113,19 +113,19 @@ func testCommandLines(t *testing.T, fixture string, release, current version) {
 
 func copyOf(t *testing.T, fixture string) string {
 	folder := t.TempDir()
-	testenv.WantErr(t, os.CopyFS(folder, os.DirFS(fixture)), nil)
+	testenv.NoErr(t, os.CopyFS(folder, os.DirFS(fixture)))
 	return folder
 }
 
 // contents describes each file of a folder, as far as releases must agree on it.
 func contents(t *testing.T, folder string) map[string]string {
 	entries, err := os.ReadDir(folder)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	files := make(map[string]string)
 	for _, entry := range entries {
 		name := entry.Name()
 		data, err := os.ReadFile(filepath.Join(folder, name))
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 		if slices.Contains([]string{".bzi", ".bzt", ".wz", ".wzi", ".html"}, filepath.Ext(name)) {
 			files[name] = "exists"
 		} else if plain, err := io.ReadAll(bzip2.NewReader(bytes.NewReader(data))); err == nil {

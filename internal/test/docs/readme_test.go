@@ -39,8 +39,8 @@ func decompress(dst io.Writer, src io.Reader) error {
 func TestReadmeExample(t *testing.T) {
 	data := testenv.Text(1, 5000)
 	var file, back bytes.Buffer
-	testenv.WantErr(t, compress(&file, bytes.NewReader(data)), nil)
-	testenv.WantErr(t, decompress(&back, &file), nil)
+	testenv.NoErr(t, compress(&file, bytes.NewReader(data)))
+	testenv.NoErr(t, decompress(&back, &file))
 	testenv.SameBytes(t, back.Bytes(), data)
 }
 
@@ -49,7 +49,7 @@ func TestReadmeCommands(t *testing.T) {
 		t.Skip("this builds gbzip2 anew, in a POSIX shell")
 	}
 	readme, err := fs.ReadFile(repository, "README.md")
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	blocks := regexp.MustCompile("(?s)```sh\n(.*?)\n```").FindAllSubmatch(readme, -1)
 	if len(blocks) != 2 {
 		t.Fatalf("the README has %d blocks of commands, and this test knows two", len(blocks))
@@ -70,7 +70,7 @@ func TestReadmeCommands(t *testing.T) {
 		t.Fatalf("%s: %v\n%s", roundTrip, err, output)
 	}
 	file, err := os.ReadFile(filepath.Join(cmd.Dir, "README.md.bz2"))
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	testenv.SameBytes(t, testenv.Run(t, file, "bzip2", "-dc"), readme)
 }
 
@@ -78,7 +78,7 @@ func TestReadmeCommands(t *testing.T) {
 func copyOfSources(t *testing.T) string {
 	folder := t.TempDir()
 	isSource := regexp.MustCompile(`\.(go|s|mod|sum)$|^README\.md$`)
-	testenv.WantErr(t, fs.WalkDir(repository, ".", func(path string, entry fs.DirEntry, err error) error {
+	testenv.NoErr(t, fs.WalkDir(repository, ".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() || !isSource.MatchString(path) {
 			return err
 		}
@@ -90,6 +90,7 @@ func copyOfSources(t *testing.T) string {
 			return err
 		}
 		return os.WriteFile(filepath.Join(folder, path), data, 0o666)
-	}), nil)
+	}))
+
 	return folder
 }

@@ -84,7 +84,7 @@ func RLE1Sizes(t testing.TB, file []byte) (sizes []int) {
 func DiscardAll(t testing.TB, z *bzip2.Reader) {
 	t.Helper()
 	_, err := z.WriteTo(io.Discard)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 }
 
 // OnlyZeros reports whether data is padding that a Reader ignores after the last stream.

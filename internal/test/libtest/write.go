@@ -35,7 +35,7 @@ func CheapBlocks(n int) []byte {
 func OpenWriter(t testing.TB, c bzip2.WriterConfig, w io.Writer) *bzip2.Writer {
 	t.Helper()
 	z, err := c.NewWriter(w)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	return z
 }
 
@@ -46,11 +46,11 @@ func Encoded(t testing.TB, c bzip2.WriterConfig, parts ...[]byte) []byte {
 	z := OpenWriter(t, c, &file)
 	for i, part := range parts {
 		if i > 0 {
-			testenv.WantErr(t, z.Flush(), nil)
+			testenv.NoErr(t, z.Flush())
 		}
 		testenv.WriteAll(t, z, part)
 	}
-	testenv.WantErr(t, z.Close(), nil)
+	testenv.NoErr(t, z.Close())
 	return file.Bytes()
 }
 

@@ -28,14 +28,14 @@ func TestLimiterAppliesWhereverAConfigIsTaken(t *testing.T) {
 	var archive bytes.Buffer
 	members, text := tar.NewWriter(&archive), testenv.Text(1, 150_000)
 	header := &tar.Header{Name: "text", Size: int64(len(text))}
-	testenv.WantErr(t, members.WriteHeader(header), nil)
+	testenv.NoErr(t, members.WriteHeader(header))
 	testenv.WriteAll(t, members, text)
-	testenv.WantErr(t, members.Close(), nil)
+	testenv.NoErr(t, members.Close())
 	file := libtest.Encoded(t, libtest.Level1, archive.Bytes())
 	index, err := bzfile.BuildIndex(bytes.NewReader(file), bzip2.ReaderConfig{})
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	tarIndex, err := bztar.BuildIndex(bytes.NewReader(file), bzip2.ReaderConfig{})
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 
 	write := func(z io.WriteCloser, err error) error {
 		if err == nil {
@@ -130,7 +130,7 @@ func TestLimiterAppliesWhereverAConfigIsTaken(t *testing.T) {
 				}()
 				libtest.AwaitWaiters(t, l, 1)
 				release()
-				testenv.WantErr(t, <-done, nil)
+				testenv.NoErr(t, <-done)
 			}
 		})
 	}

@@ -149,7 +149,7 @@ func TestOutputPast4GB(t *testing.T) {
 	var file bytes.Buffer
 	z := libtest.OpenWriter(t, bzip2.WriterConfig{}, &file)
 	_, err := io.Copy(z, testenv.Repeating([]byte{0}, size))
-	testenv.WantErr(t, errors.Join(err, z.Close()), nil)
+	testenv.NoErr(t, errors.Join(err, z.Close()))
 
 	zeros := make([]byte, 2*testenv.MB)
 	for limit, end := range map[int64]error{size: nil, 1<<32 + 5: bzip2.ErrTooLarge} {

@@ -88,9 +88,9 @@ func (s service) post(b *testing.B, body []byte) time.Duration {
 func (s service) stall(b *testing.B, count int, upload []byte) (conns []net.Conn) {
 	for range count {
 		conn, err := net.Dial("tcp", s.Listener.Addr().String())
-		testenv.WantErr(b, err, nil)
+		testenv.NoErr(b, err)
 		_, err = fmt.Fprintf(conn, "POST / HTTP/1.1\r\nHost: x\r\nContent-Encoding: bzip2\r\nContent-Length: %d\r\n\r\n%s", len(upload), upload[:len(upload)/3])
-		testenv.WantErr(b, err, nil)
+		testenv.NoErr(b, err)
 		conns = append(conns, conn)
 	}
 	return conns

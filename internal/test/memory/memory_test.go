@@ -24,7 +24,7 @@ func TestShortMessagesTakeLittleMemory(t *testing.T) {
 			testenv.WantAllocation(t, 64*testenv.KB, func() {
 				z := libtest.OpenWriter(t, bzip2.WriterConfig{}, io.Discard)
 				testenv.WriteAll(t, z, data)
-				testenv.WantErr(t, z.Close(), nil)
+				testenv.NoErr(t, z.Close())
 			})
 		})
 		t.Run(name+"/Reader", func(t *testing.T) {
@@ -43,9 +43,9 @@ func TestReuseAllocatesNothing(t *testing.T) {
 			testenv.WantNoAllocation(t, func() {
 				z.Reset(io.Discard)
 				testenv.WriteAll(t, z, data)
-				testenv.WantErr(t, z.Flush(), nil)
+				testenv.NoErr(t, z.Flush())
 				testenv.WriteAll(t, z, data[:100])
-				testenv.WantErr(t, z.Close(), nil)
+				testenv.NoErr(t, z.Close())
 			})
 		})
 		t.Run(fmt.Sprint(size, "/Append"), func(t *testing.T) {
@@ -53,9 +53,9 @@ func TestReuseAllocatesNothing(t *testing.T) {
 			for workers := range 3 {
 				testenv.WantNoAllocation(t, func() {
 					compressed, err := bzip2.WriterConfig{Level: 1, Concurrency: workers, Rsyncable: workers == 1}.AppendCompressed(room, data)
-					testenv.WantErr(t, err, nil)
+					testenv.NoErr(t, err)
 					_, err = bzip2.ReaderConfig{Concurrency: workers}.AppendDecompressed(compressed[:0], file)
-					testenv.WantErr(t, err, nil)
+					testenv.NoErr(t, err)
 				})
 			}
 		})
@@ -64,9 +64,9 @@ func TestReuseAllocatesNothing(t *testing.T) {
 			var src bytes.Reader
 			testenv.WantNoAllocation(t, func() {
 				src.Reset(file)
-				testenv.WantErr(t, z.Reset(&src), nil)
+				testenv.NoErr(t, z.Reset(&src))
 				libtest.DiscardAll(t, &z)
-				testenv.WantErr(t, z.Close(), nil)
+				testenv.NoErr(t, z.Close())
 			})
 		})
 	}
@@ -81,9 +81,9 @@ func TestLimiterAllocatesNothing(t *testing.T) {
 		for _, workers := range []int{0, 2} {
 			testenv.WantNoAllocation(t, func() {
 				file, err := bzip2.WriterConfig{Level: 1, Concurrency: workers, Limiter: l}.AppendCompressed(compressed, data)
-				testenv.WantErr(t, err, nil)
+				testenv.NoErr(t, err)
 				_, err = bzip2.ReaderConfig{Concurrency: workers, Limiter: l}.AppendDecompressed(room, file)
-				testenv.WantErr(t, err, nil)
+				testenv.NoErr(t, err)
 			})
 		}
 	}
@@ -149,15 +149,15 @@ func TestNoAllocationPerBlock(t *testing.T) {
 					testenv.WriteAll(t, z, period)
 				}
 			})
-			testenv.WantErr(t, z.Close(), nil)
+			testenv.NoErr(t, z.Close())
 		})
 		t.Run(fmt.Sprint(workers, "/Reader"), func(t *testing.T) {
 			z, p := bzip2.ReaderConfig{Concurrency: workers}.NewReader(testenv.Repeating(file, 1000)), make([]byte, 10*len(data))
 			testenv.WantNoAllocation(t, func() {
 				_, err := io.ReadFull(z, p)
-				testenv.WantErr(t, err, nil)
+				testenv.NoErr(t, err)
 			})
-			testenv.WantErr(t, z.Close(), nil)
+			testenv.NoErr(t, z.Close())
 		})
 	}
 }
@@ -171,7 +171,7 @@ func TestWriterMemory(t *testing.T) {
 			for i := range blocks {
 				testenv.WriteAll(t, z, inputs[kinds[i%len(kinds)]])
 			}
-			testenv.WantErr(t, z.Close(), nil)
+			testenv.NoErr(t, z.Close())
 		})
 	}
 	libtest.ForFullBlocks(t, func(t *testing.T, workers int) {
@@ -215,9 +215,9 @@ func TestSlowConsumerOfReader(t *testing.T) {
 			testenv.WantAllocation(t, libtest.MemoryFor(workers, 8*testenv.MB, 12*testenv.MB), func() {
 				z := bzip2.ReaderConfig{Concurrency: workers}.NewReader(endless)
 				_, err := z.Read(make([]byte, 1))
-				testenv.WantErr(t, err, nil)
+				testenv.NoErr(t, err)
 				libtest.WantNoGoroutines(t) // so all that was started has ended
-				testenv.WantErr(t, z.Close(), nil)
+				testenv.NoErr(t, z.Close())
 			})
 		}
 	})
@@ -273,7 +273,7 @@ func TestEffortMemory(t *testing.T) {
 			for _, part := range parts {
 				testenv.WriteAll(t, z, part)
 			}
-			testenv.WantErr(t, z.Close(), nil)
+			testenv.NoErr(t, z.Close())
 		}
 		t.Run("short message", func(t *testing.T) {
 			data := testenv.Text(1, 200)

@@ -174,9 +174,9 @@ func httpStalls(t *testing.T, message, text []byte) []stall {
 // dial returns both ends of a new connection, with small socket buffers.
 func dial(t *testing.T, listener *net.TCPListener) (near, far *net.TCPConn) {
 	near, err := net.DialTCP("tcp", nil, listener.Addr().(*net.TCPAddr))
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	far, err = listener.AcceptTCP()
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	_, _ = near.SetWriteBuffer(4096), far.SetReadBuffer(4096) // only to spare the kernel's memory
 	return near, far
 }
@@ -229,9 +229,9 @@ func TestStalledStreamsPinLittle(t *testing.T) {
 	largeFile := libtest.Encoded(t, bzip2.WriterConfig{}, text[:400*kB])
 	fillPools := func() {
 		_, err := bzip2.WriterConfig{}.AppendCompressed(room, large)
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 		_, err = bzip2.ReaderConfig{Concurrency: 2}.AppendDecompressed(room, largeFile)
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 	}
 	for _, group := range []func(*testing.T, []byte, []byte) []stall{readerStalls, writerStalls, httpStalls} {
 		for _, s := range group(t, message, text) {

@@ -29,7 +29,7 @@ type trial struct {
 }
 
 func newTrial(t *testing.T, dir, name string, file []byte) trial {
-	testenv.WantErr(t, os.WriteFile(filepath.Join(dir, name), file, 0o600), nil)
+	testenv.NoErr(t, os.WriteFile(filepath.Join(dir, name), file, 0o600))
 	got, err := libtest.ReadEveryWay(t, file)
 	switch {
 	case err == nil && got.InputOffset == int64(len(file)):
@@ -66,7 +66,7 @@ func TestOddStreamsAgainstBzip2(t *testing.T) {
 		}
 		compareVerdicts(t, program, dir, trials)
 		compareData(t, program, dir, trials)
-		testenv.WantErr(t, os.RemoveAll(dir), nil)
+		testenv.NoErr(t, os.RemoveAll(dir))
 	}
 	t.Logf("%d odd files; their mutations: %v", count, counts)
 	if counts["accept"] == 0 || counts["reject"] == 0 {
@@ -113,7 +113,7 @@ func compareData(t *testing.T, program, dir string, trials []trial) {
 	}
 	cmd.Dir = dir
 	output, err := cmd.Output()
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	rest := bytes.NewReader(output)
 	for _, trial := range trials {
 		if trial.verdict == "reject" {

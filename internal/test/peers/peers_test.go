@@ -27,7 +27,7 @@ func forCorpus(t *testing.T, test func(t *testing.T, data, byBzip2 []byte)) {
 func forCorpusUpTo(t *testing.T, most int, test func(t *testing.T, data, byBzip2 []byte)) {
 	for _, name := range append(testenv.CorpusNames(t, "canterbury"), testenv.CorpusNames(t, "silesia")...) {
 		info, err := os.Stat(testenv.Shared(t, "corpus/"+name+".bz2"))
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 		if info.Size() <= int64(most) {
 			t.Run(name, func(t *testing.T) {
 				data, byBzip2 := testenv.Corpus(t, name)
@@ -103,7 +103,7 @@ func TestPeersOnMoreFiles(t *testing.T) {
 	for _, path := range paths {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			data, err := os.ReadFile(path)
-			testenv.WantErr(t, err, nil)
+			testenv.NoErr(t, err)
 			exchange(t, data, 1)
 			exchange(t, data, 9)
 		})

@@ -63,11 +63,11 @@ func TestDigests(t *testing.T) {
 		for _, s := range samples(bzip2.BestCompression) {
 			lines = append(lines, s.line(t)...)
 		}
-		testenv.WantErr(t, os.WriteFile(digestsFile, lines, 0o666), nil)
+		testenv.NoErr(t, os.WriteFile(digestsFile, lines, 0o666))
 		return
 	}
 	recorded, err := os.ReadFile(digestsFile)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	for _, s := range samples(testenv.BySize(1, 2, 9)) {
 		t.Run(s.name, func(t *testing.T) {
 			if line := s.line(t); !bytes.Contains(recorded, []byte(line)) {

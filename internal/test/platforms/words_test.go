@@ -21,7 +21,7 @@ var wordMacro = regexp.MustCompile(`(?m)^// (.*)\n#define \w+\((.*?)\) WORD \$(.
 func TestWordMacrosAgainstLLVM(t *testing.T) {
 	repository := os.DirFS(testenv.Root())
 	checked := 0
-	testenv.WantErr(t, fs.WalkDir(repository, ".", func(name string, _ fs.DirEntry, err error) error {
+	testenv.NoErr(t, fs.WalkDir(repository, ".", func(name string, _ fs.DirEntry, err error) error {
 		if err != nil || !strings.HasSuffix(name, "_arm64.s") {
 			return err
 		}
@@ -31,14 +31,15 @@ func TestWordMacrosAgainstLLVM(t *testing.T) {
 			t.Errorf("%s has %d WORDs, but %d macros that say what they encode", name, words, len(macros))
 		}
 		for _, macro := range macros {
-			// Each register takes each value of each bit, and differs from the others.
+
 			for _, registers := range [][]int{{21, 10, 31}, {10, 21, 0}} {
 				checkWord(t, name, macro[1], strings.Split(macro[2], ", "), macro[3], registers)
 			}
 			checked++
 		}
 		return err
-	}), nil)
+	}))
+
 	if checked == 0 {
 		t.Error("no macro was found")
 	}
@@ -56,7 +57,7 @@ func checkWord(t *testing.T, file, instruction string, parameters []string, expr
 	}
 	var word uint32
 	_, err = fmt.Sscan(value.Value.String(), &word)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	b := binary.LittleEndian.AppendUint32(nil, word)
 	want := fmt.Sprintf("[0x%02x,0x%02x,0x%02x,0x%02x]", b[0], b[1], b[2], b[3])
 	if got := testenv.Run(t, []byte(instruction), "llvm-mc", "-triple=aarch64", "-show-encoding"); !strings.Contains(string(got), want) {

@@ -8,6 +8,14 @@ import (
 	"testing"
 )
 
+// NoErr ends the test if err is not nil.
+func NoErr(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 // WantErr ends the test unless got is want itself: a wrapped error does not count.
 func WantErr(t testing.TB, got, want error) {
 	t.Helper()

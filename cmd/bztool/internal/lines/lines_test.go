@@ -16,9 +16,9 @@ func printRanges(t *testing.T, data string, escape bool, ranges ...[2]int) strin
 	out := bufio.NewWriter(&got)
 	p := NewPrinter(out, strings.NewReader(data), int64(len(data)), escape)
 	for _, r := range ranges {
-		testenv.WantErr(t, p.Print(int64(r[0]), int64(r[1])), nil)
+		testenv.NoErr(t, p.Print(int64(r[0]), int64(r[1])))
 	}
-	testenv.WantErr(t, out.Flush(), nil)
+	testenv.NoErr(t, out.Flush())
 	return got.String()
 }
 

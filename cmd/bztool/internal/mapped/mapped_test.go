@@ -15,11 +15,11 @@ import (
 
 func open(t *testing.T, data []byte) (file *File, path string) {
 	path = filepath.Join(t.TempDir(), "file")
-	testenv.WantErr(t, os.WriteFile(path, data, 0o600), nil)
+	testenv.NoErr(t, os.WriteFile(path, data, 0o600))
 	in, err := files.Open(path)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	file, err = Open(in, path)
-	testenv.WantErr(t, err, nil)
+	testenv.NoErr(t, err)
 	t.Cleanup(func() { file.Close(); in.Close() })
 	return file, path
 }
@@ -28,11 +28,11 @@ func TestEveryInputReadsAlike(t *testing.T) {
 	for _, data := range [][]byte{nil, testenv.Text(1, 5000)} {
 		file, _ := open(t, data)
 		in, err := files.Stdin(bytes.NewReader(data), "pipe")
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 		pipe, err := Open(in, "-")
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 		for _, f := range []*File{file, pipe} {
-			testenv.WantErr(t, iotest.TestReader(f, data), nil)
+			testenv.NoErr(t, iotest.TestReader(f, data))
 			_, err := f.ReadAt(make([]byte, 1), 1<<40)
 			testenv.WantErr(t, err, io.EOF)
 		}
@@ -44,7 +44,7 @@ func TestTruncationIsAnError(t *testing.T) {
 		t.Skip("files are not mapped here, or cannot be cut off while they are")
 	}
 	file, path := open(t, make([]byte, 1<<20))
-	testenv.WantErr(t, os.Truncate(path, 10), nil)
+	testenv.NoErr(t, os.Truncate(path, 10))
 	_, err := file.ReadAt(make([]byte, 100), 1<<19)
 	testenv.WantErr(t, err, ErrFault)
 }

@@ -26,9 +26,9 @@ func entry(t testing.TB, h tar.Header, data []byte) []byte {
 	var out bytes.Buffer
 	w := tar.NewWriter(&out)
 	h.Size = int64(len(data))
-	testenv.WantErr(t, w.WriteHeader(&h), nil)
+	testenv.NoErr(t, w.WriteHeader(&h))
 	testenv.WriteAll(t, w, data)
-	testenv.WantErr(t, w.Flush(), nil)
+	testenv.NoErr(t, w.Flush())
 	return out.Bytes()
 }
 
@@ -57,7 +57,7 @@ func save(t *testing.T, runs ...[]byte) (archive []byte, saved, lost []string) {
 		if err == io.EOF {
 			break
 		}
-		testenv.WantErr(t, err, nil)
+		testenv.NoErr(t, err)
 		if m.Typeflag != tar.TypeXGlobalHeader {
 			saved = append(saved, m.Name)
 		}

@@ -38,7 +38,7 @@ func (j *job) Run(d *block.Decoder) {
 	} else if err := d.Decode(b, &in, block.MaxRLE1Size, j.slots); err != nil {
 		j.err = &DamageError{Start: e.Start, End: e.End, Err: err}
 	} else if b.End != e.End || b.Size != e.Size || b.CRC != e.CRC {
-		j.err = errOtherBlock(e)
+		j.err = blockindex.ErrOtherPart(e.Start)
 	} else {
 		j.result = takeData(b, e.Offset)
 	}

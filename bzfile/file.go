@@ -118,6 +118,22 @@ func (c Config) Open(r io.ReaderAt) *File {
 	return f
 }
 
+// check makes sure, once, that the settings are valid and that the index that f
+// was given fits the source. All reading comes after it.
+func (f *File) check() error {
+	if f.invalid != nil || f.checked.Load() {
+		return f.invalid
+	}
+	f.checkMu.Lock()
+	defer f.checkMu.Unlock()
+	if f.checked.Load() {
+		return nil
+	}
+	err := f.index.Load().CheckSample(f.source.r, f.refuseGrowth)
+	f.checked.Store(err == nil)
+	return err
+}
+
 // Index returns a snapshot of all that is known of the file. It is whole once a
 // read has returned [io.EOF] or [bzip2.ErrTrailingData], until the file grows. With
 // an offset in the data, it is a checkpoint from which another File can resume.

@@ -66,17 +66,18 @@ func (x *Index) UnmarshalBinary(b []byte) error {
 	return err
 }
 
-// Check reads a few bytes of r, and returns an error that wraps [ErrIndexMismatch]
-// if x is another file's. That includes a file with more streams than a whole index
-// knows. Any other error is r's.
+// ErrIndexMismatch is wrapped by every error that says that an index was built
+// from another file, or from another version of this one.
+var ErrIndexMismatch = blockindex.ErrMismatch
+
+// Check returns an error that wraps [ErrIndexMismatch] if x is not r's index. That
+// includes a file with more streams than a whole index knows. Any other error is r's.
 //
-// It compares a sample of the checksums and decodes no block, so it finds a stale
-// index, but damage only in that sample. The zero Index matches any file. [Config.Index]
-// still takes the index of a file that has only grown.
-func (x *Index) Check(r io.ReaderAt) error {
-	s := source{r: r}
-	return s.match(x.table(), true)
-}
+// It compares the checksum of every stream, and of every block in a stream that x leaves
+// open, at up to one short read each. It decodes no block, so it finds a stale index, but
+// not damage. The zero Index matches any file. [Config.Index] still takes the index of a
+// file that has only grown.
+func (x *Index) Check(r io.ReaderAt) error { return x.table().Check(r) }
 
 // Open returns the data that x covers, from r, which must be the file that x was
 // built from. It is a [File] with the default settings that never goes past x: its

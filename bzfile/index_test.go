@@ -47,6 +47,7 @@ func checkIndexAgainstReader(t *testing.T, file []byte) {
 		}
 		var loaded bzfile.Index
 		check(t, loaded.UnmarshalBinary(saved(t, x)))
+		check(t, loaded.Check(bytes.NewReader(file)))
 		var got bytes.Buffer
 		_, err = got.ReadFrom(loaded.Open(bytes.NewReader(file)))
 		check(t, err)
@@ -110,7 +111,7 @@ func TestConcurrentReadAt(t *testing.T) {
 func TestColdReadFetchesOnlyItsBlock(t *testing.T) {
 	file, b := tenBlocks(t)
 	source := &countingFile{data: file}
-	_, err := indexOf(t, file).Open(source).ReadAt(make([]byte, 2000), 8000)
+	_, err := bzfile.Config{Index: indexOf(t, file)}.Open(source).ReadAt(make([]byte, 2000), 8000)
 	check(t, err)
 	const footer = 12
 	if most := (b[4].End-b[4].Start)/8 + 2 + footer; source.bytes.Load() > most || source.calls.Load() != 2 {
@@ -187,13 +188,54 @@ func TestIndexOfAnotherFileGivesAnError(t *testing.T) {
 }
 
 func TestCheckReadsLittleAndPassesOnErrors(t *testing.T) {
-	file := bytes.Repeat(streamOf(t, testenv.Text(1, 1000)), 100)
-	x, source := indexOf(t, file), &countingFile{data: file}
-	check(t, x.Check(source))
-	if source.calls.Load() > 8 || source.bytes.Load() > 8*16 {
-		t.Errorf("read %d bytes in %d calls", source.bytes.Load(), source.calls.Load())
+	for _, c := range []struct{ size, streams, mostCalls, mostBytes int64 }{
+		{10, 1000, 20, 60_000},
+		{5000, 100, 110, 110 * 15},
+	} {
+		file := bytes.Repeat(streamOf(t, testenv.Random(1, int(c.size))), int(c.streams))
+		x, source := indexOf(t, file), &countingFile{data: file}
+		check(t, x.Check(source))
+		if source.calls.Load() > c.mostCalls || source.bytes.Load() > c.mostBytes {
+			t.Errorf("%+v: read %d bytes in %d calls", c, source.bytes.Load(), source.calls.Load())
+		}
+		testenv.WantErr(t, x.Check(&failingFile{file, 0, int64(len(file)), testenv.ErrBroken}), testenv.ErrBroken)
 	}
-	testenv.WantErr(t, x.Check(&failingFile{file, 0, int64(len(file)), testenv.ErrBroken}), testenv.ErrBroken)
+}
+
+func TestCheckFindsAnyReplacedStream(t *testing.T) {
+	ten, eleven := bytes.Repeat([]byte("a"), 10), bytes.Repeat([]byte("a"), 11)
+	empties := bytes.Repeat(streamOf(t), 3)
+	var asLong []byte
+	for seed := uint64(0); len(asLong) != len(empties); seed++ {
+		asLong = streamOf(t, testenv.Text(seed, 1+int(seed%5)))
+	}
+	for _, c := range []struct{ was, is []byte }{{streamOf(t, ten), streamOf(t, eleven)}, {empties, asLong}} {
+		for i := range 20 {
+			streams := slices.Repeat([][]byte{streamOf(t, ten)}, 20)
+			streams[i] = c.was
+			file := slices.Concat(streams...)
+			x := indexOf(t, file)
+			testenv.NoErr(t, x.Check(bytes.NewReader(file)))
+			streams[i] = c.is
+			if err := x.Check(bytes.NewReader(slices.Concat(streams...))); !errors.Is(err, bzfile.ErrIndexMismatch) {
+				t.Errorf("stream %d: got %v", i, err)
+			}
+		}
+	}
+}
+
+func TestCheckFindsAnyReplacedBlockOfAnOpenStream(t *testing.T) {
+	chunks := slices.Repeat([][]byte{bytes.Repeat([]byte("a"), 10)}, 20)
+	f := bzfile.Config{}.Open(bytes.NewReader(streamOf(t, chunks...)))
+	_, err := f.ReadAt(make([]byte, 1), 199)
+	testenv.NoErr(t, err)
+	for i := range chunks {
+		other := slices.Clone(chunks)
+		other[i] = bytes.Repeat([]byte("a"), 11)
+		if err := f.Index().Check(bytes.NewReader(streamOf(t, other...))); !errors.Is(err, bzfile.ErrIndexMismatch) {
+			t.Errorf("block %d: got %v", i, err)
+		}
+	}
 }
 
 func TestCheckLetsAPartialIndexGrow(t *testing.T) {

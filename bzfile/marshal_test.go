@@ -25,6 +25,7 @@ func TestGoldenIndex(t *testing.T) {
 
 	var x bzfile.Index
 	check(t, x.UnmarshalBinary(golden))
+	check(t, x.Check(bytes.NewReader(file)))
 	got, err := io.ReadAll(x.Open(bytes.NewReader(file)))
 	check(t, err)
 	testenv.SameBytes(t, got, []byte(strings.Repeat("abc\n", 30_000)+"end\n"))
@@ -40,6 +41,7 @@ func TestGoldenPartialIndex(t *testing.T) {
 
 	var x bzfile.Index
 	check(t, x.UnmarshalBinary(golden))
+	check(t, x.Check(bytes.NewReader(file)))
 	data := []byte(strings.Repeat("abc\n", 30_000) + "end\n")
 	testenv.WantRead(t, x.Open(bytes.NewReader(file)), data[:99_981], nil)
 	testenv.WantRead(t, bzfile.Config{Index: &x}.Open(bytes.NewReader(file)), data, nil)

@@ -47,7 +47,7 @@ func (s *source) fetch(x *blockindex.Index, i int) ([]byte, error) {
 	data = data[:have+n]
 	if int64(len(data)) < end-start {
 		if err == io.EOF {
-			err = errShorterFile
+			err = blockindex.ErrShorterFile
 		}
 		return nil, err
 	}

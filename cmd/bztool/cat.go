@@ -83,15 +83,15 @@ func (j *catJob) run(c console, args []string) error {
 	case err != nil:
 		return err
 	case path != "":
-		return explainWithIndex(in, path, j.copyIndexed(c, in, &index))
+		return explainWithIndex(in, path, j.copyIndexed(c, in, &index, path))
 	case j.offset < 0:
 		return fmt.Errorf(`%s: a negative offset needs an index: run "bztool index" first`, in.Name)
 	}
 	return j.copyFromStart(c, in)
 }
 
-func (j *catJob) copyIndexed(c console, in *files.Input, index *bzfile.Index) error {
-	if err := index.Check(in.File); err != nil {
+func (j *catJob) copyIndexed(c console, in *files.Input, index *bzfile.Index, indexPath string) error {
+	if err := checkIndex(in, index, indexPath); err != nil {
 		return err
 	}
 	data := bzfile.Config{Index: index, Reader: readerConfig(j.workers)}.Open(in.File)

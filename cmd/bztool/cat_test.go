@@ -3,9 +3,11 @@ package main
 import (
 	"bytes"
 	"io"
+	"os"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/internal/test/testenv"
@@ -67,6 +69,25 @@ func TestCatWithIndexPassesOverDamage(t *testing.T) {
 	testenv.SameBytes(t, runOnFile(nil, "cat", "-i", index, "--offset=200000", path).expect(t, 0, ""), data[200_000:])
 	runOnFile(nil, "cat", "-i", index, path).expect(t, exitFailure, "damaged after byte 4: ")
 	runOnFile(nil, "cat", "--offset=200000", path).expect(t, exitFailure, "damaged after byte 4: ")
+}
+
+func TestCatComparesEveryStreamOfAFileThatIsNewerThanItsIndex(t *testing.T) {
+	ten, eleven := closedLog(t, strings.Repeat("a", 10)), closedLog(t, strings.Repeat("a", 11))
+	path := storeSourceFile(t, bytes.Repeat(ten, 20))
+	runOnFile(nil, "index", path).expect(t, 0, "")
+	saved := time.Now().Add(-time.Hour).Truncate(time.Minute)
+	testenv.NoErr(t, os.Chtimes(path+".bzi", saved, saved))
+	for i := range 20 {
+		testenv.NoErr(t, overwrite(path, bytes.Repeat(ten, i), eleven, bytes.Repeat(ten, 19-i))())
+		changed := saved.Add(time.Duration(i%2) * time.Minute) // a coarse clock gives both the same time
+		testenv.NoErr(t, os.Chtimes(path, changed, changed))
+		runOnFile(nil, "cat", "--offset=195", path).expect(t, exitFailure, "does not match")
+	}
+
+	// An older file is still compared at its ends.
+	testenv.NoErr(t, overwrite(path, bytes.Repeat(ten, 21))())
+	testenv.NoErr(t, os.Chtimes(path, saved, saved.Add(-time.Hour)))
+	runOnFile(nil, "cat", "--offset=195", path).expect(t, exitFailure, "more streams")
 }
 
 func TestCatRefusals(t *testing.T) {

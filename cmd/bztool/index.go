@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"os"
 
 	"github.com/spf13/pflag"
 
@@ -16,6 +17,7 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
+	"github.com/bzip2/bzip2/internal/blockindex"
 )
 
 // These are added to a file's name to give that of its index.
@@ -124,6 +126,16 @@ func loadIndex(index encoding.BinaryUnmarshaler, named, input, suffix string) (p
 		return "", err
 	}
 	return path, files.About(path, index.UnmarshalBinary(saved))
+}
+
+// checkIndex compares in with its index, which was loaded from path. Only a file that may
+// have changed since the index was saved is worth a read for each of its streams.
+func checkIndex(in *files.Input, index *bzfile.Index, path string) error {
+	saved, err := os.Stat(path)
+	if err == nil && saved.Mode().IsRegular() && in.Info.ModTime().Before(saved.ModTime()) {
+		return (*blockindex.Opaque)(index).Index().CheckSample(in.File, true)
+	}
+	return index.Check(in.File)
 }
 
 // explainWithIndex is in.Explain for an error from reading through the index at path.

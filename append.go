@@ -29,7 +29,9 @@ func (c WriterConfig) AppendCompressed(dst, src []byte) ([]byte, error) {
 // AppendDecompressed appends to dst the data that a [Reader] with c's settings
 // returns for src. The spare capacity of dst must not overlap src. On any error of
 // that Reader, [ErrTrailingData] included, it returns dst at its old length.
-// MaxOutput counts only the bytes appended; set it if src is not trusted.
+//
+// MaxOutput counts only the bytes appended. If it is 0, the limit is 128 MiB plus 1,032
+// times the compressed bytes read, which is the most that gzip can expand.
 //
 // It is safe for concurrent use. Once warm, it allocates only if dst lacks room.
 func (c ReaderConfig) AppendDecompressed(dst, src []byte) ([]byte, error) {
@@ -37,7 +39,7 @@ func (c ReaderConfig) AppendDecompressed(dst, src []byte) ([]byte, error) {
 	defer valueReaders.Put(v)
 	v.dst.start(dst)
 	v.src.Reset(src)
-	v.z.config = c
+	v.z.config, v.z.guarded = c, true
 	v.z.start(&v.src)
 	_, err := v.z.WriteTo(&v.dst)
 	v.src.Reset(nil)

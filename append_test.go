@@ -2,8 +2,11 @@ package bzip2_test
 
 import (
 	"bytes"
+	"errors"
 	"io"
+	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/bzip2/bzip2"
@@ -67,6 +70,24 @@ func TestAppendKeepsDstOnAnError(t *testing.T) {
 	}
 	if got, err := (bzip2.WriterConfig{Level: 10}).AppendCompressed(dst, file); string(got) != "kept" || err == nil {
 		t.Errorf("level 10: got %q, %v", got, err)
+	}
+}
+
+func TestAppendDecompressedRefusesABombByDefault(t *testing.T) {
+	const each = 46_620_000
+	bombs := bytes.Repeat(bztest.BombFile(), 3)
+	room := make([]byte, 0, 3*each)
+	got, err := bzip2.ReaderConfig{}.AppendDecompressed(room, bombs)
+	if len(got) > 0 || !errors.Is(err, bzip2.ErrTooLarge) || !strings.Contains(err.Error(), "MaxOutput") {
+		t.Errorf("got %d bytes and %v", len(got), err)
+	}
+
+	// These bytes allow 6.2 MB more, and the bombs need 5.6.
+	noise := libtest.Encoded(t, libtest.Level1, testenv.Random(1, 5600))
+	for limit, src := range map[int64][]byte{0: slices.Concat(noise, bombs), math.MaxInt64: bombs} {
+		if got, err := (bzip2.ReaderConfig{MaxOutput: limit}).AppendDecompressed(room, src); len(got) < 3*each || err != nil {
+			t.Errorf("MaxOutput %d: got %d bytes and %v", limit, len(got), err)
+		}
 	}
 }
 

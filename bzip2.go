@@ -49,11 +49,12 @@ var (
 	ErrHeader error = stream.ErrHeader
 
 	// ErrTrailingData is the [StructuralError] for bytes, other than zeros, that
-	// follow the last complete stream. All data has been returned before it.
+	// follow the last complete stream. All data has been returned before it: if the
+	// next 2 MiB hold blocks that damage has cut off, the error is another.
 	ErrTrailingData error = stream.ErrTrailingData
 
 	// ErrTooLarge means that the data goes on past [ReaderConfig.MaxOutput].
-	ErrTooLarge = errors.New("bzip2: data exceeds the output limit")
+	ErrTooLarge = stream.ErrTooLarge
 
 	errReaderClosed = fmt.Errorf("bzip2: Reader is closed: %w", fs.ErrClosed)
 	errWriterClosed = fmt.Errorf("bzip2: Writer is closed: %w", fs.ErrClosed)

@@ -3,6 +3,7 @@ package bzip2
 import (
 	"errors"
 	"io"
+	"math"
 	"slices"
 	"sync"
 
@@ -16,15 +17,17 @@ import (
 type ReaderConfig struct {
 	_ [0]func() // forbids unkeyed literals and ==, so that fields can be added
 
-	// MaxOutput is the most bytes returned between Resets; 0 means no limit.
-	// Data past it gives [ErrTooLarge]. Set it for input that is not trusted:
-	// 40 bytes can expand to 46 MB. A negative limit makes every read fail.
+	// MaxOutput is the most bytes returned between Resets. Data past it gives
+	// [ErrTooLarge], and a negative limit makes every read fail. With 0, a Reader
+	// has no limit, since its memory is bounded, and AppendDecompressed has one of
+	// its own. Set it for input that is not trusted: 40 bytes can expand to 46 MB.
 	MaxOutput int64
 
 	// Concurrency is the number of blocks decoded at once, up to 256, each in at
 	// most 12 MB. Below 2, no goroutine is started. It works on any bzip2 file,
-	// and changes neither bytes nor errors. It makes the Reader wait for input
-	// several blocks ahead, so leave it out for live streams.
+	// and changes neither bytes nor errors. A finished block is returned before the
+	// source is read again. But a read that blocks delays the blocks under way, unless
+	// the source first returns 0, nil: that makes the Reader finish all it has.
 	Concurrency int
 
 	// Limiter bounds the blocks that are computed at once, together with those of
@@ -46,6 +49,7 @@ type Reader struct {
 	stream   stream.Decoder
 	block    *block.Block
 	returned int64
+	guarded  bool // a MaxOutput of 0 means stream.DefaultLimit
 	err      error
 }
 
@@ -102,7 +106,8 @@ func (z *Reader) Multistream(ok bool) { z.stream.Single = !ok }
 
 // InputOffset returns how many compressed bytes have been consumed since the last
 // Reset, counting whole, valid blocks. After [io.EOF] or [ErrTrailingData], it is
-// exactly where the last stream ends.
+// exactly where the last stream ends. Before that it is no place to resume from, since a
+// block need not end on a byte border: bzfile.MapReader has checkpoints for that.
 func (z *Reader) InputOffset() int64 { return z.stream.Offset() }
 
 // Read decompresses into p. Without Concurrency, it waits for the source only
@@ -153,20 +158,32 @@ func (z *Reader) peek() []byte {
 		if z.block != nil {
 			data = z.block.Peek()
 		}
-		room := z.config.MaxOutput - z.returned
+		limit, exceeded := z.limit()
+		room := limit - z.returned
 		switch {
 		case len(data) == 0:
 			z.err = errInterrupted
 			z.block, z.err = z.stream.Next()
-		case z.config.MaxOutput == 0 || room >= int64(len(data)):
+		case room >= int64(len(data)):
 			return data
 		case room > 0:
 			return data[:room]
 		default:
-			z.fail(ErrTooLarge)
+			z.fail(exceeded)
 		}
 	}
 	return nil
+}
+
+// limit returns the most bytes that z may return by now, and the error for more.
+func (z *Reader) limit() (int64, error) {
+	switch {
+	case z.config.MaxOutput > 0:
+		return z.config.MaxOutput, ErrTooLarge
+	case z.guarded:
+		return stream.DefaultLimit(z.InputOffset()), stream.ErrBomb
+	}
+	return math.MaxInt64, ErrTooLarge
 }
 
 func (z *Reader) skip(n int) {

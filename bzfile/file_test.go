@@ -195,7 +195,7 @@ func TestSeekFromTheEnd(t *testing.T) {
 	}{
 		{file, 19_990, nil},
 		{file[:b[9].Start/8+20], 17_990, io.ErrUnexpectedEOF},
-		{slices.Concat(file, []byte("\n"), file), 19_990, bzip2.ErrTrailingData},
+		{slices.Concat(file, []byte("a signature")), 19_990, bzip2.ErrTrailingData},
 		{flipBit(file, b[9].Start), 0, damage},
 	} {
 		f := bzfile.Config{}.Open(bytes.NewReader(c.file))

@@ -88,7 +88,7 @@ func TestScannerReportsWhatIsLost(t *testing.T) {
 		"bytes deleted":    {slices.Concat(file[:in3], file[in3+99:]), slices.Concat(b[:3], b[4:]), b[3].Start, b[3].End - 99*8, nil},
 		"magics inserted":  {slices.Concat(file[:in3], falseMagics, file[in3:]), slices.Concat(b[:3], b[4:]), b[3].Start, b[3].End + 500*8, nil},
 		"trailing text":    {slices.Concat(file, []byte("text")), b, size, size + 32, bzip2.ErrTrailingData},
-		"zeros, then more": {slices.Concat(file, make([]byte, 3<<20), file), slices.Concat(b, b), size, size + 3<<23 + 32, bzip2.ErrTrailingData},
+		"zeros, then more": {slices.Concat(file, make([]byte, 3<<20), file), slices.Concat(b, b), size, size + 3<<23 + 32, stream.ErrStranded},
 	} {
 		t.Run(name, func(t *testing.T) {
 			got, damage := scan(t, c.file, 0)

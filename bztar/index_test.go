@@ -190,7 +190,7 @@ func TestBuildIndexErrors(t *testing.T) {
 		{bytes.NewReader(compress(t, []byte("short"))), 0, "not a tar archive", nil},
 		{bytes.NewReader(compress(t, badHeader)), 0, "after member 1", tar.ErrHeader},
 		{bytes.NewReader(compress(t, archive[:1000])), 0, "after member 1", io.ErrUnexpectedEOF},
-		{bytes.NewReader(slices.Concat(compress(t, archive[:1536]), []byte("\n"), compress(t, archive[1536:]))), 0, "before the end", nil},
+		{bytes.NewReader(slices.Concat(compress(t, archive[:1536]), []byte("more than sixteen bytes"), compress(t, archive[1536:]))), 0, "before the end", nil},
 	} {
 		x, err := bztar.BuildIndex(c.source, bzip2.ReaderConfig{MaxOutput: c.limit})
 		if x != nil || err == nil || !strings.Contains(err.Error(), c.want) || c.is != nil && !errors.Is(err, c.is) || errors.Is(err, bzip2.ErrTrailingData) {

@@ -39,7 +39,7 @@ func TestCatRanges(t *testing.T) {
 
 func TestCatWarnsOfTrailingDataWithAndWithoutAnIndex(t *testing.T) {
 	data, file := sixBlockFile(t)
-	path := storeSourceFile(t, slices.Concat(file, []byte("\n"), file))
+	path := storeSourceFile(t, slices.Concat(file, []byte("more than sixteen bytes"), file))
 	testenv.SameBytes(t, runOnFile(nil, "cat", path).expect(t, 0, "ignoring other data"), data)
 	runOnFile(nil, "index", path).expect(t, 0, "ignoring other data")
 	testenv.SameBytes(t, runOnFile(nil, "cat", path).expect(t, 0, "ignoring other data"), data)

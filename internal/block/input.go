@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/bzip2/bzip2/bitio"
@@ -88,6 +89,24 @@ func (in *Input) ReadBits(n int) (uint64, error) {
 	return v, nil
 }
 
+// SkipZeros passes over bytes of zero, from a byte border. If the source has no
+// others, it returns the source's error.
+func (in *Input) SkipZeros() error {
+	for {
+		if in.bits.Len() == 0 {
+			if err := in.more(8); err != nil {
+				return in.err
+			}
+		}
+		available := min(in.Buffered(), windowBits/8)
+		zeros := bits.LeadingZeros64(in.bits.Window()) / 8
+		in.bits.Skip(8 * min(zeros, available))
+		if zeros < available {
+			return nil
+		}
+	}
+}
+
 // more reads at least one byte, towards having want unread bits.
 func (in *Input) more(want int) error {
 	if in.err == nil {
@@ -115,17 +134,24 @@ func (in *Input) more(want int) error {
 	return in.err
 }
 
+// Patience is the number of reads in a row that may return nothing, as in bufio.
+const Patience = 100
+
 // ReadSome is src.Read, except that it returns at least a byte or an error.
 func ReadSome(src io.Reader, p []byte) (int, error) {
-	const patience = 100 // as in bufio
-	for range patience {
-		n, err := src.Read(p)
-		if n < 0 || n > len(p) {
-			return 0, errBadCount
-		}
-		if n > 0 || err != nil {
+	for range Patience {
+		if n, err := ReadOnce(src, p); n > 0 || err != nil {
 			return n, err
 		}
 	}
 	return 0, io.ErrNoProgress
+}
+
+// ReadOnce is src.Read, except that it returns no impossible count.
+func ReadOnce(src io.Reader, p []byte) (int, error) {
+	n, err := src.Read(p)
+	if n < 0 || n > len(p) {
+		return 0, errBadCount
+	}
+	return n, err
 }

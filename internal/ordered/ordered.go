@@ -84,6 +84,12 @@ func (q *Queue[W, J]) runOldest() {
 // Front returns the oldest job, which may still be running.
 func (q *Queue[W, J]) Front() J { return q.ring[q.first].job }
 
+// Ready reports whether the oldest job has ended.
+func (q *Queue[W, J]) Ready() bool {
+	t := &q.ring[q.first]
+	return !t.pending || len(t.done) > 0
+}
+
 // Wait returns the oldest job once it has ended.
 func (q *Queue[W, J]) Wait() J {
 	t := &q.ring[q.first]

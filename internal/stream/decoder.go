@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"cmp"
 	"errors"
 	"io"
 
@@ -22,6 +23,10 @@ type Decoder struct {
 	// Limiter, if set, bounds the work on blocks. Set it before the first.
 	Limiter *limiter.Limiter
 
+	// Stored says that the source is a file, and so never pauses. One that can seek is
+	// taken for that anyway. Set it before the first block.
+	Stored bool
+
 	// Observe, if set, sees the state of each block that is decoded without
 	// workers, whether or not that succeeded.
 	Observe func(*block.Decoder)
@@ -39,6 +44,7 @@ type Decoder struct {
 	sum       Checksum
 	unchecked bool // decoding began inside the open stream, so sum is incomplete
 	offset    int64
+	tailStart int64 // the bit offset after the byte that showed that no stream follows
 
 	own     block.Block  // for a block that no worker has decoded
 	current *block.Block // own, or a worker's
@@ -96,7 +102,7 @@ func (d *Decoder) Resume(src io.Reader, workers int, s State) {
 	if workers != d.workers {
 		d.ahead = nil
 	}
-	*d = Decoder{Limiter: d.Limiter, Observe: d.Observe, in: d.in, workers: workers, ahead: d.ahead}
+	*d = Decoder{Limiter: d.Limiter, Stored: d.Stored, Observe: d.Observe, in: d.in, workers: workers, ahead: d.ahead}
 	d.source.src = src
 	d.offset, d.level, d.sum, d.unchecked = s.Offset, s.Level, s.Sum, s.Unchecked
 	d.finished = s.Offset > 0
@@ -126,8 +132,8 @@ func (d *Decoder) DropBlock() {
 // Offset returns the end, in bytes, of the last part that was valid.
 func (d *Decoder) Offset() int64 { return (d.offset + 7) / 8 }
 
-// BitOffset returns how far the input has been read, as after an error.
-func (d *Decoder) BitOffset() int64 { return d.in.Offset() }
+// BitOffset returns how far the input had been read when a fault showed.
+func (d *Decoder) BitOffset() int64 { return cmp.Or(d.tailStart, d.in.Offset()) }
 
 // Empty reports whether the source has ended without a byte.
 func (d *Decoder) Empty() bool { return d.in.Offset() == 0 && d.in.AtEOF() }
@@ -173,47 +179,28 @@ func (d *Decoder) readHeader() error {
 	case d.finished && d.Single:
 		return d.source.giveBack(d.in.Buffered())
 	}
-	for i := range HeaderSize {
+	var header [HeaderSize]byte
+	for i := range header {
 		if !d.sourceChosen {
 			// Read no further than the header: the caller may yet ask for a single stream.
 			d.in.ReadAhead = HeaderSize - 1 - i
 		}
 		b, err := d.in.ReadBits(8)
+		header[i] = byte(b)
 		switch {
 		case err != nil && i == 0 && d.finished && d.in.AtEOF():
 			return io.EOF
 		case err != nil:
 			return err
-		case fitsHeader(i, byte(b)):
-			if i == HeaderSize-1 {
-				d.level, d.sum = int(b-'0'), 0
-			}
-		case !d.finished:
-			return headerErrors[i]
-		case i == 0 && b == 0:
-			return d.skipZeros()
+		case fitsHeader(i, header[i]):
+		case d.finished:
+			return d.readTail(header[:i+1])
 		default:
-			return ErrTrailingData
+			return headerErrors[i]
 		}
 	}
+	d.level, d.sum = int(header[HeaderSize-1]-'0'), 0
 	return nil
-}
-
-// skipZeros accepts the padding that tools made for tapes add to a file.
-func (d *Decoder) skipZeros() error {
-	const mostBytes = 7 // that ReadBits returns at once
-	for {
-		// Asking for more bytes than are buffered would fail at the file's end.
-		b, err := d.in.ReadBits(8 * min(max(d.in.Buffered(), 1), mostBytes))
-		switch {
-		case err != nil && d.in.AtEOF():
-			return io.EOF
-		case err != nil:
-			return err
-		case b != 0:
-			return ErrTrailingData
-		}
-	}
 }
 
 // chooseSource decides how to read: directly, exactly to a stream's end, or through
@@ -231,6 +218,8 @@ func (d *Decoder) chooseSource() {
 			d.ahead = newLookahead(d.workers)
 		}
 		d.ahead.reset(d.source.src, d.offset/8, d.Limiter)
+		_, live := d.source.src.(*Live)
+		d.ahead.prompt = d.Stored || live || seekerOf(d.source.src) != nil
 		d.in.Reset(d.ahead, d.offset)
 		d.parallel = true
 	}
@@ -289,7 +278,7 @@ func (d *Decoder) readBlock(start int64) error {
 	d.current = &d.own
 	d.inline = inlineJob{block: d.current, in: &d.in, limit: limit, slots: d.Limiter}
 	if d.parallel {
-		d.ahead.queue.Do(&d.inline)
+		d.ahead.do(&d.inline)
 		return d.inline.err
 	}
 	scratch := block.Decoders.Get()

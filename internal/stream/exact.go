@@ -25,13 +25,21 @@ func (s *exactSource) open() io.Reader {
 		s.buffered = buffered
 		return s
 	}
-	if seeker, ok := s.src.(io.Seeker); ok {
-		if _, err := seeker.Seek(0, io.SeekCurrent); err == nil {
-			s.seeker = seeker
-		}
-	}
+	s.seeker = seekerOf(s.src)
 	s.noReadAhead = s.seeker == nil
 	return s.src
+}
+
+// seekerOf returns src if it can seek, which an *os.File of a pipe cannot, or else nil.
+func seekerOf(src io.Reader) io.Seeker {
+	seeker, ok := src.(io.Seeker)
+	if !ok {
+		return nil
+	}
+	if _, err := seeker.Seek(0, io.SeekCurrent); err != nil {
+		return nil
+	}
+	return seeker
 }
 
 // Read is called only when all that it returned before belongs to the stream.

@@ -23,7 +23,7 @@ type Follower struct {
 
 // NewFollower returns a Follower that starts at s. It reads nothing yet.
 func NewFollower(r io.ReaderAt, workers int, s State) *Follower {
-	return &Follower{src: r, workers: workers, state: s}
+	return &Follower{src: r, workers: workers, state: s, decoder: Decoder{Stored: true}}
 }
 
 // SetLimiter bounds f's work on blocks. It must be called before Next.

@@ -26,11 +26,13 @@ const (
 	FooterBits = block.MagicBits + checksumBits
 
 	checksumBits = 32
+	magicMask    = 1<<block.MagicBits - 1
 )
 
 // The texts are those of compress/bzip2, where it has one for the fault.
 const (
 	ErrTrailingData = bzip2.StructuralError("trailing data after the last stream")
+	ErrStranded     = bzip2.StructuralError("compressed data follows, but no sound header starts it")
 	ErrHeader       = bzip2.StructuralError("bad magic value")
 	ErrBlockMagic   = bzip2.StructuralError("bad magic value found")
 	ErrChecksum     = bzip2.StructuralError("file checksum mismatch")
@@ -59,7 +61,7 @@ func HasHeader(b []byte) bool {
 		return false
 	}
 	lastEight := binary.BigEndian.Uint64(b[PrefixSize-8:])
-	return kindOfMagic(lastEight&((1<<block.MagicBits)-1)) != KindUnknown
+	return kindOfMagic(lastEight&magicMask) != KindUnknown
 }
 
 // fitsHeader reports whether byte i of a header can be b.

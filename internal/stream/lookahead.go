@@ -19,6 +19,9 @@ import (
 // reading through the chunks. Where it arrives at the start of a chunk that decoded
 // without error, it takes the result and skips to that block's end. Anywhere else it
 // decodes for itself. Its bytes and errors are thus the same with and without workers.
+//
+// A read of the source may wait for long, and blocks cannot be handed over meanwhile.
+// So the source is read only while none is ready: see mayRead.
 
 const (
 	// maxChunk exceeds any block that a real encoder writes.
@@ -29,7 +32,7 @@ const (
 	backOff = 1 << 20
 
 	// These bound the bytes that are read and searched for magics at once. Reads grow
-	// with the chunk, so that a short message takes little memory.
+	// with the input, so that a short message takes little memory and is not kept waiting.
 	minPending, maxPending = 4 << 10, 64 << 10
 )
 
@@ -44,7 +47,7 @@ type chunk struct {
 	in      block.Input
 	block   block.Block
 	decoded bool
-	taken   bool
+	reached bool // by the Decoder, so the guess was right
 }
 
 const noGuess = -1
@@ -93,7 +96,13 @@ type lookahead struct {
 	pendingOffset int64
 	scanned       int64 // the bit offset from which to look for the next magic
 
-	position int64 // of Read, in bytes
+	origin   int64 // where the source started, in bytes
+	position int64 // of Read, likewise
+
+	prompt     bool // the source is a file, or says when it pauses
+	delivered  bool // the Decoder has had a block
+	replace    bool // a chunk has left the queue, and none has come since
+	emptyReads int  // in a row; with any, the source has paused
 }
 
 func newLookahead(workers int) *lookahead {
@@ -102,7 +111,7 @@ func newLookahead(workers int) *lookahead {
 
 // reset starts on src, whose next byte lies at offset.
 func (l *lookahead) reset(src io.Reader, offset int64, slots *limiter.Limiter) {
-	*l = lookahead{queue: l.queue, slots: slots, pending: l.pending[:0], src: src, pendingOffset: offset, scanned: offset * 8, position: offset}
+	*l = lookahead{queue: l.queue, slots: slots, pending: l.pending[:0], src: src, pendingOffset: offset, scanned: offset * 8, origin: offset, position: offset}
 	l.open = newChunk(offset, noGuess)
 }
 
@@ -116,49 +125,90 @@ func (l *lookahead) release() {
 	l.open, l.src = nil, nil
 }
 
-// fill keeps the workers busy, as long as there is input.
+// fill keeps the workers busy, as far as that holds back no block.
 func (l *lookahead) fill() {
 	for l.open != nil && !l.queue.Full() {
-		l.advance()
+		end := l.pendingOffset + int64(len(l.pending))
+		switch magic := l.nextMagic(end); {
+		case magic >= 0:
+			l.extend((magic + 7) / 8)
+			l.cut(magic/8, magic)
+		case l.err != nil:
+			l.extend(end)
+			l.push()
+		case l.open.offset < end && l.mustNotWait():
+			l.scanned = max(l.scanned, end*8)
+			l.extend(end)
+			l.cut(end, noGuess)
+		case len(l.open.buf.Data) > maxChunk:
+			l.cut(l.open.end(), noGuess)
+		case l.mayRead():
+			l.readSource(end)
+		default:
+			return
+		}
 	}
 }
 
-// advance adds input to the open chunk, and queues that if it is complete.
-func (l *lookahead) advance() {
-	pendingEnd := l.pendingOffset + int64(len(l.pending))
-	if found := findBlockMagic(l.pending, min(l.scanned, pendingEnd*8)-l.pendingOffset*8); found >= 0 {
-		magic := l.pendingOffset*8 + found
-		l.scanned = magic + 1
-		l.extend((magic + 7) / 8)
-		l.cut(magic/8, magic)
-		return
+// nextMagic returns the bit offset of the next block magic in the pending bytes, or -1.
+func (l *lookahead) nextMagic(end int64) int64 {
+	found := findBlockMagic(l.pending, min(l.scanned, end*8)-l.pendingOffset*8)
+	if found < 0 {
+		l.scanned = max(l.scanned, (end-magicSpan+1)*8)
+		return -1
 	}
-	if l.err != nil {
-		l.extend(pendingEnd)
-		l.push()
-		return
-	}
+	magic := l.pendingOffset*8 + found
+	l.scanned = magic + 1
+	return magic
+}
 
-	// The last bytes stay pending: they may be the start of a magic.
-	kept := max(pendingEnd-magicSpan+1, l.open.end())
-	l.scanned = max(l.scanned, kept*8)
-	l.extend(kept)
-	if len(l.open.buf.Data) > maxChunk {
-		l.cut(kept, noGuess)
+// firstBlockGoesAlone reports whether the first block is under way from a source that may
+// stall without notice. That block is decoded as it arrives, as it is without workers.
+func (l *lookahead) firstBlockGoesAlone() bool { return !l.prompt && !l.delivered }
+
+// mustNotWait reports whether the open chunk is needed as it is. It may hold a whole
+// block, after which no magic has come yet.
+func (l *lookahead) mustNotWait() bool {
+	return l.emptyReads > 0 || l.firstBlockGoesAlone() && l.queue.Len() == 0
+}
+
+// mayRead reports whether the source may be read before the Decoder goes on.
+func (l *lookahead) mayRead() bool {
+	switch {
+	case l.queue.Len() == 0:
+		return true
+	case l.emptyReads > 0 || l.firstBlockGoesAlone():
+		return false
+	case l.prompt && l.replace:
+		return true // or a slow caller would empty the queue, and then wait for it
 	}
+	return l.queue.Front().magic != noGuess && !l.queue.Ready()
+}
+
+// readSource moves the pending bytes, which stop at end, to the open chunk and reads more.
+func (l *lookahead) readSource(end int64) {
+	kept := max(end-magicSpan+1, l.open.end()) // the last bytes may be the start of a magic
+	l.extend(kept)
 	l.pending = l.pending[:copy(l.pending, l.pending[kept-l.pendingOffset:])]
 	l.pendingOffset = kept
-	l.pending = pool.Grow(l.pending, min(max(4*len(l.open.buf.Data), minPending), maxPending), maxPending)
+	size := int(min(max((end-l.origin)/8, minPending), maxPending))
+	l.pending = pool.Grow(l.pending, len(l.pending)+size, maxPending+magicSpan)
 	var n int
-	n, l.err = block.ReadSome(l.src, l.pending[len(l.pending):cap(l.pending)])
+	n, l.err = block.ReadOnce(l.src, l.pending[len(l.pending):][:size])
 	l.pending = l.pending[:len(l.pending)+n]
+	l.emptyReads++
+	if n > 0 {
+		l.emptyReads = 0
+	} else if l.emptyReads == block.Patience && l.err == nil {
+		l.err = io.ErrNoProgress
+	}
 }
 
 // extend moves the pending bytes up to end into the open chunk.
 func (l *lookahead) extend(end int64) {
 	c := l.open
 	more := l.pending[c.end()-l.pendingOffset : end-l.pendingOffset]
-	c.buf.Grow(&chunkBuffers, len(c.buf.Data)+len(more), maxChunk+maxPending)
+	c.buf.Grow(&chunkBuffers, len(c.buf.Data)+len(more), maxChunk+2*maxPending)
 	c.buf.Data = append(c.buf.Data, more...)
 }
 
@@ -176,7 +226,7 @@ func (l *lookahead) cut(offset, magic int64) {
 func (l *lookahead) push() {
 	l.open.slots = l.slots
 	l.queue.Push(l.open)
-	l.open = nil
+	l.open, l.replace = nil, false
 }
 
 // Read yields the input for the Decoder's own use.
@@ -192,7 +242,8 @@ func (l *lookahead) Read(p []byte) (int, error) {
 			return n, nil
 		}
 		passed := l.queue.Pop()
-		if passed.magic != noGuess && !passed.taken {
+		l.replace = true
+		if passed.magic != noGuess && !passed.reached {
 			l.scanned = max(l.scanned, (l.position+backOff)*8)
 		}
 		passed.recycle()
@@ -207,9 +258,16 @@ func (l *lookahead) take(start int64, limit int) *block.Block {
 		return nil
 	}
 	c := l.queue.Wait()
+	c.reached = true
 	if !c.decoded || c.block.RLE1Size > limit {
 		return nil
 	}
-	c.taken, l.position = true, c.block.End/8
+	l.delivered, l.position = true, c.block.End/8
 	return &c.block
+}
+
+// do runs the job of a block that take did not have.
+func (l *lookahead) do(job *inlineJob) {
+	l.queue.Do(job)
+	l.delivered = true
 }

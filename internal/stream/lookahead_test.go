@@ -18,7 +18,7 @@ import (
 // decodedInline returns the bit offsets of the blocks that no worker supplied.
 func decodedInline(t *testing.T, src io.Reader) (starts []int64) {
 	t.Helper()
-	var d Decoder
+	d := Decoder{Stored: true}
 	d.Reset(src, 2)
 	for {
 		b, err := d.Next()
@@ -69,6 +69,19 @@ func TestWorkersDecodeIncompressibleBlocks(t *testing.T) {
 	}
 	if got := decodedInline(t, &file); len(got) > 0 {
 		t.Errorf("no worker decoded the blocks at bits %v", got)
+	}
+}
+
+func TestOnlyTheFirstBlockOfAPipeGoesAlone(t *testing.T) {
+	var d Decoder
+	d.Reset(bytes.NewBuffer(noiseStream(6, 10_000).Bytes()), 2)
+	defer d.Release()
+	for i := range 6 {
+		_, err := d.Next()
+		testenv.NoErr(t, err)
+		if inline := d.inline.block != nil; inline != (i == 0) {
+			t.Errorf("block %d was decoded without a worker: %t", i, inline)
+		}
 	}
 }
 

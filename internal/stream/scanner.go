@@ -197,7 +197,7 @@ func (s *Scanner) observe(d *block.Decoder) {
 type scannerSource Scanner
 
 func (s *scannerSource) Read(p []byte) (int, error) {
-	if s.decoder.level == 0 {
+	if s.decoder.level == 0 && s.decoder.tailStart == 0 {
 		// Any number of zeros may follow a stream. Keep only enough for the Decoder's
 		// unread bits, a header and the start of a magic.
 		const keptBytes = 32

@@ -1,6 +1,7 @@
 package format
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/stream"
 	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
@@ -26,6 +28,9 @@ func checkDigest(t *testing.T, got libtest.Outcome, size, sum string) {
 func wantAfter(rest []byte) error {
 	if libtest.OnlyZeros(rest) {
 		return nil
+	}
+	if bzip2.HasHeader(bytes.TrimLeft(rest, "\x00")) {
+		return stream.ErrStranded // bzip2 loses that stream
 	}
 	return bzip2.ErrTrailingData
 }

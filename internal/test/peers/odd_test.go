@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/stream"
 	"github.com/bzip2/bzip2/internal/test/bztest"
 	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
@@ -34,7 +35,7 @@ func newTrial(t *testing.T, dir, name string, file []byte) trial {
 	switch {
 	case err == nil && got.InputOffset == int64(len(file)):
 		return trial{name, "accept", got}
-	case err == nil || err == bzip2.ErrTrailingData:
+	case err == nil || err == bzip2.ErrTrailingData || err == stream.ErrStranded: // bzip2 ignores that damage
 		return trial{name, "trailing", got}
 	}
 	return trial{name, "reject", got}

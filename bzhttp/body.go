@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"github.com/bzip2/bzip2"
 )
@@ -63,11 +62,10 @@ func (l *limited) Read(p []byte) (int, error) {
 // A codedBody decodes or encodes src, from its first Read on. Like net/http's
 // bodies, it may be closed while a Read is blocked.
 type codedBody struct {
-	ctx    context.Context // the request's
-	src    io.ReadCloser
-	open   opener
-	atEnd  func() // if set, is called when the data or an error has ended the body
-	drains bool   // the connection is lost unless src is read to its end
+	ctx   context.Context // the request's
+	src   io.ReadCloser
+	open  opener
+	atEOF func() // if set, is called once the data and src have both ended
 
 	released  atomic.Bool
 	closeOnce sync.Once
@@ -101,9 +99,9 @@ func (b *codedBody) Read(p []byte) (n int, err error) {
 	n, b.err = b.read(p)
 	if b.err != nil {
 		b.closeCodec()
-		if b.atEnd != nil {
-			b.atEnd()
-		}
+	}
+	if b.err == io.EOF && b.atEOF != nil {
+		b.atEOF()
 	}
 	return n, b.err
 }
@@ -143,7 +141,8 @@ func (b *codedBody) closeCodec() bool {
 
 func (b *codedBody) Close() error {
 	b.closeOnce.Do(func() {
-		if midway := b.release(); midway && b.drains {
+		midway := b.release()
+		if midway {
 			drain(b.src)
 		}
 		b.closeErr = b.src.Close()
@@ -162,21 +161,4 @@ func (b *codedBody) release() (midway bool) {
 	}
 	defer b.reading.Unlock()
 	return b.closeCodec()
-}
-
-// drain gives the end of a body a moment to arrive. A caller that stops at the
-// last byte of the data, as a JSON decoder does, has not read the stream's footer.
-// The caller closes wire next, which ends a read that is still blocked.
-func drain(wire io.Reader) {
-	// That is room for a footer and trailers, and about what a new connection would cost.
-	const most, patience = 4 << 10, 50 * time.Millisecond
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		_, _ = io.CopyN(io.Discard, wire, most)
-	}()
-	select {
-	case <-done:
-	case <-time.After(patience):
-	}
 }

@@ -22,9 +22,10 @@ import (
 // left without its end and the response is broken off: by a panic with
 // [http.ErrAbortHandler], if an outer wrapper hides the connection.
 //
-// A date does not show whether the client's copy was compressed. Where that matters,
-// to resume a download or to choose the ETag of a 304, Next also gets a HEAD request
-// for the same resource.
+// A request that may resume a compressed download gets the whole response. For a
+// client that would get bzip2, that includes a Range such as "bytes=100-" with no
+// validator. Where only Next can tell whether the client's copy was compressed, for
+// such a request or for the ETag of a 304, it also gets a HEAD for the same resource.
 type Handler struct {
 	_ [0]func() // forbids unkeyed literals and ==, so that fields can be added
 
@@ -46,10 +47,15 @@ type Handler struct {
 	// Reading past that many decoded bytes fails with an [*http.MaxBytesError]. So
 	// does a body whose compressed size is over four times the limit plus 1 MiB.
 	// Other bodies are neither decoded nor limited.
+	//
+	// If it is 0, a bzip2 body is refused with status 415, on which a [Transport]
+	// sends it again uncompressed. If it is negative, Next gets the body as it is:
+	// that suits a proxy, or a Next that decodes.
 	MaxRequestSize int64
 
 	// Gzip offers gzip as well, under the same rules, for responses and request
-	// bodies. The coding with the higher q-value wins, and bzip2 on a tie.
+	// bodies, except that a gzip body is never refused. The coding with the higher
+	// q-value wins, and bzip2 on a tie.
 	Gzip bool
 
 	// StrongETag turns the ETag "v1" of a compressed response into "v1-bzip2" or
@@ -69,6 +75,12 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	z, err := h.Writer.NewWriter(nil) // takes no buffers before it has data
 	if err != nil {
 		http.Error(w, "bzhttp: "+err.Error(), http.StatusInternalServerError)
+		return
+	}
+	if h.refuses(r) {
+		addVary(w.Header())
+		w.Header().Set("Accept-Encoding", "identity") // says that the coding is at fault (RFC 7694)
+		http.Error(w, "bzhttp: this server takes no bzip2 request bodies", http.StatusUnsupportedMediaType)
 		return
 	}
 	coding := responseCoding(r, h.codings())
@@ -106,6 +118,11 @@ func (h *Handler) codings() []string {
 
 func (h *Handler) decodes(r *http.Request) bool {
 	return h.MaxRequestSize > 0 && r.Body != nil && slices.Contains(h.codings(), soleCoding(r.Header))
+}
+
+// refuses reports whether r has a body that Next would take for plain data.
+func (h *Handler) refuses(r *http.Request) bool {
+	return h.MaxRequestSize == 0 && r.ContentLength != 0 && soleCoding(r.Header) == bzip2Coding
 }
 
 // advertise adds the headers that every response gets.

@@ -194,7 +194,7 @@ func TestValidatorsAndRanges(t *testing.T) {
 			{[]string{"If-None-Match", `"v0", W/"v1"`}, claims{Status: 304, ETag: `W/"v1"`}, nil},
 			{[]string{"If-None-Match", `"v1"`}, claims{Status: 304, ETag: `"v1"`}, nil},
 			{[]string{"If-None-Match", `W/"v0"`}, compressed, text},
-			{[]string{"Range", "bytes=100-"}, claims{206, "", `"v1"`, "bytes", false}, text[100:]},
+			{[]string{"Range", "bytes=100-4999"}, claims{206, "", `"v1"`, "bytes", false}, text[100:]},
 			{[]string{"Range", "bytes=100-", "If-Range", `W/"v1"`}, compressed, text},
 		} {
 			response := s.offer(t, "GET", "/", c.header...)
@@ -216,7 +216,7 @@ func TestRangesAsWithoutAHandler(t *testing.T) {
 			"two":           "bytes=0-1999,3000-4999",
 			"overlapping":   "bytes=0-3999,1000-4999",
 			"very many":     "bytes=0-0" + strings.Repeat(",7-7", 300),
-			"unsatisfiable": "bytes=9000-",
+			"unsatisfiable": "bytes=9000-9001",
 			"malformed":     "bytes=2-1",
 		} {
 			t.Run(name, func(t *testing.T) {

@@ -9,6 +9,9 @@ import (
 	"net/http"
 	"net/http/httputil"
 	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
 	"runtime"
 	"strconv"
 	"sync"
@@ -74,7 +77,7 @@ func TestReverseProxy(t *testing.T) {
 				checkBody(t, file, "bzip2", text)
 				equal(t, "claims", claimsOf(file), claims{200, "bzip2", `W/"v1"`, "", false})
 				equal(t, "Vary", file.Header["Vary"], []string{"Accept-Encoding"})
-				checkBody(t, s.offer(t, "GET", "/file", "Range", "bytes=100-"), "", text[100:])
+				checkBody(t, s.offer(t, "GET", "/file", "Range", "bytes=100-4999"), "", text[100:])
 				checkBody(t, s.send(t, s.raw, s.request(t, "GET", "/file", nil)), "", text)
 
 				trailed := s.get(t, "/trailer", 0)
@@ -119,6 +122,23 @@ func TestCurl(t *testing.T) {
 		testenv.SameBytes(t, testenv.Run(t, echo("--header", "Accept-Encoding: bzip2"), "bzip2", "-d"), data)
 		testenv.SameBytes(t, echo("--compressed"), data)
 	})
+}
+
+// curl cannot start again, so it must fail and leave the file as it is.
+func TestCurlDoesNotResumeWithPlainBytes(t *testing.T) {
+	s := protocol(1).serveCompressed(t, serveFile)
+	start := readAll(t, s.offer(t, "GET", "/").Body)[:500]
+	path := filepath.Join(t.TempDir(), "part")
+	testenv.NoErr(t, os.WriteFile(path, start, 0o600))
+	curl := exec.Command(testenv.Program(t, "curl"), "--disable", "--silent", "--noproxy", "*",
+		"--header", "Accept-Encoding: bzip2", "--continue-at", "-", "--output", path, s.URL)
+	const cannotResume = 33
+	if err := curl.Run(); curl.ProcessState.ExitCode() != cannotResume {
+		t.Errorf("curl gives %v", err)
+	}
+	saved, err := os.ReadFile(path)
+	testenv.NoErr(t, err)
+	testenv.SameBytes(t, saved, start)
 }
 
 func TestCurlGetsGzip(t *testing.T) {

@@ -4,6 +4,7 @@ package bzhttp
 
 import (
 	"bytes"
+	"maps"
 	"net/http"
 	"slices"
 	"strings"
@@ -48,6 +49,12 @@ func dropDigests(h http.Header) {
 	}
 }
 
+// copyTrailer gives a decoded body's trailer the fields of the encoded one's.
+func copyTrailer(decoded, encoded http.Header) {
+	maps.Copy(decoded, encoded)
+	dropDigests(decoded)
+}
+
 // markDecoded removes from a header all that describes the encoded bytes.
 func markDecoded(h http.Header) {
 	h.Del("Content-Encoding")
@@ -61,6 +68,20 @@ func mayCompress(h http.Header) bool {
 	return !slices.ContainsFunc(bindingHeaders, binds) &&
 		!hasElement(h, "Cache-Control", "no-transform") &&
 		!isCompressedType(mediaType(h.Get("Content-Type")))
+}
+
+// transitCoding returns the coding that a server applied to a response for the
+// journey, or "". Servers also put Content-Encoding on stored archives, whose
+// checksums hold only for the bytes as they are. They do it with a name that was not
+// offered, such as "x-gzip", or beside a Content-Type that names the same format.
+func transitCoding(h http.Header) string {
+	format := strings.TrimPrefix(mediaType(h.Get("Content-Type")), "application/")
+	stored := ownFormats[strings.TrimPrefix(format, "x-")]
+	coding := soleCoding(h)
+	if !slices.Contains(allCodings, coding) || !hasElement(h, "Content-Encoding", coding) || coding == stored {
+		return ""
+	}
+	return coding
 }
 
 func mediaType(contentType string) string {
@@ -77,7 +98,7 @@ func isCompressedType(mediaType string) bool {
 	case "font":
 		return strings.HasPrefix(format, "woff")
 	case "application":
-		return slices.Contains(archives, format) ||
+		return slices.Contains(archives, format) || ownFormats[format] != "" ||
 			strings.HasSuffix(format, "+zip") || strings.HasSuffix(format, "+gzip") || strings.HasSuffix(format, "+zstd") ||
 			strings.HasPrefix(format, "vnd.openxmlformats-") || strings.HasPrefix(format, "vnd.oasis.opendocument.") ||
 			strings.HasPrefix(format, "grpc") // compresses each message, and knows no Content-Encoding
@@ -92,8 +113,14 @@ var (
 		"wav", "wave", "vnd.wave", "aiff", "midi", "mpegurl",
 	}
 	archives = []string{
-		"bzip2", "bzip", "gzip", "zstd", "xz", "lzma", "lzip", "lz4", "brotli", "compress",
+		"zstd", "xz", "lzma", "lzip", "lz4", "brotli", "compress",
 		"zip", "zip-compressed", "7z-compressed", "rar-compressed", "vnd.rar", "java-archive", "ogg",
+	}
+
+	// ownFormats are the subtypes of "application" whose files are in one of our codings.
+	ownFormats = map[string]string{
+		"bzip2": bzip2Coding, "bzip": bzip2Coding, "bzip2-compressed-tar": bzip2Coding, "bzip-compressed-tar": bzip2Coding,
+		"gzip": gzipCoding, "gunzip": gzipCoding, "tgz": gzipCoding, "compressed-tar": gzipCoding,
 	}
 
 	// signatures are those of zstd, xz, 7z and lz4, which net/http does not sniff.

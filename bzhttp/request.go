@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"maps"
 	"math"
 	"net/http"
 	"slices"
@@ -61,10 +60,7 @@ func (h *Handler) decodeRequest(w http.ResponseWriter, r *http.Request, header h
 		open: openDecoder(soleCoding(header), bzip2.ReaderConfig{Limiter: h.Writer.Limiter}),
 	}
 	if trailer := decoded.Trailer; trailer != nil {
-		body.atEnd = func() {
-			maps.Copy(trailer, r.Trailer)
-			dropDigests(trailer)
-		}
+		body.atEOF = func() { copyTrailer(trailer, r.Trailer) }
 	}
 	decoded.Body = http.MaxBytesReader(w, body, limit)
 	return decoded, func() {

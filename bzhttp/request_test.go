@@ -68,7 +68,7 @@ func TestRequestIsLeftAlone(t *testing.T) {
 	for _, c := range []struct {
 		limit  int64
 		coding string
-	}{{0, "bzip2"}, {-1, "bzip2"}, {10, ""}, {10, "gzip"}, {10, "bzip2, bzip2"}} {
+	}{{0, "gzip"}, {-1, "bzip2"}, {10, ""}, {10, "gzip"}, {10, "bzip2, bzip2"}} {
 		got := protocol(1).upload(t, c.limit, c.coding, body)
 		testenv.SameBytes(t, got.data, body)
 		equal(t, "Content-Encoding", got.Header.Get("Content-Encoding"), c.coding)

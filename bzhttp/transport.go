@@ -1,8 +1,8 @@
 package bzhttp
 
 import (
+	"context"
 	"net/http"
-	"slices"
 	"strings"
 
 	"github.com/bzip2/bzip2"
@@ -15,7 +15,8 @@ import (
 // Content-Encoding, Content-Length or digest. Decoding starts with the first read
 // of its Body, and stops within a block once the request's context ends. The
 // response to a HEAD or CONNECT, or to a request with its own Accept-Encoding or
-// Range, is returned as it is.
+// Range, is returned as it is. So is a stored archive: a body labelled "x-bzip2" or
+// "x-gzip", or one whose Content-Type is the format of its coding.
 type Transport struct {
 	_ [0]func() // forbids unkeyed literals and ==, so that fields can be added
 
@@ -64,16 +65,17 @@ func (t *Transport) RoundTrip(r *http.Request) (*http.Response, error) {
 	if response.Request != nil && response.Request.URL == r.URL {
 		response.Request = r
 	}
-	if decodes && response.Body != nil && hasWholeBody(response.StatusCode) {
-		t.decode(r, response)
+	coding := transitCoding(response.Header)
+	if !decodes || response.Body == nil || !hasWholeBody(response.StatusCode) || coding == "" {
+		return response, nil
 	}
-	return response, nil
+	return t.decode(r.Context(), response, coding), nil
 }
 
 // send compresses r's body if it should, and falls back if the server refuses that.
 func (t *Transport) send(r *http.Request) (*http.Response, error) {
 	if !t.CompressRequests || !mayCompressRequest(r) {
-		return t.base().RoundTrip(r)
+		return roundTrip(t.base(), r)
 	}
 	compressed, err := compressRequest(r, t.Writer)
 	if err != nil {
@@ -81,43 +83,39 @@ func (t *Transport) send(r *http.Request) (*http.Response, error) {
 		return nil, err
 	}
 	body := compressed.Body
-	response, err := t.base().RoundTrip(compressed)
+	response, err := roundTrip(t.base(), compressed)
 	if err != nil || response == nil || response.StatusCode != http.StatusUnsupportedMediaType || r.GetBody == nil {
 		return response, err
 	}
-	discard(response)
+	if response.Body != nil {
+		drain(response.Body)
+		_ = response.Body.Close()
+	}
 	_ = body.Close() // Base may still be reading it, and GetBody may rewind the same source
 	plain := copyRequest(r)
 	plain.Body, err = r.GetBody()
 	if err != nil {
 		return nil, err
 	}
-	return t.base().RoundTrip(plain)
+	return roundTrip(t.base(), plain)
 }
 
-// discard closes a response, and keeps its connection if the body is short.
-func discard(response *http.Response) {
-	if response.Body != nil {
-		drain(response.Body)
-		_ = response.Body.Close()
+// decode returns a copy of response with a decoded body. The copy has a Trailer of
+// its own, since Base fills the original's on whichever goroutine reads the wire.
+func (t *Transport) decode(ctx context.Context, response *http.Response, coding string) *http.Response {
+	decoded := *response
+	decoded.ContentLength, decoded.Uncompressed = -1, true
+	decoded.Trailer = response.Trailer.Clone()
+	markDecoded(decoded.Header)
+	dropDigests(decoded.Trailer)
+	takeTrailer := func() {
+		if decoded.Trailer == nil {
+			decoded.Trailer = response.Trailer.Clone() // none was announced
+		}
+		copyTrailer(decoded.Trailer, response.Trailer)
 	}
-}
-
-func (t *Transport) decode(r *http.Request, response *http.Response) {
-	coding := soleCoding(response.Header)
-	if !slices.Contains(allCodings, coding) {
-		return
-	}
-	response.Body = &codedBody{
-		ctx:    r.Context(),
-		src:    response.Body,
-		open:   openDecoder(coding, t.Reader),
-		atEnd:  func() { dropDigests(response.Trailer) },
-		drains: response.ProtoMajor == 1,
-	}
-	markDecoded(response.Header)
-	dropDigests(response.Trailer)
-	response.ContentLength, response.Uncompressed = -1, true
+	decoded.Body = &codedBody{ctx: ctx, src: response.Body, open: openDecoder(coding, t.Reader), atEOF: takeTrailer}
+	return &decoded
 }
 
 // CloseIdleConnections calls the method of that name on t.Base, if it has one, so

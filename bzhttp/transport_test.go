@@ -32,7 +32,7 @@ func serveEncoded(coding string, body []byte) http.HandlerFunc {
 
 func TestTransportDecodes(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, p protocol) {
-		for token, coding := range map[string]string{"bzip2": "bzip2", "X-Bzip2": "bzip2", "gzip": "gzip", "x-gzip": "gzip"} {
+		for token, coding := range map[string]string{"bzip2": "bzip2", "BZip2": "bzip2", "gzip": "gzip", "GZIP": "gzip"} {
 			twoStreams := append(encode(t, coding, text[:99]), encode(t, coding, text[99:])...)
 			s := p.serve(t, serveEncoded(token, twoStreams))
 			r := s.request(t, "GET", "/", nil, "Own", "header")
@@ -79,6 +79,46 @@ func TestTransportLeavesAlone(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestStoredArchivesAreLeftAlone(t *testing.T) {
+	for _, c := range []struct {
+		label, kind, coding string
+		stored              bool
+	}{
+		{"x-gzip", "application/x-tar", "gzip", true},
+		{"X-Bzip2", "application/x-tar", "bzip2", true},
+		{"gzip", "application/gzip", "gzip", true},
+		{"gzip", "Application/X-Gzip; charset=binary", "gzip", true},
+		{"gzip", "application/x-compressed-tar", "gzip", true},
+		{"bzip2", "application/x-bzip2", "bzip2", true},
+		{"bzip2", "application/x-bzip", "bzip2", true},
+		{"gzip", "application/x-bzip2", "gzip", false},
+		{"bzip2", "application/gzip", "bzip2", false},
+		{"gzip", "application/x-tar", "gzip", false},
+	} {
+		archive := encode(t, c.coding, text)
+		s := protocol(1).serve(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			w.Header().Set("Content-Type", c.kind)
+			serveEncoded(c.label, archive)(w, r)
+		}))
+		want := map[bool][]byte{true: archive, false: text}[c.stored]
+		response := s.get(t, "/", 0)
+		equal(t, c.label+" of "+c.kind+": Uncompressed", response.Uncompressed, !c.stored)
+		testenv.SameBytes(t, readAll(t, response.Body), want)
+
+		// net/http does not look at the type, and knows no bzip2.
+		if c.coding == "gzip" && c.kind == "application/x-tar" {
+			s.raw.DisableCompression = false
+			testenv.SameBytes(t, readAll(t, s.send(t, s.raw, s.request(t, "GET", "/", nil)).Body), want)
+		}
+	}
+}
+
+// What a Transport would leave alone, a Handler must not compress.
+func TestMislabelledTextArrivesAsItWasSent(t *testing.T) {
+	s := protocol(1).serveCompressed(t, serveFile)
+	checkBody(t, s.get(t, "/?type=application/x-bzip-compressed-tar", 0), "", text)
 }
 
 func TestTransportLimit(t *testing.T) {

@@ -137,6 +137,22 @@ func TestCompressedRequestIsSentAgain(t *testing.T) {
 	})
 }
 
+func TestDefaultHandlerRefusesCompressedUploads(t *testing.T) {
+	eachProtocol(t, func(t *testing.T, p protocol) {
+		s := p.serveCompressed(t, echoUpload)
+		for _, data := range [][]byte{text, testenv.Random(1, testenv.BySize(500_000, 8<<20, 64<<20))} {
+			r := s.request(t, "POST", "/", bytes.NewReader(data), "Accept-Encoding", "identity")
+			checkUpload(t, s.send(t, s.compressing(), r), "", data)
+		}
+		for _, coding := range []string{"bzip2", "X-Bzip2"} {
+			response := s.send(t, s.raw, s.request(t, "PUT", "/", bytes.NewReader(encode(t, "bzip2", text)), "Content-Encoding", coding))
+			equal(t, "status", response.StatusCode, http.StatusUnsupportedMediaType)
+			equal(t, "Accept-Encoding", response.Header["Accept-Encoding"], []string{"identity"})
+		}
+		checkUpload(t, s.offer(t, "GET", "/", "Content-Encoding", "bzip2"), "bzip2", nil)
+	})
+}
+
 type roundTripFunc func(*http.Request) (*http.Response, error)
 
 func (f roundTripFunc) RoundTrip(r *http.Request) (*http.Response, error) { return f(r) }

@@ -144,10 +144,17 @@ func (h *Handler) mayResumeCompressed(r *http.Request, coding string) bool {
 	case coding == "" || strings.HasSuffix(ifRange, `"`):
 		return false // a tag matches only if it is that of the unencoded bytes
 	case ifRange == "" && r.Header.Get("If-Unmodified-Since") == "":
-		return false
+		// Clients that accept gzip decode it as they save, and so resume in plain bytes.
+		hasTag := strings.Contains(r.Header.Get("If-Match"), `"`)
+		if coding != bzip2Coding || hasTag || !openRange.MatchString(r.Header.Get("Range")) {
+			return false
+		}
 	}
-	return !h.passesThrough(r, coding) // a date is the same for all codings
+	return !h.passesThrough(r, coding) // a date, or nothing, is the same for all codings
 }
+
+// openRange matches the Range with which a download resumes, such as "bytes=100-".
+var openRange = regexp.MustCompile(`(?i)^bytes=[\s,]*\d+\s*-[\s,]*$`)
 
 // startNotModified gives a 304 the ETag that a 200 would have. A 304 has no length
 // or type to judge by, but If-None-Match usually shows which tag the client got.

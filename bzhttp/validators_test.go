@@ -75,6 +75,33 @@ func TestResuming(t *testing.T) {
 	})
 }
 
+func TestResumingWithoutAValidator(t *testing.T) {
+	eachProtocol(t, func(t *testing.T, p protocol) {
+		s := p.serve(t, &bzhttp.Handler{Next: http.HandlerFunc(serveFiles), Gzip: true})
+		for _, c := range []struct {
+			accepted, name, ranges, ifMatch string
+			coding                          string
+			want                            []byte
+		}{
+			{"bzip2", "large.txt", "bytes=100-", "", "bzip2", text},
+			{"bzip2", "large.txt", "bytes= 100 - ,", "", "bzip2", text},
+			{"bzip2", "large.txt", "bytes=9000-", "", "bzip2", text},
+			{"bzip2", "large.txt", "bytes=100-", "*", "bzip2", text},
+			{"bzip2", "large.txt", "bytes=100-", `"v1"`, "", text[100:]},
+			{"bzip2", "large.txt", "bytes=100-199", "", "", text[100:200]},
+			{"bzip2", "large.txt", "bytes=-100", "", "", text[4900:]},
+			{"bzip2", "small.txt", "bytes=100-", "", "", text[100:500]},
+			{"bzip2", "image.png", "bytes=100-", "", "", text[100:]},
+			{"gzip", "large.txt", "bytes=100-", "", "", text[100:]},
+			{"identity", "large.txt", "bytes=100-", "", "", text[100:]},
+		} {
+			response := s.accepting(t, c.accepted, "GET", "/"+c.name, "Range", c.ranges, "If-Match", c.ifMatch)
+			equal(t, c.name+" "+c.ranges+": a 200", response.StatusCode == http.StatusOK, c.coding != "")
+			checkBody(t, response, c.coding, c.want)
+		}
+	})
+}
+
 func TestNextIsAskedTwiceOnlyInDoubt(t *testing.T) {
 	var calls atomic.Int32
 	s := protocol(1).serveCompressed(t, func(w http.ResponseWriter, r *http.Request) {
@@ -90,7 +117,8 @@ func TestNextIsAskedTwiceOnlyInDoubt(t *testing.T) {
 		want   int32
 	}{
 		{"", nil, 1},
-		{"", []string{"Range", "bytes=1-"}, 1},
+		{"", []string{"Range", "bytes=1-9"}, 1},
+		{"", []string{"Range", "bytes=1-"}, 2},
 		{"", []string{"Range", "bytes=1-", "If-Range", `"v1"`}, 1},
 		{"", []string{"If-None-Match", `W/"v1"`, "If-Modified-Since", date}, 1},
 		{"untagged", []string{"If-Modified-Since", date}, 1},

@@ -82,6 +82,9 @@ func (j *recoverJob) run(c console, args []string) error {
 		return err
 	}
 	defer in.Close()
+	if _, err := in.File.Seek(0, io.SeekCurrent); err != nil {
+		return fmt.Errorf("%s: a pipe cannot be recovered: save its data to a file first", in.Name)
+	}
 	out, err := c.create(j.output, files.CreateOptions{Force: j.force}, in)
 	if err != nil {
 		return err

@@ -89,6 +89,24 @@ func TestRecoverTarOfSoundArchive(t *testing.T) {
 	testenv.WantRead(t, bzip2.NewReader(bytes.NewReader(storedBytes(t, path+".tbz"))), archive, nil)
 }
 
+func TestRecoverTarOfEmptyArchive(t *testing.T) {
+	path := storeSourceFile(t, compressArchive(t, make([]byte, 10_240)))
+	saved := runOnFile(nil, "recover", "--tar", path).expect(t, 0, "no damage; members saved: 0")
+	testenv.SameBytes(t, saved, make([]byte, 1024))
+}
+
+func TestRecoverRefusesAPipeByName(t *testing.T) {
+	r, w, err := os.Pipe()
+	testenv.NoErr(t, err)
+	defer r.Close()
+	defer w.Close()
+	path := fmt.Sprint("/dev/fd/", r.Fd())
+	if _, err := os.Stat(path); err != nil {
+		t.Skip("a pipe has no name here")
+	}
+	runOnFile(nil, "recover", "--tar", path).expect(t, exitFailure, "a pipe cannot be recovered")
+}
+
 func TestRecoverTarTakesAWrongFooterForNoGap(t *testing.T) {
 	archive, _ := manyFiles(t, 3)
 	first := compressArchive(t, archive[:200_000])

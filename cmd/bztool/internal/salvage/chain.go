@@ -2,21 +2,25 @@ package salvage
 
 import (
 	"archive/tar"
+	"cmp"
 	"errors"
+	"fmt"
 	"io"
-	"strings"
 
 	"github.com/bzip2/bzip2/internal/tarfile"
 )
 
-// A chain is a row of members, each of which starts where the previous one ends.
+// A chain is a row of members, each of which starts where the previous one ends. It may
+// have millions, so it keeps only those at its ends, and is read again to be written.
 type chain struct {
-	run     *io.SectionReader
-	members []member
-	sure    bool  // its first header is known to be the archive's own, with nothing missing
-	end     int64 // in the run, where the next header was expected
-	ending  ending
-	usesPAX bool
+	run         *io.SectionReader
+	count       int
+	first, last *member // nil if there is none, and the same if there is one
+	allLost     string  // the reason, or "" if each member has its own
+	sure        bool    // its first header is known to be the archive's own, with nothing missing
+	end         int64   // in the run, where the next header was expected
+	ending      ending
+	usesPAX     bool
 
 	// searchFrom is where to look for the next chain. It is past the extended headers of an
 	// invalid member, which would otherwise each start a chain that fails in the same way.
@@ -35,37 +39,63 @@ const (
 type member struct {
 	name, linkname            string
 	typeflag                  byte
+	format                    tar.Format
 	start, dataStart, dataEnd int64  // in the run
 	lost                      string // the reason, or "" if it is whole
 }
 
-// last returns the chain's last member, or nil.
-func (c *chain) last() *member {
-	if len(c.members) == 0 {
-		return nil
+// memberOf returns what matters of m, which was read from start on.
+func memberOf(m *tarfile.Member, start int64) *member {
+	return &member{
+		name: cutName(m.Name), linkname: cutName(m.Linkname), typeflag: m.Typeflag, format: m.Format,
+		start: start + m.Start, dataStart: start + m.DataStart, dataEnd: start + m.DataEnd,
 	}
-	return &c.members[len(c.members)-1]
 }
+
+// cutName returns as much of a name as a path can have. A global header could give every
+// member one of megabytes.
+func cutName(name string) string { return name[:min(len(name), 4<<10)] }
 
 // place says where the chain ends, for a message.
 func (c *chain) place() string {
-	if c.last() == nil {
+	if c.last == nil {
 		return "at the start of a member"
 	}
-	return "after " + c.last().name
+	return "after " + c.last.name
 }
 
 // loseLast spares a member that has no data, as its header's checksum vouches for all of it.
 func (c *chain) loseLast(reason string) {
-	if m := c.last(); m != nil && m.dataEnd > m.dataStart {
+	if m := c.last; m != nil && m.dataEnd > m.dataStart {
 		m.lost = reason
 	}
 }
 
-func (c *chain) loseAll(reason string) {
-	for i := range c.members {
-		c.members[i].lost = reason
+// eachMember reads the members again, and gives them the verdicts that were reached.
+func (c *chain) eachMember(visit func(*member) error) error {
+	if c.count == 0 {
+		return nil
 	}
+	headers := tarfile.NewReader(&source{run: c.run, offset: c.first.start})
+	for i := range c.count {
+		header, err := headers.Next()
+		if err != nil {
+			return fmt.Errorf("reading a header again: %w", err)
+		}
+		m := memberOf(header, c.first.start)
+		switch {
+		case c.allLost != "":
+			m.lost = c.allLost
+		case i == 0:
+			m.lost = c.first.lost
+		case i == c.count-1:
+			m.lost = c.last.lost
+		}
+		if err := visit(m); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // readChain follows the headers from the one at start. Its only errors are those of run.
@@ -90,18 +120,13 @@ func readChain(run *io.SectionReader, start int64) (*chain, error) {
 			c.ending, c.searchFrom = invalidHeader, max(src.offset-tarfile.UnitSize, c.end)+1
 			return c, nil
 		}
-		c.members = append(c.members, member{
-			name: keepName(m.Name), linkname: keepName(m.Linkname), typeflag: m.Typeflag,
-			start: start + m.Start, dataStart: start + m.DataStart, dataEnd: start + m.DataEnd,
-		})
+		c.last = memberOf(m, start)
+		c.first = cmp.Or(c.first, c.last)
+		c.count++
 		c.end = start + tarfile.Padded(m.DataEnd)
 		c.usesPAX = c.usesPAX || m.PAXRecords != nil && m.Typeflag != tar.TypeXGlobalHeader
 	}
 }
-
-// keepName copies as much of a name as a path can have. A global header could give every
-// member one of megabytes.
-func keepName(name string) string { return strings.Clone(name[:min(len(name), 4<<10)]) }
 
 // A source reads a run from an offset on, and skips data without decoding it.
 type source struct {

@@ -1,6 +1,7 @@
 package salvage
 
 import (
+	"archive/tar"
 	"bytes"
 	"strings"
 
@@ -19,23 +20,34 @@ const (
 // judgeStart marks the first member of c if a gap may have taken its extended header. Its
 // own header then has only a stand-in for its name, and may have a false size.
 func (s *salvager) judgeStart(c *chain) error {
-	if c.sure || len(c.members) == 0 {
+	if c.sure || c.count == 0 {
 		return nil
 	}
-	m := &c.members[0]
+	m := c.first
 	const lookBack = 8 << 10 // more than the last record of any ordinary extended header
 	before := make([]byte, min(m.start, lookBack))
 	if _, err := c.run.ReadAt(before, m.start-int64(len(before))); err != nil {
 		return err
 	}
-	// A name that was cut fills its field. That is all that shows of a lost long name in
-	// GNU's format, where a member may have one each for its name and its link's target.
-	fillsField := len(m.name) == tarfile.NameSize || len(m.linkname) == tarfile.NameSize
+	// A member in GNU's format may have a long name each for its name and its link's target.
+	seemsCut := m.mayBeCut(m.name, before) || m.mayBeCut(m.linkname, before)
 	hasExtension := m.dataStart-m.start > tarfile.UnitSize
-	if fillsField || !hasExtension && (strings.Contains(m.name, "GNUSparseFile.") || s.mayEndRecords(before)) {
+	if seemsCut || !hasExtension && (strings.Contains(m.name, "GNUSparseFile.") || s.mayEndRecords(before)) {
 		m.lost = lostExtension
 	}
 	return nil
+}
+
+// mayBeCut reports whether a name of m may be the start of a longer one, given the data
+// before m. A name that was cut fills its field, though "oldgnu" keeps a byte for a NUL.
+func (m *member) mayBeCut(name string, before []byte) bool {
+	if len(name) != tarfile.NameSize-1 || m.format != tar.FormatGNU {
+		return len(name) == tarfile.NameSize
+	}
+	text := bytes.TrimRight(before, "\x00")
+	start := bytes.LastIndexByte(text, 0) + 1
+	startsInGap := start == 0
+	return len(before)-len(text) <= tarfile.UnitSize && (startsInGap || bytes.HasPrefix(text[start:], []byte(name)))
 }
 
 // mayEndRecords reports whether data may be the end of some pax records and their padding.
@@ -76,14 +88,14 @@ func (s *salvager) judgeEnd(c *chain) (next int64, err error) {
 	case c.sure:
 		s.fault("more members follow an end marker " + c.place())
 	default:
-		c.loseAll(lostNested)
+		c.allLost = lostNested
 	}
 	return next, nil
 }
 
 // judgeCut is judgeEnd for a chain that reaches the run's end.
 func (s *salvager) judgeCut(c *chain) (next int64, err error) {
-	cut, size := c.last(), c.run.Size()
+	cut, size := c.last, c.run.Size()
 	if cut == nil || cut.dataEnd <= size {
 		if !s.gapFollows && c.end < size {
 			s.fault("the tar data is cut off " + c.place())
@@ -99,7 +111,7 @@ func (s *salvager) judgeCut(c *chain) (next int64, err error) {
 		s.nestedLeft = cut.dataEnd - size
 	case !s.gapFollows: // its data may span a gap that the blocks do not show
 		return s.retreat(c, size)
-	case !c.sure && len(c.members) == 1: // nothing has confirmed that its header is real
+	case !c.sure && c.count == 1: // nothing has confirmed that its header is real
 		return s.retreat(c, size)
 	}
 	return size, nil
@@ -111,9 +123,9 @@ const retreatCost = 1 << 20
 // retreat searches what was taken for the data of c's last member, after c was read up to
 // reached. Crafted data could make every header cause that, so there is a budget.
 func (s *salvager) retreat(c *chain, reached int64) (next int64, err error) {
-	if c.last() == nil || s.retreatBudget <= 0 {
+	if c.last == nil || s.retreatBudget <= 0 {
 		return reached, nil
 	}
-	s.retreatBudget -= retreatCost + reached - c.last().dataStart
-	return findHeader(c.run, c.last().dataStart)
+	s.retreatBudget -= retreatCost + reached - c.last.dataStart
+	return findHeader(c.run, c.last.dataStart)
 }

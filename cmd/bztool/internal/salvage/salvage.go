@@ -10,6 +10,7 @@ import (
 	"archive/tar"
 	"errors"
 	"fmt"
+	"hash/maphash"
 	"io"
 
 	"github.com/bzip2/bzip2/internal/tarfile"
@@ -21,7 +22,7 @@ type Result struct {
 	Faults      int // in the tar data itself, apart from the gaps
 }
 
-// ErrNoMember is the error if not one member is whole.
+// ErrNoMember is the error if not one member is whole, unless the archive is sound and empty.
 var ErrNoMember = errors.New("no whole member of a tar archive was found, so nothing was written")
 
 type salvager struct {
@@ -31,11 +32,15 @@ type salvager struct {
 
 	buffer []byte
 
-	anyGap     bool            // members may have been lost without a trace
-	gapFollows bool            // the current run
-	usesPAX    bool            // some member has had pax records
-	names      map[string]bool // whether the last member of each clean name was saved
-	nestedLeft int64           // at most so much is left of a cut member that is itself an archive
+	anyGap     bool  // members may have been lost without a trace
+	gapFollows bool  // the current run
+	usesPAX    bool  // some member has had pax records
+	nestedLeft int64 // at most so much is left of a cut member that is itself an archive
+
+	// names says whether the last member of each clean name was saved. A hash stands for
+	// the name, which may take kilobytes.
+	names map[uint64]bool
+	seed  maphash.Seed
 
 	retreatBudget int64 // in bytes that may be read again
 }
@@ -44,16 +49,19 @@ type salvager struct {
 // The first run starts where the archive did, and may be empty. Each member that is lost
 // in part, and each fault of the tar data, gives report a line.
 func Archive(w io.Writer, runs []*io.SectionReader, report func(line string)) (Result, error) {
-	s := &salvager{out: w, report: report, names: map[string]bool{}, buffer: make([]byte, 64<<10), retreatBudget: 64 * retreatCost}
+	s := &salvager{
+		out: w, report: report, buffer: make([]byte, 64<<10),
+		names: map[uint64]bool{}, seed: maphash.MakeSeed(), retreatBudget: 64 * retreatCost,
+	}
 	for i, run := range runs {
 		s.gapFollows = i < len(runs)-1
 		s.retreatBudget += 2 * run.Size()
 		if err := s.saveRun(run, i == 0); err != nil {
 			return s.Result, err
 		}
-		s.anyGap = true
+		s.anyGap = s.anyGap || s.gapFollows
 	}
-	if s.Saved == 0 {
+	if s.Saved == 0 && (s.anyGap || s.Lost > 0) {
 		return s.Result, ErrNoMember
 	}
 	_, err := w.Write(make([]byte, 2*tarfile.UnitSize))
@@ -82,7 +90,7 @@ func (s *salvager) saveRun(run *io.SectionReader, first bool) error {
 	if err != nil {
 		return err
 	}
-	if first && at > 0 {
+	if first && at > 0 && (at < run.Size() || !isEmptyArchive(run)) {
 		s.fault("the tar data does not start with a header")
 	}
 	sure := first && at == 0
@@ -106,9 +114,9 @@ func (s *salvager) saveRun(run *io.SectionReader, first bool) error {
 			return err
 		}
 		if mayBeNested {
-			c.loseAll(lostNested)
+			c.allLost = lostNested
 		}
-		if err := s.write(c); err != nil {
+		if err := c.eachMember(func(m *member) error { return s.write(run, m) }); err != nil {
 			return err
 		}
 		sure = sure && c.ending == endMarker && onGrid(at-c.end)
@@ -122,29 +130,27 @@ func (s *salvager) fault(line string) {
 	s.report(line)
 }
 
-// write copies the members of c that are whole, and reports the others.
-func (s *salvager) write(c *chain) error {
-	for _, m := range c.members {
-		if m.lost == "" && m.typeflag == tar.TypeLink && !s.hasTarget(m.linkname) {
-			m.lost = lostTarget
+// write copies m if it is whole, and else reports it.
+func (s *salvager) write(run *io.SectionReader, m *member) error {
+	if m.lost == "" && m.typeflag == tar.TypeLink && !s.hasTarget(m.linkname) {
+		m.lost = lostTarget
+	}
+	if m.lost == "" {
+		if err := s.copyMember(run, m); err != nil {
+			return err
 		}
-		if m.lost == "" {
-			if err := s.copyMember(c.run, m); err != nil {
-				return err
-			}
-		}
-		if m.typeflag == tar.TypeXGlobalHeader {
-			continue
-		}
-		if name, ok := tarfile.CleanName(m.name); ok && m.lost != lostNested {
-			s.names[name] = m.lost == ""
-		}
-		if m.lost == "" {
-			s.Saved++
-		} else {
-			s.Lost++
-			s.report(fmt.Sprintf("lost member %s: %s", m.name, m.lost))
-		}
+	}
+	if m.typeflag == tar.TypeXGlobalHeader {
+		return nil
+	}
+	if name, ok := tarfile.CleanName(m.name); ok && m.lost != lostNested {
+		s.names[maphash.String(s.seed, name)] = m.lost == ""
+	}
+	if m.lost == "" {
+		s.Saved++
+	} else {
+		s.Lost++
+		s.report(fmt.Sprintf("lost member %s: %s", m.name, m.lost))
 	}
 	return nil
 }
@@ -152,11 +158,11 @@ func (s *salvager) write(c *chain) error {
 // hasTarget reports whether the output has the member that a hard link refers to.
 func (s *salvager) hasTarget(linkname string) bool {
 	name, _ := tarfile.CleanName(linkname)
-	saved, seen := s.names[name]
+	saved, seen := s.names[maphash.String(s.seed, name)]
 	return saved || !seen && !s.anyGap
 }
 
-func (s *salvager) copyMember(run *io.SectionReader, m member) error {
+func (s *salvager) copyMember(run *io.SectionReader, m *member) error {
 	size := m.dataEnd - m.start
 	if _, err := io.CopyBuffer(struct{ io.Writer }{s.out}, io.NewSectionReader(run, m.start, size), s.buffer); err != nil {
 		return err

@@ -77,6 +77,10 @@ func TestArchive(t *testing.T) {
 	}
 	longName := strings.Repeat("n", 100)
 	gnuLong := entry(t, tar.Header{Name: longName + "more", Format: tar.FormatGNU}, nil)
+	name99 := longName[1:]
+	oldGNU := slices.Clone(gnuLong)
+	oldGNU[1024+99] = 0
+	testenv.SetTarChecksum(oldGNU[1024:])
 	accented := entry(t, tar.Header{Name: "café"}, nil)
 	nested := entry(t, tar.Header{Name: "nested"}, join(file("in1"), file("in2"), file("in3"), file("in4"), endMarker))
 	overlong := entry(t, tar.Header{Name: "holder"}, join([]byte("text"), entry(t, tar.Header{Name: "false"}, make([]byte, 50_000))[:600]))
@@ -98,6 +102,9 @@ func TestArchive(t *testing.T) {
 		"two archives":     {[][]byte{join(a, endMarker, b, endMarker, c, endMarker)}, "a b c", ""},
 		"hard links":       {[][]byte{join(a, c, b[:600]), join(linkTo("a"), linkTo("b"), linkTo("unseen"), c[:600]), linkTo("c")}, "a c to-a", "b to-b to-unseen c to-c"},
 		"lost long name":   {[][]byte{a, join(gnuLong[700:], b)}, "a b", longName},
+		"lost oldgnu name": {[][]byte{a, join(oldGNU[550:], b)}, "a b", name99},
+		"lost oldgnu type": {[][]byte{a, join(oldGNU[100:], b)}, "a b", name99},
+		"name of 99 bytes": {[][]byte{a, join(b[100:], oldGNU[1024:])}, "a " + name99, ""},
 		"whole long name":  {[][]byte{a, join(b[700:], gnuLong)}, "a " + longName + "more", ""},
 		"lost pax header":  {[][]byte{a, join(accented[100:], b)}, "a b", "caf"},
 		"lost pax records": {[][]byte{accented, join(accented[900:], b)}, "café b", "caf"},
@@ -146,6 +153,38 @@ func TestRandomGaps(t *testing.T) {
 			t.Fatalf("seed %d: saved %.9q, and lost %.9q", seed, saved, lost)
 		}
 	}
+}
+
+func TestEmptyArchive(t *testing.T) {
+	global := entry(t, tar.Header{Typeflag: tar.TypeXGlobalHeader, PAXRecords: map[string]string{"comment": "c"}}, nil)
+	zeros := make([]byte, 10_240)
+	for name, c := range map[string]struct {
+		runs [][]byte
+		want error
+	}{
+		"as tar writes it": {[][]byte{zeros}, nil},
+		"global header":    {[][]byte{slices.Concat(global, endMarker)}, nil},
+		"with a gap":       {[][]byte{zeros, zeros}, salvage.ErrNoMember},
+		"other data":       {[][]byte{slices.Concat(zeros, []byte("x"))}, salvage.ErrNoMember},
+	} {
+		result, err := salvage.Archive(io.Discard, sections(c.runs...), func(string) {})
+		if err != c.want || err == nil && result != (salvage.Result{}) {
+			t.Errorf("%s: got %+v and %v", name, result, err)
+		}
+	}
+}
+
+func TestNamesAreNotKept(t *testing.T) {
+	const count = 5000
+	long := map[string]string{"path": strings.Repeat("n", 4000), "linkpath": strings.Repeat("l", 4000)}
+	archive := entry(t, tar.Header{Typeflag: tar.TypeXGlobalHeader, PAXRecords: long}, nil)
+	archive = append(archive, bytes.Repeat(entry(t, tar.Header{Name: "f"}, nil), count)...)
+	testenv.WantAllocation(t, 3000*count, func() {
+		result, err := salvage.Archive(io.Discard, sections(archive), func(string) {})
+		if result.Saved != count || err != nil {
+			t.Errorf("got %+v and %v", result, err)
+		}
+	})
 }
 
 // Each header's data ends off the grid of the next, far ahead.

@@ -1,6 +1,7 @@
 package salvage
 
 import (
+	"bytes"
 	"io"
 
 	"github.com/bzip2/bzip2/internal/tarfile"
@@ -10,6 +11,20 @@ func startsWithHeader(run *io.SectionReader, at int64) bool {
 	unit := make([]byte, tarfile.UnitSize)
 	n, _ := run.ReadAt(unit, at) // the search that follows meets the same error
 	return tarfile.IsHeader(unit[:n])
+}
+
+// isEmptyArchive reports whether run is an end marker, and then only zeros.
+func isEmptyArchive(run *io.SectionReader) bool {
+	piece := make([]byte, 8<<10)
+	for at := int64(0); ; at += int64(len(piece)) {
+		n, err := run.ReadAt(piece, at)
+		if bytes.Count(piece[:n], []byte{0}) < n {
+			return false
+		}
+		if err != nil {
+			return err == io.EOF && run.Size() >= tarfile.UnitSize
+		}
+	}
 }
 
 // findHeader returns the offset of the first header at or after from, or else the run's size.

@@ -71,7 +71,7 @@ func (c ExtractConfig) Extract(dst *os.Root, src io.Reader) error {
 
 	err := e.extractAll()
 	if err == nil { // tar ends before the stream does, where the last checksum is
-		_, err = z.WriteTo(io.Discard)
+		err = e.members.Finish()
 	}
 	e.dst.finishDirectories(e.failures.add)
 	return e.failures.join(err)

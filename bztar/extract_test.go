@@ -275,6 +275,20 @@ func TestExtractVerifiesTheStreamsEnd(t *testing.T) {
 	}
 }
 
+func TestExtractReportsHiddenMembers(t *testing.T) {
+	for want, file := range withHiddenMembers(t) {
+		dir := t.TempDir()
+		err := extract(t, bztar.ExtractConfig{}, dir, file)
+		if err == nil || !strings.Contains(err.Error(), want) || errors.Is(err, bzip2.ErrTrailingData) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+		wantListing(t, dir, "a=1")
+	}
+	if err := extract(t, bztar.ExtractConfig{}, t.TempDir(), withDamagedStream(t)); !isDamage(err) {
+		t.Errorf("a damaged stream after the archive gave %v", err)
+	}
+}
+
 func TestListOfSkippedMembersIsBounded(t *testing.T) {
 	members := slices.Repeat([]string{"\x1b" + strings.Repeat("n", 10_000) + "=1"}, 250)
 	err := extract(t, bztar.ExtractConfig{}, t.TempDir(), compress(t, tarOf(t, members...)))

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"sync/atomic"
 	"time"
-	"unicode/utf8"
 
 	"github.com/bzip2/bzip2/internal/tarfile"
 	"github.com/bzip2/bzip2/internal/tarindex"
@@ -121,8 +120,16 @@ type file struct {
 	data *io.SectionReader
 }
 
+// checkReadable also notices a stale index where a read would not touch the archive.
+func (f *file) checkReadable() error {
+	if err := f.checkOpen("read"); err != nil || f.data.Size() > 0 {
+		return err
+	}
+	return f.failure("read", f.info.archive.Check())
+}
+
 func (f *file) Read(p []byte) (int, error) {
-	if err := f.checkOpen("read"); err != nil {
+	if err := f.checkReadable(); err != nil {
 		return 0, err
 	}
 	n, err := f.data.Read(p)
@@ -130,7 +137,7 @@ func (f *file) Read(p []byte) (int, error) {
 }
 
 func (f *file) ReadAt(p []byte, offset int64) (int, error) {
-	if err := f.checkOpen("read"); err != nil {
+	if err := f.checkReadable(); err != nil {
 		return 0, err
 	}
 	if offset < 0 { // which a SectionReader would call the end
@@ -177,23 +184,15 @@ func (d *directory) ReadDir(count int) ([]fs.DirEntry, error) {
 	return list, nil
 }
 
-// entriesOf lists what can be opened in a directory, sorted by name.
+// entriesOf lists a directory, sorted by name.
 func (fsys *FS) entriesOf(dir tarindex.Place) (list []fs.DirEntry) {
 	for name, place := range fsys.tree.Children(dir) {
-		if utf8.ValidString(name) && fsys.canOpen(place) {
+		if fsys.tree.Kind(place) != tarfile.Special {
 			list = append(list, &dirEntry{fsys, name, place})
 		}
 	}
 	slices.SortFunc(list, func(a, b fs.DirEntry) int { return strings.Compare(a.Name(), b.Name()) })
 	return list
-}
-
-func (fsys *FS) canOpen(place tarindex.Place) bool {
-	var err error
-	if fsys.tree.Kind(place) == tarfile.Symlink {
-		place, err = fsys.tree.Target(place)
-	}
-	return err == nil && fsys.tree.Kind(place) != tarfile.Special
 }
 
 // A dirEntry decodes its member's record only when asked, as a directory may be huge.

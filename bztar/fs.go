@@ -24,11 +24,10 @@ import (
 // A member whose name runs through an earlier symbolic link lies where that leads. As in
 // GNU tar, the link must lead to a directory, and be relative with no ".." element.
 //
-// Some members are only in [Index.Members]: devices and pipes, hard links with no
-// earlier target, those below any other link, and names that are not UTF-8, have a ".."
-// element, or have more than 1,024 elements. A symbolic link that does not resolve is left
-// out of directory listings, so that all that is listed can be opened; Lstat and ReadLink
-// still find it.
+// As with [os.DirFS], a directory also lists what cannot be opened: symbolic links that do
+// not resolve, and names that are not UTF-8. Some members are only in [Index.Members]:
+// devices and pipes, hard links with no earlier target, those below any other link, and
+// names with a ".." element or more than 1,024 elements.
 //
 // To read many members, take them in the order of [Index.Members]. In any other, such as
 // that of [fs.WalkDir], an archive that outgrows the cache is decoded many times over.
@@ -56,9 +55,9 @@ type Config struct {
 func (x *Index) Open(r io.ReaderAt) *FS { return Config{}.Open(x, r) }
 
 // Open returns the file system of r, which must be the archive that x was built from.
-// Only reading a member reads r: another archive then gives an error that wraps
-// [bzfile.ErrIndexMismatch], and damage one that wraps a [*bzfile.DamageError]. If CacheSize
-// or Reader.MaxOutput is negative, every read of stored data fails. x must not be nil.
+// Only reading a member, even an empty one, reads r: another archive then gives an error that
+// wraps [bzfile.ErrIndexMismatch], and damage one that wraps a [*bzfile.DamageError]. If
+// CacheSize or Reader.MaxOutput is negative, every read of stored data fails. x must not be nil.
 func (c Config) Open(x *Index, r io.ReaderAt) *FS {
 	archive := x.index.Open(r, bzfile.Config{Reader: c.Reader, CacheSize: c.CacheSize})
 	return &FS{archive: archive, tree: archive.Tree()}

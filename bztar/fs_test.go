@@ -26,6 +26,11 @@ import (
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
+func canOpen(fsys fs.FS, name string) bool {
+	_, err := fs.Stat(fsys, name)
+	return err == nil
+}
+
 func TestTree(t *testing.T) {
 	long := strings.Repeat("n", 300)
 	for name, c := range map[string]struct{ members, want string }{
@@ -46,17 +51,17 @@ func TestTree(t *testing.T) {
 		"link to a replaced one": {"d/e/ a->d/e a/x=1 d=2 a/y=3 d/e/ a/z=4", "a->d/e d/ d/e/ d/e/z=4"},
 		"below barred symlinks":  {"d/x=0 a->/d d/up->../d f=1 g->f a/x=2 d/up/x=3 g/x=4", "a->/d d/ d/up->../d d/x=0 f=1 g->f"},
 		"hard link via symlink":  {"d/x=1 a->d h=>a/x a/i=>h", "a->d d/ d/i=1 d/x=1 h=1"},
-		"links to Latin-1":       {"d/caf\xe9=1 h=>d/caf\xe9 s->d/caf\xe9", "d/ h=1 s->d/caf\xe9"},
+		"links to Latin-1":       {"d/caf\xe9=1 h=>d/caf\xe9 s->d/caf\xe9", "d/ d/caf\xe9? h=1 s->d/caf\xe9"},
 		"failed hard link":       {"a=1 a=>none", "a=1"},
 		"pipe over file":         {"a=1 a| b=2", "b=2"},
 		"dot dot":                {"../a=1 b/../c=2 /../d=3 e/..=4 ..f=5", "..f=5"},
-		"not UTF-8":              {"caf\xe9=1 \xff/a=2 café=3", "café=3"},
+		"not UTF-8":              {"caf\xe9=1 \xff/a=2 café=3", "café=3 caf\xe9? \xff?"},
 		"too deep":               {strings.Repeat("d/", 1024) + "a=1 b=2", "b=2"},
 		"hard links":             {"./a=1 b=>a c=>./b a=2", "a=2 b=1 c=1"},
 		"hard link to itself":    {"a=1 a=>a", "a=1"},
 		"hard link to a symlink": {"a=1 s->a h=>s", "a=1 h->a s->a"},
 		"bad hard links":         {"early=>a a=1 d/ dir=>d out=>../a none=>x", "a=1 d/"},
-		"unresolved symlinks":    {"a=1 loop->loop out->../a none->x empty-> through->a/", "a=1"},
+		"unresolved symlinks":    {"a=1 loop->loop out->../a none->x empty-> through->a/", "a=1 empty-> loop->loop none->x out->../a through->a/"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			members := strings.Fields(c.members)
@@ -72,7 +77,9 @@ func TestTree(t *testing.T) {
 			for _, m := range got {
 				names = append(names, strings.TrimSuffix(strings.Split(strings.Split(m, "=")[0], "->")[0], "/"))
 			}
-			check(t, fstest.TestFS(fsys, names...))
+			if !slices.ContainsFunc(names, func(name string) bool { return !canOpen(fsys, name) }) { // as TestFS demands
+				check(t, fstest.TestFS(fsys, names...))
+			}
 		})
 	}
 }
@@ -264,12 +271,43 @@ func TestFileServer(t *testing.T) {
 
 func TestCopyFS(t *testing.T) {
 	dir := t.TempDir()
-	check(t, os.CopyFS(dir, open(t, "./", "a/b=1", "c=>a/b", "empty/", "pipe|", "../out=2", "escape->../out")))
+	check(t, os.CopyFS(dir, open(t, "./", "a/b=1", "c=>a/b", "empty/", "pipe|", "../out=2")))
 	got := os.DirFS(dir)
 	names, err := fs.Glob(got, "*")
 	check(t, err)
 	if content, err := fs.ReadFile(got, "c"); string(content) != "1" || err != nil || !slices.Equal(names, []string{"a", "c", "empty"}) {
 		t.Errorf("got %q, and %q, %v", names, content, err)
+	}
+}
+
+func TestCopyGetsEveryEntryOrFails(t *testing.T) {
+	for _, odd := range []string{"caf\xe9=2", "caf\xe9/b=2"} {
+		if err := os.CopyFS(t.TempDir(), open(t, "a=1", odd)); err == nil {
+			t.Errorf("%q was passed over", odd)
+		}
+	}
+	needSymlinks(t)
+	dir := t.TempDir()
+	testenv.NoErr(t, os.CopyFS(dir, open(t, "a=1", "dangling->none", "loop->loop")))
+	if got, err := fs.Glob(os.DirFS(dir), "*"); err != nil || !slices.Equal(got, []string{"a", "dangling", "loop"}) {
+		t.Errorf("got %q and %v", got, err)
+	}
+}
+
+func TestEmptyMemberOfAStaleIndex(t *testing.T) {
+	file := compress(t, tarOf(t, "a="))
+	x := indexOf(t, file)
+	for _, c := range []struct {
+		file []byte
+		want error
+	}{{file, io.EOF}, {compress(t, tarOf(t, "a=1")), bzfile.ErrIndexMismatch}} {
+		f, err := x.Open(bytes.NewReader(c.file)).Open("a")
+		testenv.NoErr(t, err)
+		_, readErr := f.Read(make([]byte, 1))
+		_, readAtErr := f.(io.ReaderAt).ReadAt(make([]byte, 1), 0)
+		if !errors.Is(readErr, c.want) || !errors.Is(readAtErr, c.want) {
+			t.Errorf("got %v and %v, want %v", readErr, readAtErr, c.want)
+		}
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"iter"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/tarfile"
 	"github.com/bzip2/bzip2/internal/tarindex"
 )
 
@@ -16,14 +17,14 @@ type Index struct{ index tarindex.Index }
 
 // BuildIndex decodes and verifies all of r, in one pass, and returns the index of its
 // members and blocks. It obeys c, and fails, as a [bzip2.Reader] does. A fault in the
-// tar inside gives an error that wraps [tar.ErrHeader] or [io.ErrUnexpectedEOF]. Like
-// tar, it lists no member after the archive's end marker.
+// tar inside gives an error that wraps [tar.ErrHeader] or [io.ErrUnexpectedEOF].
 //
-// With [bzip2.ErrTrailingData], which it gives only after a whole archive, it also
-// returns the index. With any other error, the index is nil.
+// It returns the index of the archive along with two errors: [bzip2.ErrTrailingData], and
+// one that says that more members follow the end marker, as after "cat a.tbz b.tbz". With
+// any other error, the index is nil.
 func BuildIndex(r io.Reader, c bzip2.ReaderConfig) (*Index, error) {
 	x, err := tarindex.Build(r, c)
-	if err != nil && err != bzip2.ErrTrailingData {
+	if err != nil && err != bzip2.ErrTrailingData && !tarfile.HidesMembers(err) {
 		return nil, err
 	}
 	return &Index{*x}, err

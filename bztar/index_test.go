@@ -39,7 +39,7 @@ func TestGoldenIndex(t *testing.T) {
 	check(t, x.UnmarshalBinary(golden))
 	checkAgainstTarReader(t, &x, file)
 	want := []string{
-		"docs/", "docs/hello.txt=hello\n", "hard=hello\n", "link->docs/hello.txt",
+		"caf\xe9?", "docs/", "docs/hello.txt=hello\n", "hard=hello\n", "link->docs/hello.txt",
 		"sparse=" + strings.Repeat("\x00", 8192) + "middle" + strings.Repeat("\x00", 11_802),
 	}
 	if diff := cmp.Diff(want, listing(t, x.Open(bytes.NewReader(file)))); diff != "" {
@@ -202,6 +202,54 @@ func TestBuildIndexErrors(t *testing.T) {
 	checkAgainstTarReader(t, x, file)
 }
 
+// withHiddenMembers returns files whose archive ends early, after "a=1", and the words
+// that an error must have for each.
+func withHiddenMembers(t testing.TB) map[string][]byte {
+	wiped := func(members ...string) []byte {
+		archive := tarOf(t, members...)
+		clear(archive[1024:1536])
+		return compress(t, archive)
+	}
+	joined := slices.Concat(compress(t, tarOf(t, "a=1")), compress(t, tarOf(t, "b=2")))
+	return map[string][]byte{
+		"archives were joined":         joined,
+		"follow the archive's end":     append(slices.Clone(joined), "junk"...),
+		"a header was wiped":           wiped("a=1", "b="+strings.Repeat("2", 5000), "c=3"),
+		"zeros in place of its header": wiped("a=1", "b=2"),
+	}
+}
+
+func TestBuildIndexReportsHiddenMembers(t *testing.T) {
+	for want, file := range withHiddenMembers(t) {
+		x, err := bztar.BuildIndex(bytes.NewReader(file), bzip2.ReaderConfig{})
+		if x == nil || err == nil || !strings.Contains(err.Error(), want) || errors.Is(err, bzip2.ErrTrailingData) {
+			t.Fatalf("got %v, want an index and %q", err, want)
+		}
+		if diff := cmp.Diff([]string{"a=1"}, listing(t, x.Open(bytes.NewReader(file)))); diff != "" {
+			t.Errorf("%s (-want +got):\n%s", want, diff)
+		}
+	}
+	// Old archivers left what their buffer held after the marker.
+	indexOf(t, compress(t, slices.Concat(tarOf(t, "a=1"), testenv.Text(1, 2048), make([]byte, 2048))))
+}
+
+// withDamagedStream returns a whole archive, and then a stream with a wrong bit in its header.
+func withDamagedStream(t testing.TB) []byte {
+	second := compress(t, tarOf(t, "b=2"))
+	second[0] ^= 1
+	return slices.Concat(compress(t, tarOf(t, "a=1")), second)
+}
+
+func isDamage(err error) bool {
+	return errors.As(err, new(bzip2.StructuralError)) && !errors.Is(err, bzip2.ErrTrailingData)
+}
+
+func TestBuildIndexTellsDamageFromTrailingData(t *testing.T) {
+	if x, err := bztar.BuildIndex(bytes.NewReader(withDamagedStream(t)), bzip2.ReaderConfig{}); x != nil || !isDamage(err) {
+		t.Errorf("got %v", err)
+	}
+}
+
 // Each archive is endless, so only a limit can end the test.
 func TestEndlessArchivesAreRefused(t *testing.T) {
 	const endMarker = 1024
@@ -249,14 +297,14 @@ func TestLoadingTakesUnder300BytesAMember(t *testing.T) {
 // explore visits a tree, and reads the start of each file.
 func explore(t *testing.T, fsys *bztar.FS) {
 	check(t, fs.WalkDir(fsys, ".", func(name string, entry fs.DirEntry, err error) error {
+		if !fs.ValidPath(name) {
+			return nil
+		}
 		check(t, err)
 		info, err := fsys.Lstat(name)
 		check(t, err)
 		if info.Mode().Type() != entry.Type() {
 			t.Errorf("%s is listed as %v, and is %v", name, entry.Type(), info.Mode())
-		}
-		if _, err := fsys.Stat(name); err != nil {
-			return err
 		}
 		if !entry.Type().IsRegular() {
 			return nil

@@ -26,7 +26,7 @@ func TestOddArchives(t *testing.T) {
 		"below-link":       {"current->v1", "v1/", "v1/conf=new\n", "v1/other=other\n"},
 		"end-short":        {"a=data\n"},
 		"end-stray-byte":   {"a=data\n"},
-		"link-to-latin1":   {"plain=data\n"},
+		"link-to-latin1":   {"caf\xe9?", "plain=data\n"},
 		"nul-in-pax-value": {"a=data", "l->a"},
 		"solaris-header":   {"real-name=data"},
 		"unknown-type":     {"a=data"},

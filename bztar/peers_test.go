@@ -113,6 +113,9 @@ func checkContents(t *testing.T, fsys *bztar.FS, want map[string][]byte) {
 
 func TestFSOnArchivesOfOtherPrograms(t *testing.T) {
 	dir, _ := sampleTree(t)
+	for _, name := range []string{"caf\xe9", "dangling"} { // TestFS opens all that is listed
+		_ = os.Remove(filepath.Join(dir, name))
+	}
 	for _, command := range [][]string{strings.Fields("tar -cjf - -C DIR ."), strings.Fields("bsdtar -cjf - -C DIR ."), pythonTar("PAX_FORMAT")} {
 		t.Run(command[0], func(t *testing.T) {
 			command[slices.Index(command, "DIR")] = dir

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"os"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -24,6 +26,16 @@ func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
+	}
+}
+
+// needSymlinks skips a test where the user may not make symbolic links, as on Windows.
+func needSymlinks(t testing.TB) {
+	t.Helper()
+	link := filepath.Join(t.TempDir(), "link")
+	_ = os.Symlink("none", link) // Wine makes none, and says that it did
+	if _, err := os.Lstat(link); err != nil {
+		t.Skip("symbolic links cannot be made here")
 	}
 }
 
@@ -91,11 +103,17 @@ func open(t testing.TB, members ...string) *bztar.FS {
 	return indexOf(t, file).Open(bytes.NewReader(file))
 }
 
-// listing describes a tree as tarOf does, in the order of a walk.
+// listing describes a tree as tarOf does, in the order of a walk. A name that io/fs cannot
+// open gets a question mark.
 func listing(t testing.TB, fsys *bztar.FS) (all []string) {
 	t.Helper()
 	check(t, fs.WalkDir(fsys, ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
+		case !fs.ValidPath(name):
+			if err == nil {
+				all = append(all, name+"?")
+			}
+			return nil
 		case err != nil || name == ".":
 		case entry.IsDir():
 			all = append(all, name+"/")

@@ -92,13 +92,12 @@ func (j *lsJob) listFromStart(c console, in *files.Input, out io.Writer) error {
 			return err
 		}
 	}
-	// tar stops before the stream's end, where the last checksum is.
-	_, err := z.WriteTo(io.Discard)
+	err := members.Finish()
 	if err == bzip2.ErrTrailingData {
 		c.warnOfTrailingData("ls", in)
 		return nil
 	}
-	return in.ExplainAt(err, z.InputOffset())
+	return adviseOnHiddenMembers(in.ExplainAt(err, z.InputOffset()))
 }
 
 func (j *lsJob) print(out io.Writer, h *tar.Header) error {

@@ -108,6 +108,37 @@ func TestStaleTarIndexIsRefused(t *testing.T) {
 	runOnFile(nil, "ls", "-i", other, other).expect(t, exitFailure, "not a tar index")
 }
 
+func TestTarIndexOfAFileWithOneOtherStream(t *testing.T) {
+	archive, _ := manyFiles(t, 20)
+	var streams [][]byte
+	for piece := range slices.Chunk(archive, len(archive)/20) {
+		streams = append(streams, compressArchive(t, piece))
+	}
+	path := archivePaths(t, slices.Concat(streams...))[0]
+	for i := range streams {
+		changed := slices.Clone(streams)
+		changed[i] = slices.Clone(streams[i])
+		changed[i][len(changed[i])-2] ^= 1 // in its checksum, as for other data of that length
+		later := time.Now().Add(time.Minute)
+		testenv.NoErr(t, errors.Join(os.WriteFile(path, slices.Concat(changed...), 0o666), os.Chtimes(path, later, later)))
+		runOnFile(nil, "ls", path).expect(t, exitFailure, "does not match")
+		runOnFile(nil, "cat", "-m", "file0", path).expect(t, exitFailure, "does not match")
+	}
+}
+
+func TestMembersAfterTheEndMarker(t *testing.T) {
+	file := slices.Concat(sampleArchive(t, "text"), sampleArchive(t, "more"))
+	path := storeSourceFile(t, file)
+	const advice = "or a header was wiped; 'bztool recover --tar'"
+	mustMention(t, string(runOnFile(nil, "ls", path).expect(t, exitFailure, advice)), "../up")
+	testenv.SameBytes(t, runOnFile(nil, "cat", "-m", "soft", path).expect(t, exitFailure, advice), []byte("text"))
+	runOnFile(nil, "index", "--tar", path).expect(t, exitFailure, "more members follow")
+	runOnFile(nil, "recover", "--tar", path).expect(t, exitFailure, "members saved: 14;")
+
+	file[len(sampleArchive(t, "text"))] ^= 1 // the second stream's header
+	mustMention(t, string(runOnFile(file, "ls", "-").expect(t, exitFailure, "damaged after byte")), "../up")
+}
+
 func TestDataThatIsNotTar(t *testing.T) {
 	_, file := sixBlockFile(t)
 	path := storeSourceFile(t, file)

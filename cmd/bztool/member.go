@@ -28,6 +28,7 @@ func (j *catJob) copyMember(c console, in *files.Input, input string) error {
 	if index == nil {
 		whole := io.NewSectionReader(file, 0, file.Size())
 		index, fault = buildIndex(c, "cat", in, whole, j.workers, tarindex.Build)
+		fault = adviseOnHiddenMembers(fault)
 		if index == nil {
 			return fault
 		}
@@ -94,5 +95,13 @@ func loadTarIndex(in *files.Input, named, input string) (index *tarindex.Index, 
 	if path == "" || err != nil {
 		return nil, "", err
 	}
-	return index, path, explainWithIndex(in, path, index.Check(in.File))
+	return index, path, explainWithIndex(in, path, checkIndex(in, index.Blocks(), path))
+}
+
+// adviseOnHiddenMembers adds the remedy to an error for members past an end marker.
+func adviseOnHiddenMembers(err error) error {
+	if tarfile.HidesMembers(err) {
+		return fmt.Errorf("%w; 'bztool recover --tar' makes one archive of all that are whole", err)
+	}
+	return err
 }

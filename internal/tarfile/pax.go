@@ -69,7 +69,8 @@ func (o optional[T]) applyTo(field *T) {
 	}
 }
 
-// parseOverrides returns all that is valid in records, and an error if something is not.
+// parseOverrides returns all that is valid in records, and an error if a field that
+// extracting needs is not.
 func parseOverrides(records map[string]string) (o overrides, err error) {
 	for key, value := range records {
 		// GNU tar takes a value as a C string. An empty one leaves the field as it is.
@@ -94,15 +95,15 @@ func (o *overrides) set(key, value string) (ok bool) {
 	case "size":
 		return setDecimal(&o.size, value)
 	case "uid":
-		return setDecimal(&o.uid, value)
+		setDecimal(&o.uid, value)
 	case "gid":
-		return setDecimal(&o.gid, value)
+		setDecimal(&o.gid, value)
 	case "mtime":
 		return setTime(&o.mtime, value)
 	case "atime":
-		return setTime(&o.atime, value)
+		setTime(&o.atime, value)
 	case "ctime":
-		return setTime(&o.ctime, value)
+		setTime(&o.ctime, value)
 	}
 	return true
 }

@@ -165,7 +165,7 @@ func (r *Reader) readUnit() (unit, error) {
 var zeroUnit [UnitSize]byte
 
 // readHeader reads one header into r.member. As in GNU tar, one unit of zeros ends
-// the archive, whatever follows.
+// the archive. Finish looks at what follows.
 func (r *Reader) readHeader() (unit, error) {
 	b, err := r.readHeaderBytes(UnitSize)
 	if bytes.Equal(b, zeroUnit[:]) || r.isShortEnd(b, err) {

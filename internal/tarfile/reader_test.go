@@ -118,6 +118,18 @@ func TestWhatGNUTarTolerates(t *testing.T) {
 	}
 }
 
+func TestMalformedRecordsThatExtractingDoesNotNeed(t *testing.T) {
+	for _, key := range []string{"atime", "ctime", "uid", "gid"} {
+		owners := []edit{{108, "0000007"}, {116, "0000007"}}
+		members, err := readAll(entry('x', "x", records(key+"=1x", "path=p")) + entry('0', "a", "data", owners...) + entry('0', "b", ""))
+		testenv.NoErr(t, err)
+		m := members[0]
+		if len(members) != 2 || m.Name != "p" || m.Uid != 7 || m.Gid != 7 || !m.AccessTime.IsZero() || !m.ChangeTime.IsZero() {
+			t.Errorf("%s: got %+v", key, members)
+		}
+	}
+}
+
 func sparse10(size int, list, data string) string {
 	return entry('x', "x", records("GNU.sparse.major=1", "GNU.sparse.minor=0", "GNU.sparse.name=s", "GNU.sparse.realsize="+strconv.Itoa(size))) +
 		entry('0', "GNUSparseFile.0/s", padded(list)+data)

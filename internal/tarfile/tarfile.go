@@ -1,8 +1,9 @@
 // Package tarfile is the one reader of tar headers, and says what each member becomes
 // when it is extracted.
 //
-// It accepts what GNU tar extracts without an error. archive/tar cannot stand in: it
-// refuses some of that, stops at 1 MiB of headers, and hides the map of a sparse file.
+// It accepts what GNU tar 1.34 extracts without an error, but for star's sparse files and
+// numbers in base 64. archive/tar cannot stand in: it refuses more, stops at 1 MiB of
+// headers, and hides the map of a sparse file.
 // Where both accept a member, a [Member] has the tar.Header that archive/tar gives,
 // except that global pax records apply to it.
 //
@@ -27,6 +28,9 @@ const (
 
 	// MaxFragments bounds the fragments of one sparse file.
 	MaxFragments = 1 << 20
+
+	// MaxMembers bounds the members of an index, and by default those of an extraction.
+	MaxMembers = 1 << 22
 
 	// MaxOffset is beyond any archive, and small enough that sums of a few cannot overflow.
 	MaxOffset = math.MaxInt64 / 8

@@ -17,16 +17,17 @@ type Archive struct {
 
 // Open returns the Archive of r, and reads nothing yet. It ignores c.Index.
 func (x *Index) Open(r io.ReaderAt, c bzfile.Config) *Archive {
-	c.Index = x.blockIndex()
+	c.Index = x.Blocks()
 	return &Archive{Index: *x, source: r, data: c.Open(r)}
 }
 
-// check is Check, which it repeats until that succeeds.
-func (a *Archive) check() error {
+// Check compares the index with the file, unless that has succeeded before. It is for
+// what no block vouches for: holes, and that a member is empty.
+func (a *Archive) Check() error {
 	if a.checked.Load() {
 		return nil
 	}
-	err := a.Check(a.source)
+	err := a.Blocks().Check(a.source)
 	a.checked.Store(err == nil)
 	return err
 }

@@ -13,7 +13,7 @@ import (
 
 // Build decodes and verifies all of r, and returns its index. With an error, it returns
 // the index of what came before the fault, or nil if that is past a limit. The index
-// is whole only if the error is nil or bzip2.ErrTrailingData.
+// is whole only if the error is nil, is bzip2.ErrTrailingData, or tarfile.HidesMembers.
 func Build(r io.Reader, c bzip2.ReaderConfig) (*Index, error) {
 	blocks := blockindex.NewBuilder(r, c)
 	defer blocks.Release()
@@ -26,7 +26,7 @@ func Build(r io.Reader, c bzip2.ReaderConfig) (*Index, error) {
 		}
 	}
 	if ending == io.EOF {
-		ending = blocks.Drain()
+		ending = members.Finish()
 	}
 	x, err := b.Index((*bzfile.Index)(blockindex.Hide(blocks.Index)))
 	if err != nil {

@@ -74,7 +74,7 @@ type sparseFile struct {
 
 func (s *sparseFile) ReadAt(p []byte, offset int64) (int, error) {
 	// Holes need no data, but those of another archive would be wrong bytes.
-	if err := s.archive.check(); err != nil {
+	if err := s.archive.Check(); err != nil {
 		return 0, err
 	}
 	clear(p)

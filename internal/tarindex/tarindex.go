@@ -6,15 +6,15 @@ package tarindex
 import (
 	"archive/tar"
 	"fmt"
-	"io"
 	"iter"
 
 	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/internal/blockindex"
+	"github.com/bzip2/bzip2/internal/tarfile"
 )
 
 const (
-	maxMembers   = 1 << 22
+	maxMembers   = tarfile.MaxMembers
 	maxTableSize = 256 << 20
 )
 
@@ -66,7 +66,5 @@ func (x *Index) Header(member int32) *tar.Header { return x.table.header(member)
 // Summary is Header without the pax records, of which there may be a million.
 func (x *Index) Summary(member int32) *tar.Header { return x.table.summary(member) }
 
-// Check is [bzfile.Index.Check].
-func (x *Index) Check(r io.ReaderAt) error { return x.blockIndex().Check(r) }
-
-func (x *Index) blockIndex() *bzfile.Index { return (*bzfile.Index)(blockindex.Hide(x.blocks)) }
+// Blocks returns the index of the archive's blocks.
+func (x *Index) Blocks() *bzfile.Index { return (*bzfile.Index)(blockindex.Hide(x.blocks)) }

@@ -77,12 +77,6 @@ func (t *Tree) Member(p Place) (member int32, ok bool) {
 	return member, member != none && p == t.placeOf(p.node)
 }
 
-// Target returns where the symbolic link at p leads.
-func (t *Tree) Target(p Place) (Place, error) {
-	r := t.links[p.node]
-	return r.at, r.err
-}
-
 // Children yields the names and places in a directory, in no order.
 func (t *Tree) Children(dir Place) iter.Seq2[string, Place] {
 	return func(yield func(string, Place) bool) {

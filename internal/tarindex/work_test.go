@@ -47,8 +47,8 @@ func TestEachLinkIsResolvedOnce(t *testing.T) {
 	if most := 3*len(longTarget) + count*len("long/f"); work > most {
 		t.Errorf("%d bytes of targets were resolved, want at most %d", work, most)
 	}
-	for name, place := range tree.Children(Place{}) {
-		if _, err := tree.Target(place); err != nil {
+	for name := range tree.Children(Place{}) {
+		if _, err := tree.Find(name, true); err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
 	}

@@ -173,8 +173,11 @@ func TestAppendRefusesDamageBeforeFinalZeros(t *testing.T) {
 // Damage that Append has no need to read shows that it does not.
 func TestAppendReadsOnlyWhatItMust(t *testing.T) {
 	l := newLogFile(t)
-	long := compress(t, testenv.Random(1, 1_100_000), 1)
+	long := compress(t, testenv.Random(2, 1_100_000), 1)
 	damaged := flipBit(long, 1000)
+	if long[len(long)-1] == 0 {
+		t.Fatal("the sample's end is not clean")
+	}
 	for name, content := range map[string][]byte{
 		"clean end":             damaged,
 		"empty stream last":     slices.Concat(damaged, streamOf(t)),
@@ -188,14 +191,14 @@ func TestAppendReadsOnlyWhatItMust(t *testing.T) {
 	}
 }
 
-// A stream too long to be verified for one zero byte loses the end of its checksum.
+// A long stream loses the end of its checksum, at any place in a sector.
 func TestAppendAfterALostChecksum(t *testing.T) {
 	var long []byte
 	for seed := uint64(1); len(long) == 0 || long[len(long)-1] == 0; seed++ {
 		long = compress(t, testenv.Random(seed, 100_000), 9)
 	}
 	empty := streamOf(t)
-	for _, c := range []struct{ lost, inLastSector int }{{1, 1}, {3, 3}, {2, 100}, {3, 100}, {4, 100}} {
+	for _, c := range []struct{ lost, inLastSector int }{{1, 1}, {1, 100}, {3, 3}, {2, 100}, {3, 100}, {4, 100}} {
 		// Empty streams have an even length, so the first stream sets the parity.
 		var lead []byte
 		for n := 0; (len(lead)+len(long)+c.inLastSector)%2 != 0; n++ {

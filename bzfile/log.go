@@ -6,14 +6,17 @@ import (
 	"io"
 	"os"
 
+	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
-// A logDestination is the file under a Writer from Append. It refuses to continue a
-// stream whose start is gone, as after logrotate's copytruncate. Blocks written
-// then would make a file with no header, which neither a Reader nor Append takes.
+// A logDestination is the file under a Writer from Append. It writes only where Append
+// or its own last write has left the file's end. Blocks written after logrotate's
+// copytruncate would have no header, and a header inside another writer's stream would
+// hide all that follows. The lock keeps out other writers only where there are locks.
 type logDestination struct {
 	file    *os.File
+	lock    logLock
 	size    int64 // as Append or the last write left it
 	started bool  // the stream's header is written
 }
@@ -23,26 +26,38 @@ var (
 	errOtherWriter = errors.New("another writer has added to it")
 )
 
-func (d *logDestination) Write(p []byte) (int, error) {
+// A Recorder learns when the Writer is closed.
+var _ stream.Recorder = (*logDestination)(nil)
+
+func (d *logDestination) WroteBlock(stream.WrittenBlock) {}
+func (d *logDestination) WroteFooter(int64)              { d.lock.release() }
+
+func (d *logDestination) Write(p []byte) (n int, err error) {
 	size, err := d.file.Seek(0, io.SeekEnd)
 	switch {
 	case err != nil:
-		return 0, err
-	case !d.started && (size == 0 || size > d.size):
-		// A new stream needs nothing of what was there.
+	case size == d.size, size == 0 && !d.started: // a new stream needs nothing of what was there
+		n, err = d.writeAtEnd(p, size)
 	case size < d.size:
-		return 0, d.refusal(errTruncated)
-	case size > d.size:
-		return 0, d.refusal(errOtherWriter)
+		err = d.refusal(errTruncated)
+	default:
+		err = d.refusal(errOtherWriter)
 	}
-	return d.writeAtEnd(p, size)
+	if err != nil {
+		d.lock.release() // a Writer's error is final
+	}
+	return n, err
 }
 
 // writeAtEnd writes p to a file that had size bytes a moment ago. If the file was
-// emptied in that moment, it takes p back.
+// emptied or added to in that moment, it takes p back.
 func (d *logDestination) writeAtEnd(p []byte, size int64) (int, error) {
 	n, err := d.file.Write(p)
 	d.size, d.started = size+int64(n), true
+	if err != nil {
+		return n, err
+	}
+	end, err := d.file.Seek(0, io.SeekCurrent)
 	if err != nil {
 		return n, err
 	}
@@ -51,24 +66,35 @@ func (d *logDestination) writeAtEnd(p []byte, size int64) (int, error) {
 	switch {
 	case err != nil && err != io.EOF:
 		return n, err
-	case read == len(header) && stream.StartsStream(header[:]):
-		return n, nil
+	case read < len(header) || !stream.StartsStream(header[:]):
+		return 0, d.refusal(errors.Join(errTruncated, d.emptyAgain(n)))
+	case end > d.size:
+		return 0, d.refusal(errors.Join(errOtherWriter, d.takeBack(n, end)))
 	}
-	return 0, d.refusal(errors.Join(errTruncated, d.takeBack(n)))
+	return n, nil
 }
 
-// takeBack empties the file if all that it holds is the last n bytes written. With
+// emptyAgain empties the file if all that it holds is the last n bytes written. With
 // O_APPEND they are at its start. Without, they follow a hole of its old size.
-func (d *logDestination) takeBack(n int) error {
+func (d *logDestination) emptyAgain(n int) error {
 	size, err := d.file.Seek(0, io.SeekEnd)
 	if err != nil || size < int64(n) {
 		return err
 	}
-	before := ending{r: d.file, size: size - int64(n)}
-	if err := before.skipZeros(); err != nil || before.nonzero > 0 {
+	before, err := seek.ReadEnding(d.file, size-int64(n))
+	if err != nil || before.Nonzero > 0 {
 		return err
 	}
-	return d.file.Truncate(0)
+	return replaceTail(d.file, 0, nil)
+}
+
+// takeBack removes the n bytes that were written up to end, unless others follow them.
+func (d *logDestination) takeBack(n int, end int64) error {
+	size, err := d.file.Seek(0, io.SeekEnd)
+	if err != nil || size != end {
+		return err
+	}
+	return replaceTail(d.file, 8*(end-int64(n)), nil)
 }
 
 func (d *logDestination) refusal(cause error) error {

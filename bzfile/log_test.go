@@ -107,15 +107,43 @@ func TestWriterEmptiesNoFileThatHoldsData(t *testing.T) {
 	})
 }
 
+// startUnlocked is startStream on a system that has no locks.
+func startUnlocked(t *testing.T, f *os.File) *bzip2.Writer {
+	t.Helper()
+	dst := &logDestination{file: f}
+	testenv.NoErr(t, dst.open())
+	dst.lock.release()
+	z, err := bzip2.WriterConfig{}.NewWriter(dst)
+	testenv.NoErr(t, err)
+	return z
+}
+
 func TestWriterStopsAfterAnotherWriter(t *testing.T) {
 	forEachMode(t, func(t *testing.T, f *os.File) {
-		first := startStream(t, f)
+		first := startUnlocked(t, f)
 		testenv.NoErr(t, flushLine(t, first, "first\n"))
-		second := startStream(t, f)
+		second := startUnlocked(t, f)
 		testenv.NoErr(t, errors.Join(flushLine(t, second, "second\n"), second.Close()))
 		if err := flushLine(t, first, "refused\n"); !errors.Is(err, errOtherWriter) {
 			t.Errorf("got %v", err)
 		}
 		wantLog(t, f, "first\nsecond\n")
+	})
+}
+
+func TestWriterDoesNotStartInsideAnothersStream(t *testing.T) {
+	forEachMode(t, func(t *testing.T, f *os.File) {
+		first, second := startUnlocked(t, f), startUnlocked(t, f)
+		testenv.NoErr(t, flushLine(t, first, "first\n"))
+		if err := flushLine(t, second, "refused\n"); !errors.Is(err, errOtherWriter) {
+			t.Errorf("got %v", err)
+		}
+		// This one looked at the file's size just before the first wrote.
+		late := logDestination{file: f}
+		if _, err := late.writeAtEnd([]byte("BZh9 and a block"), 0); !errors.Is(err, errOtherWriter) {
+			t.Errorf("got %v", err)
+		}
+		testenv.NoErr(t, first.Close())
+		wantLog(t, f, "first\n")
 	})
 }

@@ -6,8 +6,8 @@ import (
 	"io"
 	"math"
 
-	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
@@ -34,12 +34,6 @@ type Scanner struct {
 
 // A visitor sees each finding of a Scanner. An error from it is final.
 type visitor interface{ visit(stream.Finding) error }
-
-// maxWaste bounds the work, counted in bytes handled, that one call of Next spends on
-// blocks that fail to verify. Forty crafted bytes can take as long as 46 MB of data.
-const maxWaste = 256 << 20
-
-const errFalseBlocks = bzip2.StructuralError("too many false blocks")
 
 var (
 	errNegativeOffset = errors.New("bzfile: negative offset")
@@ -143,8 +137,8 @@ func (s *Scanner) advance() error {
 		case f.End >= s.parts.Limit && s.fault == nil:
 			s.err = io.EOF
 			return s.err
-		case waste >= maxWaste:
-			s.fault = cmp.Or[error](s.fault, errFalseBlocks)
+		case waste >= seek.MaxWaste:
+			s.fault = cmp.Or[error](s.fault, seek.ErrFalseBlocks)
 			return s.damageUpTo(f.Start + 1)
 		}
 	}

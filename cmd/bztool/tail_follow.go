@@ -8,11 +8,10 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/bzip2/bzip2/cmd/internal/files"
+	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
@@ -28,7 +27,7 @@ var (
 // when the file is damaged, truncated or replaced.
 func (j *tailJob) followFile(c console, file *followedFile) error {
 	in := file.in
-	if in.Size() >= int64(stream.HeaderSize) { // a new log has no header yet
+	if !file.isTornAt(stream.State{}) { // a new log has no header yet
 		if err := in.CheckBzip2(); err != nil {
 			return err
 		}
@@ -40,7 +39,7 @@ func (j *tailJob) followFile(c console, file *followedFile) error {
 	file.startAt(start)
 	for {
 		ending := start.copyBlocks(c.out, file.next)
-		if ending == io.EOF || ending == io.ErrUnexpectedEOF {
+		if ending == io.EOF || ending == io.ErrUnexpectedEOF || stream.IsFault(ending) && file.isTornAt(file.follower.State()) {
 			change := file.awaitChange()
 			if change == nil {
 				continue
@@ -79,10 +78,27 @@ type followedFile struct {
 	follower *stream.Follower
 
 	first, lastBlock, last landmark
+	older                  []fs.FileInfo // the siblings that it had at the start
 }
 
 func (f *followedFile) startAt(s tailStart) {
 	f.first, f.follower = s.block, stream.NewFollower(f, 0, s.state)
+	f.older = f.siblings()
+}
+
+// isTornAt reports whether what follows s may be what a crash has left, which the
+// writer's next start repairs.
+func (f *followedFile) isTornAt(s stream.State) bool {
+	info, err := f.in.File.Stat()
+	if err != nil {
+		return false
+	}
+	ending, err := seek.ReadEnding(f.in.File, info.Size())
+	if err != nil {
+		return err == io.EOF // the repair is under way
+	}
+	torn, err := ending.IsTornAt(s)
+	return torn || err == io.EOF
 }
 
 // next returns the next block or footer.
@@ -107,14 +123,17 @@ func (f *followedFile) verified() int64 { return (f.follower.State().Offset + 7)
 // ReadAt checks after it has read, so that it returns no byte from after a truncation.
 func (f *followedFile) ReadAt(p []byte, offset int64) (int, error) {
 	n, readErr := f.in.File.ReadAt(p, offset)
-	if err := f.checkLandmarks(f.in.File); err != nil {
+	if err := checkLandmarks(f.in.File, f.first, f.lastBlock, f.last); err != nil {
+		return 0, err
+	}
+	if err := f.checkAgainstCopy(); err != nil {
 		return 0, err
 	}
 	return n, readErr
 }
 
-func (f *followedFile) checkLandmarks(r io.ReaderAt) error {
-	for _, want := range []landmark{f.first, f.lastBlock, f.last} {
+func checkLandmarks(r io.ReaderAt, marks ...landmark) error {
+	for _, want := range marks {
 		if want == (landmark{}) {
 			continue
 		}
@@ -142,10 +161,10 @@ func (f *followedFile) awaitChange() error {
 		if info.Size() < f.verified() {
 			return fmt.Errorf("%w to %d bytes while it was being followed", errTruncated, info.Size())
 		}
-		if err := f.checkLandmarks(f.in.File); err != nil {
+		if err := checkLandmarks(f.in.File, f.first, f.lastBlock, f.last); err != nil {
 			return err
 		}
-		if info.Size() != f.in.Info.Size() || !info.ModTime().Equal(f.in.Info.ModTime()) {
+		if !unchanged(f.in.Info, info) {
 			f.in.Info = info
 			return nil
 		}
@@ -155,50 +174,15 @@ func (f *followedFile) awaitChange() error {
 	}
 }
 
+func unchanged(before, now fs.FileInfo) bool {
+	return now.Size() == before.Size() && now.ModTime().Equal(before.ModTime())
+}
+
 // hasSuccessor reports whether the file's name is now that of another, which has
 // data. While that one is empty, the writer may not have moved on.
 func (f *followedFile) hasSuccessor() bool {
 	info, err := os.Stat(f.in.Name)
 	return err == nil && info.Size() > 0 && !os.SameFile(info, f.in.Info)
-}
-
-// finishFromCopy writes what the file gained between the last read and its truncation.
-// That is only in the copy which logrotate's copytruncate has made, if there is one.
-// The error is out's.
-func (f *followedFile) finishFromCopy(out io.Writer, start *tailStart) error {
-	rotated := f.openCopy()
-	if rotated == nil {
-		return nil
-	}
-	defer rotated.Close()
-	var failed outputError
-	errors.As(start.copyBlocks(out, stream.NewFollower(rotated, 0, f.follower.State()).Next), &failed)
-	return failed.error
-}
-
-// openCopy returns a file in the same folder, with the same name up to its first dot,
-// that has f's landmarks. It returns nil if there is none.
-func (f *followedFile) openCopy() *os.File {
-	if f.lastBlock == (landmark{}) {
-		return nil // any log could pass for the copy
-	}
-	folder := filepath.Dir(f.in.Name)
-	stem, _, _ := strings.Cut(filepath.Base(f.in.Name), ".")
-	entries, _ := os.ReadDir(folder) // one that cannot be listed shows no copy
-	for _, entry := range entries {
-		if !entry.Type().IsRegular() || !strings.HasPrefix(entry.Name(), stem) {
-			continue
-		}
-		candidate, err := os.Open(filepath.Join(folder, entry.Name()))
-		if err != nil {
-			continue
-		}
-		if f.checkLandmarks(candidate) == nil {
-			return candidate
-		}
-		candidate.Close()
-	}
-	return nil
 }
 
 // A landmark tells a block or footer from any other that might take its place.

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
@@ -117,20 +118,48 @@ func TestTailFollowsThroughACrash(t *testing.T) {
 		func() error { _, err := log.Write(first[:open/2]); return err },
 		func() error { return nil },
 		func() error { _, err := log.Write(first[open/2 : open-3]); return err },
-		func() error {
-			z, err := bzfile.Append(log, bzip2.WriterConfig{})
-			if err != nil {
-				return err
-			}
-			testenv.WriteAll(t, z, []byte("restarted\n"))
-			return z.Close()
-		},
+		appendLine(path, "restarted\n"),
 		func() error { return log.Truncate(0) },
 	}
 	betweenPolls(t, steps...)
 	if got := runOnFile(nil, "tail", "-f", "-n0", path).expect(t, exitFailure, "truncated to 0 bytes"); string(got) != "one\ntwo\nrestarted\n" {
 		t.Errorf("got %q", got)
 	}
+}
+
+// appendLine returns a step in which the log's writer starts again.
+func appendLine(path, line string) func() error {
+	return func() error {
+		log, err := os.OpenFile(path, os.O_RDWR|os.O_APPEND, 0)
+		if err != nil {
+			return err
+		}
+		defer log.Close()
+		z, err := bzfile.Append(log, bzip2.WriterConfig{})
+		if err != nil {
+			return err
+		}
+		_, err = io.WriteString(z, line)
+		return errors.Join(err, z.Close())
+	}
+}
+
+func TestTailWaitsAtTheZerosOfACrash(t *testing.T) {
+	second, _ := flushedLog(t, "two\n")
+	file := slices.Concat(closedLog(t, "one\n"), second)
+	for cut := range len(file) {
+		torn := slices.Concat(file[:cut], make([]byte, 600))
+		kept, _ := io.ReadAll(bzip2.NewReader(bytes.NewReader(torn))) // up to the fault
+		path := storeSourceFile(t, torn)
+		betweenPolls(t, idle, appendLine(path, "restarted\n"), extend(path, junk))
+		got := runOnFile(nil, "tail", "-F", path).expect(t, 0, "ignoring other data")
+		testenv.SameBytes(t, got, append(kept, "restarted\n"...))
+	}
+
+	betweenPolls(t)
+	damaged := slices.Concat(file[:len(file)-20], []byte("not what was written"), make([]byte, 600))
+	runOnFile(nil, "tail", "-F", storeSourceFile(t, damaged)).expect(t, exitFailure, "damaged")
+	runOnFile(nil, "tail", "-F", storeSourceFile(t, append(make([]byte, 600), file...))).expect(t, exitFailure, "not a bzip2 file")
 }
 
 // betweenPolls has tail take the next step in place of each wait.
@@ -261,6 +290,49 @@ func TestTailFinishesTheCopyOfATruncatedFile(t *testing.T) {
 		extend(path, junk),
 	)
 	testenv.SameBytes(t, runOnFile(nil, "tail", "-F", path).expect(t, 0, "truncated"), []byte("one\nunseen\nnew\n"))
+}
+
+func TestTailFollowsALogThatAlwaysStartsAlike(t *testing.T) {
+	start, old, unseen, fresh := closedLog(t, "start\n"), closedLog(t, "old\n"), closedLog(t, "unseen\n"), closedLog(t, "new\n")
+	for name, c := range map[string]struct {
+		copied, regrown [][]byte
+		want            string
+	}{
+		"emptied, with no copy": {nil, nil, "start\n"},
+		"emptied":               {[][]byte{start, unseen}, nil, "start\nunseen\n"},
+		"regrown":               {[][]byte{start, unseen}, [][]byte{start, fresh}, "start\nunseen\nstart\nnew\n"},
+		"regrown to its size":   {[][]byte{start, unseen}, [][]byte{start}, "start\nunseen\nstart\n"},
+		"alike for longer":      {[][]byte{start, old, unseen}, [][]byte{start, old, fresh}, "start\nold\nunseen\nstart\nold\nnew\n"},
+		"only grown":            {nil, [][]byte{start, fresh}, "start\nnew\n"},
+		"grown and backed up":   {[][]byte{start, unseen, old[:20]}, [][]byte{start, unseen, fresh}, "start\nunseen\nnew\n"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			path := storeSourceFile(t, start)
+			testenv.NoErr(t, overwrite(path+".1", start, old)())
+			rotate := func() error {
+				otherLog := filepath.Join(filepath.Dir(path), "in-2.bz2")
+				err := errors.Join(os.Rename(path+".1", path+".0"), overwrite(otherLog, start, old)())
+				if c.copied != nil {
+					err = errors.Join(err, overwrite(path+".1", c.copied...)())
+				}
+				later := time.Now().Add(time.Minute) // even by a coarse clock
+				return errors.Join(err, overwrite(path, c.regrown...)(), os.Chtimes(path, later, later))
+			}
+			betweenPolls(t, rotate, extend(path, slices.Concat(closedLog(t, "end\n"), junk)))
+			testenv.SameBytes(t, runOnFile(nil, "tail", "-F", path).expect(t, 0, "ignoring other data"), []byte(c.want+"end\n"))
+		})
+	}
+}
+
+func TestNamesOfRotations(t *testing.T) {
+	for name, want := range map[string]bool{
+		"app.bz2.1": true, "app.bz2.old": true, "app.1.bz2": true, "app-20240101.bz2": true, "app_2024-01-01.bz2": true,
+		"app.bz2": false, "app-2.bz2": false, "app2.bz2": false, "app.err.bz2": false, ".1": false,
+	} {
+		if got := isRotationOf("app.bz2", name); got != want {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
 }
 
 func TestTailWaitsForAFileByName(t *testing.T) {

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // An opener starts to decode or encode src. A decoder's reads the format's header,
@@ -25,37 +26,45 @@ func openDecoder(coding string, c bzip2.ReaderConfig) opener {
 }
 
 func openBzip2(c bzip2.ReaderConfig) opener {
-	return func(wire io.Reader) (io.ReadCloser, error) {
+	return func(src io.Reader) (io.ReadCloser, error) {
+		if c.Concurrency > 1 {
+			src = stream.NewLive(src)
+		}
 		z := c.NewReader(nil)
-		return z, z.Reset(wire)
-	}
-}
-
-func openGzip(limit int64) opener {
-	return func(wire io.Reader) (io.ReadCloser, error) {
-		z, err := gzip.NewReader(wire)
-		if limit == 0 {
+		if err := z.Reset(src); err != nil || c.MaxOutput != 0 {
 			return z, err
 		}
-		return &limited{ReadCloser: z, room: max(limit, 0)}, err
+		limit := func() int64 { return stream.DefaultLimit(z.InputOffset()) }
+		return &limited{ReadCloser: z, limit: limit, tooLarge: stream.ErrBomb}, nil
 	}
 }
 
-// A limited does for any decoder what MaxOutput does for bzip2's.
+// openGzip needs no default limit, since bzip2's is what gzip can reach.
+func openGzip(maxOutput int64) opener {
+	return func(src io.Reader) (io.ReadCloser, error) {
+		z, err := gzip.NewReader(src)
+		if maxOutput == 0 {
+			return z, err
+		}
+		limit := func() int64 { return max(maxOutput, 0) }
+		return &limited{ReadCloser: z, limit: limit, tooLarge: bzip2.ErrTooLarge}, err
+	}
+}
+
+// A limited does for any decoder what MaxOutput does for bzip2's. The limit may grow.
 type limited struct {
 	io.ReadCloser
-	room int64
+	limit    func() int64
+	tooLarge error
+	returned int64
 }
 
 func (l *limited) Read(p []byte) (int, error) {
-	if int64(len(p)) > l.room {
-		p = p[:l.room+1] // one more byte tells an exact fit from an excess
-	}
 	n, err := l.ReadCloser.Read(p)
-	if int64(n) > l.room {
-		n, err = int(l.room), bzip2.ErrTooLarge
+	if room := l.limit() - l.returned; int64(n) > room {
+		n, err = int(room), l.tooLarge
 	}
-	l.room -= int64(n)
+	l.returned += int64(n)
 	return n, err
 }
 

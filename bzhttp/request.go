@@ -57,7 +57,7 @@ func (h *Handler) decodeRequest(w http.ResponseWriter, r *http.Request, header h
 	body := &codedBody{
 		ctx:  r.Context(),
 		src:  http.MaxBytesReader(w, r.Body, wireLimit),
-		open: openDecoder(soleCoding(header), bzip2.ReaderConfig{Limiter: h.Writer.Limiter}),
+		open: openDecoder(soleCoding(header), bzip2.ReaderConfig{MaxOutput: math.MaxInt64, Limiter: h.Writer.Limiter}),
 	}
 	if trailer := decoded.Trailer; trailer != nil {
 		body.atEOF = func() { copyTrailer(trailer, r.Trailer) }

@@ -40,17 +40,34 @@ type response struct {
 	sink  sink
 }
 
+// A state says where the bytes that Next writes go.
 type state int
 
 const (
-	unstarted    state = iota // no final status yet
-	holding                   // nothing has reached dst
-	revalidating              // a 304 is held, because its ETag is in doubt
-	passing                   // all calls go straight to dst
-	compressing               // the stream is open
-	discarding                // a HEAD whose GET would be compressed
-	ended
+	unstarted    state = iota // nowhere yet: there is no final status
+	holding                   // to held, and nothing has reached dst
+	revalidating              // nowhere: a 304 is held, because its ETag is in doubt
+	passing                   // straight to dst
+	compressing               // to z, whose stream is open
+	discarding                // nowhere: this is a HEAD whose GET would be compressed
+	ended                     // nowhere: Next has returned
 )
+
+// These are all the transitions. Holding ends once enough bytes are held, and both it
+// and revalidating end when Next flushes, hijacks or returns.
+//
+//	From          When                                 To            In
+//	unstarted     the header allows compression        holding       start
+//	              a 304 may be about either coding     revalidating  start
+//	              any other final status               passing       start
+//	holding       the body is small, or is compressed  passing       commit
+//	              otherwise, for a HEAD                discarding    commit
+//	              otherwise                            compressing   commit
+//	revalidating  its ETag is chosen                   passing       commitNotModified
+//	compressing   the stream gets its footer           ended         finish
+//	              the body is short, or Next panics    ended         breakOff
+//	any           the connection is hijacked           passing       Hijack
+//	              ServeHTTP returns                    ended         release
 
 const unknownLength = -1
 
@@ -103,21 +120,18 @@ func (w *response) start(status int) {
 	}
 	h := w.Header()
 	w.handler.advertise(h, w.request, status)
-	w.state, w.status = passing, status
-	if w.coding == "" {
-		return
-	}
-	if status == http.StatusNotModified {
-		w.startNotModified()
-		return
-	}
-	w.declared = unknownLength
+	w.status, w.declared = status, unknownLength
 	if n, err := strconv.ParseUint(h.Get("Content-Length"), 10, 63); err == nil {
 		w.declared = int64(n)
 	}
 	small := w.declared != unknownLength && w.declared < int64(w.minSize)
-	if !small && hasWholeBody(status) && mayCompress(h) {
+	switch {
+	case w.coding != "" && status == http.StatusNotModified:
+		w.startNotModified()
+	case w.coding != "" && !small && hasWholeBody(status) && mayCompress(h):
 		w.state, w.header = holding, h.Clone()
+	default:
+		w.state = passing
 	}
 }
 
@@ -172,17 +186,21 @@ func (w *response) writeBody(p []byte) (int, error) {
 // compressed if the body is large and does not look compressed already.
 func (w *response) commit(large bool) error {
 	held := w.held
-	w.held, w.state = nil, passing
+	w.held = nil
 	if _, ok := w.header["Content-Type"]; !ok && len(held) > 0 {
 		w.header.Set("Content-Type", http.DetectContentType(held))
 	}
-	if large && !looksCompressed(held) {
+	switch {
+	case !large || looksCompressed(held):
+		w.state = passing
+	case w.request.Method == http.MethodHead:
+		w.state = discarding
+	default:
+		w.state = compressing
+	}
+	if w.state != passing {
 		w.dropByteClaims(w.tagSuffix())
 		w.header.Set("Content-Encoding", w.coding)
-		w.state = compressing
-		if w.request.Method == http.MethodHead {
-			w.state = discarding
-		}
 	}
 	w.sendHeader()
 	if w.state == compressing {

@@ -50,10 +50,14 @@ func checkEvents(t *testing.T, body io.Reader, acknowledge chan<- struct{}) {
 
 func TestFlush(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, p protocol) {
-		acknowledge := make(chan struct{}, 1)
-		response := p.serveCompressed(t, serveEvents(acknowledge)).get(t, "/", 0)
-		equal(t, "Uncompressed", response.Uncompressed, true)
-		checkEvents(t, response.Body, acknowledge)
+		for _, workers := range []int{0, 2, 64} {
+			acknowledge := make(chan struct{}, 1)
+			s := p.serveCompressed(t, serveEvents(acknowledge))
+			via := &bzhttp.Transport{Base: s.raw, Reader: bzip2.ReaderConfig{Concurrency: workers}}
+			response := s.send(t, via, s.request(t, "GET", "/", nil))
+			equal(t, "Uncompressed", response.Uncompressed, true)
+			checkEvents(t, response.Body, acknowledge)
+		}
 	})
 }
 

@@ -24,8 +24,10 @@ type Transport struct {
 	Base http.RoundTripper
 
 	// Reader holds the settings for decoding. Its MaxOutput limits bzip2 and gzip
-	// bodies alike, with [bzip2.ErrTooLarge]. It does not limit other bodies. Its
-	// Concurrency waits for several blocks, and so stalls an event stream.
+	// bodies alike, with [bzip2.ErrTooLarge]. It does not limit other bodies. If it is 0,
+	// the limit is 128 MiB plus 1,032 times the compressed bytes read, which is the most
+	// that gzip can expand. With any Concurrency, a block that has arrived whole is
+	// delivered without waiting for more.
 	Reader bzip2.ReaderConfig
 
 	// CompressRequests sends request bodies as bzip2, a block at a time and without

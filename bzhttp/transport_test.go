@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/bzip2/bzip2"
@@ -139,6 +140,40 @@ func TestTransportLimit(t *testing.T) {
 			t.Errorf("%s under a negative limit: got %d bytes, %v", coding, len(data), err)
 		}
 	}
+}
+
+// bomb returns so many streams of a few dozen bytes, each of which holds a MiB.
+func bomb(t *testing.T, streams int) []byte {
+	return bytes.Repeat(encode(t, "bzip2", make([]byte, 1<<20)), streams)
+}
+
+func TestTransportStopsABomb(t *testing.T) {
+	const streams, allowance = 150, 128 << 20
+	small := bomb(t, streams)
+	s := protocol(1).serve(t, serveEncoded("bzip2", small))
+	n, err := io.Copy(io.Discard, s.get(t, "/", 0).Body)
+	if !errors.Is(err, bzip2.ErrTooLarge) || !strings.Contains(err.Error(), "MaxOutput") || n <= allowance || n > allowance+1032*int64(len(small)) {
+		t.Errorf("got %d bytes and %v", n, err)
+	}
+	n, err = io.Copy(io.Discard, s.get(t, "/", streams<<20).Body)
+	testenv.NoErr(t, err)
+	equal(t, "bytes under MaxOutput", n, streams<<20)
+
+	const noise = 25_000 // earns the rest
+	s = protocol(1).serve(t, serveEncoded("bzip2", append(encode(t, "bzip2", testenv.Random(1, noise)), small...)))
+	n, err = io.Copy(io.Discard, s.get(t, "/", 0).Body)
+	testenv.NoErr(t, err)
+	equal(t, "bytes of a larger body", n, streams<<20+noise)
+}
+
+func TestOnlyMaxRequestSizeLimitsAnUpload(t *testing.T) {
+	const streams = 150
+	s := protocol(1).serve(t, &bzhttp.Handler{MaxRequestSize: streams << 20, Next: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		n, _ := io.Copy(io.Discard, r.Body)
+		put(w, strconv.AppendInt(nil, n, 10))
+	})})
+	r := s.request(t, "PUT", "/", bytes.NewReader(bomb(t, streams)), "Content-Encoding", "bzip2")
+	checkBody(t, s.send(t, s.raw, r), "", []byte(strconv.Itoa(streams<<20)))
 }
 
 func TestTransportReportsDamage(t *testing.T) {

@@ -159,6 +159,7 @@ var openRange = regexp.MustCompile(`(?i)^bytes=[\s,]*\d+\s*-[\s,]*$`)
 // startNotModified gives a 304 the ETag that a 200 would have. A 304 has no length
 // or type to judge by, but If-None-Match usually shows which tag the client got.
 func (w *response) startNotModified() {
+	w.state = passing
 	h := w.Header()
 	plain := etag(h)
 	compressed := compressedTag(plain, w.tagSuffix())

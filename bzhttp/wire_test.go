@@ -55,7 +55,7 @@ func TestCloseLeavesNoReadBehind(t *testing.T) {
 			}
 			return response, err
 		})
-		for _, workers := range []int{1} {
+		for _, workers := range []int{1, 4} {
 			via := &bzhttp.Transport{Base: base, Reader: bzip2.ReaderConfig{Concurrency: workers}}
 			response := s.send(t, via, s.request(t, "GET", "/", nil))
 			testenv.SameBytes(t, readAll(t, io.LimitReader(response.Body, int64(len(text)))), text)

@@ -14,7 +14,6 @@ import (
 	"strings"
 
 	"github.com/bzip2/bzip2/cmd/internal/files"
-	"github.com/bzip2/bzip2/cmd/internal/parallel"
 	"github.com/bzip2/bzip2/cmd/internal/safefile"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
 )
@@ -172,7 +171,7 @@ func (c *command) process(batch []*job) (done []*job, again bool) {
 // removeInputs removes what the jobs have converted. Freeing a file's blocks can
 // wait for the disk, so several go at once.
 func (c *command) removeInputs(jobs []*job) {
-	parallel.For(len(jobs), diskWaiters(), func(_, i int) bool {
+	workers.Loop(len(jobs), diskWaiters(), func(_, i int) bool {
 		if j := jobs[i]; j.out != nil && j.err == nil && !c.keep && !j.result.trailingGarbage {
 			j.err = removeInput(j.in, j.entry)
 		}
@@ -184,7 +183,7 @@ func (c *command) removeInputs(jobs []*job) {
 func (c *command) transferAll(batch []*job) {
 	progress := c.startProgress(batch)
 	defer progress.Close()
-	parallel.For(len(batch), c.workerCount, func(worker, i int) bool {
+	workers.Loop(len(batch), c.workerCount, func(worker, i int) bool {
 		j, coder := batch[i], &c.coders[worker]
 		coder.setConcurrency(max(c.workerCount/len(batch), 1))
 		if j.err == nil {

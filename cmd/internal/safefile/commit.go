@@ -8,7 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/bzip2/bzip2/cmd/internal/parallel"
+	"github.com/bzip2/bzip2/cmd/internal/workers"
 )
 
 // maxBatch is a number of files past which sharing the waits gains little.
@@ -53,7 +53,7 @@ func CommitAll(files []*File, waiters int) (int, error) {
 // starts none after an error. It returns the first in order, and its index.
 func untilError(files []*File, limit int, do func(*File) error) (int, error) {
 	errs := make([]error, len(files))
-	parallel.For(len(files), limit, func(_, i int) bool {
+	workers.Loop(len(files), limit, func(_, i int) bool {
 		errs[i] = do(files[i])
 		return errs[i] == nil
 	})

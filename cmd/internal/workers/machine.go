@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
-	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -14,24 +13,7 @@ import (
 // files, and so get no limits.
 func readMachine(root fs.FS, cpus int) machine {
 	s := system{root}
-	m := machine{cpus: cpus, cgroupMemory: unlimited, allocatable: s.allocatable()}
-	m.physicalCores = sync.OnceValue(s.physicalCores)
-
-	// The limits of every ancestor apply too. Each is read under its names in
-	// cgroup v2 and v1; "max" and -1 mean none.
-	for _, folder := range s.cgroupFolders() {
-		for _, name := range []string{"memory.max", "memory.high", "memory.limit_in_bytes"} {
-			m.cgroupMemory = min(m.cgroupMemory, limit(s.read(folder, name)))
-		}
-		quota, period, isV2 := strings.Cut(s.read(folder, "cpu.max"), " ")
-		if !isV2 {
-			quota, period = s.read(folder, "cpu.cfs_quota_us"), s.read(folder, "cpu.cfs_period_us")
-		}
-		if q, p := limit(quota), limit(period); q != unlimited && p != unlimited {
-			m.cpus = int(min(int64(m.cpus), (q-1)/p+1)) // rounded up
-		}
-	}
-	return m
+	return machine{cpus: cpus, physicalCores: sync.OnceValue(s.physicalCores), cgroupMemory: s.cgroupMemory(), allocatable: s.allocatable()}
 }
 
 type system struct{ root fs.FS }
@@ -60,50 +42,24 @@ func wordAfter(text, label string) string {
 	return ""
 }
 
-// cgroupFolders lists the folders of the process's cgroups and of their visible
-// ancestors, in the hierarchies that can limit CPU or memory. See cgroups(7), and
-// proc_pid_mountinfo(5).
-func (s system) cgroupFolders() (folders []string) {
-	groups := map[string]string{} // by controller, which is "" in v2
-	for _, line := range strings.Split(s.read("/proc/self/cgroup"), "\n") {
-		if fields := strings.SplitN(line, ":", 3); len(fields) == 3 {
-			for _, controller := range strings.Split(fields[1], ",") {
-				groups[controller] = fields[2]
-			}
-		}
-	}
-	unescape := strings.NewReplacer(`\040`, " ", `\011`, "\t", `\012`, "\n", `\134`, `\`).Replace
-	for _, line := range strings.Split(s.read("/proc/self/mountinfo"), "\n") {
-		before, after, _ := strings.Cut(line, " - ")
-		mount, fileSystem := strings.Fields(before), strings.Fields(after)
-		if len(mount) < 5 || len(fileSystem) < 3 {
+// cgroupMemory returns the lowest memory limit of the process's cgroups and their
+// ancestors: see cgroups(7). Go's runtime follows only the limit on CPU.
+func (s system) cgroupMemory() int64 {
+	lowest := int64(unlimited)
+	for line := range strings.Lines(s.read("/proc/self/cgroup")) {
+		// The controller is "" in v2, and in v1 names a folder. A container may see only
+		// its own group, at the top.
+		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
+		if len(fields) < 3 || (fields[1] != "" && fields[1] != "memory") {
 			continue
 		}
-		mountRoot, mountPoint := unescape(mount[3]), unescape(mount[4])
-		kind, options := fileSystem[0], strings.Split(fileSystem[2], ",")
-		for _, controller := range []string{"", "cpu", "memory"} {
-			isV2 := controller == "" && kind == "cgroup2"
-			isV1 := kind == "cgroup" && slices.Contains(options, controller)
-			if group, ok := groups[controller]; ok && (isV1 || isV2) {
-				folders = append(folders, ancestors(group, mountRoot, mountPoint)...)
+		for group, below := path.Clean("/"+fields[2]), ""; group != below; group, below = path.Dir(group), group {
+			for _, name := range []string{"memory.max", "memory.high", "memory.limit_in_bytes"} {
+				lowest = min(lowest, limit(s.read("/sys/fs/cgroup", fields[1], group, name)))
 			}
 		}
 	}
-	return folders
-}
-
-// ancestors lists the folders from group's up to mountPoint, where the cgroup
-// mountRoot is mounted. In a container that is often group itself.
-func ancestors(group, mountRoot, mountPoint string) []string {
-	below, ok := strings.CutPrefix(group+"/", strings.TrimSuffix(mountRoot, "/")+"/")
-	if !ok || strings.HasPrefix(below, "../") {
-		return nil // the mount shows another part of the hierarchy
-	}
-	folders := []string{mountPoint}
-	for below = path.Clean("/" + below); below != "/"; below = path.Dir(below) {
-		folders = append(folders, path.Join(mountPoint, below))
-	}
-	return folders
+	return lowest
 }
 
 // allocatable returns the bytes that are left under RLIMIT_AS and RLIMIT_DATA.

@@ -63,7 +63,7 @@ func (c *Count) Set(text string) error {
 	return nil
 }
 
-// SetPositive reads the value of -n, -p and -j, which take no 0.
+// SetPositive reads the value of -n and -p, which take no 0.
 func (c *Count) SetPositive(text string) error {
 	if err := c.Set(text); err != nil || *c == AllCores {
 		return errors.New("want a number of workers, at least 1")
@@ -96,7 +96,7 @@ var allocatable = sync.OnceValue(system{os.DirFS("/")}.allocatable)
 var thisMachine = sync.OnceValue(func() machine {
 	m := readMachine(os.DirFS("/"), runtime.GOMAXPROCS(0))
 	if n, err := flagvalue.ParseInt(os.Getenv("GOMAXPROCS")); err == nil && n > 0 {
-		m.cpus, m.physicalCores = n, func() int { return n } // an explicit setting overrides the limits
+		m.physicalCores = func() int { return n } // an explicit setting is for all work
 	}
 	return m
 })
@@ -116,7 +116,7 @@ func (c Count) on(m machine, job Job) int {
 
 // A machine is what the process may use.
 type machine struct {
-	cpus          int        // logical cores, within the CPU limit
+	cpus          int        // GOMAXPROCS: logical cores, within a cgroup's CPU limit
 	physicalCores func() int // 0 if not known; a function, since it reads a file for each core
 	cgroupMemory  int64      // in bytes
 	allocatable   int64      // bytes left under the resource limits

@@ -35,20 +35,14 @@ func host() tree {
 
 func TestWorkers(t *testing.T) {
 	v2 := host().with(tree{
-		"proc/self/cgroup":    "0::/pod/app",
-		"proc/self/mountinfo": "22 1 8:1 / / rw - ext4 /dev/sda1 rw\n30 22 0:26 / /sys/fs/cgroup rw shared:4 - cgroup2 cgroup2 rw",
+		"proc/self/cgroup": "0::/pod/app",
 
-		"sys/fs/cgroup/pod/app/cpu.max":    "max 100000",
 		"sys/fs/cgroup/pod/app/memory.max": "max",
 	})
 	v1 := host().with(tree{
 		"proc/self/cgroup": "5:memory:/docker/a b\n4:cpu,cpuacct:/docker/a b\n3:cpuset:/\n0::/",
-		"proc/self/mountinfo": `31 22 0:27 /docker/a\040b /sys/fs/cgroup/memory ro - cgroup cgroup rw,memory` + "\n" +
-			`32 22 0:28 /docker/a\040b /sys/fs/cgroup/cpu,cpuacct ro - cgroup cgroup rw,cpu,cpuacct`,
 
-		"sys/fs/cgroup/memory/memory.limit_in_bytes":  "9223372036854771712",
-		"sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us":  "-1",
-		"sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us": "100000",
+		"sys/fs/cgroup/memory/memory.limit_in_bytes": "9223372036854771712",
 	})
 	limits := func(data, addresses string) tree {
 		return tree{"proc/self/limits": "Limit  Soft Limit  Hard Limit  Units\nMax data size  " + data +
@@ -67,19 +61,15 @@ func TestWorkers(t *testing.T) {
 		{"CPUs that are not plugged in", host().with(tree{"proc/self/status": "Cpus_allowed_list:\t0-239"}), counts{64, 32, 64, 40}},
 		{"affinity", host().with(tree{"proc/self/status": "Cpus_allowed_list:\t0-2,32-35,9"}), counts{64, 5, 64, 40}},
 		{"v2 without limits", v2, counts{64, 32, 64, 40}},
-		{"v2 CPU", v2.with(tree{"sys/fs/cgroup/pod/app/cpu.max": "200000 100000"}), counts{2, 2, 2, 40}},
-		{"v2 CPU of the parent", v2.with(tree{"sys/fs/cgroup/pod/cpu.max": "250000 100000"}), counts{3, 3, 3, 40}},
-		{"v2 part of a CPU", v2.with(tree{"sys/fs/cgroup/pod/app/cpu.max": "10000 100000"}), counts{1, 1, 1, 40}},
 		{"v2 memory", v2.with(tree{"sys/fs/cgroup/pod/app/memory.max": "268435456"}), counts{8, 11, 11, 40}},
 		{"v2 memory.high", v2.with(tree{"sys/fs/cgroup/pod/memory.high": "100000000"}), counts{3, 4, 4, 40}},
 		{"v2 too little memory", v2.with(tree{"sys/fs/cgroup/pod/memory.max": "4096"}), counts{1, 1, 1, 40}},
 		{"v2 sibling", v2.with(tree{"sys/fs/cgroup/other/memory.max": "4096"}), counts{64, 32, 64, 40}},
-		{"v2 namespace", v2.with(tree{"proc/self/cgroup": "0::/", "sys/fs/cgroup/cpu.max": "400000 100000"}), counts{4, 4, 4, 40}},
-		{"v2 outside the namespace", v2.with(tree{"proc/self/cgroup": "0::/../x", "sys/fs/cgroup/cpu.max": "1 1"}), counts{64, 32, 64, 40}},
-		{"v2 nonsense", v2.with(tree{"sys/fs/cgroup/pod/cpu.max": "5 0", "sys/fs/cgroup/memory.max": "?"}), counts{64, 32, 64, 40}},
+		{"v2 namespace", v2.with(tree{"proc/self/cgroup": "0::/", "sys/fs/cgroup/memory.max": "100000000"}), counts{3, 4, 4, 40}},
+		{"v2 nonsense", v2.with(tree{"sys/fs/cgroup/pod/memory.max": "0", "sys/fs/cgroup/memory.max": "?"}), counts{64, 32, 64, 40}},
 		{"v1 without limits", v1, counts{64, 32, 64, 40}},
-		{"v1 CPU", v1.with(tree{"sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us": "150000"}), counts{2, 2, 2, 40}},
 		{"v1 memory", v1.with(tree{"sys/fs/cgroup/memory/memory.limit_in_bytes": "134217728"}), counts{4, 5, 5, 40}},
+		{"v1 on the host", v1.with(tree{"sys/fs/cgroup/memory/docker/a b/memory.limit_in_bytes": "134217728"}), counts{4, 5, 5, 40}},
 		{"ulimit -d", host().with(limits("151200000", "unlimited")), counts{3, 4, 4, 4}},
 		{"ulimit -v", host().with(limits("unlimited", "1224000000")), counts{6, 8, 8, 8}},
 	} {

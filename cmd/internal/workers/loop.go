@@ -1,15 +1,14 @@
-// Package parallel runs the iterations of a loop on several goroutines.
-package parallel
+package workers
 
 import (
 	"sync"
 	"sync/atomic"
 )
 
-// For calls do for each i below n, on up to workers goroutines, which are numbered
+// Loop calls do for each i below n, on up to workers goroutines, which are numbered
 // from 0. Calls start in order of i. Once one returns false, no more start, but all
 // with a lower i still finish.
-func For(n, workers int, do func(worker, i int) bool) {
+func Loop(n, workers int, do func(worker, i int) bool) {
 	var next atomic.Int64
 	work := func(worker int) {
 		for {
@@ -25,11 +24,7 @@ func For(n, workers int, do func(worker, i int) bool) {
 	}
 	var others sync.WaitGroup
 	for worker := 1; worker < min(n, workers); worker++ {
-		others.Add(1)
-		go func() {
-			defer others.Done()
-			work(worker)
-		}()
+		others.Go(func() { work(worker) })
 	}
 	work(0)
 	others.Wait()

@@ -30,6 +30,7 @@ func (c console) open(path string) (in *files.Input, err error) {
 		in.Close()
 		return nil, err
 	}
+	in.ReportPauses()
 	return in, nil
 }
 

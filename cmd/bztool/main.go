@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/spf13/pflag"
+
+	"github.com/bzip2/bzip2/cmd/internal/files"
 )
 
 // A command is a subcommand. Each adds itself to commands from its own file. Its
@@ -69,7 +71,7 @@ func run(c console, args []string) int {
 	case *help:
 		_, err = io.WriteString(c.out, cmd.manual(name).Help("bztool "+name))
 	default:
-		err = action(c, flags.Args())
+		err = action(c, cmd.expandWildcards(flags.Args()))
 	}
 	if err == nil {
 		return 0
@@ -84,6 +86,15 @@ func run(c console, args []string) int {
 		return exitUsage
 	}
 	return exit.status
+}
+
+// expandWildcards spares a first argument that is text, and names no file.
+func (cmd command) expandWildcards(args []string) []string {
+	takesText := strings.Contains(cmd.usage, "TEXT") || strings.Contains(cmd.usage, "PATTERN")
+	if takesText && len(args) > 0 {
+		return slices.Concat(args[:1], files.ExpandWildcards(args[1:]))
+	}
+	return files.ExpandWildcards(args)
 }
 
 func newFlagSet() (flags *pflag.FlagSet, help *bool) {

@@ -102,6 +102,9 @@ func (c *command) dataSize(j *job) (size int64, small bool) {
 	if j.err != nil {
 		return 0, true
 	}
+	if j.entry == nil {
+		return 0, false // standard input
+	}
 	size = min(j.entry.Size(), smallSize+1) // so that the product cannot overflow
 	if c.mode != compress {
 		size *= usualRatio

@@ -81,7 +81,7 @@ func programManual() manual.Command {
 		Summary: "compress and decompress bzip2 files on all cores",
 		Usage:   "[options] [FILE...]",
 		Description: `Replaces each FILE with a compressed FILE.bz2, or the other way round.
-Without files, reads standard input and writes standard output.`,
+Without files, or for "-", reads standard input and writes standard output.`,
 		Notes: `The words of $BZIP2 and $BZIP come before the arguments.
 Exit status: 0 success, 1 trouble with arguments or files, 2 bad data.`,
 		Sections: manSections,

@@ -16,8 +16,8 @@ type input struct {
 // listInputs returns the named files, with -r each directory replaced by the files
 // in it. The list is whole before any work starts, so it holds no output.
 func (o *options) listInputs() (inputs []input) {
-	for _, name := range o.files {
-		if o.recursive && isDirectory(name) {
+	for _, name := range files.ExpandWildcards(o.files) {
+		if o.recursive && name != stdinPath && isDirectory(name) {
 			inputs = o.appendDirectory(inputs, name)
 		} else {
 			inputs = append(inputs, input{name: name})
@@ -39,7 +39,7 @@ func (c *command) checkStdout() error {
 
 // hasOneTinyInput reports whether there is too little work for a second worker.
 func (c *command) hasOneTinyInput() bool {
-	if len(c.inputs) != 1 {
+	if len(c.inputs) != 1 || c.inputs[0].name == stdinPath {
 		return false
 	}
 	const tinySize = 32 << 10 // as a rule one block, whether plain or compressed

@@ -39,6 +39,9 @@ func (c *command) newStdinJob() *job {
 
 // newJob looks a file up, but does not open it.
 func (c *command) newJob(in input) *job {
+	if in.name == stdinPath {
+		return c.newStdinJob()
+	}
 	j := &job{name: in.name, err: in.err}
 	if j.err == nil {
 		j.entry, j.err = os.Lstat(in.name)
@@ -82,6 +85,9 @@ func (c *command) transfer(j *job, coder *coder, progress *terminal.Progress) er
 	out, err := c.openOutput(j)
 	if err != nil {
 		return err
+	}
+	if c.mode != compress && coder.concurrency > 1 {
+		j.in.ReportPauses()
 	}
 	source := progress.Reader(j.in)
 	switch c.mode {

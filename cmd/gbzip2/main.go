@@ -83,20 +83,13 @@ func (c *command) processAll() {
 		c.progress.Load().Close()
 		c.say("%v: stopped, leaving no partial output", s)
 	})
-	if c.strayDash {
-		c.warn("'-' is ignored beside file names")
-	}
 	c.inputs = c.listInputs()
 	if err := c.startCoders(); err != nil {
 		c.report(err)
 		return
 	}
 	c.table.out = os.Stdout
-	if len(c.files) == 0 {
-		c.process([]*job{c.newStdinJob()})
-	} else {
-		c.report(c.processFiles())
-	}
+	c.report(c.processFiles())
 	c.report(c.table.finish())
 	if c.writesStdout() {
 		c.report(os.Stdout.Close()) // where a network disk reports that it is full

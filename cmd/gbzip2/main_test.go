@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -128,6 +129,31 @@ func TestFileRoundTrip(t *testing.T) {
 		wantNames(t, dir, step.to)
 	}
 	wantFile(t, filepath.Join(dir, "data"), data)
+}
+
+func TestForceReplacesAReadOnlyFile(t *testing.T) {
+	dir := t.TempDir()
+	testenv.NoErr(t, os.WriteFile(filepath.Join(dir, "a"), []byte("new"), 0o444))
+	testenv.NoErr(t, os.WriteFile(filepath.Join(dir, "a.bz2"), []byte("old"), 0o444))
+	if got := finish(t, gbzip2(t, dir, "-f", "a")); got != (outcome{}) {
+		t.Fatalf("got %+v", got)
+	}
+	wantNames(t, dir, "a.bz2")
+	wantFile(t, filepath.Join(dir, "a.bz2"), compressed(t, bzip2.WriterConfig{}, []byte("new")))
+}
+
+// Elsewhere that is the shell's job, and * may be part of a name.
+func TestWildcardsAreExpandedOnWindows(t *testing.T) {
+	dir := t.TempDir()
+	for _, name := range []string{"a.txt", "b.TXT", "c.log"} {
+		testenv.NoErr(t, os.WriteFile(filepath.Join(dir, name), nil, 0o644))
+	}
+	finish(t, gbzip2(t, dir, "*.txt"))
+	if runtime.GOOS == "windows" {
+		wantNames(t, dir, "a.txt.bz2 b.TXT.bz2 c.log")
+	} else {
+		wantNames(t, dir, "a.txt b.TXT c.log")
+	}
 }
 
 func TestOutputIsTheLibrarys(t *testing.T) {

@@ -3,13 +3,11 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
-	"github.com/spf13/pflag"
-
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
 )
 
@@ -40,16 +38,20 @@ type options struct {
 	help, version                bool
 	generate                     string // one of manual.Documents
 
-	files     []string
-	strayDash bool // a "-" stood beside the files
+	files []string // at least one
 }
 
-// writesData reports whether the converted data goes to standard output.
-func (o *options) writesData() bool { return !o.mode.onlyReads() && !o.writesFiles() }
+// stdinPath stands for standard input, whose result goes to standard output.
+const stdinPath = "-"
+
+// writesData reports whether any converted data goes to standard output.
+func (o *options) writesData() bool {
+	return !o.mode.onlyReads() && (o.toStdout || slices.Contains(o.files, stdinPath))
+}
 
 func (o *options) writesStdout() bool { return o.writesData() || o.mode == list }
 
-func (o *options) writesFiles() bool { return !o.mode.onlyReads() && !o.toStdout && len(o.files) > 0 }
+func (o *options) writesFiles() bool { return !o.mode.onlyReads() && !o.toStdout }
 
 func parseOptions(program string, args []string) (options, error) {
 	o := options{level: bzip2.BestCompression}
@@ -61,7 +63,11 @@ func parseOptions(program string, args []string) (options, error) {
 	if err := o.parse(args); err != nil {
 		return o, err
 	}
-	o.toStdout = o.toStdout || (isCat && len(o.files) > 0)
+	if len(o.files) == 0 {
+		o.files = []string{stdinPath}
+	}
+	namesFile := slices.ContainsFunc(o.files, func(path string) bool { return path != stdinPath })
+	o.toStdout = o.toStdout || (isCat && namesFile)
 	if o.toStdout && o.mode == test && !o.help && !o.version {
 		return o, errors.New("-c and -t cannot be used together")
 	}
@@ -74,86 +80,96 @@ func parseOptions(program string, args []string) (options, error) {
 	return o, nil
 }
 
-// noValue is what pflag reports for a flag that stands alone. No argument holds it.
-const noValue = "\x00"
-
-// parse applies the short flags and then the long ones, as bzip2 does. To tell
-// the two apart, it gives pflag each short form under a long name of its own,
-// such as "-d", which no argument can spell.
+// parse reads the arguments as bzip2 does, which no library of flags can: the long
+// switches apply after all short ones, and a flag need not have a long name.
 func (o *options) parse(args []string) error {
-	if err := refuseGoTestFlags(args); err != nil {
-		return err
-	}
-	parser := pflag.NewFlagSet("", pflag.ContinueOnError)
-	parser.SetOutput(io.Discard)
-	byName := map[string]flag{}
-	define := func(name, short string, f flag) {
-		byName[name] = f
-		parser.StringP(name, short, "", "")
-		if f.set != nil {
-			parser.Lookup(name).NoOptDefVal = noValue
-		}
-	}
-	for _, f := range o.flags() {
-		for _, name := range f.Names {
-			if long, ok := strings.CutPrefix(name, "--"); ok {
-				define(long, "", f)
-			} else {
-				define(name, name[1:], f)
+	p := parser{flags: o.flags(), args: args}
+	for len(p.args) > 0 {
+		var err error
+		switch arg := p.take(); {
+		case arg == "--":
+			for len(p.args) > 0 {
+				o.files = append(o.files, files.Literal(p.take()))
 			}
-		}
-	}
-
-	var longFlags []func()
-	err := parser.ParseAll(args, func(given *pflag.Flag, value string) error {
-		switch f := byName[given.Name]; {
-		case f.setValue != nil:
-			if err := f.setValue(value); err != nil {
-				return fmt.Errorf("invalid value '%s' for %s: %w", value, spelling(given), err)
-			}
-		case value != noValue:
-			return fmt.Errorf("%s takes no value", spelling(given))
-		case given.Shorthand != "":
-			f.set()
+		case strings.HasPrefix(arg, "--"):
+			err = p.long(arg)
+		case strings.HasPrefix(arg, "-") && arg != stdinPath:
+			err = p.shorts(arg[1:])
 		default:
-			longFlags = append(longFlags, f.set)
+			o.files = append(o.files, arg)
 		}
-		return nil
-	})
-	for _, set := range longFlags {
+		if err != nil {
+			return err
+		}
+	}
+	for _, set := range p.longSwitches {
 		set()
-	}
-	o.setFiles(parser.Args(), parser.ArgsLenAtDash())
-	return err
-}
-
-func spelling(f *pflag.Flag) string {
-	if f.Shorthand != "" {
-		return f.Name
-	}
-	return "--" + f.Name
-}
-
-// refuseGoTestFlags catches an argument such as -test.txt, which pflag would drop
-// in silence, taking it for a flag of "go test".
-func refuseGoTestFlags(args []string) error {
-	for _, arg := range args {
-		if arg == "--" {
-			break
-		}
-		if strings.HasPrefix(arg, "-") && strings.Contains(arg, "test.") {
-			return fmt.Errorf("unknown flag: %s", arg)
-		}
 	}
 	return nil
 }
 
-// setFiles drops each "-" that came before "--", which is at index end, or -1.
-func (o *options) setFiles(args []string, end int) {
-	if end < 0 {
-		end = len(args)
+type parser struct {
+	flags        []flag
+	args         []string // those that are left
+	longSwitches []func()
+}
+
+func (p *parser) take() (arg string) {
+	arg, p.args = p.args[0], p.args[1:]
+	return arg
+}
+
+func (p *parser) find(name string) (flag, error) {
+	i := slices.IndexFunc(p.flags, func(f flag) bool { return slices.Contains(f.Names, name) })
+	if i < 0 {
+		return flag{}, fmt.Errorf("unknown flag: %s", name)
 	}
-	o.files = slices.DeleteFunc(slices.Clone(args[:end]), func(arg string) bool { return arg == "-" })
-	o.files = append(o.files, args[end:]...)
-	o.strayDash = len(o.files) > 0 && len(o.files) < len(args)
+	return p.flags[i], nil
+}
+
+// long reads an argument such as "--keep" or "--threads=4".
+func (p *parser) long(arg string) error {
+	name, value, hasValue := strings.Cut(arg, "=")
+	f, err := p.find(name)
+	switch {
+	case err != nil:
+		return err
+	case f.setValue != nil || hasValue:
+		return p.setValue(f, name, value, hasValue)
+	}
+	p.longSwitches = append(p.longSwitches, f.set)
+	return nil
+}
+
+// shorts reads letters such as "kT4".
+func (p *parser) shorts(letters string) error {
+	for i, letter := range letters {
+		name := "-" + string(letter)
+		f, err := p.find(name)
+		if err != nil {
+			return err
+		}
+		rest := letters[i+1:]
+		if f.setValue != nil || strings.HasPrefix(rest, "=") {
+			return p.setValue(f, name, strings.TrimPrefix(rest, "="), rest != "")
+		}
+		f.set()
+	}
+	return nil
+}
+
+// setValue gives f the value that is attached to its name, or else the next argument.
+func (p *parser) setValue(f flag, name, value string, attached bool) error {
+	switch {
+	case f.setValue == nil:
+		return fmt.Errorf("%s takes no value", name)
+	case !attached && len(p.args) == 0:
+		return fmt.Errorf("%s needs an argument", name)
+	case !attached:
+		value = p.take()
+	}
+	if err := f.setValue(value); err != nil {
+		return fmt.Errorf("invalid value '%s' for %s: %w", value, name, err)
+	}
+	return nil
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -18,23 +19,28 @@ func parseLine(line string) (options, error) {
 
 func TestParseOptions(t *testing.T) {
 	for line, want := range map[string]options{
-		"gbzip2":                  {level: 9},
-		"gbzip2 -n 3":             {level: 9, workers: 3},
-		"gbzip2 -k5n12":           {level: 5, workers: 12, keep: true},
-		"gbzip2 -p4 -n2 -p7":      {level: 9, workers: 7},
-		"gbzip2 -T0":              {level: 9, workers: workers.AllCores},
-		"gbzip2 -sT0":             {level: 2, workers: workers.AllCores, small: true},
-		"gbzip2 --threads=08":     {level: 9, workers: 8},
-		"gbzip2 -s":               {level: 2, workers: 1, small: true},
-		"gbzip2 -s1n4":            {level: 1, workers: 4, small: true},
-		"gbzip2 --fast -9":        {level: 1},
-		"gbzip2 --effort better":  {level: 9, effort: bzip2.EffortBetter},
-		"gbzip2 --effort=best":    {level: 9, effort: bzip2.EffortBest},
-		"gbzip2 --effort=default": {level: 9},
-		"GBUNZIP2":                {level: 9, mode: decompress},
-		"gbzcat a":                {level: 9, mode: decompress, toStdout: true, files: []string{"a"}},
-		"gbzip2 - a -- - -test.x": {level: 9, files: []string{"a", "-", "-test.x"}, strayDash: true},
+		"gbzip2":                      {level: 9},
+		"gbzip2 -n 3":                 {level: 9, workers: 3},
+		"gbzip2 -k5n12":               {level: 5, workers: 12, keep: true},
+		"gbzip2 -p4 -n2 -p7":          {level: 9, workers: 7},
+		"gbzip2 -T0":                  {level: 9, workers: workers.AllCores},
+		"gbzip2 -sT0":                 {level: 2, workers: workers.AllCores, small: true},
+		"gbzip2 --threads=08":         {level: 9, workers: 8},
+		"gbzip2 -s":                   {level: 2, workers: 1, small: true},
+		"gbzip2 -s1n4":                {level: 1, workers: 4, small: true},
+		"gbzip2 --fast -9":            {level: 1},
+		"gbzip2 --effort better":      {level: 9, effort: bzip2.EffortBetter},
+		"gbzip2 --effort=best":        {level: 9, effort: bzip2.EffortBest},
+		"gbzip2 --effort=default":     {level: 9},
+		"GBUNZIP2":                    {level: 9, mode: decompress},
+		"gbzcat a":                    {level: 9, mode: decompress, toStdout: true, files: []string{"a"}},
+		"gbzip2 - a -- - -test.x":     {level: 9, files: []string{"-", "a", filepath.FromSlash("./-"), "-test.x"}},
+		"gbzcat -t -":                 {level: 9, mode: test},
+		"gbzip2 a -T=3 --threads 5 b": {level: 9, workers: 5, files: []string{"a", "b"}},
 	} {
+		if want.files == nil {
+			want.files = []string{"-"}
+		}
 		got, err := parseLine(line)
 		if diff := cmp.Diff(want, got, cmp.AllowUnexported(options{}), cmpopts.EquateEmpty()); err != nil || diff != "" {
 			t.Errorf("%s: error %v (-want +got):\n%s", line, err, diff)
@@ -52,7 +58,10 @@ func TestParseErrors(t *testing.T) {
 		"--keep=false":  "--keep takes no value",
 		"-k=1":          "-k takes no value",
 		"--d":           "unknown flag",
-		"---d":          "bad flag",
+		"---d":          "unknown flag: ---d",
+		"-k-":           "unknown flag: --",
+		"-ké":           "unknown flag: -é",
+		"--threads=":    "'' for --threads",
 		"-test.txt":     "unknown flag",
 		"-ct":           "-c and -t",
 	} {

@@ -68,7 +68,7 @@ var sameAsBzip2 = []scenario{
 	{"bzip2 --keep=yes a", "1"},
 	{"bzip2 -- -k", "0 --k +-k.bz2"},
 	{"bzip2 - < a", "0"},
-	{"bzip2 -qc - b < a", "0"},
+	{"cp a ./-; bzip2 -- - < b", "0 +-.bz2"},
 	{"BZIP2='-1  -k' bzip2 a", "0 +a.bz2"},
 	{"BZIP2=-1 BZIP=-3 bzip2 -c a", "0"},
 	{"BZIP=-3 bzip2 -c5 a", "0"},
@@ -188,6 +188,7 @@ var intendedDifferences = []struct{ line, gbzip2, bzip2 string }{
 	{"mkdir a.bz2; bzip2 -f a", "1 +a.bz2", "0 -a +a.bz2"},
 	{"bzip2 -c a >> a", "1", "0 ~a"},
 	{"bzip2 -c b a >> a", "1", "0 ~a"},
+	{"cat b a > want; bzip2 -qc b - < a | bzcat | cmp -s - want", "0 +want", "1 +want"},
 	{"bzip2 -n 2 -p2 -T0 --effort best a", "0 -a +a.bz2", "1"},
 }
 
@@ -214,6 +215,14 @@ var additions = []struct{ line, result, output string }{
 	{"yes abc | head -c 250000 | bzip2 -1 | bzip2 -lT2 | awk 'NR > 1 { print $1, $2, $4 }'", "0", "1 3 250000\n"},
 	{"bzip2 -l garbage.bz2 2>&1 >/dev/null", "0", "bzip2: garbage.bz2: trailing garbage after EOF ignored\n"},
 	{"bzip2 -lf bad.bz2 plain.bz2 z.bz2 >out 2>/dev/null; echo $?; grep -c bz2 out", "0 +out", "2\n1\n"},
+
+	{"cat a b a > want; cat b | bzip2 -c a - a | bzcat | cmp - want", "0 +want", ""},
+	{"cat b b > want; cat z.bz2 | bzcat - s.bz | cmp - want", "0 +want", ""},
+	{"bzip2 a - script < b | bzcat | cmp - b", "0 -a +a.bz2 -script +script.bz2", ""},
+	{"mkdir ./-; bzip2 -r - < b | bzcat | cmp - b", "0 +-", ""},
+	{"bzip2 -tv z.bz2 - < s.bz", "0", "  z.bz2:   ok\n  (stdin): ok\n"},
+	{"bzip2 -t z.bz2 - < cut.bz2 2>/dev/null", "2", ""},
+	{"bzip2 -c a - < b >> b", "1", "bzip2: standard input: is also the output; write to another file\n"},
 
 	{"mkdir dir/e; cp a z.bz2 dir/e; bzip2 -r dir", "0 -dir/c +dir/c.bz2 +dir/e +dir/e/a.bz2 +dir/e/z.bz2", ""},
 	{"cp z.bz2 t.tbz2 dir; bzip2 -dr dir/", "0 +dir/t.tar +dir/z", ""},

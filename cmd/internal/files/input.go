@@ -8,6 +8,9 @@ import (
 	"io"
 	"io/fs"
 	"os"
+
+	"github.com/bzip2/bzip2/cmd/internal/safefile"
+	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // ErrDirectory is the cause when an input is a directory.
@@ -23,8 +26,10 @@ type Input struct {
 	File *os.File    // nil if standard input is not a file, as in tests
 	Info fs.FileInfo // as it was on opening; nil if File is
 
+	access  safefile.Source // of a regular file, as it was on opening
 	source  io.Reader
 	isStdin bool
+	isLive  bool   // source reports its pauses
 	head    []byte // the first bytes taken from source
 	offset  int64  // how many bytes Read has returned; less than len(head) after Peek
 	peekErr error  // what ended Peek, for Read to return after head
@@ -61,6 +66,9 @@ func (in *Input) stat() (err error) {
 	if err == nil && in.Info.IsDir() {
 		err = ErrDirectory
 	}
+	if in.IsRegular() {
+		in.access = safefile.NewSource(in.File, in.Info)
+	}
 	return About(in.Name, err)
 }
 
@@ -81,6 +89,23 @@ func (in *Input) Size() int64 {
 		return 0
 	}
 	return in.Info.Size()
+}
+
+// ReportPauses makes Read return 0, nil when a pipe or a device has nothing for a
+// moment. A bzip2.Reader with workers then delivers the blocks that it has.
+func (in *Input) ReportPauses() {
+	if !in.IsRegular() {
+		in.source, in.isLive = stream.NewLive(in.source), true
+	}
+}
+
+// Seek only tells the offset, and only of an input that never stalls without notice.
+// That is how a bzip2.Reader knows that it may read ahead to keep its workers busy.
+func (in *Input) Seek(offset int64, whence int) (int64, error) {
+	if offset != 0 || whence != io.SeekCurrent || (!in.IsRegular() && !in.isLive) {
+		return 0, errors.ErrUnsupported
+	}
+	return in.offset, nil
 }
 
 // Read reads the input in sequence, and keeps its first bytes for Explain.

@@ -33,7 +33,12 @@ func CheckAppend(w io.Writer, paths []string) error {
 	}
 	if output, err := f.Stat(); err == nil && output.Mode().IsRegular() && output.Size() > 0 {
 		for _, path := range paths {
-			if info, err := os.Stat(path); err == nil && os.SameFile(info, output) {
+			info, err := os.Stat(path)
+			if path == "-" {
+				path = "standard input"
+				info, err = os.Stdin.Stat()
+			}
+			if err == nil && os.SameFile(info, output) {
 				return About(path, errIsOutput)
 			}
 		}
@@ -47,7 +52,7 @@ type CreateOptions struct {
 	Force bool
 
 	// Converted says that the output is the first input in another form, and gets
-	// its mode, owner and times. It has no effect on standard input.
+	// its mode, ACL, owner and times. It has no effect on standard input.
 	Converted bool
 
 	// NoSync is safefile's option.
@@ -72,7 +77,7 @@ func Create(path string, options CreateOptions, inputs ...*Input) (*safefile.Fil
 		if os.SameFile(in.Info, existing) {
 			return nil, About(in.Name, errIsOutput)
 		}
-		settings.Sources = append(settings.Sources, in.Info)
+		settings.Sources = append(settings.Sources, in.access)
 	}
 	out, err := safefile.Create(path, settings)
 	if errors.Is(err, fs.ErrExist) {

@@ -27,4 +27,4 @@ func (a *attributes) applyMode(f *os.File) { _ = sys.Chmod(f, a.mode) }
 
 func (*attributes) applyOwner(*os.File) {}
 
-func sharesGroup(*os.File, []fs.FileInfo) bool { return true }
+func sharesGroup(*os.File, []Source) bool { return true }

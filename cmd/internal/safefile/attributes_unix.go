@@ -16,6 +16,8 @@ type attributes struct {
 	mode               fs.FileMode
 	owner, group       int
 	accessed, modified time.Time
+	acl                acl
+	xattrs             map[string][]byte
 }
 
 func readAttributes(f *os.File) (*attributes, error) {
@@ -27,18 +29,35 @@ func readAttributes(f *os.File) (*attributes, error) {
 	if err := unix.Fstat(int(f.Fd()), &stat); err != nil {
 		return nil, err
 	}
-	return &attributes{info.Mode(), int(stat.Uid), int(stat.Gid), time.Unix(stat.Atim.Unix()), info.ModTime()}, nil
+	return &attributes{info.Mode(), int(stat.Uid), int(stat.Gid), time.Unix(stat.Atim.Unix()), info.ModTime(), readACL(f), readUserXattrs(f)}, nil
 }
 
-const setID = fs.ModeSetuid | fs.ModeSetgid
+const (
+	setID                 = fs.ModeSetuid | fs.ModeSetgid
+	groupBits fs.FileMode = 0o070
+)
 
-// applyMode sets the group and the mode, as far as the user and the file system
-// allow. Rights that were meant for one group do not pass to another.
+// applyMode sets the group, the mode and the extended attributes, as far as the user
+// and the file system allow. Rights that were meant for one group do not pass to another.
 func (a *attributes) applyMode(f *os.File) {
+	setXattrs(f, a.xattrs) // while the owner may still write
 	if err := sys.Chown(f, -1, a.group); err != nil {
 		a.mode = forAnyGroup(a.mode) &^ fs.ModeSetgid
+		if a.acl != nil {
+			a.dropACL()
+		}
+	}
+	if err := sys.SetACL(f, a.acl); err != nil {
+		a.dropACL()
 	}
 	_ = sys.Chmod(f, a.mode&^setID)
+}
+
+// dropACL leaves a mode that is safe without the list. With no bits for the group, it
+// also masks a list that the file has from its folder.
+func (a *attributes) dropACL() {
+	denied := fs.ModePerm &^ a.acl.floor()
+	a.mode, a.acl = a.mode&^(denied|groupBits), nil
 }
 
 // applyOwner comes last of all: a process that may give a file away may be unable
@@ -52,10 +71,11 @@ func (a *attributes) applyOwner(f *os.File) {
 	}
 }
 
-// sharesGroup reports whether f is in the group of each of sources.
-func sharesGroup(f *os.File, sources []fs.FileInfo) bool {
+// sharesGroup reports whether f's bits for the group are for that of each of sources,
+// and for nobody whom a list from f's folder names.
+func sharesGroup(f *os.File, sources []Source) bool {
 	own, err := sys.ReadAttributes(f)
-	return err == nil && !slices.ContainsFunc(sources, func(source fs.FileInfo) bool {
-		return int(source.Sys().(*syscall.Stat_t).Gid) != own.group
+	return err == nil && own.acl == nil && !slices.ContainsFunc(sources, func(source Source) bool {
+		return int(source.info.Sys().(*syscall.Stat_t).Gid) != own.group
 	})
 }

@@ -12,3 +12,5 @@ func renameNew(from, to string) error {
 	}
 	return err
 }
+
+func rename(from, to string) error { return os.Rename(from, to) }

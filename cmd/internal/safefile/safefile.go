@@ -22,12 +22,13 @@ type Options struct {
 	Replace bool
 
 	// Like, if set, is the file whose mode, owner and times to copy, as they are
-	// at Create and as far as the system allows.
+	// at Create and as far as the system allows. On Linux, so are its ACL and its
+	// "user." attributes.
 	Like *os.File
 
 	// Sources are the files that the data comes from. Unless Like is set, the group
 	// and others get no right that they lack on any of these.
-	Sources []fs.FileInfo
+	Sources []Source
 
 	// NoSync saves the wait for the disk, where a power cut would lose nothing
 	// that cannot be made again.
@@ -72,7 +73,7 @@ func (f *File) create() (err error) {
 	}
 	f.perm = 0o666
 	for _, source := range f.options.Sources {
-		f.perm &= source.Mode() | 0o600
+		f.perm &= source.info.Mode()&source.acl.floor() | 0o600
 	}
 	if f.options.Like != nil {
 		f.perm = 0o600 // until the data is whole

@@ -93,10 +93,16 @@ func (p *Progress) Add(n int64) {
 	}
 }
 
-// Reader returns a reader of r that counts what is read as done.
+// Reader returns a reader of r that counts what is read as done. It can seek if r can.
 func (p *Progress) Reader(r io.Reader) io.Reader {
 	if p == nil {
 		return r
+	}
+	if seeker, ok := r.(io.Seeker); ok {
+		return struct {
+			io.Reader
+			io.Seeker
+		}{progressReader{r, p}, seeker}
 	}
 	return progressReader{r, p}
 }

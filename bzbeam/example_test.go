@@ -19,7 +19,8 @@ func isError(line string) bool { return strings.Contains(line, "ERROR") }
 func init() { register.Function1x1(isError) }
 
 // This copies the errors in some logs to four files. For a whole program that
-// runs on any runner, see examples/wordcount.
+// runs on any runner, see examples/wordcount. Prism listens on all network
+// interfaces, so run it under scripts/loopback-only.
 func Example() {
 	beam.Init()
 	p, s := beam.NewPipelineWithRoot()

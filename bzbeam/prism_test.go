@@ -19,6 +19,7 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzbeam/internal/loopback"
+	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -157,4 +158,43 @@ func TestPrismFailsOnBadInput(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
+}
+
+func TestPrismFailsOnAMissingBlock(t *testing.T) {
+	file := compress(t, testenv.Text(1, 900_000))
+	path := store(t, filepath.Join(t.TempDir(), "in.bz2"), rearrange(t, file, func(blocks []bzfile.Block) []bzfile.Block {
+		return slices.Delete(blocks, 4, 5)
+	}))
+	p, s := beam.NewPipelineWithRoot()
+	ReadConfig{SplitSize: 50_000}.Read(s, path)
+	if _, err := runOnPrism(t, p); err == nil || !strings.Contains(err.Error(), "file checksum mismatch") || !strings.Contains(err.Error(), "in.bz2") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestPrismReadsAFileTwice(t *testing.T) {
+	data, prefix := testenv.Text(1, 400_000), filepath.Join(t.TempDir(), "out")
+	data = append(data, '\n')
+	path := store(t, filepath.Join(t.TempDir(), "in.bz2"), compress(t, data))
+	p, s := beam.NewPipelineWithRoot()
+	WriteConfig{Shards: 1}.Write(s, prefix, ReadConfig{SplitSize: 40_000}.ReadAll(s, beam.Create(s, path, path+"*")))
+	_, err := runOnPrism(t, p)
+	testenv.NoErr(t, err)
+	checkShards(t, prefix, 1, slices.Concat(data, data))
+}
+
+func TestPrismWritesNothingBesideOtherShards(t *testing.T) {
+	prefix := filepath.Join(t.TempDir(), "out")
+	write := func(shards int, line string) error {
+		p, s := beam.NewPipelineWithRoot()
+		WriteConfig{Shards: shards}.Write(s, prefix, beam.Create(s, line))
+		_, err := runOnPrism(t, p)
+		return err
+	}
+	testenv.NoErr(t, write(3, "first"))
+	testenv.NoErr(t, write(3, "second"))
+	if err := write(2, "third"); err == nil || !strings.Contains(err.Error(), "another count") {
+		t.Errorf("got %v", err)
+	}
+	checkShards(t, prefix, 3, []byte("second\n"))
 }

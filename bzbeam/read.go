@@ -12,7 +12,6 @@ package bzbeam
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 
@@ -25,7 +24,10 @@ import (
 )
 
 func init() {
-	register.DoFn4x1[context.Context, *sdf.LockRTracker, fileio.FileMetadata, func(string), error](&readFn{})
+	register.DoFn5x1[context.Context, *sdf.LockRTracker, fileio.FileMetadata, func(string), func(string, trail), error](&readFn{})
+	register.Function2x1(checkFile)
+	register.Emitter2[string, trail]()
+	register.Iter1[trail]()
 	register.Function2x0(dropPartial)
 	register.Emitter1[string]()
 	register.Emitter1[fileio.FileMetadata]()
@@ -46,8 +48,9 @@ type ReadConfig struct {
 	MaxLineSize int
 
 	// Delimiter ends each line, and is removed from it; "" means "\n". With one such
-	// as "</page>\n", the lines are whole records. It has at most 256 bytes, and must
-	// not be able to overlap itself, as "\n\n" can.
+	// as "</page>\n", the lines are whole records. It has at most 256 bytes. As in
+	// bzfile.NewRecordReader, occurrences that overlap all count: with "\n\n", a third
+	// newline ends an empty line.
 	Delimiter string
 }
 
@@ -69,7 +72,8 @@ var (
 // As in textio, a line loses its "\n" and keeps any "\r".
 //
 // The pipeline fails if no file matches, or if one is damaged or is not bzip2.
-// What an unfinished [Write] has left behind is ignored.
+// It makes all the checks of a bzip2.Reader, the last of them once all of a file's
+// ranges have been read. What an unfinished [Write] has left behind is ignored.
 func Read(s beam.Scope, glob string) beam.PCollection { return ReadConfig{}.Read(s, glob) }
 
 // Read is like the function [Read], with c's settings.
@@ -79,18 +83,21 @@ func (c ReadConfig) Read(s beam.Scope, glob string) beam.PCollection {
 	return c.ReadAll(s, beam.Create(s, glob))
 }
 
-// ReadAll is like [ReadConfig.Read] for each glob in a PCollection<string>.
+// ReadAll is like [ReadConfig.Read] for each glob in a PCollection<string>. An
+// unbounded one needs windows, as for a GroupByKey.
 func (c ReadConfig) ReadAll(s beam.Scope, globs beam.PCollection) beam.PCollection {
 	if c.SplitSize < 0 || c.MaxLineSize < 0 {
 		panic("bzbeam: SplitSize or MaxLineSize is negative")
 	}
-	if len(c.Delimiter) > maxDelimiterSize || overlapsItself(c.Delimiter) {
-		panic(fmt.Sprintf("bzbeam: Delimiter %q is longer than %d bytes, or can overlap itself", c.Delimiter, maxDelimiterSize))
+	if len(c.Delimiter) > maxDelimiterSize {
+		panic(fmt.Sprintf("bzbeam: Delimiter %q is longer than %d bytes", c.Delimiter, maxDelimiterSize))
 	}
 	s = s.Scope("bzbeam.ReadAll")
 	fn := &readFn{SplitSize: c.SplitSize, MaxLineSize: cmp.Or(c.MaxLineSize, defaultMaxLineSize), Delimiter: []byte(c.Delimiter)}
 	matches := fileio.MatchAll(s, globs, fileio.MatchEmptyDisallow())
-	return beam.ParDo(s, fn, beam.ParDo(s, dropPartial, matches))
+	lines, trails := beam.ParDo2(s, fn, beam.ParDo(s, dropPartial, matches))
+	beam.ParDo0(s, checkFile, beam.GroupByKey(s, trails))
+	return lines
 }
 
 // dropPartial leaves out a sink's unfinished shards. Unlike a shell's, Beam's "*"
@@ -138,20 +145,29 @@ func (*readFn) CreateTracker(r offsetrange.Restriction) *sdf.LockRTracker {
 	return sdf.NewLockRTracker(offsetrange.NewTracker(r))
 }
 
-func (fn *readFn) ProcessElement(ctx context.Context, tracker *sdf.LockRTracker, file fileio.FileMetadata, emit func(string)) error {
+func (fn *readFn) ProcessElement(ctx context.Context, tracker *sdf.LockRTracker, file fileio.FileMetadata, emit func(string), emitTrail func(string, trail)) error {
 	splitsRead.Inc(ctx, 1)
 	return withFile(ctx, file.Path, func(r io.Reader) error {
-		return fn.readRecords(ctx, readerAt(r), tracker, emit)
+		t, err := fn.readRecords(ctx, readerAt(r), tracker, emit)
+		if err == nil {
+			t.FileSize = file.Size
+			emitTrail(file.Path, t)
+		}
+		return err
 	})
+}
+
+// readError names the file in err, unless that is nil.
+func readError(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("bzbeam: reading %q: %w", path, err)
 }
 
 // withFile calls use with the open file, and names the file in any error.
 func withFile(ctx context.Context, path string, use func(io.Reader) error) (err error) {
-	defer func() {
-		if err != nil {
-			err = fmt.Errorf("bzbeam: reading %q: %w", path, err)
-		}
-	}()
+	defer func() { err = readError(path, err) }()
 	fs, err := filesystem.New(ctx, path)
 	if err != nil {
 		return err
@@ -163,47 +179,4 @@ func withFile(ctx context.Context, path string, use func(io.Reader) error) (err 
 	}
 	defer r.Close()
 	return use(r)
-}
-
-// readerAt adapts what a file system has opened. Beam promises only a Reader.
-func readerAt(r io.Reader) io.ReaderAt {
-	if at, ok := r.(io.ReaderAt); ok {
-		return at
-	}
-	return &forwardReader{r: r}
-}
-
-// A forwardReader is enough of an io.ReaderAt for a Scanner, which never goes back.
-type forwardReader struct {
-	r        io.Reader
-	position int64
-}
-
-func (f *forwardReader) ReadAt(p []byte, offset int64) (n int, err error) {
-	if err := f.skipTo(offset); err != nil {
-		return 0, err
-	}
-	// io.ReadFull would give the end of the file the error of a cut connection.
-	for n < len(p) && err == nil {
-		var read int
-		read, err = f.r.Read(p[n:])
-		n += read
-	}
-	f.position += int64(n)
-	return n, err
-}
-
-func (f *forwardReader) skipTo(offset int64) (err error) {
-	seeker, canSeek := f.r.(io.Seeker)
-	switch {
-	case offset == f.position:
-	case canSeek:
-		_, err = seeker.Seek(offset, io.SeekStart)
-	case offset > f.position:
-		_, err = io.CopyN(io.Discard, f.r, offset-f.position)
-	default:
-		err = errors.New("the file system cannot read backwards")
-	}
-	f.position = offset
-	return err
 }

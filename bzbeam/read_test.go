@@ -84,18 +84,23 @@ func readRestlesslyBy(t *testing.T, fn *readFn, r *rand.Rand, file []byte) (line
 	t.Helper()
 	todo := offsetrange.Restriction{End: int64(len(file))}.SizedSplits(1 + r.Int64N(int64(len(file))))
 	slices.Reverse(todo)
+	var trails []trail
 	for len(todo) > 0 {
 		tracker := &restlessTracker{Tracker: offsetrange.NewTracker(todo[len(todo)-1]), random: r}
 		source := readerAt(iotest.HalfReader(bytes.NewReader(file)))
-		if err := fn.readRecords(t.Context(), source, tracker, func(line string) { lines = append(lines, line) }); err != nil {
+		passed, err := fn.readRecords(t.Context(), source, tracker, func(line string) { lines = append(lines, line) })
+		if err != nil {
 			return nil, err
 		}
+		passed.FileSize = int64(len(file))
+		trails = append(trails, passed)
 		if !tracker.IsDone() {
 			t.Fatalf("the tracker is not done: %v", tracker)
 		}
 		todo = append(todo[:len(todo)-1], tracker.residuals...)
 	}
-	return lines, nil
+	slices.Reverse(trails) // a runner keeps no order
+	return lines, joinTrails(trails)
 }
 
 func TestEveryLineOnceUnderDynamicSplits(t *testing.T) {
@@ -150,6 +155,36 @@ func TestEveryRecordOnceUnderDynamicSplits(t *testing.T) {
 	}
 }
 
+// Each range has the bytes that bzfile gives it, also where delimiters overlap.
+func TestRangesAreThoseOfBzfile(t *testing.T) {
+	for seed := range uint64(300) {
+		r, delim := testenv.Rand(seed), []string{"\n", "\n\n", "\na\n", "\n\n\n", "a\n"}[seed%5]
+		var data []byte
+		for range r.IntN(60) {
+			data = append(data, "\n\na"[r.IntN(3)])
+		}
+		file := compress(t, slices.Collect(slices.Chunk(data, 1+r.IntN(8)))...)
+		var offset int // in data, of the range's first record
+		for _, span := range (offsetrange.Restriction{End: int64(len(file))}).SizedSplits(1 + r.Int64N(100)) {
+			owned, err := io.ReadAll(bzfile.NewRecordReader(bytes.NewReader(file), span.Start, span.End, []byte(delim)))
+			testenv.NoErr(t, err)
+			var got, want []string
+			for start, end := offset, offset+1; end <= offset+len(owned); end++ {
+				if before, found := bytes.CutSuffix(data[:end], []byte(delim)); found || end == len(data) {
+					want, start = append(want, string(before[min(start, len(before)):])), end
+				}
+			}
+			offset += len(owned)
+			fn := &readFn{Delimiter: []byte(delim), MaxLineSize: len(data)}
+			_, err = fn.readRecords(t.Context(), bytes.NewReader(file), offsetrange.NewTracker(span), func(line string) { got = append(got, line) })
+			testenv.NoErr(t, err)
+			if diff := cmp.Diff(want, got); diff != "" {
+				t.Fatalf("seed %d, %v (-want +got):\n%s", seed, span, diff)
+			}
+		}
+	}
+}
+
 func TestLinesLongerThanBlocksAndBuffers(t *testing.T) {
 	long := bytes.ReplaceAll(testenv.Text(1, 250_000), []byte("\n"), nil)
 	data := slices.Concat(long, []byte("\n"), testenv.Text(2, 300_000), long)
@@ -190,7 +225,7 @@ func TestReadErrorsNameTheFile(t *testing.T) {
 			if line != "12345" {
 				t.Errorf("got the line %q", line)
 			}
-		})
+		}, func(string, trail) {})
 		if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "in.bz2") {
 			t.Errorf("got %v, want %q", err, want)
 		}
@@ -201,7 +236,7 @@ func TestCutConnectionIsNotTheEnd(t *testing.T) {
 	whole := compress(t, []byte("line\n"))
 	source := readerAt(io.MultiReader(bytes.NewReader(whole), iotest.ErrReader(io.ErrUnexpectedEOF)))
 	tracker := offsetrange.NewTracker(offsetrange.Restriction{End: 1000})
-	if err := (&readFn{MaxLineSize: 100}).readRecords(t.Context(), source, tracker, func(string) {}); err != io.ErrUnexpectedEOF {
+	if _, err := (&readFn{MaxLineSize: 100}).readRecords(t.Context(), source, tracker, func(string) {}); err != io.ErrUnexpectedEOF {
 		t.Errorf("got %v", err)
 	}
 }
@@ -258,7 +293,7 @@ func TestEachKindOfFileSystemGivesEveryLine(t *testing.T) {
 		check(t, err)
 		var got []string
 		for _, r := range ranges {
-			check(t, fn.ProcessElement(t.Context(), fn.CreateTracker(r), file, func(line string) { got = append(got, line) }))
+			check(t, fn.ProcessElement(t.Context(), fn.CreateTracker(r), file, func(line string) { got = append(got, line) }, func(string, trail) {}))
 		}
 		if !slices.Equal(got, linesOf(data)) {
 			t.Errorf("%q: the lines differ", scheme)

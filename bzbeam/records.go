@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"strings"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/sdf"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/rtrackers/offsetrange"
@@ -16,27 +15,27 @@ import (
 )
 
 // Records are shared out as by bzfile.NewRecordReader, which cannot be used here
-// because the runner moves a range's end while we read. A range owns the blocks
-// that it claims, and the record after each delimiter that starts in them. The range
-// that claims byte 0 owns the first record.
+// because the runner moves a range's end while we read, and a trail needs the blocks.
+// A range owns the blocks that it claims, and the record after each delimiter that starts
+// in them. The range that claims byte 0 owns the first record.
 
 // readBufferSize lets a typical record be found in one call of ReadSlice.
 const readBufferSize = 64 << 10
 
-// readRecords emits the records of the tracker's range.
-func (fn *readFn) readRecords(ctx context.Context, file io.ReaderAt, tracker sdf.RTracker, emit func(string)) error {
+// readRecords emits the records of the tracker's range, and returns its trail.
+func (fn *readFn) readRecords(ctx context.Context, file io.ReaderAt, tracker sdf.RTracker, emit func(string)) (trail, error) {
 	start := tracker.GetRestriction().(offsetrange.Restriction).Start
 	if start == 0 {
 		ownsFirstRecord := tracker.TryClaim(start)
 		if !ownsFirstRecord {
-			return nil
+			return trail{}, nil
 		}
 	}
 	delim := fn.Delimiter
 	if len(delim) == 0 {
 		delim = []byte("\n")
 	}
-	blocks := &claimingReader{ctx: ctx, scanner: bzfile.NewScanner(file, start), tracker: tracker, limit: math.MaxInt64}
+	blocks := &claimingReader{ctx: ctx, file: file, trail: trail{Start: start}, scanner: bzfile.NewScanner(file, start), tracker: tracker, limit: math.MaxInt64}
 	records := recordScanner{r: bufio.NewReaderSize(blocks, readBufferSize), delim: delim, maxSize: fn.MaxLineSize}
 
 	var err error
@@ -59,20 +58,9 @@ func (fn *readFn) readRecords(ctx context.Context, file io.ReaderAt, tracker sdf
 		}
 	}
 	if err == io.EOF {
-		return nil
+		err = nil
 	}
-	return err
-}
-
-// overlapsItself reports whether two occurrences of delim can share bytes. Which of
-// them ends a record would then depend on where a range starts.
-func overlapsItself(delim string) bool {
-	for n := 1; n < len(delim); n++ {
-		if strings.HasSuffix(delim, delim[:n]) {
-			return true
-		}
-	}
-	return false
+	return blocks.trail, err
 }
 
 // A recordScanner cuts data at a delimiter.
@@ -81,20 +69,23 @@ type recordScanner struct {
 	delim   []byte
 	maxSize int
 
-	offset int64 // in the data, after the last record's delimiter
-	record []byte
+	offset int64  // in the data, after the last record's delimiter
+	data   []byte // the last record and its delimiter
 }
 
 // next reads a record, and if keep is set returns it without its delimiter. An error
 // means that the data ended, or failed, before a delimiter. The bytes are valid until the next call.
 func (s *recordScanner) next(keep bool) ([]byte, error) {
-	s.record = s.record[:0]
+	// The next delimiter may overlap the last one, so the end of that is kept.
+	overlap := min(len(s.data), len(s.delim)-1)
+	s.data = append(s.data[:0], s.data[len(s.data)-overlap:]...)
 	for {
 		chunk, err := s.r.ReadSlice(s.delim[len(s.delim)-1])
 		s.offset += int64(len(chunk))
-		s.record = append(s.record, chunk...)
-		record, ended := bytes.CutSuffix(s.record, s.delim)
+		s.data = append(s.data, chunk...)
+		before, ended := bytes.CutSuffix(s.data, s.delim)
 		ended = ended || (err != nil && err != bufio.ErrBufferFull)
+		record := before[min(overlap, len(before)):]
 		size := len(record)
 		if !ended {
 			size -= len(s.delim) - 1 // these may be the start of the delimiter
@@ -105,7 +96,7 @@ func (s *recordScanner) next(keep bool) ([]byte, error) {
 		case ended:
 			return record, err
 		case !keep && size > 0:
-			s.record = append(s.record[:0], s.record[size:]...)
+			s.data = append(s.data[:0], s.data[size:]...)
 		}
 	}
 }
@@ -114,8 +105,10 @@ func (s *recordScanner) next(keep bool) ([]byte, error) {
 // It verifies at least one block past the range, so no damage goes unreported.
 type claimingReader struct {
 	ctx     context.Context
+	file    io.ReaderAt
 	scanner *bzfile.Scanner
 	tracker sdf.RTracker
+	trail   trail
 
 	claimed int64 // the bytes of data in the blocks that were claimed
 	pastEnd bool  // a claim has failed
@@ -151,10 +144,13 @@ func (r *claimingReader) nextBlock() error {
 		r.pastEnd = !r.tracker.TryClaim(r.tracker.GetRestriction().(offsetrange.Restriction).End)
 	case err == nil:
 		r.pastEnd = !r.tracker.TryClaim(b.Start / 8) // Start counts bits
-		if !r.pastEnd {
-			r.claimed += b.Size
-			blocksRead.Inc(r.ctx, 1)
+		if r.pastEnd {
+			r.trail.Next = b.Start
+			return nil
 		}
+		r.claimed += b.Size
+		blocksRead.Inc(r.ctx, 1)
+		return r.trail.add(r.file, b)
 	}
 	return err
 }

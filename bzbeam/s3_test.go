@@ -10,6 +10,8 @@ import (
 	"net/http/httptest"
 	"os"
 	"slices"
+	"strconv"
+	"strings"
 	"sync"
 	"testing"
 
@@ -21,7 +23,7 @@ import (
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-// A mockS3 answers the requests of multipart uploads.
+// A mockS3 answers listings, and the requests of multipart uploads.
 type mockS3 struct {
 	refusesParts bool
 	gotPart      func()
@@ -48,6 +50,14 @@ func (m *mockS3) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	key := uploadKey{r.URL.Path, query.Get("uploadId")}
 	parts := m.uploads[key]
 	switch {
+	case query.Has("list-type"):
+		fmt.Fprint(w, "<ListBucketResult>")
+		for path := range m.objects {
+			fmt.Fprintf(w, "<Contents><Key>%s</Key></Contents>", strings.TrimPrefix(path, "/bucket/"))
+		}
+		fmt.Fprint(w, "</ListBucketResult>")
+	case r.Method == http.MethodHead && m.objects[key.Path] != nil:
+		w.Header().Set("Content-Length", strconv.Itoa(len(m.objects[key.Path])))
 	case query.Has("uploads"):
 		m.uploads[uploadKey{r.URL.Path, "ours"}] = map[string][]byte{}
 		fmt.Fprint(w, "<InitiateMultipartUploadResult><UploadId>ours</UploadId></InitiateMultipartUploadResult>")
@@ -125,5 +135,14 @@ func TestS3KeepsNoPartOfAFailedShard(t *testing.T) {
 				t.Errorf("open uploads (-want +got):\n%s", diff)
 			}
 		})
+	}
+}
+
+func TestS3ShardsOfAnotherCount(t *testing.T) {
+	(&mockS3{objects: map[string][]byte{"/bucket/a b/out-x-00000-of-00001.bz2": {0}}}).start(t)
+	for prefix, refused := range map[string]bool{"s3://bucket/a%20b/out-x": true, "s3://bucket/a%20b/out": false} {
+		if err := (&allShardsFn{Prefix: prefix, Shards: 2}).checkPrefix(t.Context()); (err != nil) != refused {
+			t.Errorf("%s: got %v", prefix, err)
+		}
 	}
 }

@@ -19,7 +19,7 @@ import (
 
 func init() {
 	register.DoFn1x2[string, int, []byte](&dealFn{})
-	register.DoFn2x0[[]byte, func(int, []byte)](&allShardsFn{})
+	register.DoFn3x1[context.Context, []byte, func(int, []byte), error](&allShardsFn{})
 	register.DoFn3x2[context.Context, int, func(*[]byte) bool, string, error](&writeFn{})
 	register.Emitter2[int, []byte]()
 	register.Iter1[[]byte]()
@@ -33,7 +33,8 @@ type WriteConfig struct {
 	// once; 0 means 8.
 	Shards int
 
-	// Writer holds the settings with which each file is compressed.
+	// Writer holds the settings with which each file is compressed. It must have no
+	// Limiter, which cannot be sent to other processes.
 	Writer bzip2.WriterConfig
 }
 
@@ -44,9 +45,12 @@ const defaultShards = 8
 // PCollection<string> in the global window.
 //
 // Every shard is written, even if it has no line, and replaces any file of its name.
-// It is either whole or absent: it is written in a hidden folder and then renamed.
-// On a file system that cannot rename, such as S3, it is uploaded under its own name,
-// and a failure aborts the upload. A shard on S3 has at most 10,000 parts of 5 MiB.
+// If the prefix has shards of another count, which would stay beside the new ones, the
+// pipeline fails before it writes any.
+//
+// A shard is either whole or absent: it is written in a hidden folder and then renamed.
+// On gs://, and on a file system that cannot rename, such as S3, it is uploaded under its
+// own name, and a failure aborts the upload. A shard on S3 has at most 10,000 parts of 5 MiB.
 func Write(s beam.Scope, prefix string, lines beam.PCollection) beam.PCollection {
 	return WriteConfig{}.Write(s, prefix, lines)
 }
@@ -57,6 +61,9 @@ func (c WriteConfig) Write(s beam.Scope, prefix string, lines beam.PCollection) 
 	if c.Shards < 0 {
 		panic("bzbeam: Shards is negative")
 	}
+	if c.Writer.Limiter != nil {
+		panic("bzbeam: Writer.Limiter cannot reach the workers; leave it nil")
+	}
 	if _, err := c.Writer.NewWriter(io.Discard); err != nil {
 		panic(fmt.Errorf("bzbeam: %w", err))
 	}
@@ -65,7 +72,7 @@ func (c WriteConfig) Write(s beam.Scope, prefix string, lines beam.PCollection) 
 
 	// Windows would each write the same files.
 	lines = beam.WindowInto(s, window.NewGlobalWindows(), lines)
-	dealt := beam.Flatten(s, beam.ParDo(s, &dealFn{Shards: shards}, lines), beam.ParDo(s, &allShardsFn{Shards: shards}, beam.Impulse(s)))
+	dealt := beam.Flatten(s, beam.ParDo(s, &dealFn{Shards: shards}, lines), beam.ParDo(s, &allShardsFn{Prefix: prefix, Shards: shards}, beam.Impulse(s)))
 	fn := &writeFn{Prefix: prefix, Shards: shards, Level: c.Writer.Level, Effort: c.Writer.Effort, Concurrency: c.Writer.Concurrency, Rsyncable: c.Writer.Rsyncable}
 	return beam.ParDo(s, fn, beam.GroupByKey(s, dealt))
 }
@@ -80,13 +87,53 @@ func (fn *dealFn) ProcessElement(line string) (shard int, text []byte) {
 	return rand.IntN(fn.Shards), append(text, '\n')
 }
 
-// An allShardsFn gives each shard an empty text, so that none is left out.
-type allShardsFn struct{ Shards int }
+// An allShardsFn gives each shard an empty text, so that none is left out. All writing
+// waits for it, so it also checks the prefix.
+type allShardsFn struct {
+	Prefix string
+	Shards int
+}
 
-func (fn *allShardsFn) ProcessElement(_ []byte, emit func(int, []byte)) {
+func (fn *allShardsFn) ProcessElement(ctx context.Context, _ []byte, emit func(int, []byte)) error {
+	if err := fn.checkPrefix(ctx); err != nil {
+		return fmt.Errorf("bzbeam: writing %q: %w", fn.Prefix, err)
+	}
 	for shard := range fn.Shards {
 		emit(shard, []byte{})
 	}
+	return nil
+}
+
+var (
+	shardSuffix = regexp.MustCompile(`-\d{5,}-of-(\d{5,})\.bz2$`)
+
+	// globSyntax cannot be escaped alike on all file systems, but "*" matches it on each.
+	globSyntax = regexp.MustCompile(`[[?*]+`)
+)
+
+// checkPrefix returns an error if the prefix has a shard of another count.
+func (fn *allShardsFn) checkPrefix(ctx context.Context) error {
+	fs, err := filesystem.New(ctx, fn.Prefix)
+	if err != nil {
+		return err
+	}
+	defer fs.Close()
+	paths, err := fs.List(ctx, globSyntax.ReplaceAllString(fn.Prefix, "*")+"-*-of-*.bz2")
+	if err != nil {
+		return err
+	}
+	for _, path := range paths {
+		suffix := shardSuffix.FindStringSubmatch(path)
+		if suffix == nil || suffix[1] == fmt.Sprintf("%05d", fn.Shards) {
+			continue
+		}
+		// The glob matches longer prefixes too, and List may spell ours in another way.
+		own := fn.Prefix + suffix[0]
+		if _, err := fs.Size(ctx, own); err == nil || path == own {
+			return fmt.Errorf("%q is a shard of another count than %d: remove those shards, or choose another prefix", own, fn.Shards)
+		}
+	}
+	return nil
 }
 
 // A writeFn writes one shard. It spells out the WriterConfig, whose blank field
@@ -109,10 +156,10 @@ func (fn *writeFn) ProcessElement(ctx context.Context, shard int, texts func(*[]
 	defer fs.Close()
 
 	write := func(w io.Writer) error { return fn.compress(w, texts) }
-	if renamer, ok := fs.(filesystem.Renamer); ok {
+	// An upload to an object store is atomic, and a rename there is a copy.
+	if renamer, ok := fs.(filesystem.Renamer); ok && !strings.HasPrefix(path, "gs://") {
 		err = writeAndRename(ctx, fs, renamer, path, write)
 	} else {
-		// filesystem.Rename would copy, and S3 copies at most 5 GB in one request.
 		err = writeFile(ctx, fs, path, write)
 	}
 	if err != nil {

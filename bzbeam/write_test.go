@@ -167,13 +167,39 @@ func TestUnfinishedShardIsNotReadAndNotLeft(t *testing.T) {
 	}
 }
 
+func TestOnlyShardsOfAnotherCountAreInTheWay(t *testing.T) {
+	for _, c := range []struct {
+		prefix, existing string
+		refused          bool
+	}{
+		{"out", "out-00002-of-00003.bz2", true},
+		{"out", "out-00000-of-00001.bz2", true},
+		{"out", "out-100000-of-100002.bz2", true},
+		{".//out", "out-00002-of-00003.bz2", true},
+		{"out[1]", "out[1]-00002-of-00003.bz2", true},
+		{"out[1]", "out1-00002-of-00003.bz2", false},
+		{"out", "out-00001-of-00002.bz2", false},
+		{"out", "out-old-00002-of-00003.bz2", false},
+		{"out", "out-best-of-2020.bz2", false},
+	} {
+		folder := t.TempDir()
+		store(t, filepath.Join(folder, c.existing), nil)
+		err := (&allShardsFn{Prefix: folder + "/" + c.prefix, Shards: 2}).ProcessElement(t.Context(), nil, func(int, []byte) {})
+		if (err != nil) != c.refused {
+			t.Errorf("%+v: got %v", c, err)
+		}
+	}
+}
+
 func TestMistakesPanicWhileBuilding(t *testing.T) {
 	for name, build := range map[string]func(beam.Scope){
 		"scheme":         func(s beam.Scope) { Read(s, "unknown://file") },
 		"split size":     func(s beam.Scope) { ReadConfig{SplitSize: -1}.Read(s, "file") },
-		"overlap":        func(s beam.Scope) { ReadConfig{Delimiter: "\r\n\r\n"}.Read(s, "file") },
 		"long delimiter": func(s beam.Scope) { ReadConfig{Delimiter: "<" + strings.Repeat("a", 256)}.Read(s, "file") },
 		"shards":         func(s beam.Scope) { WriteConfig{Shards: -1}.Write(s, "out", beam.Create(s, "")) },
+		"limiter": func(s beam.Scope) {
+			WriteConfig{Writer: bzip2.WriterConfig{Limiter: bzip2.NewLimiter(1)}}.Write(s, "out", beam.Create(s, ""))
+		},
 		"level": func(s beam.Scope) {
 			WriteConfig{Writer: bzip2.WriterConfig{Level: 10}}.Write(s, "out", beam.Create(s, ""))
 		},

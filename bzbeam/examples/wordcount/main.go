@@ -3,23 +3,29 @@
 //
 //	wordcount --input 'books/*.bz2' --output counts/part
 //
-// Without --runner it uses prism, which listens on all network interfaces.
+// Without --runner it starts prism, which listens on all network interfaces and runs
+// what it is sent. So it does that only under scripts/loopback-only.
 package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"log"
+	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/options/jobopts"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/transforms/stats"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx" // the runners, and local and gs:// files
 
 	"github.com/bzip2/bzip2/bzbeam"
+	"github.com/bzip2/bzip2/bzbeam/internal/loopback"
 )
 
 var (
@@ -43,11 +49,24 @@ func splitWords(line string, emit func(string)) {
 
 func formatCount(word string, count int) string { return fmt.Sprintf("%s\t%d", word, count) }
 
+// checkRunner refuses to start prism where others could reach it. With an endpoint,
+// the job goes to one that runs already.
+func checkRunner(runner, endpoint string) error {
+	startsPrism := endpoint == "" && slices.Contains([]string{"", "prism", "PrismRunner"}, runner)
+	if startsPrism && !loopback.Confined() {
+		return errors.New("prism would run jobs from anyone on the network: start this under scripts/loopback-only, or choose another --runner")
+	}
+	return nil
+}
+
 func main() {
 	flag.Parse()
 	beam.Init() // on a worker, this does not return
 	if *input == "" || *output == "" {
 		log.Fatal("wordcount: --input and --output are needed")
+	}
+	if err := checkRunner(*runners.Runner, *jobopts.Endpoint); err != nil {
+		log.Fatalf("wordcount: %v", err)
 	}
 
 	p, s := beam.NewPipelineWithRoot()

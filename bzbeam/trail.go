@@ -7,6 +7,7 @@ package bzbeam
 import (
 	"cmp"
 	"io"
+	"math/bits"
 	"slices"
 
 	"github.com/bzip2/bzip2"
@@ -36,17 +37,13 @@ type blockRun struct {
 }
 
 // after returns the checksum of the blocks that sum covers, followed by r's.
-func (r blockRun) after(sum stream.Checksum) stream.Checksum {
-	sum.Join(stream.Checksum(r.Sum), r.Count)
-	return sum
-}
+// Each block rotates it by one bit before its own CRC is added.
+func (r blockRun) after(sum uint32) uint32 { return bits.RotateLeft32(sum, r.Count) ^ r.Sum }
 
 // add notes a block of file, and the footer if one follows it.
 func (t *trail) add(file io.ReaderAt, b bzfile.Block) error {
 	t.First = cmp.Or(t.First, b.Start)
-	sum := stream.Checksum(t.Tail.Sum)
-	sum.Add(b.CRC)
-	t.Tail = blockRun{t.Tail.Count + 1, uint32(sum)}
+	t.Tail = blockRun{t.Tail.Count + 1, blockRun{1, b.CRC}.after(t.Tail.Sum)}
 
 	footerSum, found, err := footerAt(file, b.End)
 	if !found {
@@ -69,10 +66,10 @@ func footerAt(file io.ReaderAt, position int64) (sum uint32, found bool, err err
 	case n < len(footer):
 		return 0, false, nil // the Scanner will say that the file is cut off
 	}
-	var bits bitio.Reader
-	_ = bits.Reset(footer, int64(skipped)) // all these bits are there
-	magic, _ := bits.ReadBits(block.MagicBits)
-	value, _ := bits.ReadBits(stream.FooterBits - block.MagicBits)
+	var r bitio.Reader
+	_ = r.Reset(footer, int64(skipped)) // all these bits are there
+	magic, _ := r.ReadBits(block.MagicBits)
+	value, _ := r.ReadBits(stream.FooterBits - block.MagicBits)
 	return uint32(value), magic == block.EndMagic, nil
 }
 
@@ -95,7 +92,7 @@ func checkFile(path string, next func(*trail) bool) error {
 // read more than once has several trails for each block.
 func joinTrails(trails []trail) error {
 	slices.SortFunc(trails, func(a, b trail) int { return cmp.Compare(a.Start, b.Start) })
-	sumBefore := map[int64]stream.Checksum{} // for each block that a range leads to
+	sumBefore := map[int64]uint32{} // for each block that a range leads to
 	claimed := map[int64]bool{}
 	for _, t := range trails {
 		claimed[t.First] = true
@@ -104,7 +101,7 @@ func joinTrails(trails []trail) error {
 		if t.Next > 0 && t.Next/8 < t.FileSize && !claimed[t.Next] {
 			return &bzfile.DamageError{Start: t.Next, End: t.Next, Err: errStrayBlock}
 		}
-		var sum stream.Checksum
+		var sum uint32
 		if t.Start > 0 {
 			if t.First == 0 {
 				continue // the range lies within one block
@@ -116,7 +113,7 @@ func joinTrails(trails []trail) error {
 			}
 		}
 		if t.Footer > 0 {
-			if uint32(t.Head.after(sum)) != t.FooterSum {
+			if t.Head.after(sum) != t.FooterSum {
 				return &bzfile.DamageError{Start: t.Footer, End: t.Footer + stream.FooterBits, Err: stream.ErrChecksum}
 			}
 			sum = 0

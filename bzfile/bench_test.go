@@ -34,7 +34,7 @@ func BenchmarkLargeFile(b *testing.B) {
 	const turnBytes, readsPerTurn = 2 << 20, 8
 	file := largeFile(b)
 	index := indexOf(b, file)
-	data := index.Open(bytes.NewReader(file))
+	data := covered(index, bytes.NewReader(file))
 	random, page, buffer := testenv.Rand(1), make([]byte, min(4096, data.Size())), make([]byte, 32<<10)
 	var all, decompressing, reading, reads float64
 	b.ResetTimer()
@@ -104,6 +104,8 @@ func BenchmarkFileInSequence(b *testing.B) {
 
 // BenchmarkMap gives the speed of Map, with a function that only reads, as a multiple
 // of a Reader's. Both have two workers, and the figure is the median of alternating runs.
+// The work that is not shared among cores is what a profile shows under the feeder,
+// stream.Live and mapParts.
 func BenchmarkMap(b *testing.B) {
 	dickens := testenv.ReadShared(b, "corpus/silesia/dickens.bz2")
 	var silesia []byte
@@ -114,19 +116,22 @@ func BenchmarkMap(b *testing.B) {
 		return io.Copy(struct{ io.Writer }{io.Discard}, struct{ io.Reader }{r})
 	}
 	for _, c := range []struct {
-		name     string
-		file     []byte
-		partSize int64
+		name   string
+		file   []byte
+		config bzfile.MapConfig
 	}{
-		{"dickens", dickens, 0},
-		{"nci", testenv.ReadShared(b, "corpus/silesia/nci.bz2"), 0},
-		{"random", compress(b, testenv.Random(1, 20*testenv.MB), 9), 0},
-		{"silesia", silesia, 0},
-		{"text", bytes.Repeat(dickens, 10), 0},
-		{"text/1MiB", bytes.Repeat(dickens, 10), 1 << 20},
+		{"dickens", dickens, bzfile.MapConfig{}},
+		{"nci", testenv.ReadShared(b, "corpus/silesia/nci.bz2"), bzfile.MapConfig{}},
+		{"random", compress(b, testenv.Random(1, 20*testenv.MB), 9), bzfile.MapConfig{}},
+		{"silesia", silesia, bzfile.MapConfig{}},
+		{"text", bytes.Repeat(dickens, 10), bzfile.MapConfig{}},
+		{"text/1MiB", bytes.Repeat(dickens, 10), bzfile.MapConfig{PartSize: 1 << 20}},
+		{"text/Quote", bytes.Repeat(dickens, 10), bzfile.MapConfig{Quote: '"'}},
+		{"records/Quote", compress(b, testenv.Records(1, 50*testenv.MB), 9), bzfile.MapConfig{Quote: '"', Header: 1}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			config := bzfile.MapConfig{Workers: 2, PartSize: c.partSize}
+			config := c.config
+			config.Workers = 2
 			ratios := make([]float64, b.N)
 			for i := range ratios {
 				start := time.Now()
@@ -154,7 +159,7 @@ func BenchmarkReadersTakingTurns(b *testing.B) {
 		b.Run(fmt.Sprint(readers), func(b *testing.B) {
 			b.SetBytes(int64(readers) * length)
 			for range b.N {
-				takeTurns(b, x.Open(bytes.NewReader(file)), readers, x.Size()/int64(readers), length, nil)
+				takeTurns(b, covered(x, bytes.NewReader(file)), readers, x.Size()/int64(readers), length, nil)
 			}
 		})
 	}

@@ -7,9 +7,9 @@
 //   - A [File] reads at any offset of the data, and follows a file that grows. It
 //     notes where the blocks lie in an [Index], which can be saved. [BuildIndex]
 //     and [NewWriter] make one too.
-//   - [Map] works through a file's records on several cores, with no index.
-//     [NewSplitReader] and [NewRecordReader] read those of one byte range, so that
-//     several machines can share a file.
+//   - [Map] and [MapReader] work through a file's records on several cores, and can
+//     resume. [NewRecordReader] reads those of one byte range, so that several
+//     machines can share a file.
 //   - [Append] adds to a log, even one that a crash has cut off.
 //   - A [Scanner] finds the blocks from any offset on, and goes on after damage.
 //

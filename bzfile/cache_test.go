@@ -23,7 +23,7 @@ func numberedFile(t *testing.T, count int) (file []byte, ends []int, data *io.Se
 	file, ends = s.Layout()
 	x, err := bzfile.BuildIndex(bytes.NewReader(file), bzip2.ReaderConfig{})
 	check(t, err)
-	return file, ends, x.Open(bytes.NewReader(file))
+	return file, ends, covered(x, bytes.NewReader(file))
 }
 
 func readNumbered(t *testing.T, data io.ReaderAt, i int) error {

@@ -37,7 +37,10 @@ func keepErrors(records io.Reader) ([]byte, error) {
 }
 
 // A checkpoint says how far the input is done, and how long the output was then.
-type checkpoint struct{ In, Out int64 }
+type checkpoint struct {
+	In  bzfile.Checkpoint
+	Out int64
+}
 
 func (c *checkpoint) load(path string) error {
 	text, err := os.ReadFile(path)
@@ -51,7 +54,7 @@ func (c *checkpoint) load(path string) error {
 
 // save replaces the file in one step, so that a kill leaves the old one or the new.
 func (c *checkpoint) save(path string) error {
-	text := fmt.Appendf(nil, `{"In": %d, "Out": %d}`, c.In, c.Out)
+	text := fmt.Appendf(nil, `{"In": %q, "Out": %d}`, c.In, c.Out)
 	if err := os.WriteFile(path+".new", text, 0o666); err != nil {
 		return err
 	}
@@ -73,7 +76,7 @@ func filter(ctx context.Context, in io.ReaderAt, size int64, outPath string) err
 		return err
 	}
 
-	config := bzfile.MapConfig{Start: done.In}
+	config := bzfile.MapConfig{Resume: done.In}
 	for part, err := range bzfile.Map(ctx, in, size, config, keepErrors) {
 		if err != nil {
 			return err
@@ -82,7 +85,7 @@ func filter(ctx context.Context, in io.ReaderAt, size int64, outPath string) err
 		if err := errors.Join(err, out.Sync()); err != nil {
 			return err
 		}
-		done = checkpoint{In: part.End, Out: done.Out + int64(len(part.Value))}
+		done = checkpoint{In: part.Checkpoint, Out: done.Out + int64(len(part.Value))}
 		if err := done.save(outPath + ".json"); err != nil {
 			return err
 		}

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"math"
 	"os"
 
 	"github.com/bzip2/bzip2"
@@ -44,12 +45,12 @@ func ExampleBuildIndex() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	data := index.Open(file)
+	data := bzfile.Config{Index: index}.Open(file)
 	word := make([]byte, 5)
 	if _, err := data.ReadAt(word, 14); err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("%s, in %d bytes\n", word, data.Size())
+	fmt.Printf("%s, in %d bytes\n", word, index.Size())
 	// Output: Earth, in 32 bytes
 }
 
@@ -68,7 +69,10 @@ func ExampleIndex_UnmarshalBinary() {
 	if err := index.UnmarshalBinary(stored); err != nil {
 		log.Fatal(err)
 	}
-	data := index.Open(file)
+	if err := index.Check(file); err != nil {
+		log.Fatal(err)
+	}
+	data := bzfile.Config{Index: &index}.Open(file)
 	if _, err := data.Seek(-8, io.SeekEnd); err != nil {
 		log.Fatal(err)
 	}
@@ -101,13 +105,14 @@ func ExampleIndex_Check() {
 	// stale: true
 }
 
-func ExampleNewSplitReader() {
+func ExampleNewRecordReader_lines() {
 	file := bytes.NewReader(exampleFile("one\ntw", "o\nthree\nfo", "ur\nfive\n"))
 
 	// Each range could be read by another goroutine, or another machine.
 	const splitSize = 60
 	for start := int64(0); start < file.Size(); start += splitSize {
-		lines := bufio.NewScanner(bzfile.NewSplitReader(file, start, start+splitSize, '\n'))
+		lines := bufio.NewScanner(bzfile.NewRecordReader(file, start, start+splitSize, []byte("\n")))
+		lines.Buffer(nil, math.MaxInt) // or a line of over 64 KiB is an error
 		for lines.Scan() {
 			fmt.Println(lines.Text())
 		}
@@ -241,13 +246,14 @@ func ExampleNewRecordReader() {
 	// <p>Cat</p><p>Dog</p>
 }
 
-// The pages of an XML dump are parsed on all cores, and come back in order.
+// Lines are counted on all cores, and the counts come back in order.
 func ExampleMap() {
 	file := bytes.NewReader(exampleFile("one\ntw", "o\nthree\n")) // or an *os.File
 	ctx, size := context.Background(), file.Size()
 
 	countLines := func(records io.Reader) (n int, err error) {
 		lines := bufio.NewScanner(records)
+		lines.Buffer(nil, math.MaxInt) // or a line of over 64 KiB is an error
 		for lines.Scan() {
 			n++
 		}
@@ -260,34 +266,6 @@ func ExampleMap() {
 		fmt.Println(part.Value, "lines")
 	}
 	// Output: 3 lines
-}
-
-// Records need not be lines.
-func ExampleMap_xml() {
-	file := bytes.NewReader(exampleFile("<dump><page><title>Ant</title></page><page><ti", "tle>Bee</title></page></dump>"))
-
-	titlesIn := func(records io.Reader) (titles []string, err error) {
-		// A part is not a whole document, so its tokens are taken raw.
-		for tokens := xml.NewDecoder(records); err == nil; {
-			var token xml.Token
-			token, err = tokens.RawToken()
-			if text, ok := token.(xml.CharData); ok {
-				titles = append(titles, string(text))
-			}
-		}
-		if err != io.EOF {
-			return nil, err
-		}
-		return titles, nil
-	}
-	config := bzfile.MapConfig{Delimiter: []byte("</page>")}
-	for part, err := range bzfile.Map(context.Background(), file, file.Size(), config, titlesIn) {
-		if err != nil {
-			log.Fatal(err)
-		}
-		fmt.Println(part.Value, 100*part.End/file.Size(), "%")
-	}
-	// Output: [Ant Bee] 100 %
 }
 
 // A multistream dump of Wikipedia has an index with lines of "OFFSET:ID:TITLE". A
@@ -324,7 +302,7 @@ func ExampleDamageError() {
 
 	for _, r := range []io.Reader{
 		bzip2.NewReader(bytes.NewReader(file)),
-		bzfile.NewSplitReader(bytes.NewReader(file), 0, int64(len(file)), '\n'),
+		bzfile.NewRecordReader(bytes.NewReader(file), 0, int64(len(file)), []byte("\n")),
 	} {
 		_, err := io.ReadAll(r)
 		damaged := errors.As(err, new(bzip2.StructuralError)) || errors.Is(err, io.ErrUnexpectedEOF)

@@ -82,7 +82,7 @@ func TestFileResumesFromAnyCheckpoint(t *testing.T) {
 		testenv.WantRead(t, io.LimitReader(first, int64(offset)), data[:offset], nil)
 		x := reloaded(t, first.Index())
 		before := saved(t, x)
-		testenv.WantRead(t, x.Open(bytes.NewReader(file)), data[:x.Size()], nil)
+		testenv.WantRead(t, covered(x, bytes.NewReader(file)), data[:x.Size()], nil)
 
 		// What is done with is destroyed, except for the headers that are checked.
 		spoiled := slices.Clone(file)
@@ -162,7 +162,7 @@ func TestFileTakesAGrownFile(t *testing.T) {
 	old := streamOf(t, []byte("old"))
 	grown := slices.Concat(old, streamOf(t, []byte("new")))
 	testenv.WantRead(t, bzfile.Config{Index: indexOf(t, old)}.Open(bytes.NewReader(grown)), []byte("oldnew"), nil)
-	if _, err := io.ReadAll(indexOf(t, old).Open(bytes.NewReader(grown))); !errors.Is(err, bzfile.ErrIndexMismatch) {
+	if err := indexOf(t, old).Check(bytes.NewReader(grown)); !errors.Is(err, bzfile.ErrIndexMismatch) {
 		t.Errorf("Index.Open gave %v", err)
 	}
 }

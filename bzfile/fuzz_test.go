@@ -167,7 +167,7 @@ func FuzzIndexReads(f *testing.F) {
 		data := dataOf(blocks)
 		var x bzfile.Index
 		check(t, x.UnmarshalBinary(saved(t, indexOf(t, file))))
-		own, foreign := x.Open(bytes.NewReader(file)), x.Open(bytes.NewReader(other))
+		own, foreign := covered(&x, bytes.NewReader(file)), covered(&x, bytes.NewReader(other))
 		for ; len(reads) >= 3 && len(data) > 0; reads = reads[3:] {
 			offset := int((int64(reads[0])<<8 | int64(reads[1])) * int64(len(data)) >> 16)
 			want := data[offset:min(offset+1+int(reads[2])*int(reads[2])/8, len(data))]
@@ -220,7 +220,7 @@ func FuzzUnmarshalIndex(f *testing.F) {
 		}
 		check(t, again.UnmarshalBinary(saved(t, &x)))
 		testenv.SameBytes(t, saved(t, &again), saved(t, &x))
-		if got, _ := io.ReadAll(x.Open(bytes.NewReader(file))); !bytes.HasPrefix([]byte("firstsecondthird"), got) {
+		if got, _ := io.ReadAll(covered(&x, bytes.NewReader(file))); !bytes.HasPrefix([]byte("firstsecondthird"), got) {
 			t.Errorf("read %q", got)
 		}
 		// Past the index, a File reads what the file holds at the place claimed.

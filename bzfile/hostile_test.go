@@ -44,7 +44,7 @@ func TestHostileIndexOfHugeBlocks(t *testing.T) {
 	var x bzfile.Index
 	wantAllocation(t, 6*len(index), func() { check(t, x.UnmarshalBinary(index)) })
 	wantAllocation(t, 100*blocks, func() {
-		data := x.Open(bytes.NewReader(bztest.Of().Bytes()))
+		data := covered(&x, bytes.NewReader(bztest.Of().Bytes()))
 		if n, err := data.ReadAt(make([]byte, 1), data.Size()/2); n > 0 || err == nil || err == io.EOF {
 			t.Errorf("got %d bytes, %v", n, err)
 		}
@@ -66,7 +66,7 @@ func TestHostileIndexLiesAboutABlock(t *testing.T) {
 			binary.BigEndian.AppendUint32(nil, s.Blocks[1].CRC^crcError<<1),
 			numbers(0)))))
 		p := make([]byte, 4)
-		n, err := x.Open(bytes.NewReader(file)).ReadAt(p, 0)
+		n, err := covered(&x, bytes.NewReader(file)).ReadAt(p, 0)
 		return string(p[:n]), err
 	}
 	if got, err := read(0, 0, 0); got != "firs" || err != nil {

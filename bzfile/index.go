@@ -56,8 +56,8 @@ func (x *Index) Blocks() iter.Seq2[int64, Block] {
 func (x *Index) MarshalBinary() ([]byte, error) { return x.table().Marshal(), nil }
 
 // UnmarshalBinary sets x to an index that MarshalBinary saved. If b is damaged,
-// it returns an error and leaves x as it was. It does not keep b, and readers
-// that x has opened are not affected.
+// it returns an error and leaves x as it was. It does not keep b, and Files
+// that were opened with x are not affected.
 func (x *Index) UnmarshalBinary(b []byte) error {
 	table, err := blockindex.Unmarshal(b)
 	if err == nil {
@@ -78,23 +78,3 @@ var ErrIndexMismatch = blockindex.ErrMismatch
 // not damage. The zero Index matches any file. [Config.Index] still takes the index of a
 // file that has only grown.
 func (x *Index) Check(r io.ReaderAt) error { return x.table().Check(r) }
-
-// Open returns the data that x covers, from r, which must be the file that x was
-// built from. It is a [File] with the default settings that never goes past x: its
-// size is x.Size(), and a file that has more streams than a whole index knows gives
-// [ErrIndexMismatch]. It does not report trailing data.
-func (x *Index) Open(r io.ReaderAt) *io.SectionReader {
-	if x.Size() == 0 {
-		// An empty section never calls its source, so it could not report the wrong file.
-		if err := x.Check(r); err != nil {
-			return io.NewSectionReader(failedFile{err}, 0, 1)
-		}
-	}
-	f := Config{Index: x}.Open(r)
-	f.refuseGrowth = true
-	return io.NewSectionReader(f, 0, x.Size())
-}
-
-type failedFile struct{ err error }
-
-func (f failedFile) ReadAt([]byte, int64) (int, error) { return 0, f.err }

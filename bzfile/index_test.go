@@ -26,6 +26,11 @@ func indexOf(t testing.TB, file []byte) *bzfile.Index {
 	return x
 }
 
+// covered returns the data that x covers.
+func covered(x *bzfile.Index, r io.ReaderAt) *io.SectionReader {
+	return io.NewSectionReader(bzfile.Config{Index: x}.Open(r), 0, x.Size())
+}
+
 func saved(t testing.TB, x *bzfile.Index) []byte {
 	t.Helper()
 	b, err := x.MarshalBinary()
@@ -49,7 +54,7 @@ func checkIndexAgainstReader(t *testing.T, file []byte) {
 		check(t, loaded.UnmarshalBinary(saved(t, x)))
 		check(t, loaded.Check(bytes.NewReader(file)))
 		var got bytes.Buffer
-		_, err = got.ReadFrom(loaded.Open(bytes.NewReader(file)))
+		_, err = got.ReadFrom(covered(&loaded, bytes.NewReader(file)))
 		check(t, err)
 		testenv.SameBytes(t, got.Bytes(), dataOf(blocks))
 	}
@@ -61,7 +66,7 @@ func TestIndexReadsAndSeeks(t *testing.T) {
 	for seed := range uint64(rounds(16)) {
 		data := testenv.Mixed(seed, int(seed)*200)
 		file := randomFile(t, testenv.Rand(seed), data, 300)
-		check(t, iotest.TestReader(indexOf(t, file).Open(bytes.NewReader(file)), data))
+		check(t, iotest.TestReader(covered(indexOf(t, file), bytes.NewReader(file)), data))
 	}
 }
 
@@ -88,7 +93,7 @@ func longRuns(n int) (data []byte) {
 func TestConcurrentReadAt(t *testing.T) {
 	data := slices.Concat(testenv.Text(1, 100_000), longRuns(900_000))
 	file := slices.Concat(randomFile(t, testenv.Rand(1), data[:100_000], 4000), randomFile(t, testenv.Rand(2), data[100_000:], 200_000))
-	section := indexOf(t, file).Open(bytes.NewReader(file))
+	section := covered(indexOf(t, file), bytes.NewReader(file))
 	var group sync.WaitGroup
 	for seed := range uint64(24) {
 		group.Add(1)
@@ -122,7 +127,7 @@ func TestColdReadFetchesOnlyItsBlock(t *testing.T) {
 // A block that was decoded twice would be found destroyed the second time.
 func TestSmallReadsDecodeEachBlockOnce(t *testing.T) {
 	file, b := tenBlocks(t)
-	section := indexOf(t, file).Open(bytes.NewReader(file))
+	section := covered(indexOf(t, file), bytes.NewReader(file))
 	for _, i := range []int{9, 0, 7, 2, 5} {
 		_, err := section.ReadAt(make([]byte, 1), int64(i)*2000)
 		check(t, err)
@@ -138,7 +143,7 @@ func TestSmallReadsDecodeEachBlockOnce(t *testing.T) {
 func TestReadingInOrderTakesFewCalls(t *testing.T) {
 	file := streamOf(t, slices.Collect(slices.Chunk(testenv.Text(1, 50_000), 100))...)
 	source := &countingFile{data: file}
-	_, err := io.Copy(io.Discard, indexOf(t, file).Open(source))
+	_, err := io.Copy(io.Discard, covered(indexOf(t, file), source))
 	check(t, err)
 	if source.calls.Load() > 12 || source.bytes.Load() > int64(len(file))+1 {
 		t.Errorf("500 blocks in %d bytes took %d calls for %d", len(file), source.calls.Load(), source.bytes.Load())
@@ -148,7 +153,7 @@ func TestReadingInOrderTakesFewCalls(t *testing.T) {
 func TestCacheIsBounded(t *testing.T) {
 	const blocks = 24 // each nearly full, and 2.5 MB when expanded
 	file := bytes.Repeat(compress(t, bytes.Repeat([]byte("aaaaaaaaaaaaaaaab"), 148_000), 9), blocks)
-	section := indexOf(t, file).Open(bytes.NewReader(file))
+	section := covered(indexOf(t, file), bytes.NewReader(file))
 	before := testenv.LiveHeap()
 	_, err := io.Copy(io.Discard, section)
 	check(t, err)
@@ -178,8 +183,11 @@ func TestIndexOfAnotherFileGivesAnError(t *testing.T) {
 		if err := x.Check(bytes.NewReader(files[1])); !errors.Is(err, bzfile.ErrIndexMismatch) {
 			t.Errorf("%s: Check gave %v", name, err)
 		}
-		section := x.Open(bytes.NewReader(files[1]))
-		for offset := range max(section.Size(), 1) {
+		if len(files[1]) > len(files[0]) && bytes.HasPrefix(files[1], files[0]) {
+			continue // a File follows a file that has grown
+		}
+		section := bzfile.Config{Index: x}.Open(bytes.NewReader(files[1]))
+		for offset := range max(x.Size(), 1) {
 			if n, err := section.ReadAt(make([]byte, 1), offset); n > 0 || !errors.Is(err, bzfile.ErrIndexMismatch) {
 				t.Errorf("%s: at %d, got %d bytes and %v", name, offset, n, err)
 			}
@@ -253,7 +261,7 @@ func TestBlockOfAnotherFileGivesAnError(t *testing.T) {
 	short, long := streamOf(t, bytes.Repeat([]byte("a"), 10)), streamOf(t, bytes.Repeat([]byte("a"), 11))
 	file := bytes.Repeat(short, 30)
 	other := slices.Concat(short, long, bytes.Repeat(short, 28)) // in a stream whose footer is not checked
-	if n, err := indexOf(t, file).Open(bytes.NewReader(other)).ReadAt(make([]byte, 20), 0); n > 10 || !errors.Is(err, bzfile.ErrIndexMismatch) {
+	if n, err := covered(indexOf(t, file), bytes.NewReader(other)).ReadAt(make([]byte, 20), 0); n > 10 || !errors.Is(err, bzfile.ErrIndexMismatch) {
 		t.Errorf("got %d bytes and %v", n, err)
 	}
 }
@@ -261,7 +269,7 @@ func TestBlockOfAnotherFileGivesAnError(t *testing.T) {
 func TestDamagedBlockLeavesOthersReadable(t *testing.T) {
 	file, b := tenBlocks(t)
 	for _, bit := range []int64{b[4].Start, b[4].Start + 3000} {
-		section := indexOf(t, file).Open(bytes.NewReader(flipBit(file, bit)))
+		section := covered(indexOf(t, file), bytes.NewReader(flipBit(file, bit)))
 		got, err := io.ReadAll(section)
 		testenv.SameBytes(t, got, dataOf(b[:4]))
 		if damage := new(bzfile.DamageError); !errors.As(err, &damage) || damage.Start != b[4].Start || damage.End != b[4].End {
@@ -278,7 +286,7 @@ func TestReadCanBeRetriedAfterSourceError(t *testing.T) {
 	for _, at := range []int64{b[4].Start/8 + 100, int64(len(file)) - 3} {
 		want := errors.New("connection lost")
 		source := &failingFile{file, at, at + 1, want}
-		section := indexOf(t, file).Open(source)
+		section := covered(indexOf(t, file), source)
 		first, err := io.ReadAll(section)
 		if err != want {
 			t.Fatalf("got %v, want %v", err, want)
@@ -294,7 +302,7 @@ func TestServeContent(t *testing.T) {
 	file, b := tenBlocks(t)
 	request, response := httptest.NewRequest(http.MethodGet, "/", nil), httptest.NewRecorder()
 	request.Header.Set("Range", "bytes=3990-6009")
-	http.ServeContent(response, request, "", time.Time{}, indexOf(t, file).Open(bytes.NewReader(file)))
+	http.ServeContent(response, request, "", time.Time{}, covered(indexOf(t, file), bytes.NewReader(file)))
 	testenv.SameBytes(t, response.Body.Bytes(), dataOf(b)[3990:6010])
 	if got := response.Header().Get("Content-Range"); got != "bytes 3990-6009/20000" {
 		t.Errorf("got Content-Range %q", got)
@@ -312,7 +320,7 @@ func TestTarSkipsWhatItDoesNotRead(t *testing.T) {
 	check(t, w.Close())
 	source := &countingFile{data: compress(t, archive.Bytes(), 1)}
 
-	r := tar.NewReader(indexOf(t, source.data).Open(source))
+	r := tar.NewReader(covered(indexOf(t, source.data), source))
 	for range 2 {
 		_, err := r.Next()
 		check(t, err)

@@ -1,24 +1,23 @@
 package bzfile_test
 
 import (
-	"bufio"
 	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"math"
-	"os"
-	"os/exec"
-	"path/filepath"
+	"reflect"
 	"runtime"
 	"slices"
 	"sync/atomic"
 	"testing"
+	"testing/iotest"
+	"time"
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/stream"
 	"github.com/bzip2/bzip2/internal/test/bztest"
 	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
@@ -28,24 +27,28 @@ type recordsFunc = func(io.Reader) ([]byte, error)
 
 func readNothing(io.Reader) ([]byte, error) { return nil, nil }
 
-// mapAll returns the parts before the first error. It checks that they tile the file.
-func mapAll(t *testing.T, file []byte, c bzfile.MapConfig, f recordsFunc) (parts []bzfile.Part[[]byte], failure error) {
+// collect returns the parts before the first error. It checks that they follow each other.
+func collect[T any](t *testing.T, resume bzfile.Checkpoint, all iter.Seq2[bzfile.Part[T], error]) (parts []bzfile.Part[T], failure error) {
 	t.Helper()
-	end := c.Start
-	for part, err := range bzfile.Map(context.Background(), bytes.NewReader(file), int64(len(file)), c, f) {
-		if failure != nil || part.Start != end || (part.End == end) != (err != nil) {
-			t.Fatalf("got [%d, %d) and %v, after %d and %v", part.Start, part.End, err, end, failure)
+	for part, err := range all {
+		if failure != nil || len(parts) > 0 && part.Start != parts[len(parts)-1].End || (part.Checkpoint == resume) != (err != nil) {
+			t.Fatalf("got [%d, %d) at %q and %v, after %q and %v", part.Start, part.End, part.Checkpoint, err, resume, failure)
 		}
 		if err == nil {
 			parts = append(parts, part)
 		}
-		end, failure = part.End, err
-	}
-	if failure == nil && end != int64(len(file)) {
-		t.Fatalf("the parts end at %d of %d", end, len(file))
+		resume, failure = part.Checkpoint, err
 	}
 	return parts, failure
 }
+
+func mapAll(t *testing.T, file []byte, c bzfile.MapConfig, f recordsFunc) ([]bzfile.Part[[]byte], error) {
+	t.Helper()
+	return collect(t, c.Resume, bzfile.Map(context.Background(), bytes.NewReader(file), int64(len(file)), c, f))
+}
+
+// unseekable hides all but Read.
+func unseekable(data []byte) io.Reader { return struct{ io.Reader }{bytes.NewReader(data)} }
 
 func joined(parts []bzfile.Part[[]byte]) (data []byte) {
 	for _, part := range parts {
@@ -54,80 +57,123 @@ func joined(parts []bzfile.Part[[]byte]) (data []byte) {
 	return data
 }
 
-func TestMapYieldsEachRangesRecordsAndResumes(t *testing.T) {
-	for seed := range uint64(rounds(40)) {
-		r := testenv.Rand(seed)
-		data := testenv.Text(seed, r.IntN(1500))
-		file := randomFile(t, r, data, 20<<r.IntN(5))
-		c := bzfile.MapConfig{Delimiter: [][]byte{nil, []byte(" "), []byte("e ")}[seed%3], PartSize: 1 + r.Int64N(8<<r.IntN(7)), Workers: r.IntN(5)}
-		parts, err := mapAll(t, file, c, io.ReadAll)
-		check(t, err)
-		testenv.SameBytes(t, joined(parts), data)
-
-		delim := c.Delimiter
-		if delim == nil {
-			delim = []byte("\n")
-		}
-		stop := r.IntN(len(parts))
-		testenv.WantRead(t, bzfile.NewRecordReader(bytes.NewReader(file), parts[stop].Start, parts[stop].End, delim), parts[stop].Value, nil)
-
-		c.Start, c.PartSize = parts[stop].End, []int64{0, 77, math.MaxInt64}[r.IntN(3)]
-		rest, err := mapAll(t, file, c, io.ReadAll)
-		check(t, err)
-		testenv.SameBytes(t, joined(slices.Concat(parts[:stop+1], rest)), data)
-	}
-}
-
-// Both of a border block's parts expand its runs, at the same time.
+// Two parts expand the runs of the block at their border, at the same time.
 func TestMapSharesBlocksOfLongRuns(t *testing.T) {
 	data := longRuns(2_000_000)
 	file := randomFile(t, testenv.Rand(1), data, 400_000)
-	parts, err := mapAll(t, file, bzfile.MapConfig{Delimiter: []byte{7, 8}, PartSize: 2000, Workers: 4}, io.ReadAll)
-	check(t, err)
+	parts, err := mapAll(t, file, bzfile.MapConfig{Delimiter: []byte{7, 7, 7}, PartSize: 1, Workers: 4}, io.ReadAll)
+	testenv.NoErr(t, err)
 	testenv.SameBytes(t, joined(parts), data)
 }
 
-func TestMapGivesEachDefaultPartABlock(t *testing.T) {
-	data := testenv.Random(1, 500_000)
-	parts, err := mapAll(t, compress(t, data, 1), bzfile.MapConfig{}, io.ReadAll)
-	check(t, err)
-	testenv.SameBytes(t, joined(parts), data)
-	if len(parts) < 5 || slices.ContainsFunc(parts[:5], func(p bzfile.Part[[]byte]) bool { return len(p.Value) == 0 }) {
-		t.Errorf("got %d parts, or an empty one", len(parts))
+func TestMapReadsEachByteOnceAndMakesTheSameParts(t *testing.T) {
+	const copies = 12
+	data := testenv.Random(1, 250_000)
+	source := &countingFile{data: append(bytes.Repeat(compress(t, data, 1), copies), make([]byte, 100)...)}
+	size := int64(len(source.data))
+	want, err := collect(t, "", bzfile.Map(context.Background(), source, size, bzfile.MapConfig{Workers: 1}, io.ReadAll))
+	testenv.NoErr(t, err)
+	testenv.SameBytes(t, joined(want), bytes.Repeat(data, copies))
+	if source.bytes.Load() != size || source.calls.Load() != 3 {
+		t.Errorf("read %d of %d bytes, in %d calls", source.bytes.Load(), size, source.calls.Load())
+	}
+	if len(want) < 5 || want[0].Start != 0 || want[len(want)-1].End != size {
+		t.Fatalf("%d parts end at %d of %d", len(want), want[len(want)-1].End, size)
+	}
+
+	c := bzfile.MapConfig{Workers: 3, Resume: want[1].Checkpoint}
+	got, err := collect(t, c.Resume, bzfile.MapReader(context.Background(), iotest.HalfReader(unseekable(source.data[c.Resume.Offset():])), c, io.ReadAll))
+	testenv.NoErr(t, err)
+	if !reflect.DeepEqual(got, want[2:]) {
+		t.Error("a resumed run with other workers has other parts")
 	}
 }
 
-// The block at the border is destroyed once it is decoded, so a second decoding would fail.
-func TestMapDecodesABorderBlockOnce(t *testing.T) {
-	file, b := tenBlocks(t)
-	config := bzfile.MapConfig{PartSize: b[5].Start / 8, Workers: 1}
-	parts, err := mapAll(t, file, config, func(records io.Reader) ([]byte, error) {
-		clear(file[b[5].Start/8+20 : b[5].End/8])
-		return io.ReadAll(records)
+func TestMapStreamsALongRecord(t *testing.T) {
+	long := bytes.Repeat([]byte("x"), 3_000_000)
+	file := streamOf(t, []byte("short\nlong "), long, long, []byte("\nlast"))
+	parts, err := mapAll(t, file, bzfile.MapConfig{PartSize: math.MaxInt64}, io.ReadAll)
+	testenv.NoErr(t, err)
+	testenv.SameBytes(t, joined(parts), dataOf(blocksOf(t, file)))
+
+	// Neither a parser's complaint about the record that is cut off, nor its silence, hides the damage.
+	for _, complaint := range []error{nil, testenv.ErrBroken} {
+		parts, err = mapAll(t, file[:len(file)-15], bzfile.MapConfig{}, func(records io.Reader) ([]byte, error) {
+			data, err := io.ReadAll(records)
+			if err != nil {
+				return data, complaint
+			}
+			return data, nil
+		})
+		if string(joined(parts)) != "short\n" || !isDamage(err) || complaint != nil && !errors.Is(err, complaint) {
+			t.Errorf("got %d bytes and %v", len(joined(parts)), err)
+		}
+	}
+}
+
+func TestMapHoldsNothingBackWhileItsSourcePauses(t *testing.T) {
+	texts := []string{"one\ntw", "o\n", "three\nfo", "ur\n"}
+	file := exampleFile(texts...)
+	for name, open := range map[string]func(*io.PipeReader, bzfile.MapConfig) iter.Seq2[bzfile.Part[[]byte], error]{
+		"MapReader": func(r *io.PipeReader, c bzfile.MapConfig) iter.Seq2[bzfile.Part[[]byte], error] {
+			return bzfile.MapReader(context.Background(), r, c, io.ReadAll)
+		},
+		"Map": func(r *io.PipeReader, c bzfile.MapConfig) iter.Seq2[bzfile.Part[[]byte], error] {
+			return bzfile.Map(context.Background(), readAtFunc(func(p []byte, _ int64) (int, error) { return r.Read(p) }), 1<<30, c, io.ReadAll)
+		},
+	} {
+		for _, workers := range []int{1, 16} {
+			r, w := io.Pipe()
+			next, stop := iter.Pull2(open(r, bzfile.MapConfig{PartSize: 1, Workers: workers}))
+			var sent int64
+			for i, b := range blocksOf(t, file) {
+				go func(data []byte) { _, _ = w.Write(data) }(file[sent : b.End/8])
+				sent = b.End / 8
+				if part, err, _ := next(); err != nil || string(part.Value) != []string{"one\n", "two\n", "three\n", "four\n"}[i] {
+					t.Fatalf("%s: got %q and %v", name, part.Value, err)
+				}
+			}
+			if name == "Map" {
+				w.Close() // it waits for its source, and MapReader must not
+			}
+			stop()
+			w.Close()
+			libtest.WantNoGoroutines(t)
+		}
+	}
+}
+
+func TestMapWaitsForAReadOfAFile(t *testing.T) {
+	file := exampleFile("one\n", "two\n")
+	var reading atomic.Bool
+	source := readAtFunc(func(p []byte, offset int64) (int, error) {
+		if offset > 0 {
+			reading.Store(true)
+			time.Sleep(100 * time.Millisecond)
+			reading.Store(false)
+		}
+		return copy(p, file[min(offset, 60):60]), nil
 	})
-	check(t, err)
-	testenv.SameBytes(t, joined(parts), dataOf(b))
+	for _, err := range bzfile.Map(context.Background(), source, 1000, bzfile.MapConfig{PartSize: 1, Workers: 2}, io.ReadAll) {
+		testenv.NoErr(t, err)
+		break
+	}
+	if reading.Load() {
+		t.Error("a read outlives the loop")
+	}
 }
 
-func TestMapFailsWhereAReaderDoes(t *testing.T) {
-	r := testenv.Rand(3)
-	file := randomFile(t, r, testenv.Text(3, 1500), 200)
-	for round := range rounds(300) {
-		bit := r.Int64N(int64(len(file)) * 8)
-		damaged := flipBit(file, bit)
-		if r.IntN(4) == 0 {
-			damaged = file[:bit/8]
-		}
-		reached, want := follow(damaged)
-		parts, err := mapAll(t, damaged, bzfile.MapConfig{PartSize: 20 + r.Int64N(500)}, []recordsFunc{io.ReadAll, readNothing}[round%2])
-		if (err == nil) != (want == nil) || err != nil && !isDamage(err) || !bytes.HasPrefix(dataOf(reached), joined(parts)) {
-			t.Fatalf("bit %d: got %v after %d bytes, and the Reader %v", bit, err, len(joined(parts)), want)
-		}
-	}
-	_, err := mapAll(t, nil, bzfile.MapConfig{}, io.ReadAll)
-	if !errors.Is(err, io.ErrUnexpectedEOF) {
-		t.Errorf("an empty file gave %v", err)
-	}
+func TestMapWaitsForItsLimiter(t *testing.T) {
+	limiter, release := libtest.BusyLimiter()
+	done := make(chan error)
+	go func() {
+		file := compress(t, testenv.Text(1, 50_000), 1)
+		_, err := mapAll(t, file, bzfile.MapConfig{Reader: bzip2.ReaderConfig{Limiter: limiter}}, readNothing)
+		done <- err
+	}()
+	libtest.AwaitWaiters(t, limiter, 1)
+	release()
+	testenv.NoErr(t, <-done)
 }
 
 func TestMapYieldsAllRecordsBeforeTrailingData(t *testing.T) {
@@ -143,32 +189,19 @@ func TestMapYieldsAllRecordsBeforeTrailingData(t *testing.T) {
 	}
 }
 
-func TestMapChecksStreamsAcrossParts(t *testing.T) {
-	sound, b := tenBlocks(t)
-	wrong := flipBit(sound, b[9].End+60)
-	for _, partSize := range []int64{300, 2500, int64(len(sound))} {
-		for _, c := range []bzfile.MapConfig{{PartSize: partSize}, {PartSize: partSize, Start: 3000}} {
-			if _, err := mapAll(t, slices.Concat(sound, wrong, sound), c, readNothing); !errors.Is(err, stream.ErrChecksum) {
-				t.Errorf("%+v: got %v", c, err)
-			}
-		}
-	}
-}
-
-func TestMapRefusesAHiddenBlock(t *testing.T) {
+func TestMapPassesOverAHiddenBlock(t *testing.T) {
 	hidden := streamOf(t, []byte("not\ndata\n"), []byte("either\n"), []byte("nor\n"))
 	outer := bztest.Of(bztest.Hiding(hidden[4:]), bztest.BlockOf("last\n"))
-	parts, err := mapAll(t, outer.Bytes(), bzfile.MapConfig{PartSize: 16}, io.ReadAll)
-	if !isDamage(err) || !bytes.HasPrefix(outer.Data(), joined(parts)) {
-		t.Errorf("got %q and %v", joined(parts), err)
-	}
+	parts, err := mapAll(t, outer.Bytes(), bzfile.MapConfig{PartSize: 16, Workers: 2}, io.ReadAll)
+	testenv.NoErr(t, err)
+	testenv.SameBytes(t, joined(parts), outer.Data())
 }
 
 func TestMapYieldsTheFirstErrorInOrder(t *testing.T) {
 	file := slices.Concat(streamOf(t, []byte("a\nb")), streamOf(t, []byte("\nc\n")))
 	first, second, secondFailed := errors.New("first"), errors.New("second"), make(chan struct{})
-	_, err := mapAll(t, file, bzfile.MapConfig{PartSize: int64(len(file)+1) / 2, Workers: 2}, func(records io.Reader) ([]byte, error) {
-		if data, _ := io.ReadAll(records); string(data) == "c\n" {
+	_, err := mapAll(t, file, bzfile.MapConfig{PartSize: 1, Workers: 2}, func(records io.Reader) ([]byte, error) {
+		if data, _ := io.ReadAll(records); string(data) == "b\nc\n" {
 			close(secondFailed)
 			return nil, second
 		}
@@ -176,38 +209,39 @@ func TestMapYieldsTheFirstErrorInOrder(t *testing.T) {
 		return nil, first
 	})
 	testenv.WantErr(t, err, first)
-
-	// A parser's complaint about a record that was cut off must not hide the damage.
-	_, err = mapAll(t, file[:len(file)-15], bzfile.MapConfig{}, func(records io.Reader) ([]byte, error) {
-		_, _ = io.ReadAll(records)
-		return nil, first
-	})
-	if !isDamage(err) || !errors.Is(err, first) {
-		t.Errorf("got %v", err)
-	}
 }
 
 func TestMapPassesOnTheSourcesError(t *testing.T) {
 	file, b := tenBlocks(t)
-	source := &failingFile{file, b[6].Start/8 + 50, b[6].Start/8 + 51, testenv.ErrBroken}
-	for _, partSize := range []int64{0, 1000} {
-		var last error
-		for _, err := range bzfile.Map(context.Background(), source, int64(len(file)), bzfile.MapConfig{PartSize: partSize}, readNothing) {
-			last = err
-		}
-		testenv.WantErr(t, last, testenv.ErrBroken)
+	whole := dataOf(b[:6])
+	whole = whole[:bytes.LastIndexByte(whole, '\n')+1]
+	for _, want := range []error{testenv.ErrBroken, io.ErrUnexpectedEOF} {
+		source := &failingFile{file, b[6].Start/8 + 50, b[6].Start/8 + 51, want}
+		parts, err := collect(t, "", bzfile.Map(context.Background(), source, int64(len(file)), bzfile.MapConfig{Workers: 2}, io.ReadAll))
+		testenv.WantErr(t, err, want)
+		testenv.SameBytes(t, joined(parts), whole)
+
+		// In the checkpoint's own block, it is no reason to give up the checkpoint.
+		source.from = b[5].Start/8 + 50
+		c := bzfile.MapConfig{Resume: parts[0].Checkpoint}
+		_, err = collect(t, c.Resume, bzfile.Map(context.Background(), source, int64(len(file)), c, io.ReadAll))
+		testenv.WantErr(t, err, want)
 	}
 }
 
 func TestMapRefusesBadSettings(t *testing.T) {
 	file, _ := tenBlocks(t)
 	for _, c := range []bzfile.MapConfig{
-		{Delimiter: []byte{}}, {Delimiter: make([]byte, 257)}, {Start: -1}, {Start: int64(len(file)) + 1}, {PartSize: -1}, {Workers: -1},
+		{Delimiter: []byte{}}, {Delimiter: make([]byte, 257)}, {Quote: '\n'}, {Header: -1}, {PartSize: -1}, {Workers: -1},
+		{Reader: bzip2.ReaderConfig{MaxOutput: -1}},
 	} {
 		_, err := mapAll(t, file, c, func(io.Reader) ([]byte, error) { panic("called") })
 		if err == nil {
 			t.Errorf("%+v was accepted", c)
 		}
+	}
+	if _, err := collect(t, "", bzfile.Map(context.Background(), bytes.NewReader(file), -1, bzfile.MapConfig{}, io.ReadAll)); err == nil {
+		t.Error("a negative size was accepted")
 	}
 }
 
@@ -225,7 +259,7 @@ func TestMapBoundsItsParts(t *testing.T) {
 	}
 	for _, err := range bzfile.Map(context.Background(), bytes.NewReader(file), int64(len(file)), bzfile.MapConfig{PartSize: 500, Workers: workers}, count) {
 		check(t, err)
-		libtest.WantNoGoroutines(t) // so that all parts that may start have
+		time.Sleep(2 * time.Millisecond) // so that all parts that may start have
 		yielded.Add(1)
 	}
 }
@@ -249,8 +283,8 @@ func TestMapStopsWithItsContext(t *testing.T) {
 		ctx, cancel := context.WithCancelCause(context.Background())
 		var reads atomic.Int32
 		counted := readAtFunc(func(p []byte, offset int64) (int, error) {
-			if reads.Add(1) == 6 {
-				cancel(testenv.ErrBroken)
+			if reads.Add(1) == 1 {
+				time.AfterFunc(20*time.Millisecond, func() { cancel(testenv.ErrBroken) })
 			}
 			return file.ReadAt(p, offset)
 		})
@@ -264,27 +298,19 @@ func TestMapStopsWithItsContext(t *testing.T) {
 	}
 }
 
-// One read of the source can deliver thousands of costly blocks.
-func TestMapDecodesNoBlockThatWasReadBeforeTheEnd(t *testing.T) {
+func TestMapGivesNoDataAfterItsContextEnds(t *testing.T) {
 	file, _ := tenBlocks(t)
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
-	var reading bool
-	source := readAtFunc(func(p []byte, offset int64) (int, error) {
-		if reading {
-			cancel()
-		}
-		return bytes.NewReader(file).ReadAt(p, offset)
-	})
-	for _, err := range bzfile.Map(ctx, source, int64(len(file)), bzfile.MapConfig{}, func(records io.Reader) (int, error) {
-		reading = true
+	_, err := collect(t, "", bzfile.Map(ctx, bytes.NewReader(file), int64(len(file)), bzfile.MapConfig{}, func(records io.Reader) (int, error) {
+		_, _ = records.Read(make([]byte, 1))
+		cancel()
 		if n, err := records.Read(make([]byte, 1)); err == nil {
 			t.Errorf("read %d bytes after the context's end", n)
 		}
 		return 0, nil
-	}) {
-		testenv.WantErr(t, err, context.Canceled)
-	}
+	}))
+	testenv.WantErr(t, err, context.Canceled)
 }
 
 func TestMapWaitsForItsCallsHoweverItEnds(t *testing.T) {
@@ -356,64 +382,48 @@ func TestMapRaisesAPanicAgain(t *testing.T) {
 		t.Errorf("got the panic %v", value)
 	}
 
+	value = panicOf(func() {
+		_, _ = collect(t, "", bzfile.MapReader(context.Background(), testenv.ReadFunc(func([]byte) (int, error) { panic("source") }), c, io.ReadAll))
+	})
+	if value != "source" {
+		t.Errorf("got the panic %v", value)
+	}
+
 	if _, err := mapAll(t, file, c, func(io.Reader) ([]byte, error) { runtime.Goexit(); return nil, nil }); err == nil {
 		t.Error("Goexit passed for success")
 	}
 }
 
-func TestMapHoldsNoPartWhole(t *testing.T) {
-	const blocks = 60
-	file := bytes.Repeat(compress(t, libtest.CheapBlocks(1), 1), blocks)
-	before := testenv.LiveHeap()
-	for _, partSize := range []int64{int64(len(file)), int64(len(file) / blocks)} {
-		var read int64
-		_, err := mapAll(t, file, bzfile.MapConfig{Delimiter: []byte{0}, PartSize: partSize, Workers: 1}, func(records io.Reader) ([]byte, error) {
-			n, _ := io.CopyN(io.Discard, records, (blocks-5)*libtest.Level1Fill-read)
-			read += n
-			if n > 0 && read == (blocks-5)*libtest.Level1Fill {
-				if held := testenv.LiveHeap() - before; held > 2*testenv.MB {
-					t.Errorf("parts of %d bytes hold %d", partSize, held)
-				}
+// f reads nothing until the feeder has taken all that it may.
+func TestMapHoldsLittleOfAnEndlessPart(t *testing.T) {
+	cheap := compress(t, libtest.CheapBlocks(1), 1)
+	for name, c := range map[string]struct {
+		unit    []byte
+		delim   string
+		workers int
+		most    int64
+	}{
+		"short records": {cheap, "a", 1, 8 * testenv.MB},
+		"one record":    {cheap, "never", 1, 8 * testenv.MB},
+		"two workers":   {cheap, "never", 2, 40 * testenv.MB},
+		"bombs":         {bztest.Of(bztest.Bomb(1)).Bytes(), "never", 1, 8 * testenv.MB},
+		"tiny blocks":   {streamOf(t, []byte("x")), "never", 1, 8 * testenv.MB},
+	} {
+		before := testenv.LiveHeap()
+		source := testenv.Repeating(c.unit, 1<<30)
+		config := bzfile.MapConfig{Delimiter: []byte(c.delim), PartSize: math.MaxInt64, Workers: c.workers}
+		_, err := collect(t, "", bzfile.MapReader(context.Background(), source, config, func(io.Reader) (int, error) {
+			var held int64
+			for earlier := int64(-1); held > earlier && held < 4*c.most; { // a count made during work includes garbage
+				time.Sleep(20 * time.Millisecond)
+				held, earlier = testenv.LiveHeap()-before, held
 			}
-			return nil, nil
-		})
-		check(t, err)
+			if held > c.most {
+				return 0, fmt.Errorf("%s: %d bytes are held", name, held)
+			}
+			t.Logf("%s: %d", name, held)
+			return 0, testenv.ErrBroken
+		}))
+		testenv.WantErr(t, err, testenv.ErrBroken)
 	}
-}
-
-func TestFilterResumesAfterAKill(t *testing.T) {
-	var lines []byte
-	for i, noise := range slices.Collect(slices.Chunk(testenv.Random(1, 400_000), 400)) {
-		lines = fmt.Appendf(lines, `{"level": %q, "text": "%x"}`+"\n", []string{"info", "error"}[i%2], noise)
-	}
-	if out := os.Getenv("FILTER_TO"); out != "" {
-		in := bytes.NewReader(compress(t, lines, 1))
-		check(t, filter(context.Background(), in, in.Size(), out))
-		return
-	}
-	// run kills the filter after so many lines of progress, and returns its output.
-	run := func(out string, progress int) []byte {
-		cmd := exec.Command(testenv.Program(t, os.Args[0]), "-test.run=^"+t.Name()+"$")
-		cmd.Env = append(os.Environ(), "FILTER_TO="+out)
-		pipe, err := cmd.StdoutPipe()
-		check(t, err)
-		if err := cmd.Start(); err != nil {
-			t.Skip("the test cannot start itself, as under an emulator:", err)
-		}
-		for lines := bufio.NewScanner(pipe); progress > 0 && lines.Scan(); {
-			progress--
-		}
-		_, _ = cmd.Process.Kill(), cmd.Wait()
-		result, err := os.ReadFile(out)
-		check(t, err)
-		return result
-	}
-	dir := t.TempDir()
-	want := run(filepath.Join(dir, "whole"), math.MaxInt)
-	if got := bytes.Count(dataOf(blocksOf(t, want)), []byte("\n")); got != 500 {
-		t.Errorf("%d lines were kept", got)
-	}
-	out := filepath.Join(dir, "killed")
-	check(t, os.WriteFile(out, append(run(out, 1), "half a stream"...), 0o666))
-	testenv.SameBytes(t, run(out, math.MaxInt), want)
 }

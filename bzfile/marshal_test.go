@@ -26,7 +26,7 @@ func TestGoldenIndex(t *testing.T) {
 	var x bzfile.Index
 	check(t, x.UnmarshalBinary(golden))
 	check(t, x.Check(bytes.NewReader(file)))
-	got, err := io.ReadAll(x.Open(bytes.NewReader(file)))
+	got, err := io.ReadAll(covered(&x, bytes.NewReader(file)))
 	check(t, err)
 	testenv.SameBytes(t, got, []byte(strings.Repeat("abc\n", 30_000)+"end\n"))
 	testenv.SameBytes(t, saved(t, indexOf(t, file)), golden)
@@ -43,7 +43,7 @@ func TestGoldenPartialIndex(t *testing.T) {
 	check(t, x.UnmarshalBinary(golden))
 	check(t, x.Check(bytes.NewReader(file)))
 	data := []byte(strings.Repeat("abc\n", 30_000) + "end\n")
-	testenv.WantRead(t, x.Open(bytes.NewReader(file)), data[:99_981], nil)
+	testenv.WantRead(t, covered(&x, bytes.NewReader(file)), data[:99_981], nil)
 	testenv.WantRead(t, bzfile.Config{Index: &x}.Open(bytes.NewReader(file)), data, nil)
 
 	f := bzfile.Config{}.Open(bytes.NewReader(file))
@@ -124,7 +124,7 @@ func TestPartialIndexClaimsAreChecked(t *testing.T) {
 func TestZeroIndexIsEmpty(t *testing.T) {
 	var x bzfile.Index
 	check(t, x.UnmarshalBinary(saved(t, &x)))
-	if data, err := io.ReadAll(x.Open(bytes.NewReader(nil))); len(data) > 0 || err != nil {
+	if data, err := io.ReadAll(covered(&x, bytes.NewReader(nil))); len(data) > 0 || err != nil {
 		t.Errorf("got %q, %v", data, err)
 	}
 }

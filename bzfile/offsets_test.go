@@ -31,7 +31,7 @@ func TestOffsetsPast4GB(t *testing.T) {
 	if b, err := bzfile.NewScanner(file, far-100_000).Next(); b.Start != start || b.End != end || err != nil {
 		t.Errorf("Scanner: got %+v, %v", b, err)
 	}
-	if got, err := io.ReadAll(bzfile.NewSplitReader(file, far-1, far+100, '\n')); string(got) != "record\n" || err != nil {
+	if got, err := io.ReadAll(bzfile.NewRecordReader(file, far-1, far+100, []byte("\n"))); string(got) != "record\n" || err != nil {
 		t.Errorf("split: got %q, %v", got, err)
 	}
 
@@ -45,7 +45,7 @@ func TestOffsetsPast4GB(t *testing.T) {
 		numbers(0)))
 	var x bzfile.Index
 	check(t, x.UnmarshalBinary(index))
-	if got, err := io.ReadAll(io.NewSectionReader(x.Open(file), unread*size+4, 100)); string(got) != "record\n" || err != nil {
+	if got, err := io.ReadAll(io.NewSectionReader(covered(&x, file), unread*size+4, 100)); string(got) != "record\n" || err != nil {
 		t.Errorf("index: got %q, %v", got, err)
 	}
 	if !bytes.Equal(saved(t, &x), index) {

@@ -25,15 +25,10 @@ type Scanner struct {
 	fault   error // the cause of the damage that is being passed
 	since   int64 // the bit offset from which that damage is yet to be reported
 
-	visitor visitor // may be nil; not a func, since a Scanner must stay comparable
-
 	found   *block.Block // ended the damage last reported, and is yet to be returned
 	current *block.Block // that Read yields
 	err     error        // io.EOF or the source's: there is nothing more
 }
-
-// A visitor sees each finding of a Scanner. An error from it is final.
-type visitor interface{ visit(stream.Finding) error }
 
 var (
 	errNegativeOffset = errors.New("bzfile: negative offset")
@@ -111,9 +106,6 @@ func (s *Scanner) advance() error {
 	for waste := int64(0); ; {
 		s.err = errPanicked // which stays only if the source does not return
 		f, err := s.parts.Next()
-		if err == nil && s.visitor != nil {
-			err = s.visitor.visit(f)
-		}
 		s.err = err
 		if err != nil {
 			if err == io.EOF && s.fault != nil {

@@ -2,52 +2,30 @@ package bzfile
 
 import (
 	"bytes"
-	"fmt"
 	"io"
 
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
-// NewSplitReader returns a reader of the records that belong to the bytes
+// NewRecordReader returns a reader of the records that belong to the bytes
 // [start, end) of a compressed file. A record ends with delim, which it keeps,
 // or with the data. Ranges that tile the file yield every record exactly once:
 // joined in order, their output is the whole data. A range may be of any size,
 // and may reach past the end of the file. r must cover the whole file.
 //
-// A range owns the blocks that start in it, and the record after each delim in
-// those blocks. The range that holds byte 0 owns the first record too.
+// delim has 1 to 256 bytes, such as "\n" or "</page>\n"; with any other length, reads
+// fail. A range owns the blocks that start in it, and the record after each delim that
+// starts in those blocks. The range that holds byte 0 owns the first record too.
+// Occurrences that overlap all count. With "\n\n", the output of a range may thus
+// end after the second or the third of three newlines.
 //
 // The reader stops at damage with a [*DamageError], perhaps within a record. It
 // verifies at least one block past its own, so some range of a tiling reports
-// any damaged block. There are two things that it cannot check. A stream's own
-// checksum is checked only by a range that sees all of the stream. And a crafted
-// file can hide a block inside another, where a range that starts there takes it
-// for real.
-func NewSplitReader(r io.ReaderAt, start, end int64, delim byte) io.Reader {
-	return NewRecordReader(r, start, end, []byte{delim})
-}
-
-// maxDelimiterSize bounds what is searched twice where two pieces of data meet.
-const maxDelimiterSize = 256
-
-// NewRecordReader is [NewSplitReader] for a delimiter of 1 to 256 bytes, such as
-// "</page>\n" or "\r\n". With any other length, reads fail. A range owns the record
-// after each occurrence that starts in its blocks, even one that ends in a later block.
-//
-// Occurrences that overlap all count. With "\n\n", the output of a range may thus
-// end after the second or the third of three newlines.
+// any damaged block. There are two things that it cannot check, and [Map] can. A
+// stream's own checksum is checked only by a range that sees all of the stream. And
+// a crafted file can hide a block inside another, where a range that starts there
+// takes it for real.
 func NewRecordReader(r io.ReaderAt, start, end int64, delim []byte) io.Reader {
-	return newRecordReader(r, start, end, delim)
-}
-
-func checkDelimiter(delim []byte) error {
-	if len(delim) == 0 || len(delim) > maxDelimiterSize {
-		return fmt.Errorf("bzfile: the delimiter has %d bytes: want 1 to %d", len(delim), maxDelimiterSize)
-	}
-	return nil
-}
-
-func newRecordReader(r io.ReaderAt, start, end int64, delim []byte) *recordReader {
 	z := &recordReader{scanner: NewScanner(r, start), end: min(end, stream.MaxOffset), skipping: start > 0}
 	z.err = checkDelimiter(delim)
 	switch {
@@ -136,33 +114,4 @@ func (z *recordReader) deliver(p, data []byte) int {
 func (z *recordReader) stop(err error) {
 	z.scanner.release()
 	z.err = err
-}
-
-// A delimiterSearch finds a delimiter in data that arrives in pieces.
-type delimiterSearch struct {
-	delim  []byte
-	recent []byte // the last bytes passed, fewer than delim has
-}
-
-// next passes data up to the end of the first delimiter, or all of it. It returns
-// the number of bytes passed.
-func (s *delimiterSearch) next(data []byte) (n int, found bool) {
-	// A delimiter that began in an earlier piece ends in the first overlap bytes.
-	overlap := len(s.delim) - 1
-	joint := append(s.recent, data[:min(len(data), overlap)]...)
-	if i := bytes.Index(joint, s.delim); i >= 0 {
-		n, found = i+len(s.delim)-len(s.recent), true
-	} else if i := bytes.Index(data, s.delim); i >= 0 {
-		n, found = i+len(s.delim), true
-	} else {
-		n = len(data)
-	}
-	s.recent = append(joint[:len(s.recent)], data[max(n-overlap, 0):n]...)
-	s.keepLast(overlap)
-	return n, found
-}
-
-// keepLast forgets all but the last n bytes passed.
-func (s *delimiterSearch) keepLast(n int) {
-	s.recent = s.recent[:copy(s.recent, s.recent[max(len(s.recent)-n, 0):])]
 }

@@ -20,7 +20,7 @@ import (
 func readSplits(file []byte, cuts []int64, delim byte) (parts [][]byte, firstErr error) {
 	var start int64
 	for _, end := range slices.Concat(cuts, []int64{int64(len(file))}) {
-		part, err := io.ReadAll(bzfile.NewSplitReader(bytes.NewReader(file), start, end, delim))
+		part, err := io.ReadAll(bzfile.NewRecordReader(bytes.NewReader(file), start, end, []byte{delim}))
 		parts, firstErr, start = append(parts, part), cmp.Or(firstErr, err), end
 	}
 	return parts, firstErr
@@ -108,12 +108,12 @@ func TestSplitSharesOutTheWork(t *testing.T) {
 			t.Errorf("a third of the file gave %d bytes", len(part))
 		}
 	}
-	check(t, iotest.TestReader(bzfile.NewSplitReader(bytes.NewReader(file), 0, int64(len(file)/3+1), '\n'), parts[0]))
+	check(t, iotest.TestReader(bzfile.NewRecordReader(bytes.NewReader(file), 0, int64(len(file)/3+1), []byte("\n")), parts[0]))
 }
 
 func TestSplitWithoutABlockStopsAtItsEnd(t *testing.T) {
 	source := &countingFile{data: compress(t, testenv.Random(1, 500_000), 9)}
-	data, err := io.ReadAll(bzfile.NewSplitReader(source, 1000, 2000, '\n'))
+	data, err := io.ReadAll(bzfile.NewRecordReader(source, 1000, 2000, []byte("\n")))
 	if len(data) > 0 || err != nil || source.calls.Load() != 1 {
 		t.Errorf("got %d bytes and %v, from %d calls", len(data), err, source.calls.Load())
 	}
@@ -177,7 +177,7 @@ func TestSplitOddRanges(t *testing.T) {
 		{-1, 9, "", true},
 		{0, -1, "", true},
 	} {
-		got, err := io.ReadAll(bzfile.NewSplitReader(bytes.NewReader(file), c.start, c.end, '\n'))
+		got, err := io.ReadAll(bzfile.NewRecordReader(bytes.NewReader(file), c.start, c.end, []byte("\n")))
 		if string(got) != c.want || (err != nil) != c.fails {
 			t.Errorf("[%d, %d): got %q, %v", c.start, c.end, got, err)
 		}

@@ -35,17 +35,6 @@ func (b *Block) Release() {
 	*b = Block{}
 }
 
-// View returns a copy of b, which must be unread, that can be read at the same time
-// as other views. It is valid until b is released. Releasing it leaves b as it is.
-func (b *Block) View() *Block {
-	view := *b
-	view.buf = pool.Buffer[byte]{}
-	if !b.rest.Done() {
-		view.room = make([]byte, min(len(b.room), pieceSize))
-	}
-	return &view
-}
-
 // Memory returns the size in bytes of b's buffer.
 func (b *Block) Memory() int { return cap(b.buf.Data) }
 

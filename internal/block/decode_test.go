@@ -1,7 +1,6 @@
 package block
 
 import (
-	"bytes"
 	"testing"
 
 	"github.com/bzip2/bzip2/crc"
@@ -25,23 +24,6 @@ func decoded(t *testing.T, data []byte, slots *limiter.Limiter) *Block {
 	b := new(Block)
 	testenv.NoErr(t, new(Decoder).Decode(b, &in, MaxRLE1Size, slots))
 	return b
-}
-
-func TestViewsExpandRunsApart(t *testing.T) {
-	var data []byte
-	for _, b := range testenv.Random(1, 2000) {
-		data = append(data, bytes.Repeat([]byte{b}, 250)...)
-	}
-	b := decoded(t, data, nil)
-	behind, ahead := b.View(), b.View()
-	ahead.Skip(len(ahead.Peek()))
-	var got []byte
-	for piece := behind.Peek(); len(piece) > 0; piece = behind.Peek() {
-		ahead.Skip(len(ahead.Peek()))
-		got = append(got, piece...)
-		behind.Skip(len(piece))
-	}
-	testenv.SameBytes(t, got, data)
 }
 
 func TestShortBlockLeavesTheLargeScratchAlone(t *testing.T) {

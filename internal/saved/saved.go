@@ -1,10 +1,11 @@
-// Package saved holds what the stored forms of the block index, the tar index and the
-// wzip index share: a frame of magic, version and checksum, and the fields inside it.
+// Package saved holds what the stored forms of the three indexes and of Map's checkpoint
+// share: a frame of magic, version and checksum, and the fields inside it.
 // docs/index-format.md and docs/wzip-format.md describe them.
 package saved
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
@@ -14,6 +15,7 @@ import (
 type Format struct {
 	Package string // that errors start with
 	Name    string // as in "not a NAME"
+	Noun    string // as in "NOUN is damaged"; "" means "index"
 	Magic   string
 	Latest  byte // versions count from 1
 
@@ -54,12 +56,12 @@ func (f Format) Open(b []byte) (version byte, fields []byte, err error) {
 	if len(b) < start || !bytes.HasPrefix(b, []byte(f.Magic)) {
 		return 0, nil, f.refusal("not a " + f.Name)
 	}
-	version = b[start-1]
+	version, noun := b[start-1], cmp.Or(f.Noun, "index")
 	if version < 1 || version > f.Latest {
-		return 0, nil, f.refusal(fmt.Sprintf("index has version %d, and this release reads up to version %d", version, f.Latest))
+		return 0, nil, f.refusal(fmt.Sprintf("%s has version %d, and this release reads up to version %d", noun, version, f.Latest))
 	}
 	if end < start || f.checksum(b[:end]) != binary.BigEndian.Uint32(b[end:]) {
-		return 0, nil, f.refusal(fmt.Sprintf("index is damaged: checksum mismatch (format version %d)", version))
+		return 0, nil, f.refusal(fmt.Sprintf("%s is damaged: checksum mismatch (format version %d)", noun, version))
 	}
 	return version, f.Fields(b), nil
 }

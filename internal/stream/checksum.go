@@ -8,8 +8,3 @@ type Checksum uint32
 
 // Add appends one block, given its CRC.
 func (c *Checksum) Add(crc uint32) { *c = Checksum(bits.RotateLeft32(uint32(*c), 1) ^ crc) }
-
-// Join appends count blocks, given the Checksum of those alone.
-func (c *Checksum) Join(later Checksum, count int) {
-	*c = Checksum(bits.RotateLeft32(uint32(*c), count)) ^ later
-}

@@ -30,6 +30,9 @@ func (s *exactSource) open() io.Reader {
 	return s.src
 }
 
+// CanSeek reports whether src is a file, or like one.
+func CanSeek(src io.Reader) bool { return seekerOf(src) != nil }
+
 // seekerOf returns src if it can seek, which an *os.File of a pipe cannot, or else nil.
 func seekerOf(src io.Reader) io.Seeker {
 	seeker, ok := src.(io.Seeker)

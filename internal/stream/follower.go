@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 
-	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/limiter"
 )
 
@@ -62,17 +61,6 @@ func (f *Follower) step() (Part, error) {
 	}
 	f.running, f.state = true, f.decoder.State()
 	return part, nil
-}
-
-// DecodeBlock returns the block at a bit offset of r, which the caller must release.
-// It is empty if none verifies there, or if r fails.
-func DecodeBlock(r io.ReaderAt, start int64) (b block.Block) {
-	f := NewFollower(r, 0, InsideStream(start))
-	defer f.window.release()
-	if part, _ := f.Next(); part.Block != nil {
-		b, *part.Block = *part.Block, block.Block{}
-	}
-	return b
 }
 
 // IsFault reports whether a Decoder's error says that the data is invalid or cut off.

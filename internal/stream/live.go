@@ -21,6 +21,9 @@ const (
 // It reads on a goroutine, so it is only for a source that its user owns. After a
 // pause, that goroutine stays until the source returns or is closed.
 type Live struct {
+	// Done, once it is closed, ends a wait in a pause with an error.
+	Done <-chan struct{}
+
 	src     io.Reader
 	results chan liveResult
 	reading bool
@@ -71,11 +74,13 @@ func (l *Live) startRead() {
 // await waits for the read, unless it is time to report a pause.
 func (l *Live) await() {
 	var pause <-chan time.Time
-	start := time.Now()
+	start, done := time.Now(), l.Done
 	if !l.paused {
-		pause = time.After(pauseAfter - l.waited)
+		pause, done = time.After(pauseAfter-l.waited), nil
 	}
 	select {
+	case <-done:
+		l.err = io.ErrClosedPipe
 	case <-pause:
 		l.paused, l.waited = true, 0
 	case result := <-l.results:

@@ -19,10 +19,6 @@ type Scanner struct {
 	// Limit is the bit offset at which a search gives up, as at the file's end.
 	Limit int64
 
-	// Decoded lists blocks of the file that are verified already. Where the scan
-	// arrives at the start of one, it yields that and moves to its end.
-	Decoded []*block.Block
-
 	decoder Decoder
 	window  window
 	origin  int64 // the bit offset at which the scan began
@@ -88,7 +84,7 @@ func (s *Scanner) Next() (Finding, error) {
 	f := Finding{Fault: io.EOF}
 	if !s.ended {
 		s.window.dropBefore((s.decoder.offset - block.MagicBits) / 8)
-		f.Part, f.Fault = s.step()
+		f.Part, f.Fault = s.decoder.Step()
 		if f.Fault != nil && f.Fault != io.EOF && s.window.failed == nil {
 			s.recover(&f)
 		}
@@ -102,21 +98,6 @@ func (s *Scanner) Next() (Finding, error) {
 		return Finding{}, io.EOF
 	}
 	return f, nil
-}
-
-// step is Decoder.Step, except for the blocks in s.Decoded.
-func (s *Scanner) step() (Part, error) {
-	at := s.decoder.State()
-	for _, b := range s.Decoded {
-		if b.Start == at.Offset && b.RLE1Size <= at.Level*block.LevelSize {
-			at.Offset = b.End
-			at.Sum.Add(b.CRC)
-			s.window.skipTo(b.End / 8)
-			s.resume(at)
-			return Part{Kind: KindBlock, Start: b.Start, End: b.End, Level: at.Level, Unchecked: at.Unchecked, Block: b}, nil
-		}
-	}
-	return s.decoder.Step()
 }
 
 // recover moves to the part after the fault in f, and completes f.

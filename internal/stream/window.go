@@ -20,8 +20,7 @@ const (
 // A window reads a file forwards, each byte once. It keeps the bytes that its
 // user may come back to, which are at most those that one block's decoding reads.
 type window struct {
-	file     io.ReaderAt
-	src      io.Reader // of file, from the end of buf on
+	src      io.Reader // of the file, from the end of buf on
 	err      error     // of src, met after the last byte of buf
 	failed   error     // err, once that has stopped a read, unless it is io.EOF
 	readSize int
@@ -34,7 +33,7 @@ type window struct {
 
 func newWindow(r io.ReaderAt, offset int64) window {
 	src := io.NewSectionReader(r, offset, MaxOffset-offset)
-	return window{file: r, src: src, readSize: minRead, offset: offset, needed: offset, position: offset}
+	return window{src: src, readSize: minRead, offset: offset, needed: offset, position: offset}
 }
 
 var windowBuffers pool.Buffers[byte]
@@ -49,14 +48,6 @@ func (w *window) end() int64 { return w.offset + int64(len(w.buf.Data)) }
 
 // dropBefore promises that no byte before offset will be asked for again.
 func (w *window) dropBefore(offset int64) { w.needed = max(w.needed, offset) }
-
-// skipTo moves the window to offset if it ends before that, without reading.
-func (w *window) skipTo(offset int64) {
-	if offset > w.end() {
-		w.release()
-		*w = newWindow(w.file, offset)
-	}
-}
 
 // grow reads more of the file, and reports whether it could.
 func (w *window) grow() bool {
@@ -111,18 +102,6 @@ func (w *window) findMagic(from, to int64) (int64, Kind) {
 		}
 	}
 	return -1, KindUnknown
-}
-
-// FindBlock returns the bit offset of the first block magic that starts in the bytes
-// [from, to) of r. It returns -1 if there is none, or if r fails.
-func FindBlock(r io.ReaderAt, from, to int64) int64 {
-	w := newWindow(r, from)
-	defer w.release()
-	found, kind := w.findMagic(from*8, to*8)
-	for kind == KindFooter {
-		found, kind = w.findMagic(found+1, to*8)
-	}
-	return found
 }
 
 // hasHeaderBefore reports whether a stream header ends at a bit offset.

@@ -5,11 +5,13 @@ import (
 	"bytes"
 	"context"
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"io"
 	"log"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/bzip2/bzip2/bzfile"
 )
@@ -22,6 +24,9 @@ func sumAmounts(records io.Reader) (sum int64, err error) {
 	}
 	rows := csv.NewReader(text)
 	names, err := rows.Read()
+	if strings.Contains(strings.Join(names, ""), "\r") {
+		return 0, errors.New("the lines end in CR alone, which encoding/csv does not read")
+	}
 	if err != nil {
 		return 0, fmt.Errorf("reading the header: %w", err)
 	}

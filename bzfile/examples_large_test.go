@@ -54,6 +54,11 @@ func TestCSVExampleOnALargeTable(t *testing.T) {
 	if got, err := totalAmount(context.Background(), unseekable(compress(t, table, 1))); got != want || err != nil {
 		t.Errorf("got %d and %v, want %d", got, err, want)
 	}
+	for _, table := range []string{"amount,note\r1,a\r", "amount,note\r1,\"a\"\r2,b\r"} {
+		if _, err := totalAmount(context.Background(), unseekable(exampleFile(table))); err == nil || !strings.Contains(err.Error(), "CR alone") {
+			t.Errorf("%q gave %v", table, err)
+		}
+	}
 }
 
 func TestWikiExampleOnALargeDump(t *testing.T) {

@@ -47,6 +47,39 @@ func TestCatWarnsOfTrailingDataWithAndWithoutAnIndex(t *testing.T) {
 	testenv.SameBytes(t, runOnFile(nil, "cat", "--length=5", path).expect(t, 0, ""), data[:5])
 }
 
+func TestCommandsTellDamageFromTrailingData(t *testing.T) {
+	first, later := closedLog(t, "one\n", "two\n", "three\n"), closedLog(t, "later\n")
+	index := storeSourceFile(t, runOnFile(first, "index", "-o-", "-").expect(t, 0, ""))
+	embedded := slices.Concat([]byte("more than sixteen bytes"), later)
+	for _, c := range []struct {
+		tail    []byte
+		status  int
+		message string
+	}{
+		{embedded, 0, "ignoring other data"},
+		{slices.Concat(embedded, bytes.Repeat(junk, 3000)), 0, "ignoring other data"},
+		{slices.Concat(junk, later), exitFailure, "bztool recover"},
+		{slices.Concat([]byte("BZx"), later[3:]), exitFailure, "bztool recover"},
+	} {
+		path := storeSourceFile(t, slices.Concat(first, c.tail))
+		for _, args := range [][]string{{"cat"}, {"cat", "-i", index}, {"tail", "-n3"}, {"tail", "-f", "-n3"}} {
+			got := runOnFile(nil, append(args, path)...).expect(t, c.status, c.message)
+			if !bytes.HasSuffix(got, []byte("two\nthree\n")) || c.status == 0 && string(got) != "one\ntwo\nthree\n" {
+				t.Errorf("%q: got %q", args, got)
+			}
+		}
+		runOnFile(nil, "index", "-o-", path).expect(t, c.status, c.message)
+		runOnFile(nil, "cat", "-i", index, "--offset=-2", path).expect(t, c.status, c.message)
+	}
+
+	// The embedded stream alone has as many lines as are asked for, wherever its footer lies.
+	for _, size := range []int{1, 4080, 4085, 4090, 4095, 4100} {
+		file := slices.Concat(first, embedded, bytes.Repeat([]byte("x"), size))
+		testenv.SameBytes(t, runOnFile(file, "tail", "-n0", "-").expect(t, 0, "ignoring other data"), nil)
+		testenv.SameBytes(t, runOnFile(slices.Concat(first, embedded, later, file[len(file)-size:]), "tail", "-n1", "-").expect(t, 0, "ignoring other data"), []byte("three\n"))
+	}
+}
+
 func TestCatGoesOnPastAPartialIndex(t *testing.T) {
 	data, file := sixBlockFile(t)
 	f := bzfile.Config{}.Open(bytes.NewReader(file))

@@ -150,12 +150,26 @@ type countedBlock struct {
 	endsLine bool
 }
 
-// findLastLines counts newlines from the end, in ranges of the file that start
-// short, for a log of tiny blocks, and grow to about a full block.
+// findLastLines returns where the last lines of the data start.
 func findLastLines(file *io.SectionReader, lines int64) (tailStart, error) {
 	if lines == allLines {
 		return tailStart{}, nil
 	}
+	start, err := countBack(file, lines)
+	if err != bzip2.ErrTrailingData {
+		return start, err
+	}
+	// Trailing data may hold streams of its own, whose lines are not the file's.
+	end, err := stream.DataEnd(file)
+	if err != nil {
+		return tailStart{}, err
+	}
+	return countBack(io.NewSectionReader(file, 0, end), lines)
+}
+
+// countBack counts newlines from the end, in ranges of the file that start
+// short, for a log of tiny blocks, and grow to about a full block.
+func countBack(file *io.SectionReader, lines int64) (tailStart, error) {
 	last := true
 	for end, step := file.Size(), int64(4<<10); end > 0; end, step = end-step, min(2*step, 256<<10) {
 		blocks, err := countNewlines(file, max(end-step, 0), end)
@@ -182,7 +196,8 @@ func findLastLines(file *io.SectionReader, lines int64) (tailStart, error) {
 }
 
 // countNewlines decodes the blocks that start in the bytes [from, to). It passes over
-// damage, which is reported if it lies among the lines that are written.
+// damage, which is reported if it lies among the lines that are written. It fails at
+// trailing data.
 func countNewlines(file io.ReaderAt, from, to int64) (blocks []countedBlock, err error) {
 	scanner := stream.NewScanner(file, from)
 	defer scanner.Release()
@@ -194,6 +209,9 @@ func countNewlines(file io.ReaderAt, from, to int64) (blocks []countedBlock, err
 		} else if err != nil {
 			return nil, err
 		}
+		if f.Fault == bzip2.ErrTrailingData {
+			return nil, f.Fault
+		}
 		if f.Block != nil && f.Start < scanner.Limit {
 			b := countedBlock{landmark: landmarkOf(f.Part)}
 			for data := f.Block.Peek(); len(data) > 0; data = f.Block.Peek() {
@@ -202,7 +220,7 @@ func countNewlines(file io.ReaderAt, from, to int64) (blocks []countedBlock, err
 			}
 			blocks = append(blocks, b)
 		}
-		if f.End >= scanner.Limit {
+		if f.End >= scanner.Limit && f.Kind != stream.KindFooter { // no other range sees what follows a footer
 			return blocks, nil
 		}
 	}

@@ -104,6 +104,27 @@ func (w *window) findMagic(from, to int64) (int64, Kind) {
 	return -1, KindUnknown
 }
 
+// DataEnd returns the offset in r at which trailing data starts, or else r's size. It
+// reads all before that, but decodes no block.
+func DataEnd(r io.ReaderAt) (int64, error) {
+	w := newWindow(r, 0)
+	defer w.release()
+	for from := int64(0); ; {
+		magic, kind := w.findMagic(from, math.MaxInt64)
+		if magic < 0 {
+			return w.end(), w.failed
+		}
+		if end := FooterEnd(magic); kind == KindFooter {
+			var d Decoder
+			d.Resume(io.NewSectionReader(r, end/8, MaxOffset), 0, State{Offset: end})
+			if _, err := d.Step(); err == ErrTrailingData {
+				return end / 8, nil
+			}
+		}
+		from = magic + 1
+	}
+}
+
 // hasHeaderBefore reports whether a stream header ends at a bit offset.
 func (w *window) hasHeaderBefore(bit int64) bool {
 	start := bit/8 - int64(HeaderSize)

@@ -18,13 +18,16 @@ import (
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
+func goRoot(b *testing.B) string {
+	return strings.TrimSpace(string(testenv.Run(b, nil, "go", "env", "GOROOT")))
+}
+
 // benchArchive returns the file that BZTAR_BENCH names, or else Go's source tree.
 func benchArchive(b *testing.B) []byte {
 	if name := os.Getenv("BZTAR_BENCH"); name != "" {
 		return readFile(b, name)
 	}
-	root := strings.TrimSpace(string(testenv.Run(b, nil, "go", "env", "GOROOT")))
-	file, err := bzip2.WriterConfig{}.AppendCompressed(nil, testenv.Run(b, nil, "tar", "-cf", "-", "-C", root, "src"))
+	file, err := bzip2.WriterConfig{}.AppendCompressed(nil, testenv.Run(b, nil, "tar", "-cf", "-", "-C", goRoot(b), "src"))
 	check(b, err)
 	return file
 }

@@ -1,8 +1,9 @@
 // Package bztar writes and extracts a .tar.bz2, and reads one as a file system.
 //
-// A [Writer] makes an archive. [ExtractConfig.Extract] unpacks one into a directory, and
-// is safe on archives that are not trusted. Both can use all cores.
-// The package reads what GNU tar does, which is more than archive/tar.
+// [Writer.AddDir] archives a directory. [ExtractConfig.Extract] unpacks an archive into
+// one, and is safe on archives that are not trusted. Both can use all cores. The package
+// reads more than archive/tar: what GNU tar 1.34 does, except star's sparse files and
+// numbers in base 64.
 //
 // A tar archive has no table of contents, and bzip2 none of its blocks. An [Index]
 // is both. [BuildIndex] makes it in one pass over any archive, and a Writer makes

@@ -1,4 +1,4 @@
-//go:build unix
+//go:build unix || windows
 
 package bztar_test
 
@@ -8,19 +8,12 @@ import (
 	"hash/crc32"
 	"io/fs"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
-	"sync"
-	"syscall"
 	"testing"
 	"time"
-	"unicode/utf8"
-
-	"github.com/google/go-cmp/cmp"
 
 	"github.com/bzip2/bzip2/bztar"
-	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // tempDir is t.TempDir for a tree that may have read-only directories.
@@ -39,35 +32,12 @@ func unlock(t testing.TB, dir string) {
 	}))
 }
 
-func setUmask(t testing.TB, mask int) {
-	old := syscall.Umask(mask)
-	t.Cleanup(func() { syscall.Umask(old) })
-}
-
 func extract(t testing.TB, c bztar.ExtractConfig, dir string, file []byte) error {
 	t.Helper()
 	root, err := os.OpenRoot(dir)
 	check(t, err)
 	defer root.Close()
 	return c.Extract(root, bytes.NewReader(file))
-}
-
-var isGNUTar = sync.OnceValue(func() bool {
-	version, _ := exec.Command("tar", "--version").Output()
-	return bytes.Contains(version, []byte("GNU tar"))
-})
-
-// extractWithTar runs GNU tar as it runs for an ordinary user.
-func extractWithTar(t testing.TB, dir string, archive []byte, options ...string) error {
-	if !isGNUTar() {
-		testenv.Missing(t, "GNU tar")
-	}
-	cmd := exec.Command("tar", "-xf", "-", "-C", dir, "--no-same-owner", "--no-same-permissions", "--delay-directory-restore")
-	cmd.Args, cmd.Stdin = append(cmd.Args, options...), bytes.NewReader(archive)
-	if output, err := cmd.CombinedOutput(); err != nil {
-		return fmt.Errorf("%w: %s", err, output)
-	}
-	return nil
 }
 
 // A diskEntry is all that is compared of a file.
@@ -93,16 +63,6 @@ func storedTime(t time.Time) time.Time {
 	return t
 }
 
-// diskTimeUnit returns the precision of files' times, which is a whole second on some
-// file systems and under some emulators.
-func diskTimeUnit(t testing.TB) time.Duration {
-	dir, set := t.TempDir(), time.Unix(1e9, 1e9-1)
-	check(t, os.Chtimes(dir, set, set))
-	info, err := os.Stat(dir)
-	check(t, err)
-	return set.Sub(info.ModTime()) + time.Nanosecond
-}
-
 // snapshot describes dir and all that is in it.
 func snapshot(t testing.TB, dir string) map[string]diskEntry {
 	t.Helper()
@@ -111,14 +71,15 @@ func snapshot(t testing.TB, dir string) map[string]diskEntry {
 		check(t, err)
 		name, err := filepath.Rel(dir, path)
 		check(t, err)
-		stat := info.Sys().(*syscall.Stat_t)
-		e := diskEntry{Mode: info.Mode(), Modified: storedTime(info.ModTime()), SameAs: firstNames[stat.Ino]}
+		name = filepath.ToSlash(name)
+		inode, hasHoles := storageOf(t, path, info)
+		e := diskEntry{Mode: info.Mode(), Modified: storedTime(info.ModTime()), SameAs: firstNames[inode]}
 		if e.SameAs == "" {
-			firstNames[stat.Ino] = name
+			firstNames[inode] = name
 		}
 		switch info.Mode().Type() {
 		case 0:
-			e.Content, e.HasHoles = summarize(readFile(t, path)), 512*stat.Blocks < info.Size()
+			e.Content, e.HasHoles = summarize(readFile(t, path)), hasHoles
 		case fs.ModeSymlink:
 			e.Content, err = os.Readlink(path)
 		}
@@ -133,61 +94,18 @@ func diskListing(t testing.TB, dir string) string {
 	t.Helper()
 	var all []string
 	check(t, filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
-		switch name := strings.TrimPrefix(path, dir+"/"); {
+		switch name := strings.TrimPrefix(filepath.ToSlash(path), filepath.ToSlash(dir)+"/"); {
 		case err != nil || path == dir:
 		case entry.IsDir():
 			all = append(all, name+"/")
 		case entry.Type() == fs.ModeSymlink:
 			var target string
 			target, err = os.Readlink(path)
-			all = append(all, name+"->"+target)
+			all = append(all, name+"->"+filepath.ToSlash(target))
 		default:
 			all = append(all, name+"="+string(readFile(t, path)))
 		}
 		return err
 	}))
 	return strings.Join(all, " ")
-}
-
-// checkFS compares fsys with what tar left under a umask of 022.
-func checkFS(t *testing.T, fsys *bztar.FS, disk map[string]diskEntry) {
-	t.Helper()
-	listed := map[string]bool{}
-	check(t, fs.WalkDir(fsys, ".", func(name string, _ fs.DirEntry, err error) error {
-		if _, ok := disk[name]; !ok {
-			t.Errorf("only the FS has %q", name)
-		}
-		listed[name] = true
-		if !fs.ValidPath(name) {
-			return nil
-		}
-		return err
-	}))
-	timeUnit := diskTimeUnit(t)
-	for name, want := range disk {
-		if !utf8.ValidString(name) || name == "." {
-			continue
-		}
-		info, err := fsys.Lstat(name)
-		check(t, err)
-		got := want
-		got.Mode = info.Mode() & (fs.ModeType | 0o755)
-		got.Modified = storedTime(info.ModTime().Truncate(timeUnit))
-		switch info.Mode().Type() {
-		case 0:
-			data, err := fs.ReadFile(fsys, name)
-			check(t, err)
-			got.Content = summarize(data)
-		case fs.ModeSymlink: // whose mode is the system's choice
-			got.Mode = fs.ModeSymlink | want.Mode.Perm()
-			got.Content, err = fsys.ReadLink(name)
-			check(t, err)
-		}
-		if diff := cmp.Diff(want, got); diff != "" {
-			t.Errorf("%q in the FS (-tar +got):\n%s", name, diff)
-		}
-		if !listed[name] {
-			t.Errorf("%q is not listed", name)
-		}
-	}
 }

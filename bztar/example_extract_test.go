@@ -6,27 +6,32 @@ import (
 	"fmt"
 	"log"
 	"os"
-	"testing/fstest"
+	"path/filepath"
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bztar"
 )
 
+// This archives a directory, and extracts the archive into the same one.
 func ExampleExtractConfig_Extract() {
-	src := new(bytes.Buffer)
-	w, err := bztar.NewWriter(src, bzip2.WriterConfig{})
-	if err != nil {
-		log.Fatal(err)
-	}
-	err = errors.Join(w.AddFS(fstest.MapFS{"hello.txt": {Data: []byte("hello\n"), Mode: 0o600}}), w.Close())
-	if err != nil {
-		log.Fatal(err)
-	}
 	dir, err := os.MkdirTemp("", "example")
 	if err != nil {
 		log.Fatal(err)
 	}
 	defer os.RemoveAll(dir)
+	if err := os.WriteFile(filepath.Join(dir, "hello.txt"), []byte("hello\n"), 0o600); err != nil {
+		log.Fatal(err)
+	}
+	file := new(bytes.Buffer)
+
+	w, err := bztar.NewWriter(file, bzip2.WriterConfig{Concurrency: 4})
+	if err != nil {
+		log.Fatal(err)
+	}
+	err = errors.Join(w.AddDir(dir, bztar.AddConfig{Prefix: "app"}), w.Close())
+	if err != nil {
+		log.Fatal(err)
+	}
 
 	dst, err := os.OpenRoot(dir)
 	if err != nil {
@@ -37,12 +42,12 @@ func ExampleExtractConfig_Extract() {
 		Reader:     bzip2.ReaderConfig{Concurrency: 4, MaxOutput: 2 << 30},
 		MaxSize:    1 << 30,
 		MaxMembers: 100_000,
-	}.Extract(dst, src)
+	}.Extract(dst, file)
 	if err != nil {
 		log.Fatal(err)
 	}
 
-	hello, err := dst.ReadFile("hello.txt")
+	hello, err := dst.ReadFile("app/hello.txt")
 	if err != nil {
 		log.Fatal(err)
 	}

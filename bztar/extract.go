@@ -1,12 +1,14 @@
 package bztar
 
 import (
+	"archive/tar"
 	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path"
 	"strings"
@@ -16,7 +18,7 @@ import (
 )
 
 // An ExtractConfig holds the settings of [ExtractConfig.Extract]. The zero value is the
-// default. For an archive that is not trusted, set MaxSize, MaxMembers and Reader.MaxOutput.
+// default. Its limits pass any ordinary archive, so a service should set lower ones.
 type ExtractConfig struct {
 	_ [0]func() // forbids unkeyed literals and ==, so that fields can be added
 
@@ -24,89 +26,123 @@ type ExtractConfig struct {
 	// bounds the tar data, which includes headers and skipped members, but not holes.
 	Reader bzip2.ReaderConfig
 
-	// MaxSize bounds the sizes of all files together, holes included; 0 is no limit.
+	// MaxSize bounds the sizes of all files together, holes included. With 0, holes are
+	// free, and the bytes written may be 16 GiB plus 1,032 times the compressed bytes
+	// read, which is the most that gzip can expand.
 	MaxSize int64
 
 	// MaxMembers bounds the members, and the directories that are only implied by
-	// their names; 0 is no limit.
+	// their names; 0 means 4,194,304. Extract holds up to 16 MiB, and 600 bytes for each
+	// of those, beside the Reader and one member's headers.
 	MaxMembers int
 
 	// StripComponents is the number of leading elements that names lose, as with tar's
 	// --strip-components. A leading "." is one. A member with no more is left out.
 	StripComponents int
+
+	// Filter, unless nil, gets a copy of each member's header, as it is stored. If it
+	// returns false, that member alone is left out, with no error, and counts towards
+	// neither MaxSize nor MaxMembers.
+	Filter func(h *tar.Header) bool
+
+	// OutsideLinks also creates the symbolic links that are absolute or lead outside
+	// dst. No member is extracted through one, but other programs will follow them.
+	OutsideLinks bool
 }
 
 // Extract unpacks the .tar.bz2 in src into dst. It makes one pass, and verifies src to
 // its end.
 //
-// It leaves what GNU tar leaves for an ordinary user: permission bits less the umask, with
-// no set-ID bits or owners; modification times; hard links; holes; symbolic links as they
-// are stored; read-only directories with their contents. A member named "." gives its
-// mode and time to dst.
+// Like GNU tar for an ordinary user, it leaves permission bits less the umask, with no
+// set-ID bits or owners; modification times; hard and symbolic links; holes; and read-only
+// directories with their contents. Only the directories that it makes get a mode and a
+// time: dst and those already there keep their modes.
 //
-// Nothing outside dst is read or changed, though a symbolic link that it creates may
-// point there. An existing file or empty directory is replaced, once the member is whole.
-// It is never written through, since it may be a link.
+// Nothing outside dst is read or changed. An existing file or empty directory is replaced,
+// once the member is whole. It is never written through, since it may be a link. Symbolic
+// links are made last, and judged by where they lead in the finished tree.
 //
-// A member that Extract will not or cannot create is skipped: a device, a pipe, a name
-// or a hard link with a ".." element, or a name that runs through a link that may lead
-// outside. The error at the end names the first 100, and wraps their causes.
+// These members are skipped, and named at the end in an [*IncompleteError]:
 //
-// A limit gives an error that wraps [bzip2.ErrTooLarge], before the member is written.
-// That, damage or a full disk ends the run, and leaves no partial file. The members before
-// it stay. The error is [bzip2.ErrTrailingData] only if every member has been extracted.
+//   - a symbolic link that is absolute or leads outside dst; one that dangles inside stays;
+//   - a device or a pipe;
+//   - a name or a hard link with a ".." element;
+//   - a name below a link of the archive that is absolute or has a ".." element;
+//   - a name that the file system takes for an earlier, different one, such as "readme"
+//     after "README";
+//   - whatever else the system refuses.
+//
+// A limit gives an error that wraps [bzip2.ErrTooLarge]. That, damage or a full disk ends
+// the run, and leaves no partial file. The members before it stay. Members that follow the
+// end marker, as after "cat a.tbz b.tbz", are not extracted, and give an error at the end.
+// The error is [bzip2.ErrTrailingData] only if every member has been extracted.
 func (c ExtractConfig) Extract(dst *os.Root, src io.Reader) error {
 	if c.MaxSize < 0 || c.MaxMembers < 0 || c.StripComponents < 0 {
 		return errors.New("bztar: a setting of ExtractConfig is negative")
 	}
+	return c.newExtractor(dst, src).run()
+}
+
+func (c ExtractConfig) newExtractor(dst *os.Root, src io.Reader) *extractor {
 	z := c.Reader.NewReader(src)
-	defer z.Close()
-	e := &extractor{
-		config:  c,
-		members: tarfile.NewReader(bufio.NewReader(z)),
-		dst:     newDestination(dst),
-		implied: map[string]bool{},
-	}
-	defer e.dst.leave()
+	e := &extractor{config: c, source: z, members: tarfile.NewReader(bufio.NewReader(z))}
+	e.budget = budget{maxSize: c.MaxSize, maxMembers: cmp.Or(c.MaxMembers, tarfile.MaxMembers), freeOutput: freeOutput}
+	e.dst = newDestination(dst, &e.budget, c.OutsideLinks, e.skip)
+	return e
+}
 
+func (e *extractor) run() error {
+	defer e.source.Close()
+	defer e.dst.close()
 	err := e.extractAll()
-	if err == nil { // tar ends before the stream does, where the last checksum is
-		err = e.members.Finish()
-	}
-	e.dst.finishDirectories(e.failures.add)
-	return e.failures.join(err)
+	e.dst.finishLinks()
+	e.dst.finishDirectories()
+	return e.result(err)
 }
 
-// An extractor decides what becomes of each member, and keeps to the limits.
+// An extractor decides what becomes of each member.
 type extractor struct {
-	config   ExtractConfig
-	members  *tarfile.Reader
-	dst      *destination
-	buffer   []byte
-	failures failures
-
-	size    int64
-	count   int
-	implied map[string]bool // directories that were counted before any member of their own
+	config  ExtractConfig
+	source  *bzip2.Reader
+	members *tarfile.Reader
+	budget  budget
+	dst     *destination
+	buffer  []byte
+	skipped IncompleteError
 }
 
-// A fatalError ends the run. Any other error only skips its member.
-type fatalError struct{ error }
+const opExtract = "extract"
 
 var (
 	errSpecial   = errors.New("it is a device or a pipe")
 	errContinued = errors.New("it continues a file from another volume")
 	errDotDot    = errors.New(`the name has a ".." element`)
-	errLongName  = errors.New("the name is too long")
 	errStripped  = errors.New("all of the name is stripped")
 	errIsRoot    = errors.New("it would replace the destination")
 )
+
+func (e *extractor) skip(name string, err error) { e.skipped.add(opExtract, name, err) }
+
+// result joins the skipped members and the error that ended the run, which may be nil.
+// Callers ignore both an IncompleteError and ErrTrailingData, so only the graver is wrapped.
+func (e *extractor) result(ending error) error {
+	skipped := e.skipped // a copy, which does not keep e alive
+	switch {
+	case skipped.Count == 0:
+		return ending
+	case ending == nil:
+		return &skipped
+	case ending == bzip2.ErrTrailingData:
+		return fmt.Errorf("%w\n%v", &skipped, ending)
+	}
+	return fmt.Errorf("%w\n%v", ending, &skipped)
+}
 
 func (e *extractor) extractAll() error {
 	for {
 		m, err := e.members.Next()
 		if err == io.EOF {
-			return nil
+			return e.members.Finish()
 		}
 		if err != nil {
 			return err
@@ -115,53 +151,73 @@ func (e *extractor) extractAll() error {
 		if fatal, ok := err.(fatalError); ok {
 			return fatal.error
 		}
-		if isDiskFull(err) {
-			return memberError(m.Name, err)
+		if isDiskFull(err) || errors.Is(err, bzip2.ErrTooLarge) {
+			return memberError(opExtract, m.Name, err)
 		}
 		if err != nil {
-			e.failures.add(m.Name, err)
+			e.skip(m.Name, err)
 		}
 	}
 }
 
+func (e *extractor) wants(m *tarfile.Member) bool {
+	if e.config.Filter == nil {
+		return true
+	}
+	h := m.Header
+	h.PAXRecords = maps.Clone(h.PAXRecords)
+	return e.config.Filter(&h)
+}
+
 func (e *extractor) extract(m *tarfile.Member) error {
 	kind := tarfile.KindOf(&m.Header)
-	if kind == tarfile.Nothing {
+	if kind == tarfile.Nothing || !e.wants(m) {
 		return nil
 	}
 	name, err := e.pathOf(m.Name)
 	if err == errStripped {
 		return nil
 	}
-	var missing, target string
+	var p plan
 	if err == nil {
-		missing, target, err = e.prepare(m, kind, name)
+		p, err = e.prepare(m, kind, name)
 	}
 	if err != nil { // a member that is skipped counts too
-		return cmp.Or(e.countMembers(m, 1), err)
+		return cmp.Or(e.budget.addMembers(1), err)
+	}
+	if err := e.admit(m, kind, p); err != nil {
+		return err
+	}
+	dir, err := e.dst.makeParents(p.dir, p.missing)
+	if err != nil {
+		return err
 	}
 
-	_, base := path.Split(name)
-	if err := e.admit(m, kind, missing, base); err != nil {
-		return err
+	at := entry{dir, p.base}
+	switch {
+	case name == "": // dst is not ours to change
+		return nil
+	case kind == tarfile.Directory:
+		return e.dst.makeDirectory(at, permissions(m), m.ModTime)
+	case p.symlink != nil:
+		return e.dst.promiseLink(at, m.Name, p.symlink)
+	case kind == tarfile.HardLink:
+		return e.dst.makeHardLink(at, p.original)
 	}
-	if err := e.makeParents(missing); err != nil {
-		return err
-	}
-	switch kind {
-	case tarfile.Directory:
-		return e.dst.makeDirectory(base, permissions(m), m.ModTime)
-	case tarfile.Symlink:
-		return e.dst.makeSymlink(base, m.Linkname, m.ModTime)
-	case tarfile.HardLink:
-		return e.dst.makeHardLink(base, target)
-	}
-	return e.dst.makeFile(base, permissions(m), m.ModTime, func(f *os.File) error { return e.writeData(f, m) })
+	return e.dst.makeFile(at, permissions(m), m.ModTime, func(f *os.File) error { return e.writeData(f, m) })
 }
 
-// prepare changes nothing in dst. It enters the member's directory as far as that exists,
-// and returns the rest, and the real path of a hard link's target.
-func (e *extractor) prepare(m *tarfile.Member, kind tarfile.Kind, name string) (missing, target string, err error) {
+// A plan says where a member goes, and what it links to.
+type plan struct {
+	dir           *folder // the last that exists on the way
+	missing, base string  // the directories below that, each with a slash; the member's own name
+
+	symlink  *symlink // that the member is, or is a hard link to
+	original entry    // the file that the member is a hard link to
+}
+
+// prepare changes nothing in dst.
+func (e *extractor) prepare(m *tarfile.Member, kind tarfile.Kind, name string) (p plan, err error) {
 	switch {
 	case kind == tarfile.Special:
 		err = errSpecial
@@ -169,22 +225,24 @@ func (e *extractor) prepare(m *tarfile.Member, kind tarfile.Kind, name string) (
 		err = errContinued
 	case name == "" && kind != tarfile.Directory:
 		err = errIsRoot
+	case kind == tarfile.Symlink:
+		p.symlink = newSymlink(m.Linkname, m.ModTime)
 	case kind == tarfile.HardLink:
-		target, err = e.hardLinkTarget(m.Linkname)
+		p.original, p.symlink, err = e.findOriginal(m.Linkname)
 	}
 	if err != nil {
-		return "", "", err
+		return p, err
 	}
-	dir, _ := path.Split(name)
-	missing, err = e.dst.enter(dir)
-	return missing, target, err
+	parents, base := path.Split(name)
+	p.base = base
+	p.dir, p.missing, err = e.dst.enter(parents)
+	if err != nil {
+		return p, err
+	}
+	return p, p.dir.checkRoomFor(p.missing + base)
 }
 
 func permissions(m *tarfile.Member) fs.FileMode { return fs.FileMode(m.Mode).Perm() }
-
-// maxNameSize is twice Linux's limit for a path. It bounds the work for one member, which
-// a global header could otherwise give a name of megabytes.
-const maxNameSize = 8 << 10
 
 // pathOf returns the path in dst for a name in the archive.
 func (e *extractor) pathOf(name string) (string, error) {
@@ -201,61 +259,32 @@ func (e *extractor) pathOf(name string) (string, error) {
 		}
 	}
 	clean, _ := tarfile.CleanName(name)
-	if tarfile.TooDeep(clean) {
-		return "", errLongName
-	}
 	return clean, checkName(clean)
 }
 
-// hardLinkTarget returns the path of the existing file that a hard link names.
-func (e *extractor) hardLinkTarget(linkname string) (string, error) {
+// findOriginal returns what a hard link names.
+func (e *extractor) findOriginal(linkname string) (file entry, link *symlink, err error) {
 	name, err := e.pathOf(linkname)
 	if err == nil {
-		name, err = e.dst.find(name)
+		file, link, err = e.dst.findOriginal(name)
 	}
 	if err != nil {
-		return "", fmt.Errorf("link to %s: %w", quote(linkname), causeOf(err))
+		err = fmt.Errorf("link to %s: %w", quote(linkname), causeOf(err))
 	}
-	return name, nil
+	return file, link, err
 }
 
-// admit counts a member that goes below the missing directories, and those too.
-func (e *extractor) admit(m *tarfile.Member, kind tarfile.Kind, missing, base string) error {
-	if limit := e.config.MaxSize; limit > 0 && kind == tarfile.File {
-		if m.Size > limit-e.size {
-			return fatalError{memberError(m.Name, fmt.Errorf("the files take more than %d bytes: %w", limit, bzip2.ErrTooLarge))}
-		}
-		e.size += m.Size
-	}
-	if kind == tarfile.Directory && missing == "" && e.implied[e.dst.pathOf(base)] {
-		delete(e.implied, e.dst.pathOf(base))
-		return nil
-	}
-	return e.countMembers(m, 1+strings.Count(missing, "/"))
-}
-
-func (e *extractor) countMembers(m *tarfile.Member, n int) error {
-	limit := e.config.MaxMembers
-	if limit > 0 && n > limit-e.count {
-		return fatalError{memberError(m.Name, fmt.Errorf("there are more than %d members: %w", limit, bzip2.ErrTooLarge))}
-	}
-	e.count += n
-	return nil
-}
-
-// makeParents creates and enters the directories in missing, each of which ends in a slash.
-func (e *extractor) makeParents(missing string) error {
-	for missing != "" {
-		var name string
-		name, missing, _ = strings.Cut(missing, "/")
-		if e.config.MaxMembers > 0 {
-			e.implied[e.dst.pathOf(name)] = true
-		}
-		if err := e.dst.makeAndEnter(name); err != nil {
+// admit counts a member, and the directories that it needs.
+func (e *extractor) admit(m *tarfile.Member, kind tarfile.Kind, p plan) error {
+	if kind == tarfile.File {
+		if err := e.budget.addFile(m.Size); err != nil {
 			return err
 		}
 	}
-	return nil
+	if kind == tarfile.Directory && p.missing == "" && e.dst.isImplied(entry{p.dir, p.base}) {
+		return nil // it was counted when it was made
+	}
+	return e.budget.addMembers(1 + strings.Count(p.missing, "/"))
 }
 
 // writeData copies the data of m to f. All its errors are fatal.
@@ -263,20 +292,23 @@ func (e *extractor) writeData(f *os.File, m *tarfile.Member) error {
 	if m.Fragments == nil {
 		return e.copyFragment(f, m, tarfile.Fragment{Size: m.Size})
 	}
+	allowHoles(f)
 	for _, fragment := range m.Fragments {
 		if err := e.copyFragment(f, m, fragment); err != nil {
 			return err
 		}
 	}
 	if err := f.Truncate(m.Size); err != nil {
-		return fatalError{memberError(m.Name, err)}
+		return fatalError{memberError(opExtract, m.Name, err)}
 	}
 	return nil
 }
 
+// bufferSize is large enough that the system calls cost little, and small enough for the
+// CPU's cache.
+const bufferSize = 256 << 10
+
 func (e *extractor) copyFragment(f *os.File, m *tarfile.Member, fragment tarfile.Fragment) error {
-	// Large enough that the system calls cost little, and small enough for the CPU's cache.
-	const bufferSize = 256 << 10
 	if e.buffer == nil {
 		e.buffer = make([]byte, bufferSize)
 	}
@@ -285,8 +317,12 @@ func (e *extractor) copyFragment(f *os.File, m *tarfile.Member, fragment tarfile
 		if err != nil {
 			return fatalError{err}
 		}
-		if _, err := f.WriteAt(e.buffer[:n], offset); err != nil {
-			return fatalError{memberError(m.Name, err)}
+		err = e.budget.addOutput(n, e.source.InputOffset())
+		if err == nil {
+			_, err = f.WriteAt(e.buffer[:n], offset)
+		}
+		if err != nil {
+			return fatalError{memberError(opExtract, m.Name, err)}
 		}
 		offset += int64(n)
 	}

@@ -4,31 +4,88 @@ import (
 	"cmp"
 	"crypto/rand"
 	"errors"
+	"hash/maphash"
 	"io/fs"
-	"maps"
 	"os"
-	"path"
-	"slices"
-	"strings"
 	"time"
-
-	"github.com/bzip2/bzip2/internal/tarfile"
 )
 
-// The methods here create an entry of that name in the current directory.
+// A destination creates the members in a tree.
+type destination struct {
+	*tree
+	outsideLinks bool
+	skip         func(member string, err error) // for what fails after the last member
+
+	promised, made []*link // in the archive's order, and in that of their making
+
+	// Some file systems take several names for one, by case or by Unicode's forms. That
+	// shows when a name is new to this run, and its file is not. Hashes stand for both.
+	seed               maphash.Seed
+	ownNames, ownFiles map[uint64]struct{}
+
+	umask      fs.FileMode
+	umaskKnown bool
+}
+
+func newDestination(root *os.Root, b *budget, outsideLinks bool, skip func(string, error)) *destination {
+	return &destination{
+		tree: newTree(root, b), outsideLinks: outsideLinks, skip: skip,
+		seed: maphash.MakeSeed(), ownNames: map[uint64]struct{}{}, ownFiles: map[uint64]struct{}{},
+	}
+}
+
+// A fileID tells a file from all others that exist. It is zero where the system has none.
+type fileID struct{ device, number uint64 }
+
+var (
+	errAlias    = errors.New("the file system takes its name for that of an earlier member")
+	errNotEmpty = errors.New("a directory that is not empty has its name")
+)
+
+// claim notes that this run has made the file at an entry.
+func (d *destination) claim(at entry) {
+	if id := d.identify(at); id.number != 0 {
+		d.ownFiles[maphash.Comparable(d.seed, id)] = struct{}{}
+	}
+}
+
+// isAlias reports whether an entry is a file of this run, which gave it another name.
+func (d *destination) isAlias(at entry) bool {
+	if _, ok := d.ownNames[maphash.Comparable(d.seed, at)]; ok {
+		return false
+	}
+	_, ok := d.ownFiles[maphash.Comparable(d.seed, d.identify(at))]
+	return ok
+}
 
 // temporaryName returns a name that neither the archive nor the directory has.
 func temporaryName() string { return ".bztar-" + rand.Text() }
 
-// place calls create, which fails if its name exists and leaves nothing behind if it fails.
-// An existing entry is removed only once the new one is whole, under another name.
-func (d *destination) place(name string, create func(dir *os.Root, name string) error) error {
-	dir, err := d.current()
+// A creator fails if its name exists, and leaves nothing behind if it fails.
+type creator func(dir *os.Root, name string) error
+
+// place creates an entry, in place of whatever is there.
+func (d *destination) place(at entry, create creator) error {
+	dir, err := d.open(at.dir)
 	if err != nil {
 		return err
 	}
-	if err := create(dir, name); !errors.Is(err, fs.ErrExist) {
+	err = create(dir, at.name)
+	if errors.Is(err, fs.ErrExist) {
+		err = d.replace(dir, at, create)
+	}
+	if err != nil {
 		return err
+	}
+	d.ownNames[maphash.Comparable(d.seed, at)] = struct{}{}
+	d.dropPending(at)
+	return nil
+}
+
+// replace removes the old entry only once the new one is whole, under another name.
+func (d *destination) replace(dir *os.Root, at entry, create creator) error {
+	if d.isAlias(at) {
+		return errAlias
 	}
 	temporary := temporaryName()
 	if err := create(dir, temporary); err != nil {
@@ -36,9 +93,9 @@ func (d *destination) place(name string, create func(dir *os.Root, name string) 
 	}
 	// Renaming alone would not replace a directory, would do nothing to another link to
 	// the same file, and would make ext4 write the data out at once.
-	err = d.remove(dir, name)
+	err := d.remove(at)
 	if err == nil {
-		err = dir.Rename(temporary, name)
+		err = dir.Rename(temporary, at.name)
 	}
 	if err != nil {
 		_ = dir.Remove(temporary) // err has the cause
@@ -47,17 +104,31 @@ func (d *destination) place(name string, create func(dir *os.Root, name string) 
 }
 
 // remove removes anything but a directory that is not empty.
-func (d *destination) remove(dir *os.Root, name string) error {
-	if err := dir.Remove(name); err != nil {
+func (d *destination) remove(at entry) error {
+	f := d.folders[at]
+	if f != nil && f.pendingLinks > 0 {
+		return errNotEmpty
+	}
+	if f != nil {
+		d.release(f)
+	}
+	dir, err := d.open(at.dir)
+	if err != nil {
 		return err
 	}
-	delete(d.barredLinks, d.pathOf(name))
-	d.enteredHolds = false // the way here may have been through it
+	if err := dir.Remove(at.name); err != nil {
+		return err
+	}
+	if f != nil {
+		f.final = nil
+	}
+	delete(d.folders, at)
+	delete(d.links, at)
 	return nil
 }
 
-func (d *destination) makeFile(name string, perm fs.FileMode, modified time.Time, write func(*os.File) error) error {
-	err := d.place(name, func(dir *os.Root, name string) error {
+func (d *destination) makeFile(at entry, perm fs.FileMode, modified time.Time, write func(*os.File) error) error {
+	err := d.place(at, func(dir *os.Root, name string) error {
 		f, err := dir.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL|openFlags, perm)
 		if err != nil {
 			return err
@@ -71,128 +142,54 @@ func (d *destination) makeFile(name string, perm fs.FileMode, modified time.Time
 	if err != nil {
 		return err
 	}
-	return d.setTime(name, modified)
+	d.claim(at)
+	return d.setTime(at, modified)
 }
 
-func (d *destination) makeSymlink(name, target string, modified time.Time) error {
-	if len(target) > maxNameSize {
-		return errLongName
+// findOriginal returns the file that a hard link names, or else the symbolic link.
+func (d *destination) findOriginal(name string) (entry, *symlink, error) {
+	if name == "" {
+		return entry{}, nil, errIsDirectory
 	}
-	err := d.place(name, func(dir *os.Root, name string) error { return dir.Symlink(target, name) })
+	at, err := d.find(name)
 	if err != nil {
-		return err
+		return at, nil, err
 	}
-	if tarfile.MayLeadOutside(target) {
-		d.barredLinks[d.pathOf(name)] = true
+	f, l, err := d.lookup(at)
+	switch {
+	case f != nil:
+		return at, nil, errIsDirectory
+	case l != nil:
+		return at, l.symlink, nil
+	case err != errNotDirectory:
+		return at, nil, err
+	case d.isAlias(at):
+		return at, nil, errAlias
 	}
-	return d.setLinkTime(name, modified)
+	return at, nil, nil
 }
 
-// makeHardLink links to a real path. It sets no mode or time, as the file has its own.
-func (d *destination) makeHardLink(name, target string) error {
-	barred := d.barredLinks[target]
-	err := d.place(name, func(_ *os.Root, name string) error { return d.root.Link(target, d.pathOf(name)) })
-	if err == nil && barred {
-		d.barredLinks[d.pathOf(name)] = true
-	}
-	return err
-}
-
-// makeAndEnter is for a directory that is only implied.
-func (d *destination) makeAndEnter(name string) error {
-	dir, err := d.current()
-	if err != nil {
-		return err
-	}
-	if err := dir.Mkdir(name, fs.ModePerm); err != nil {
-		return err
-	}
-	return d.descend(name)
-}
-
-// A directoryState is what a directory is given at the end. Until then its owner may
-// write to it, and each new entry changes its time.
-type directoryState struct {
-	perm     fs.FileMode
-	modified time.Time
-}
-
-const ownerAll fs.FileMode = 0o700
-
-// makeDirectory keeps a directory that exists. The name "" is the root's.
-func (d *destination) makeDirectory(name string, perm fs.FileMode, modified time.Time) error {
-	dir, err := d.current()
-	if err != nil {
-		return err
-	}
-	local := path.Clean(name)
-	info, err := dir.Lstat(local)
-	if err == nil && info.IsDir() {
-		if info.Mode()&ownerAll != ownerAll {
-			_ = dir.Chmod(local, info.Mode()|ownerAll) // if this fails, so will what needs it
-		}
-		perm &^= d.findUmask(dir, local)
-	} else {
-		err = d.place(name, func(dir *os.Root, name string) error { return dir.Mkdir(name, perm|ownerAll) })
-		if err == nil {
-			info, err = dir.Lstat(name)
-		}
+// makeHardLink sets no mode or time, as the file has its own.
+func (d *destination) makeHardLink(at, original entry) error {
+	above := commonFolder(at.dir, original.dir)
+	d.budget.steps += int64(at.dir.depth + original.dir.depth - 2*above.depth)
+	return d.place(at, func(_ *os.Root, name string) error {
+		dir, err := d.open(above)
 		if err != nil {
 			return err
 		}
-		perm &= info.Mode() // which the umask has been applied to
-	}
-	d.directories[d.pathOf(name)] = directoryState{perm, modified}
-	return nil
+		return dir.Link(original.pathFrom(above), entry{at.dir, name}.pathFrom(above))
+	})
 }
 
-// findUmask creates a directory in parent, and looks at its mode. The system call that
-// gives the umask also changes it, for all goroutines.
-func (d *destination) findUmask(dir *os.Root, parent string) fs.FileMode {
-	if d.umaskKnown {
-		return d.umask
-	}
-	const strictest = fs.ModePerm &^ ownerAll
-	probe := path.Join(parent, temporaryName())
-	if err := dir.Mkdir(probe, fs.ModePerm); err != nil {
-		return strictest
-	}
-	info, err := dir.Lstat(probe)
-	if cmp.Or(err, dir.Remove(probe)) != nil {
-		return strictest
-	}
-	d.umask, d.umaskKnown = fs.ModePerm&^info.Mode(), true
-	return d.umask
-}
-
-// finishDirectories gives each directory its mode and time. It takes what is inside one
-// first, since the mode may bar the way.
-func (d *destination) finishDirectories(report func(name string, err error)) {
-	for _, name := range slices.Backward(slices.Sorted(maps.Keys(d.directories))) {
-		if err := d.finishDirectory(name, d.directories[name]); err != nil {
-			report(name+"/", err)
+// commonFolder returns the deepest directory that is or holds both a and b.
+func commonFolder(a, b *folder) *folder {
+	for a != b {
+		if a.depth > b.depth {
+			a = a.dir
+		} else {
+			b = b.dir
 		}
 	}
-}
-
-func (d *destination) finishDirectory(real string, state directoryState) error {
-	start := strings.LastIndexByte(real, '/') + 1
-	d.moveTo(real[:start])
-	name := path.Clean(real[start:])
-	dir, err := d.current()
-	if err != nil {
-		return err
-	}
-	// A later member may have replaced it.
-	info, err := dir.Lstat(name)
-	if err != nil || !info.IsDir() {
-		return err
-	}
-	if err := d.setTime(name, state.modified); err != nil {
-		return err
-	}
-	if info.Mode().Perm() == state.perm {
-		return nil
-	}
-	return dir.Chmod(name, (info.Mode()&^fs.ModePerm)|state.perm) // with any set-ID bit that it has inherited
+	return a
 }

@@ -16,6 +16,18 @@ import (
 	"github.com/bzip2/bzip2/bztar"
 )
 
+const nobody = 65534
+
+// asOrdinaryUser makes work access files as another user, since no mode bars root. For
+// other users it changes nothing.
+func asOrdinaryUser(t *testing.T, work func()) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	check(t, unix.Setfsuid(nobody))
+	defer func() { check(t, unix.Setfsuid(os.Geteuid())) }()
+	work()
+}
+
 func TestExtractEndsOnAFullDisk(t *testing.T) {
 	for name, c := range map[string]struct{ options, members, want string }{
 		"no space":  {"size=64k", "a=1 big=" + strings.Repeat("x", 200_000) + " h=>a", "a=1"},
@@ -37,28 +49,37 @@ func TestExtractEndsOnAFullDisk(t *testing.T) {
 }
 
 func TestExtractFillsDirectoriesThatBarTheirOwner(t *testing.T) {
-	var archive bytes.Buffer
-	w := tar.NewWriter(&archive)
-	for _, h := range []tar.Header{{Name: "a/"}, {Name: "a/b/", Mode: 0o500}, {Name: "c"}, {Name: "a/b/file"}} {
-		check(t, w.WriteHeader(&h))
-	}
+	file := packedHeaders(t, []tar.Header{{Name: "a/"}, {Name: "a/b/", Mode: 0o500}, {Name: "c"}, {Name: "a/b/file"}}...)
 	dir := tempDir(t)
 	check(t, os.Chmod(dir, 0o777))
 	root, err := os.OpenRoot(dir)
 	check(t, err)
 	defer root.Close()
 
-	// No mode bars root, so this thread accesses files as another user. For other users
-	// the calls do nothing.
-	const nobody = 65534
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	check(t, unix.Setfsuid(nobody))
-	err = bztar.ExtractConfig{}.Extract(root, bytes.NewReader(compress(t, archive.Bytes())))
-	check(t, errors.Join(err, unix.Setfsuid(os.Geteuid())))
+	for range 2 { // the second time, the directories are there
+		asOrdinaryUser(t, func() { err = bztar.ExtractConfig{}.Extract(root, bytes.NewReader(file)) })
+		check(t, err)
+	}
+	if info, err := root.Lstat("a"); err != nil || info.Mode() != fs.ModeDir {
+		t.Errorf("got %v and %v", info, err)
+	}
 
 	check(t, os.Chmod(filepath.Join(dir, "a"), 0o700))
 	if info, err := root.Stat("a/b"); err != nil || info.Mode() != fs.ModeDir|0o500 {
 		t.Errorf("got %v and %v", info, err)
+	}
+}
+
+func TestExtractSaysThatADirectoryCannotBeListed(t *testing.T) {
+	dir := tempDir(t)
+	root, err := os.OpenRoot(dir)
+	check(t, err)
+	defer root.Close()
+	check(t, errors.Join(root.Mkdir("drop", 0o700), root.Chmod("drop", 0o333), os.Chmod(dir, 0o777)))
+	file := packed(t, "drop/ drop/a=1 b=2")
+	asOrdinaryUser(t, func() { err = bztar.ExtractConfig{}.Extract(root, bytes.NewReader(file)) })
+	wantSkipped(t, err, "drop/a")
+	if !errors.Is(err, fs.ErrPermission) || !strings.Contains(err.Error(), "may not be listed") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -1,4 +1,4 @@
-//go:build unix
+//go:build unix || windows
 
 package bztar_test
 
@@ -8,12 +8,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -28,17 +27,33 @@ func packed(t testing.TB, members string) []byte {
 	return compress(t, tarOf(t, strings.Fields(members)...))
 }
 
-// wantSkipped requires an error with a line for each of names, and no other.
+// packedHeaders returns an archive of members that have no data.
+func packedHeaders(t testing.TB, headers ...tar.Header) []byte {
+	var archive bytes.Buffer
+	w := tar.NewWriter(&archive)
+	for _, h := range headers {
+		testenv.NoErr(t, w.WriteHeader(&h))
+	}
+	return compress(t, archive.Bytes())
+}
+
+// takesAnyBytes reports whether the file system has names that are not UTF-8.
+func takesAnyBytes(t testing.TB) bool {
+	dir := t.TempDir()
+	return os.WriteFile(filepath.Join(dir, "\xe9"), nil, 0o666) == nil && diskListing(t, dir) == "\xe9="
+}
+
+// wantSkipped requires an IncompleteError for just those names, or nil if there are none.
 func wantSkipped(t *testing.T, err error, names string) {
 	t.Helper()
 	var got []string
-	if err != nil {
-		for line := range strings.Lines(err.Error()) {
-			name, _, _ := strings.Cut(strings.TrimPrefix(line, `bztar: cannot extract "`), `"`)
-			got = append(got, name)
+	if incomplete := new(bztar.IncompleteError); errors.As(err, &incomplete) {
+		for _, m := range incomplete.Members {
+			got = append(got, m.Path)
 		}
 	}
-	if !slices.Equal(got, strings.Fields(names)) {
+	slices.Sort(got)
+	if want := slices.Sorted(strings.FieldsSeq(names)); !slices.Equal(got, want) || err != nil && len(want) == 0 {
 		t.Errorf("got %v, want an error for %q", err, names)
 	}
 }
@@ -61,7 +76,10 @@ func TestExtract(t *testing.T) {
 		"full directory":      {0, "a/b=1 a=2 a->x c=3 c/d=4", "a/ a/b=1 c=3", "a a c/d"},
 		"below a link":        {0, "d/x=0 a->d a/x=1 a/e/y=2 h=>a/x", "a->d d/ d/e/ d/e/y=2 d/x=1 h=1", ""},
 		"link replaced below": {0, "a->. a/a=1 a/b=2", "a=1", "a/b"},
-		"barred links":        {0, "d/ d/up->../d h=>d/up d/up/x=1 d/h=>d/up d/h/x=2 d/up->. d/up/y=3", "d/ d/h->../d d/up->. d/y=3 h->../d", "d/up/x d/h/x"},
+		"barred links":        {0, "d/ d/up->../d h=>d/up d/up/x=1 d/h=>d/up d/h/x=2 d/up->. d/up/y=3", "d/ d/h->../d d/up->. d/y=3", "d/up/x d/h/x h"},
+		"links fill a folder": {0, "d/ d/l->x d=1 d->y", "d/ d/l->x", "d d"},
+		"link over a folder":  {0, "d/ d->e e/ d/x=1 f/ f->e f/ f/y=2", "d->e e/ e/x=1 f/ f/y=2", ""},
+		"below a failed link": {0, "a-> a/x=1 b->" + strings.Repeat("n", 9000) + " b/x=2", "", "a a/x b b/x"},
 		"bad links":           {0, "a->none b->b a/x=1 b/x=2", "a->none b->b", "a/x b/x"},
 		"bad hard links":      {0, "a=1 a=>a a=>none d/ b=>d c=>../a", "a=1 d/", "a b c"},
 		"pipe":                {0, "a| b=1", "b=1", "a"},
@@ -70,8 +88,11 @@ func TestExtract(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir := t.TempDir()
-			if strings.Contains(c.members, "\xe9") && os.Remove(filepath.Join(dir, "\xe9")).(*fs.PathError).Err != syscall.ENOENT {
+			if strings.Contains(c.members, "\xe9") && !takesAnyBytes(t) {
 				t.Skip("the file system refuses such names")
+			}
+			if strings.Contains(c.members, "->") {
+				needSymlinks(t)
 			}
 			wantSkipped(t, extract(t, bztar.ExtractConfig{StripComponents: c.strip}, dir, packed(t, c.members)), c.failed)
 			wantListing(t, dir, c.want)
@@ -82,6 +103,7 @@ func TestExtract(t *testing.T) {
 // withDecoys makes a destination, and beside it the files that an archive may aim at. The
 // result checks that those are as they were.
 func withDecoys(t testing.TB) (dst, outside string, checkDecoys func()) {
+	needSymlinks(t)
 	base := tempDir(t)
 	dst, outside = filepath.Join(base, "dst"), filepath.Join(base, "outside")
 	decoy, past := filepath.Join(outside, "decoy"), time.Unix(1e9, 0)
@@ -123,9 +145,9 @@ func TestExtractStaysInside(t *testing.T) {
 			dst, outside, checkDecoys := withDecoys(t)
 			members := strings.Fields(c.members)
 			for i := range members {
-				members[i] = strings.ReplaceAll(members[i], "OUT", outside)
+				members[i] = strings.ReplaceAll(members[i], "OUT", filepath.ToSlash(strings.TrimPrefix(outside, filepath.VolumeName(outside))))
 			}
-			err := extract(t, bztar.ExtractConfig{}, dst, compress(t, tarOf(t, append(members, "last=1")...)))
+			err := extract(t, bztar.ExtractConfig{OutsideLinks: true}, dst, compress(t, tarOf(t, append(members, "last=1")...)))
 			wantSkipped(t, err, c.failed)
 			testenv.SameBytes(t, readFile(t, filepath.Join(dst, "last")), []byte("1"))
 			checkDecoys()
@@ -134,42 +156,11 @@ func TestExtractStaysInside(t *testing.T) {
 }
 
 func TestExtractFollowsExistingLinksWithin(t *testing.T) {
+	needSymlinks(t)
 	dir := t.TempDir()
 	check(t, extract(t, bztar.ExtractConfig{}, dir, packed(t, "lib/ usr/lib->../lib")))
 	check(t, extract(t, bztar.ExtractConfig{}, dir, packed(t, "usr/lib/a=1 usr/b=2")))
 	wantListing(t, dir, "lib/ lib/a=1 usr/ usr/b=2 usr/lib->../lib")
-}
-
-func TestExtractSetsModesAndTimes(t *testing.T) {
-	setUmask(t, 0o027)
-	stamp := time.Unix(1e9, 0)
-	var archive bytes.Buffer
-	w := tar.NewWriter(&archive)
-	for _, h := range []tar.Header{
-		{Name: "./", Mode: 0o777}, {Name: "locked/", Mode: 0o555}, {Name: "locked/deeper/", Mode: 0o500}, {Name: "implied/secret", Mode: 0o600},
-		{Name: "locked/deeper/setuid", Mode: 0o6777}, {Name: "implied/", Mode: 0o1777}, {Name: "only/link", Typeflag: tar.TypeSymlink, Linkname: "none"},
-	} {
-		h.ModTime = stamp
-		check(t, w.WriteHeader(&h))
-	}
-	dir := tempDir(t)
-	for range 2 { // the second time, all exists and some is read-only
-		check(t, extract(t, bztar.ExtractConfig{}, dir, compress(t, archive.Bytes())))
-		got := snapshot(t, dir)
-		want := map[string]diskEntry{
-			".":                    {Mode: fs.ModeDir | 0o750, Modified: stamp},
-			"locked":               {Mode: fs.ModeDir | 0o550, Modified: stamp},
-			"locked/deeper":        {Mode: fs.ModeDir | 0o500, Modified: stamp},
-			"locked/deeper/setuid": {Mode: 0o750, Modified: stamp},
-			"implied":              {Mode: fs.ModeDir | 0o750, Modified: stamp},
-			"implied/secret":       {Mode: 0o600, Modified: stamp},
-			"only":                 {Mode: fs.ModeDir | 0o750},
-			"only/link":            {Mode: fs.ModeSymlink | got["only/link"].Mode.Perm(), Modified: stamp, Content: "none"},
-		}
-		if diff := cmp.Diff(want, got); diff != "" {
-			t.Errorf("(-want +got):\n%s", diff)
-		}
-	}
 }
 
 func TestExtractKeepsAFinalHole(t *testing.T) {
@@ -215,6 +206,107 @@ func TestExtractLimits(t *testing.T) {
 	wantListing(t, dir, "")
 }
 
+func TestDefaultLimitOnSize(t *testing.T) {
+	const free = 1 << 20
+	extractWith := func(c bztar.ExtractConfig, file []byte) (dir string, err error) {
+		dir = t.TempDir()
+		root, err := os.OpenRoot(dir)
+		testenv.NoErr(t, err)
+		defer root.Close()
+		return dir, bztar.ExtractWithFreeOutput(c, root, bytes.NewReader(file), free)
+	}
+	bomb := packed(t, "a=1 b="+strings.Repeat("x", free)+" c="+strings.Repeat("x", free))
+	dir, err := extractWith(bztar.ExtractConfig{}, bomb)
+	if !errors.Is(err, bzip2.ErrTooLarge) || !strings.Contains(err.Error(), "16 GiB plus 1032 times") {
+		t.Errorf("got %v", err)
+	}
+	if got := snapshot(t, dir); len(got) != 3 {
+		t.Errorf("got %v, want a and b", got)
+	}
+	_, err = extractWith(bztar.ExtractConfig{MaxSize: 3 * free}, bomb)
+	testenv.NoErr(t, err)
+
+	// The allowance grows while a member is read.
+	_, err = extractWith(bztar.ExtractConfig{}, packed(t, "a="+strings.Repeat(fmt.Sprintf("%x", testenv.Random(1, 500)), 2*free/1000)))
+	testenv.NoErr(t, err)
+
+	sparse := oldSparseArchive(t, 5)
+	copy(sparse[386:], fmt.Sprintf("%011o\x00", 0))
+	copy(sparse[483:], fmt.Sprintf("%011o\x00", 4*free))
+	testenv.SetTarChecksum(sparse)
+	_, err = extractWith(bztar.ExtractConfig{}, compress(t, sparse))
+	testenv.NoErr(t, err)
+}
+
+func TestDefaultLimitOnMembers(t *testing.T) {
+	if !testenv.Long() {
+		t.Skip("it reads two gigabytes of headers")
+	}
+	root, err := os.OpenRoot(t.TempDir())
+	testenv.NoErr(t, err)
+	defer root.Close()
+	endless := testenv.Repeating(compress(t, bytes.Repeat(tarOf(t, "a|")[:512], 2000)), 1<<40)
+	if err := (bztar.ExtractConfig{}).Extract(root, endless); !errors.Is(err, bzip2.ErrTooLarge) || !strings.Contains(err.Error(), "4194304") {
+		t.Errorf("got %.200v", err)
+	}
+}
+
+func TestExtractFilter(t *testing.T) {
+	var seen []string
+	c := bztar.ExtractConfig{StripComponents: 1, MaxSize: 2, MaxMembers: 3, Filter: func(h *tar.Header) bool {
+		seen = append(seen, h.Name)
+		wanted := !strings.Contains(h.Name, "no")
+		h.Name, h.Size = "changed", 0
+		return wanted
+	}}
+	const members = "top/a=1 top/no=large top/no| ../no=1 top/no/ top/d/b=2"
+	dir := t.TempDir()
+	testenv.NoErr(t, extract(t, c, dir, packed(t, members)))
+	wantListing(t, dir, "a=1 d/ d/b=2")
+	if diff := cmp.Diff("top/a top/no top/no ../no top/no/ top/d/b", strings.Join(seen, " ")); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+}
+
+// Each name must end with its own data, or be named in the error.
+func TestExtractReplacesNoMemberByAnotherName(t *testing.T) {
+	dir := t.TempDir()
+	const members = "README=1 readme=2 Dir/a=3 dir/a=4 Empty/ empty=5 caf\u00e9=6 cafe\u0301=7 dot=8 dot.=9 h=>readme"
+	for range 2 { // the second time, all is there
+		skipped := map[string]bool{}
+		if incomplete := new(bztar.IncompleteError); errors.As(extract(t, bztar.ExtractConfig{}, dir, packed(t, members)), &incomplete) {
+			for _, m := range incomplete.Members {
+				skipped[m.Path] = true
+			}
+		}
+		for _, first := range []string{"README", "Dir/a", "caf\u00e9", "dot"} {
+			if skipped[first] {
+				t.Errorf("%s was skipped", first)
+			}
+		}
+		for member := range strings.FieldsSeq(strings.Replace(members, ">readme", "2", 1)) {
+			if name, content, isFile := strings.Cut(member, "="); isFile && !skipped[name] {
+				testenv.SameBytes(t, readFile(t, filepath.Join(dir, name)), []byte(content))
+			}
+		}
+	}
+}
+
+func TestExtractSetsLateTimes(t *testing.T) {
+	late := time.Date(2286, 1, 2, 3, 4, 5, 0, time.UTC)
+	dir := t.TempDir()
+	err := extract(t, bztar.ExtractConfig{}, dir, packedHeaders(t, tar.Header{Name: "a", Mode: 0o644, ModTime: late}))
+	if err != nil && strconv.IntSize == 32 {
+		t.Skipf("times have 32 bits: %v", err)
+	}
+	testenv.NoErr(t, err)
+	info, err := os.Stat(filepath.Join(dir, "a"))
+	testenv.NoErr(t, err)
+	if got := modTimeOf(info); got.Year() < 2038 || got.After(late) { // a file system may have an earlier end
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestExtractLeavesNoPartialFile(t *testing.T) {
 	archive := tarOf(t, "first=1", fmt.Sprintf("big=%x", testenv.Random(1, 120_000)), "last=2")
 	file := compress(t, archive)
@@ -239,26 +331,22 @@ func TestExtractLeavesNoPartialFile(t *testing.T) {
 	}
 }
 
-func TestExtractEndsAtAFailedWrite(t *testing.T) {
-	file, dir := packed(t, "a=1 big="+strings.Repeat("x", 2<<20)+" c=2"), t.TempDir()
-	var old syscall.Rlimit
-	check(t, syscall.Getrlimit(syscall.RLIMIT_FSIZE, &old))
-	check(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: 1 << 20, Max: old.Max}))
-	err := extract(t, bztar.ExtractConfig{}, dir, file)
-	check(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &old))
-	if !errors.Is(err, syscall.EFBIG) {
-		t.Errorf("got %v", err)
-	}
-	wantListing(t, dir, "a=1")
-}
-
 func TestExtractHidesNoSkippedMemberBehindTrailingData(t *testing.T) {
 	dir := t.TempDir()
 	err := extract(t, bztar.ExtractConfig{}, dir, append(packed(t, "../a=1 b=2"), "junk"...))
 	if err == nil || errors.Is(err, bzip2.ErrTrailingData) || !strings.Contains(err.Error(), bzip2.ErrTrailingData.Error()) {
 		t.Errorf("got %v", err)
 	}
+	wantSkipped(t, err, "../a")
 	wantListing(t, dir, "b=2")
+}
+
+func TestUnfinishedExtractionIsNoIncompleteError(t *testing.T) {
+	file := packed(t, "../a=1 b=2")
+	err := extract(t, bztar.ExtractConfig{}, t.TempDir(), file[:len(file)-1])
+	if !errors.Is(err, io.ErrUnexpectedEOF) || errors.As(err, new(*bztar.IncompleteError)) || !strings.Contains(err.Error(), `"../a"`) {
+		t.Errorf("got %v", err)
+	}
 }
 
 func TestExtractVerifiesTheStreamsEnd(t *testing.T) {
@@ -309,50 +397,4 @@ func TestExtractStreamsAMember(t *testing.T) {
 	if info, err := os.Stat(filepath.Join(dir, "large")); err != nil || info.Size() != int64(size) {
 		t.Errorf("got %v and %v", info, err)
 	}
-}
-
-// FuzzExtract takes a list of members in tarOf's notation. Slashes that start a name or
-// a target, and all steps upwards, are made to end among the decoys.
-func FuzzExtract(f *testing.F) {
-	for _, seed := range []string{
-		"a/ a/b=1 l->a l/c=2 h=>l/c a=3 p|", "l->../outside l/decoy=x m->/decoy m=x", "hard=1 soft/ up/decoy=2 abs/x/ h=>up/decoy", "a->. a/a/ a/a/b->a",
-	} {
-		f.Add(seed, byte(0))
-	}
-	f.Fuzz(func(t *testing.T, list string, strip byte) {
-		if strings.Count(list, "..") > strings.Count(list, "../outside") || len(list) > 300 || strings.Contains(list, "\x00") {
-			t.Skip()
-		}
-		dst, outside, checkDecoys := withDecoys(t)
-		var members []string
-		for _, m := range strings.Fields(list) {
-			if m[0] == '/' {
-				m = outside + m
-			}
-			// archive/tar writes no file whose name ends in a slash.
-			m = strings.NewReplacer(">/", ">"+outside+"/", "/=", "=", "/|", "|").Replace(m)
-			members = append(members, m)
-		}
-		archive, err := tryTarOf(members...)
-		if err != nil {
-			t.Skip()
-		}
-		file := compress(t, archive)
-		const most = 30
-		err = extract(t, bztar.ExtractConfig{MaxMembers: most, StripComponents: int(strip % 3)}, dst, file)
-		checkDecoys()
-		if got := snapshot(t, dst); len(got) > most+5 {
-			t.Errorf("there are %d entries", len(got))
-		}
-
-		// In an empty directory, the FS is the tree that Extract leaves.
-		dir := filepath.Join(dst, "fresh")
-		if err != nil || strip%3 != 0 || os.Mkdir(dir, 0o755) != nil {
-			return
-		}
-		setUmask(t, 0o022)
-		if extract(t, bztar.ExtractConfig{}, dir, file) == nil {
-			checkFS(t, indexOf(t, file).Open(bytes.NewReader(file)), snapshot(t, dir))
-		}
-	})
 }

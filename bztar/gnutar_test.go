@@ -32,7 +32,7 @@ func compareWithTar(t *testing.T, archive, file []byte, strip int) (accepted boo
 	setUmask(t, 0o022)
 	theirs, ours := tempDir(t), tempDir(t)
 	tarErr := extractWithTar(t, theirs, archive, "--strip-components="+strconv.Itoa(strip))
-	err := extract(t, bztar.ExtractConfig{StripComponents: strip}, ours, file)
+	err := extract(t, bztar.ExtractConfig{StripComponents: strip, OutsideLinks: true}, ours, file)
 	if (err == nil) != (tarErr == nil) {
 		t.Fatalf("Extract gave %v, and tar %v", err, tarErr)
 	}
@@ -40,7 +40,9 @@ func compareWithTar(t *testing.T, archive, file []byte, strip int) (accepted boo
 		return false
 	}
 	want := snapshot(t, theirs)
-	if diff := cmp.Diff(want, snapshot(t, ours)); diff != "" {
+	got := snapshot(t, ours)
+	got["."] = want["."] // tar changes its destination
+	if diff := cmp.Diff(want, got); diff != "" {
 		t.Errorf("Extract (-tar +got):\n%s", diff)
 	}
 	if strip == 0 {

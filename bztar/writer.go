@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"io/fs"
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
@@ -19,6 +18,8 @@ import (
 type Writer struct {
 	archive *tar.Writer
 	lister  lister
+	dst     io.Writer
+	failure error // of AddDir or AddFS, after which members are missing
 
 	closed bool
 	index  *Index
@@ -31,22 +32,30 @@ func NewWriter(w io.Writer, c bzip2.WriterConfig) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	writer := &Writer{lister: lister{z: z}}
+	writer := &Writer{lister: lister{z: z}, dst: w}
 	writer.archive = tar.NewWriter(&writer.lister)
 	return writer, nil
 }
 
 // WriteHeader starts a member, as [tar.Writer.WriteHeader] does.
-func (w *Writer) WriteHeader(h *tar.Header) error { return w.archive.WriteHeader(h) }
+func (w *Writer) WriteHeader(h *tar.Header) error {
+	if w.failure != nil {
+		return w.failure
+	}
+	return w.archive.WriteHeader(h)
+}
 
 // Write adds to the current member's data, as [tar.Writer.Write] does.
-func (w *Writer) Write(p []byte) (int, error) { return w.archive.Write(p) }
-
-// AddFS adds all files of fsys, as [tar.Writer.AddFS] does.
-func (w *Writer) AddFS(fsys fs.FS) error { return w.archive.AddFS(fsys) }
+func (w *Writer) Write(p []byte) (int, error) {
+	if w.failure != nil {
+		return 0, w.failure
+	}
+	return w.archive.Write(p)
+}
 
 // Close ends the tar archive and the bzip2 stream, and leaves the destination open.
-// A second Close repeats the first one's result.
+// It fails, and ends neither, if AddDir or AddFS had to stop. A second Close repeats the
+// first one's result.
 func (w *Writer) Close() error {
 	if !w.closed {
 		w.index, w.err = w.finish()
@@ -56,6 +65,9 @@ func (w *Writer) Close() error {
 }
 
 func (w *Writer) finish() (*Index, error) {
+	if w.failure != nil {
+		return nil, w.failure
+	}
 	if err := w.archive.Close(); err != nil {
 		return nil, err
 	}

@@ -188,6 +188,29 @@ func TestCheckpointIsRefusedElsewhere(t *testing.T) {
 	}
 }
 
+func TestCheckpointCannotClaimMoreThanItsBlock(t *testing.T) {
+	file := exampleFile("one\ntwo\n")
+	claim := func(done uint64) bzfile.MapConfig {
+		fields := slices.Concat([]byte("\x01\n\x02on\x00\x00"), numbers(0, 0, 0, 0, 100, done, 10, 32, 9), make([]byte, 4))
+		return bzfile.MapConfig{Resume: sealedCheckpoint(1, binary.BigEndian.AppendUint32(fields, blocksOf(t, file)[0].CRC))}
+	}
+	parts, err := mapAll(t, file, claim(4), io.ReadAll)
+	testenv.NoErr(t, err)
+	testenv.SameBytes(t, joined(parts), []byte("two\n"))
+	wantRefused(t, "9 bytes of 8", file, claim(9))
+}
+
+func TestCheckpointWithinAUTF16Quote(t *testing.T) {
+	c := bzfile.MapConfig{Delimiter: []byte("\n\x00"), Quote: '"', PartSize: 1}
+	file := exampleFile("\xFF\xFE\"")
+	parts, err := mapAll(t, file, c, io.ReadAll)
+	testenv.NoErr(t, err)
+	c.Resume = parts[0].Checkpoint
+	parts, err = mapAll(t, append(file, exampleFile("\x00\n\x00", "\"\x00\n\x00")...), c, io.ReadAll)
+	testenv.NoErr(t, err)
+	testenv.SameBytes(t, parts[0].Value, []byte("\x00\n\x00\"\x00\n\x00"))
+}
+
 func sealedCheckpoint(version byte, fields []byte) bzfile.Checkpoint {
 	b := slices.Concat([]byte("\x89BZC"), []byte{version}, fields)
 	return bzfile.Checkpoint(base64.RawURLEncoding.EncodeToString(binary.BigEndian.AppendUint32(b, crc32.ChecksumIEEE(b))))

@@ -131,6 +131,15 @@ func TestWriterStopsAfterAnotherWriter(t *testing.T) {
 	})
 }
 
+func TestWriterTakesBackNothingThatOthersFollow(t *testing.T) {
+	forEachMode(t, func(t *testing.T, f *os.File) {
+		testenv.WriteAll(t, f, []byte("theirs ours theirs"))
+		dst := logDestination{file: f}
+		testenv.NoErr(t, dst.takeBack(len("ours"), int64(len("theirs ours"))))
+		testenv.SameBytes(t, contentOf(t, f), []byte("theirs ours theirs"))
+	})
+}
+
 func TestWriterDoesNotStartInsideAnothersStream(t *testing.T) {
 	forEachMode(t, func(t *testing.T, f *os.File) {
 		first, second := startUnlocked(t, f), startUnlocked(t, f)

@@ -96,6 +96,12 @@ func TestMapStreamsALongRecord(t *testing.T) {
 	testenv.NoErr(t, err)
 	testenv.SameBytes(t, joined(parts), dataOf(blocksOf(t, file)))
 
+	// Once the long record has ended, a fault no longer takes it along.
+	parts, err = mapAll(t, file[:len(file)-5], bzfile.MapConfig{PartSize: math.MaxInt64}, io.ReadAll)
+	if got := joined(parts); !bytes.HasSuffix(got, []byte("x\n")) || !isDamage(err) {
+		t.Errorf("got %d bytes and %v", len(got), err)
+	}
+
 	// Neither a parser's complaint about the record that is cut off, nor its silence, hides the damage.
 	for _, complaint := range []error{nil, testenv.ErrBroken} {
 		parts, err = mapAll(t, file[:len(file)-15], bzfile.MapConfig{}, func(records io.Reader) ([]byte, error) {

@@ -73,10 +73,11 @@ func TestCommandsTellDamageFromTrailingData(t *testing.T) {
 	}
 
 	// The embedded stream alone has as many lines as are asked for, wherever its footer lies.
+	long := closedLog(t, string(testenv.Random(1, 20_000)), "\nlater\n")
 	for _, size := range []int{1, 4080, 4085, 4090, 4095, 4100} {
-		file := slices.Concat(first, embedded, bytes.Repeat([]byte("x"), size))
+		file := slices.Concat(first, embedded, long, bytes.Repeat([]byte("x"), size))
 		testenv.SameBytes(t, runOnFile(file, "tail", "-n0", "-").expect(t, 0, "ignoring other data"), nil)
-		testenv.SameBytes(t, runOnFile(slices.Concat(first, embedded, later, file[len(file)-size:]), "tail", "-n1", "-").expect(t, 0, "ignoring other data"), []byte("three\n"))
+		testenv.SameBytes(t, runOnFile(file, "tail", "-n1", "-").expect(t, 0, "ignoring other data"), []byte("three\n"))
 	}
 }
 

@@ -95,7 +95,7 @@ func checkSame(stat func() (fs.FileInfo, error), listed fs.FileInfo) error {
 type fsDir struct {
 	fsys    fs.FS
 	path    string
-	entries map[string]fs.DirEntry // only they describe a link itself in every FS
+	entries map[string]fs.DirEntry // for an FS that has no Lstat
 }
 
 func (d *fsDir) list() (names []string, err error) {
@@ -108,7 +108,12 @@ func (d *fsDir) list() (names []string, err error) {
 	return names, err
 }
 
-func (d *fsDir) lstat(name string) (fs.FileInfo, error) { return d.entries[name].Info() }
+func (d *fsDir) lstat(name string) (fs.FileInfo, error) {
+	if fsys, ok := d.fsys.(fs.ReadLinkFS); ok { // on Windows, a listing can be out of date
+		return fsys.Lstat(path.Join(d.path, name))
+	}
+	return d.entries[name].Info()
+}
 
 func (d *fsDir) readLink(name string) (string, error) {
 	return fs.ReadLink(d.fsys, path.Join(d.path, name))

@@ -2,6 +2,8 @@ package bztar_test
 
 import (
 	"io/fs"
+	"os"
+	"path/filepath"
 	"syscall"
 	"testing"
 	"time"
@@ -19,6 +21,18 @@ func storageOf(t testing.TB, path string, _ fs.FileInfo) (inode uint64, hasHoles
 	var info windows.ByHandleFileInformation
 	testenv.NoErr(t, windows.GetFileInformationByHandle(h, &info))
 	return uint64(info.FileIndexHigh)<<32 | uint64(info.FileIndexLow), info.FileAttributes&windows.FILE_ATTRIBUTE_SPARSE_FILE != 0
+}
+
+// needSparseFiles skips a test where a file cannot be marked as sparse, as under Wine.
+func needSparseFiles(t *testing.T) {
+	f, err := os.Create(filepath.Join(t.TempDir(), "probe"))
+	testenv.NoErr(t, err)
+	var returned uint32
+	_ = windows.DeviceIoControl(windows.Handle(f.Fd()), windows.FSCTL_SET_SPARSE, nil, 0, nil, 0, &returned, nil)
+	testenv.NoErr(t, f.Close())
+	if _, marked := storageOf(t, f.Name(), nil); !marked {
+		t.Skip("the file system has no sparse files")
+	}
 }
 
 // modTimeOf is ModTime, which overflows after the year 2262.

@@ -79,5 +79,18 @@ jobs:
         run: go run -C bench . -check | tee -a "$GITHUB_STEP_SUMMARY"
 
       - name: Test the commands
-        if: runner.os == 'Linux'
         run: go test ./cmd/...
+
+  windows:
+    runs-on: windows-2025
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v7
+
+      - uses: actions/setup-go@v7
+        with:
+          go-version: stable
+
+      # Git's bash would put its own Unix programs first on the path.
+      - run: go test -short ./...
+        shell: pwsh

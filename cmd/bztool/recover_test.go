@@ -118,7 +118,8 @@ func TestRecoverNeverOverwritesItsInput(t *testing.T) {
 	path := storeSourceFile(t, file[4:])
 	names := []string{path}
 	for suffix, link := range map[string]func(string, string) error{".hard": os.Link, ".soft": os.Symlink} {
-		if link(path, path+suffix) == nil { // not on every system
+		_ = link(path, path+suffix) // not every system makes both, and Wine says that it does
+		if _, err := os.Lstat(path + suffix); err == nil {
 			names = append(names, path+suffix)
 		}
 	}

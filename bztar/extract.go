@@ -32,8 +32,8 @@ type ExtractConfig struct {
 	MaxSize int64
 
 	// MaxMembers bounds the members, and the directories that are only implied by
-	// their names; 0 means 4,194,304. Extract holds up to 16 MiB, and 600 bytes for each
-	// of those, beside the Reader and one member's headers.
+	// their names; 0 means 4,194,304. It also bounds memory: beside the Reader and one
+	// member's headers, Extract holds at most 32 MiB and 1.1 kB for each.
 	MaxMembers int
 
 	// StripComponents is the number of leading elements that names lose, as with tar's
@@ -60,7 +60,8 @@ type ExtractConfig struct {
 //
 // Nothing outside dst is read or changed. An existing file or empty directory is replaced,
 // once the member is whole. It is never written through, since it may be a link. Symbolic
-// links are made last, and judged by where they lead in the finished tree.
+// links are made last, and judged by where they lead in the finished tree. Those that dst
+// had before are neither judged nor removed.
 //
 // These members are skipped, and named at the end in an [*IncompleteError]:
 //
@@ -72,10 +73,11 @@ type ExtractConfig struct {
 //     after "README";
 //   - whatever else the system refuses.
 //
-// A limit gives an error that wraps [bzip2.ErrTooLarge]. That, damage or a full disk ends
-// the run, and leaves no partial file. The members before it stay. Members that follow the
-// end marker, as after "cat a.tbz b.tbz", are not extracted, and give an error at the end.
-// The error is [bzip2.ErrTrailingData] only if every member has been extracted.
+// A limit gives an error that wraps [bzip2.ErrTooLarge], as does an archive whose links
+// make its members cost far more than ordinary ones. That, damage or a full disk ends the
+// run, and leaves no partial file. The members before it stay. Members that follow the end
+// marker, as after "cat a.tbz b.tbz", are not extracted, and give an error at the end. The
+// error is [bzip2.ErrTrailingData] only if every member has been extracted.
 func (c ExtractConfig) Extract(dst *os.Root, src io.Reader) error {
 	if c.MaxSize < 0 || c.MaxMembers < 0 || c.StripComponents < 0 {
 		return errors.New("bztar: a setting of ExtractConfig is negative")

@@ -14,6 +14,7 @@ type budget struct {
 
 	size, output int64 // of the files: with holes, and without
 	members      int
+	found        int // directories and links that dst had already
 
 	memory int64 // in bytes, for directories and symbolic links
 	steps  int64 // names that the system has looked up
@@ -30,9 +31,9 @@ const (
 )
 
 var (
-	errBomb = fmt.Errorf("the files take more than %d GiB plus %d times the compressed size, and MaxSize is not set: %w",
+	errBomb = fmt.Errorf("the files take more than %d GiB plus %d times the compressed size; set MaxSize to raise that: %w",
 		freeOutput>>30, stream.MaxRatio, bzip2.ErrTooLarge)
-	errMemory = fmt.Errorf("the archive's links have too long names and targets: %w", bzip2.ErrTooLarge)
+	errMemory = fmt.Errorf("the directories and links have too long names and targets: %w", bzip2.ErrTooLarge)
 	errSteps  = fmt.Errorf("the members jump among too many deep directories: %w", bzip2.ErrTooLarge)
 )
 
@@ -42,7 +43,7 @@ func (b *budget) addFile(size int64) error {
 		return nil
 	}
 	if size > b.maxSize-b.size {
-		return fmt.Errorf("the files take more than a MaxSize of %d bytes: %w", b.maxSize, bzip2.ErrTooLarge)
+		return fmt.Errorf("the files take more than %d bytes (MaxSize): %w", b.maxSize, bzip2.ErrTooLarge)
 	}
 	b.size += size
 	return nil
@@ -60,7 +61,7 @@ func (b *budget) addOutput(n int, compressed int64) error {
 
 func (b *budget) addMembers(n int) error {
 	if n > b.maxMembers-b.members {
-		return fmt.Errorf("there are more than a MaxMembers of %d: %w", b.maxMembers, bzip2.ErrTooLarge)
+		return fmt.Errorf("there are more than %d members (MaxMembers): %w", b.maxMembers, bzip2.ErrTooLarge)
 	}
 	b.members += n
 	return b.checkSteps()
@@ -70,7 +71,8 @@ func (b *budget) addMembers(n int) error {
 func (b *budget) addRecord(text int) error {
 	const recordSize = 200 // with its place in a map
 	size := recordSize + int64(text)
-	if b.memory+size > freeMemory+memoryPerMember*int64(b.members) {
+	counted := min(b.members+b.found, b.maxMembers) // as they would be, if they were only implied
+	if b.memory+size > freeMemory+memoryPerMember*int64(counted) {
 		return errMemory
 	}
 	b.memory += size

@@ -157,11 +157,12 @@ func (d *destination) makeSymlink(l *link) (err error) {
 // The first verdict can be wrong where one link has several names, as by case, or where a
 // link of a loop could not be made. No link that stays leads through one that goes.
 func (d *destination) verifyLinks() {
-	disk := newTree(d.root.handle, &budget{members: d.budget.members})
+	disk := newTree(d.root.handle, &budget{members: d.budget.members, maxMembers: d.budget.maxMembers})
 	defer disk.close()
 	r := resolver{tree: disk}
 	objections := map[*link]error{}
 	for _, l := range d.made {
+		l.target = "" // the disk has it now
 		found, err := r.resolveAt(l.pathFrom(d.root))
 		if err == nil {
 			err = d.objection(found)

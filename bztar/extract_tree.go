@@ -117,11 +117,13 @@ func (t *tree) lookup(at entry) (*folder, *link, error) {
 	switch {
 	case err != nil:
 		return nil, nil, err
-	case info.IsDir():
+	case s == nil && !info.IsDir():
+		return nil, nil, errNotDirectory
+	}
+	t.budget.found++
+	if info.IsDir() {
 		f, err := t.addFolder(at)
 		return f, nil, err
-	case s == nil:
-		return nil, nil, errNotDirectory
 	}
 	l, err := t.addLink(at, s)
 	return nil, l, err

@@ -29,6 +29,9 @@ import (
 // devices and pipes, hard links with no earlier target, those below any other link, and
 // names with a ".." element or more than 1,024 elements.
 //
+// To unpack an archive, use [ExtractConfig.Extract]: [os.CopyFS] has no limits, and makes
+// links wherever they lead.
+//
 // To read many members, take them in the order of [Index.Members]. In any other, such as
 // that of [fs.WalkDir], an archive that outgrows the cache is decoded many times over.
 type FS struct {

@@ -144,7 +144,7 @@ func FuzzStandardLibrary(f *testing.F) {
 // compress/bzip2 is known to differ from bzip2: a randomised block, a table that
 // is not exactly full, a missing count, or runs cut where no encoder cuts them.
 func standardLibraryStrays(file []byte) (strays bool) {
-	d := stream.Decoder{Observe: func(d *block.Decoder) {
+	d := stream.Decoder{Observe: func(d *block.Decoder, _ *block.Block) {
 		h := &d.Header
 		strays = strays || h.Randomised
 		for table := 0; table < h.Count && d.Layout.Reached > block.FieldTables; table++ {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/saved"
+	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
@@ -83,7 +84,7 @@ func (c Checkpoint) place() (place, error) {
 	p.headers = int(fields.Number(0, math.MaxInt))
 	cut.headerLeft = int(fields.Number(0, int64(p.headers)))
 	cut.offset = fields.Number(0, math.MaxInt64/2)
-	p.done, p.end = fields.Number(0, cut.offset), fields.Number(0, stream.MaxOffset)
+	p.done, p.end = fields.Number(0, cut.offset), fields.Number(0, seek.MaxOffset)
 	p.before.Offset, p.before.Level = fields.Number(0, 8*p.end), int(fields.Number(0, block.MaxLevel))
 	p.before.Sum, p.crc = stream.Checksum(fields.Checksum()), fields.Checksum()
 	if fields.Invalid || fields.Rest != "" || !p.isPossible() {

@@ -4,9 +4,9 @@ import (
 	"sync"
 
 	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/blockindex"
 	"github.com/bzip2/bzip2/internal/limiter"
 	"github.com/bzip2/bzip2/internal/ordered"
+	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
@@ -14,7 +14,7 @@ import (
 // no scratch memory is held while the source is slow, and no worker calls the source.
 type job struct {
 	number     int
-	entry      *blockindex.Entry
+	entry      *seek.Entry
 	compressed []byte
 	slots      *limiter.Limiter
 
@@ -22,7 +22,7 @@ type job struct {
 	err    error
 }
 
-func (f *File) newJob(x *blockindex.Index, i int) (*job, error) {
+func (f *File) newJob(x *seek.Index, i int) (*job, error) {
 	compressed, err := f.source.fetch(x, i)
 	return &job{number: i, entry: &x.Blocks[i], compressed: compressed, slots: f.slots}, err
 }
@@ -38,14 +38,14 @@ func (j *job) Run(d *block.Decoder) {
 	} else if err := d.Decode(b, &in, block.MaxRLE1Size, j.slots); err != nil {
 		j.err = &DamageError{Start: e.Start, End: e.End, Err: err}
 	} else if b.End != e.End || b.Size != e.Size || b.CRC != e.CRC {
-		j.err = blockindex.ErrOtherPart(e.Start)
+		j.err = seek.ErrOtherPart(e.Start)
 	} else {
 		j.result = takeData(b, e.Offset)
 	}
 }
 
 // decode returns the data of block i of x.
-func (f *File) decode(x *blockindex.Index, i int) (*excerpt, error) {
+func (f *File) decode(x *seek.Index, i int) (*excerpt, error) {
 	j, err := f.decodeInSequence(x, i)
 	if j == nil && err == nil {
 		j, err = f.decodeAlone(x, i)
@@ -61,7 +61,7 @@ func (f *File) decode(x *blockindex.Index, i int) (*excerpt, error) {
 	return j.result, j.err
 }
 
-func (f *File) decodeAlone(x *blockindex.Index, i int) (*job, error) {
+func (f *File) decodeAlone(x *seek.Index, i int) (*job, error) {
 	j, err := f.newJob(x, i)
 	if err != nil {
 		return nil, err
@@ -87,7 +87,7 @@ type readAhead struct {
 
 // decodeInSequence returns the finished job for block i, or nil if the block
 // continues no run.
-func (f *File) decodeInSequence(x *blockindex.Index, i int) (*job, error) {
+func (f *File) decodeInSequence(x *seek.Index, i int) (*job, error) {
 	a, queue := &f.ahead, f.ahead.queue
 	if queue == nil {
 		return nil, nil

@@ -6,13 +6,13 @@ import (
 	"io"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/blockindex"
+	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // indexThrough extends the index until it covers the byte at offset, or else
 // returns all that there is, with the error that ends it.
-func (f *File) indexThrough(offset int64) (x *blockindex.Index, err error) {
+func (f *File) indexThrough(offset int64) (x *seek.Index, err error) {
 	x = f.index.Load()
 	for offset >= x.Size() && err == nil {
 		x, err = f.extend(offset)
@@ -22,7 +22,7 @@ func (f *File) indexThrough(offset int64) (x *blockindex.Index, err error) {
 
 // extend adds one block to the index, unless that has come to cover offset. The
 // lock is held for one block only, so that a read far ahead does not stall nearer ones.
-func (f *File) extend(offset int64) (*blockindex.Index, error) {
+func (f *File) extend(offset int64) (*seek.Index, error) {
 	f.extendMu.Lock()
 	defer f.extendMu.Unlock()
 	x := *f.index.Load()
@@ -30,7 +30,7 @@ func (f *File) extend(offset int64) (*blockindex.Index, error) {
 		return &x, nil
 	}
 	if f.follower == nil {
-		f.follower = stream.NewFollower(f.source.r, f.workers, x.EndState())
+		f.follower = seek.NewFollower(f.source.r, f.workers, x.EndState())
 		f.follower.SetLimiter(f.slots)
 	}
 	part, err := f.follower.Next()

@@ -13,6 +13,7 @@ import (
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/limiter"
+	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
@@ -68,7 +69,7 @@ func (f *feeder) wait() any {
 
 func (f *feeder) run() error {
 	f.source.stored = stream.CanSeek(f.source.r)
-	readSize := int64(stream.MaxRead)
+	readSize := int64(seek.MaxRead)
 	if section, ok := f.source.r.(*io.SectionReader); ok {
 		readSize = min(readSize, section.Size())
 	}

@@ -10,10 +10,9 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/blockindex"
 	"github.com/bzip2/bzip2/internal/limiter"
 	"github.com/bzip2/bzip2/internal/ordered"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/seek"
 )
 
 // A Config holds the settings of a [File]. The zero value is the default.
@@ -63,7 +62,7 @@ type File struct {
 	refuseGrowth bool
 	position     int64
 
-	index    atomic.Pointer[blockindex.Index] // replaced as it grows
+	index    atomic.Pointer[seek.Index] // replaced as it grows
 	source   source
 	cache    *cache
 	ahead    readAhead
@@ -76,7 +75,7 @@ type File struct {
 	// These extend the index. Reads within it do not wait for them.
 	extendMu   sync.Mutex
 	workers    int
-	follower   *stream.Follower
+	follower   *seek.Follower
 	lastFooter int64 // in bits, of those that follower has passed
 }
 
@@ -97,7 +96,7 @@ func (c Config) Open(r io.ReaderAt) *File {
 		workers:  c.Reader.Concurrency,
 		slots:    (*limiter.Limiter)(c.Reader.Limiter),
 	}
-	var known blockindex.Index
+	var known seek.Index
 	if c.Index != nil {
 		known = c.Index.table().Snapshot()
 		f.refuseGrowth = c.Index.table().Final
@@ -109,7 +108,7 @@ func (c Config) Open(r io.ReaderAt) *File {
 	}
 	switch {
 	case f.limit < 0:
-		f.invalid = blockindex.ErrNegativeLimit
+		f.invalid = seek.ErrNegativeLimit
 	case c.CacheSize < 0:
 		f.invalid = errNegativeCache
 	case f.limit == 0:
@@ -207,7 +206,7 @@ func (f *File) Seek(offset int64, whence int) (int64, error) {
 		if err := f.check(); err != nil {
 			return 0, err
 		}
-		var x *blockindex.Index
+		var x *seek.Index
 		x, ending = f.indexThrough(f.limit)
 		switch ending {
 		case nil:

@@ -5,7 +5,7 @@ import (
 	"iter"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/blockindex"
+	"github.com/bzip2/bzip2/internal/seek"
 )
 
 // An Index says where each block of a file lies, and which data it holds. It is
@@ -14,11 +14,11 @@ import (
 //
 // It takes 40 bytes of memory for each block. Its methods may be called at once
 // from several goroutines, except for UnmarshalBinary.
-type Index blockindex.Opaque
+type Index seek.Opaque
 
-func newIndex(table blockindex.Index) *Index { return (*Index)(blockindex.Hide(table)) }
+func newIndex(table seek.Index) *Index { return (*Index)(seek.Hide(table)) }
 
-func (x *Index) table() *blockindex.Index { return (*blockindex.Opaque)(x).Index() }
+func (x *Index) table() *seek.Index { return (*seek.Opaque)(x).Index() }
 
 // BuildIndex decodes and verifies all of r, in one pass, and returns its index.
 // It obeys c, and fails, as a [bzip2.Reader] does. Set c.Concurrency to use
@@ -27,7 +27,7 @@ func (x *Index) table() *blockindex.Index { return (*blockindex.Opaque)(x).Index
 // With [bzip2.ErrTrailingData] it also returns the index, which covers all the
 // streams before the other bytes. With any other error, the index is nil.
 func BuildIndex(r io.Reader, c bzip2.ReaderConfig) (*Index, error) {
-	b := blockindex.NewBuilder(r, c)
+	b := seek.NewBuilder(r, c)
 	defer b.Release()
 	err := b.Drain()
 	if err != nil && err != bzip2.ErrTrailingData {
@@ -59,7 +59,7 @@ func (x *Index) MarshalBinary() ([]byte, error) { return x.table().Marshal(), ni
 // it returns an error and leaves x as it was. It does not keep b, and Files
 // that were opened with x are not affected.
 func (x *Index) UnmarshalBinary(b []byte) error {
-	table, err := blockindex.Unmarshal(b)
+	table, err := seek.Unmarshal(b)
 	if err == nil {
 		*x.table() = table
 	}
@@ -68,7 +68,7 @@ func (x *Index) UnmarshalBinary(b []byte) error {
 
 // ErrIndexMismatch is wrapped by every error that says that an index was built
 // from another file, or from another version of this one.
-var ErrIndexMismatch = blockindex.ErrMismatch
+var ErrIndexMismatch = seek.ErrMismatch
 
 // Check returns an error that wraps [ErrIndexMismatch] if x is not r's index. That
 // includes a file with more streams than a whole index knows. Any other error is r's.

@@ -20,7 +20,7 @@ import (
 // A Scanner is for one goroutine at a time. It reads its source forwards, each
 // byte once, in reads of up to 1 MiB.
 type Scanner struct {
-	parts   *stream.Scanner
+	parts   *seek.Scanner
 	started bool  // a block was found, or the scan began at the file's start
 	fault   error // the cause of the damage that is being passed
 	since   int64 // the bit offset from which that damage is yet to be reported
@@ -43,11 +43,11 @@ var (
 // told from the middle of a sound one. Nor can it check the checksum of a stream
 // whose start it has not seen.
 func NewScanner(r io.ReaderAt, offset int64) *Scanner {
-	offset = min(offset, stream.MaxOffset)
+	offset = min(offset, seek.MaxOffset)
 	if offset < 0 {
-		return &Scanner{parts: stream.NewScanner(r, 0), err: errNegativeOffset}
+		return &Scanner{parts: seek.NewScanner(r, 0), err: errNegativeOffset}
 	}
-	return &Scanner{parts: stream.NewScanner(r, offset), started: offset == 0, since: offset * 8}
+	return &Scanner{parts: seek.NewScanner(r, offset), started: offset == 0, since: offset * 8}
 }
 
 // Next moves to the next block, verifies it, and returns [io.EOF] if there is none.

@@ -4,8 +4,7 @@ import (
 	"io"
 	"sync/atomic"
 
-	"github.com/bzip2/bzip2/internal/blockindex"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/seek"
 )
 
 // A source fetches the compressed bytes of indexed blocks. A block alone takes one
@@ -28,7 +27,7 @@ const framingBytes = 16
 
 // fetch returns the bytes of block i, which the caller must not change. It reads
 // ahead only within x, since a growing file may yet change after that.
-func (s *source) fetch(x *blockindex.Index, i int) ([]byte, error) {
+func (s *source) fetch(x *seek.Index, i int) ([]byte, error) {
 	start, end := x.Blocks[i].Start/8, bytesFor(x.Blocks[i].End)
 	size := end - start
 	var known []byte
@@ -38,16 +37,16 @@ func (s *source) fetch(x *blockindex.Index, i int) ([]byte, error) {
 			return known[:size], nil
 		}
 		indexed := bytesFor(x.Blocks[len(x.Blocks)-1].End)
-		size = max(size, min(2*int64(len(last.data)), stream.MaxRead, indexed-start))
+		size = max(size, min(2*int64(len(last.data)), seek.MaxRead, indexed-start))
 	}
 
 	data := make([]byte, size)
 	have := copy(data, known)
-	n, err := stream.ReadFullAt(s.r, data[have:], start+int64(have))
+	n, err := seek.ReadFullAt(s.r, data[have:], start+int64(have))
 	data = data[:have+n]
 	if int64(len(data)) < end-start {
 		if err == io.EOF {
-			err = blockindex.ErrShorterFile
+			err = seek.ErrShorterFile
 		}
 		return nil, err
 	}

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"io"
 
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/seek"
 )
 
 // NewRecordReader returns a reader of the records that belong to the bytes
@@ -26,7 +26,7 @@ import (
 // a crafted file can hide a block inside another, where a range that starts there
 // takes it for real.
 func NewRecordReader(r io.ReaderAt, start, end int64, delim []byte) io.Reader {
-	z := &recordReader{scanner: NewScanner(r, start), end: min(end, stream.MaxOffset), skipping: start > 0}
+	z := &recordReader{scanner: NewScanner(r, start), end: min(end, seek.MaxOffset), skipping: start > 0}
 	z.err = checkDelimiter(delim)
 	switch {
 	case z.err != nil:

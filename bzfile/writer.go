@@ -6,7 +6,7 @@ import (
 	"io"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/blockindex"
+	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
@@ -62,7 +62,7 @@ type indexingDestination struct {
 	w       io.Writer
 	level   int
 	written int64
-	index   blockindex.Index
+	index   seek.Index
 }
 
 var _ stream.Recorder = (*indexingDestination)(nil)
@@ -76,7 +76,7 @@ func (d *indexingDestination) Write(p []byte) (int, error) {
 }
 
 func (d *indexingDestination) WroteBlock(b stream.WrittenBlock) {
-	d.index.Add(blockindex.Entry{Start: b.Start, End: b.End, Size: b.Size, CRC: b.CRC}, d.level)
+	d.index.Add(seek.Entry{Start: b.Start, End: b.End, Size: b.Size, CRC: b.CRC}, d.level)
 }
 
 func (d *indexingDestination) WroteFooter(start int64) { d.index.Finish(start) }

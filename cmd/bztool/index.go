@@ -17,7 +17,7 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
-	"github.com/bzip2/bzip2/internal/blockindex"
+	"github.com/bzip2/bzip2/internal/seek"
 )
 
 // These are added to a file's name to give that of its index.
@@ -133,7 +133,7 @@ func loadIndex(index encoding.BinaryUnmarshaler, named, input, suffix string) (p
 func checkIndex(in *files.Input, index *bzfile.Index, path string) error {
 	saved, err := os.Stat(path)
 	if err == nil && saved.Mode().IsRegular() && in.Info.ModTime().Before(saved.ModTime()) {
-		return (*blockindex.Opaque)(index).Index().CheckSample(in.File, true)
+		return (*seek.Opaque)(index).Index().CheckSample(in.File, true)
 	}
 	return index.Check(in.File)
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/flagvalue"
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
@@ -110,7 +111,7 @@ func (j *tailJob) tail(c console, path string) error {
 	if err != nil {
 		return files.About(in.Name, err)
 	}
-	follower := stream.NewFollower(file, 0, start.state)
+	follower := seek.NewFollower(file, 0, start.state)
 	ending := start.copyBlocks(c.out, follower.Next)
 	if ending == io.ErrUnexpectedEOF && follower.State().Offset == file.Size()*8 {
 		// A download hardly ever stops on a block's last bit, but a flush does.
@@ -160,7 +161,7 @@ func findLastLines(file *io.SectionReader, lines int64) (tailStart, error) {
 		return start, err
 	}
 	// Trailing data may hold streams of its own, whose lines are not the file's.
-	end, err := stream.DataEnd(file)
+	end, err := seek.DataEnd(file)
 	if err != nil {
 		return tailStart{}, err
 	}
@@ -179,7 +180,7 @@ func countBack(file *io.SectionReader, lines int64) (tailStart, error) {
 		for i := len(blocks) - 1; i >= 0; i-- {
 			b := blocks[i]
 			if last && lines == 0 {
-				return tailStart{state: stream.InsideStream(b.start), block: b.landmark, none: true}, nil
+				return tailStart{state: seek.InsideStream(b.start), block: b.landmark, none: true}, nil
 			}
 			before := b.newlines // those that a line follows
 			if last && b.endsLine {
@@ -187,7 +188,7 @@ func countBack(file *io.SectionReader, lines int64) (tailStart, error) {
 			}
 			last = false
 			if before >= lines {
-				return tailStart{state: stream.InsideStream(b.start), block: b.landmark, newlines: before - lines + 1}, nil
+				return tailStart{state: seek.InsideStream(b.start), block: b.landmark, newlines: before - lines + 1}, nil
 			}
 			lines -= before
 		}
@@ -199,7 +200,7 @@ func countBack(file *io.SectionReader, lines int64) (tailStart, error) {
 // damage, which is reported if it lies among the lines that are written. It fails at
 // trailing data.
 func countNewlines(file io.ReaderAt, from, to int64) (blocks []countedBlock, err error) {
-	scanner := stream.NewScanner(file, from)
+	scanner := seek.NewScanner(file, from)
 	defer scanner.Release()
 	scanner.Limit = to * 8
 	for {

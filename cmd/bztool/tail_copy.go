@@ -13,7 +13,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/seek"
 )
 
 // rotationMark matches logrotate's count, or a date.
@@ -74,7 +74,7 @@ func (f *followedFile) checkAgainstCopy() error {
 	}
 	defer rotated.Close()
 	// A backup agrees with the log to its end, which may be far.
-	follower := stream.NewFollower(io.NewSectionReader(rotated, 0, f.verified()+stream.MaxRead), 0, f.follower.State())
+	follower := seek.NewFollower(io.NewSectionReader(rotated, 0, f.verified()+seek.MaxRead), 0, f.follower.State())
 	for {
 		part, err := follower.Next()
 		if err != nil {
@@ -94,6 +94,6 @@ func (f *followedFile) finishFromCopy(out io.Writer, start *tailStart) error {
 	}
 	defer rotated.Close()
 	var failed outputError
-	errors.As(start.copyBlocks(out, stream.NewFollower(rotated, 0, f.follower.State()).Next), &failed)
+	errors.As(start.copyBlocks(out, seek.NewFollower(rotated, 0, f.follower.State()).Next), &failed)
 	return failed.error
 }

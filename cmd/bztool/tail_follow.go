@@ -75,14 +75,14 @@ func awaitFile(path string) {
 type followedFile struct {
 	in       *files.Input
 	byName   bool // another file that takes its name ends it
-	follower *stream.Follower
+	follower *seek.Follower
 
 	first, lastBlock, last landmark
 	older                  []fs.FileInfo // the siblings that it had at the start
 }
 
 func (f *followedFile) startAt(s tailStart) {
-	f.first, f.follower = s.block, stream.NewFollower(f, 0, s.state)
+	f.first, f.follower = s.block, seek.NewFollower(f, 0, s.state)
 	f.older = f.siblings()
 }
 
@@ -137,7 +137,7 @@ func checkLandmarks(r io.ReaderAt, marks ...landmark) error {
 		if want == (landmark{}) {
 			continue
 		}
-		kind, crc, err := stream.PeekPart(r, want.start)
+		kind, crc, err := seek.PeekPart(r, want.start)
 		if err != nil {
 			return err
 		}

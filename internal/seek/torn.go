@@ -65,7 +65,7 @@ func ReadEnding(r io.ReaderAt, size int64) (*Ending, error) {
 //	a block verifies after its fault       damage
 //	its fault is a torn tail               sound up to the fault
 //	any other fault                        damage
-func (e *Ending) SoundEnd() (sound stream.State, damage *stream.Finding, err error) {
+func (e *Ending) SoundEnd() (sound stream.State, damage *Finding, err error) {
 	head, err := e.read(0, min(e.Nonzero, int64(stream.HeaderSize)))
 	if err != nil {
 		return sound, nil, err
@@ -75,7 +75,7 @@ func (e *Ending) SoundEnd() (sound stream.State, damage *stream.Finding, err err
 	case err != nil:
 		return sound, nil, err
 	case !stream.StartsStream(head):
-		return sound, &stream.Finding{Fault: stream.ErrHeader}, nil
+		return sound, &Finding{Fault: stream.ErrHeader}, nil
 	case footerEnd >= 0 && e.Nonzero == e.size:
 		return stream.State{Offset: footerEnd * 8}, nil, nil
 	}
@@ -95,7 +95,7 @@ func (e *Ending) SoundEnd() (sound stream.State, damage *stream.Finding, err err
 
 func (e *Ending) read(start, end int64) ([]byte, error) {
 	data := make([]byte, end-start)
-	_, err := stream.ReadFullAt(e.r, data, start)
+	_, err := ReadFullAt(e.r, data, start)
 	return data, err
 }
 
@@ -137,9 +137,9 @@ func (e *Ending) lastHeader() (int64, error) {
 
 // A lastStream is what a scan found from the last stream's start to the file's end.
 type lastStream struct {
-	sound        stream.State    // after the last block or footer before any fault
-	fault        *stream.Finding // the first
-	beyondRepair bool            // a block may lie at or after that
+	sound        stream.State // after the last block or footer before any fault
+	fault        *Finding     // the first
+	beyondRepair bool         // a block may lie at or after that
 }
 
 // scanLastStream starts ever earlier, until the result can be trusted.
@@ -163,7 +163,7 @@ func (e *Ending) scanLastStream(endsInFooter bool) (lastStream, error) {
 }
 
 func (e *Ending) scan(from int64) (last lastStream, err error) {
-	scanner := stream.NewScanner(io.NewSectionReader(e.r, 0, e.size), from)
+	scanner := NewScanner(io.NewSectionReader(e.r, 0, e.size), from)
 	defer scanner.Release()
 	last.sound.Unchecked = from > 0
 	for waste := int64(0); ; {
@@ -191,7 +191,7 @@ func (e *Ending) scan(from int64) (last lastStream, err error) {
 
 // IsTornAt reports whether the part at s, without the final zeros, is valid as far as it goes.
 func (e *Ending) IsTornAt(s stream.State) (bool, error) {
-	part, err := stream.NewFollower(io.NewSectionReader(e.r, 0, e.Nonzero), 0, s).Next()
+	part, err := NewFollower(io.NewSectionReader(e.r, 0, e.Nonzero), 0, s).Next()
 	switch {
 	case err == io.ErrUnexpectedEOF && part.Kind == stream.KindFooter:
 		if s.Level == 0 {

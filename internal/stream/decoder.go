@@ -29,7 +29,7 @@ type Decoder struct {
 
 	// Observe, if set, sees the state of each block that is decoded without
 	// workers, whether or not that succeeded.
-	Observe func(*block.Decoder)
+	Observe func(*block.Decoder, *block.Block)
 
 	in      block.Input
 	source  exactSource
@@ -84,11 +84,6 @@ type State struct {
 	Unchecked bool     // Sum is not known
 }
 
-// InsideStream returns the State at a magic in a stream whose start was not seen.
-func InsideStream(offset int64) State {
-	return State{Offset: offset, Level: block.MaxLevel, Unchecked: true}
-}
-
 var errNoSource = errors.New("bzip2: Reader has no source")
 
 // Reset starts on src, which is not read yet. With two or more workers, that
@@ -134,6 +129,9 @@ func (d *Decoder) Offset() int64 { return (d.offset + 7) / 8 }
 
 // BitOffset returns how far the input had been read when a fault showed.
 func (d *Decoder) BitOffset() int64 { return cmp.Or(d.tailStart, d.in.Offset()) }
+
+// InPadding reports whether d is between streams, and has met nothing there but zeros.
+func (d *Decoder) InPadding() bool { return d.level == 0 && d.tailStart == 0 }
 
 // Empty reports whether the source has ended without a byte.
 func (d *Decoder) Empty() bool { return d.in.Offset() == 0 && d.in.AtEOF() }
@@ -236,7 +234,7 @@ func (d *Decoder) readBlockOrFooter(part *Part) error {
 	if err != nil {
 		return err
 	}
-	part.Kind = kindOfMagic(magic)
+	part.Kind = KindOf(magic)
 	switch part.Kind {
 	case KindBlock:
 		if err := d.readBlock(part.Start); err != nil {
@@ -284,7 +282,7 @@ func (d *Decoder) readBlock(start int64) error {
 	scratch := block.Decoders.Get()
 	d.inline.Run(scratch)
 	if d.Observe != nil {
-		d.Observe(scratch)
+		d.Observe(scratch, d.current)
 	}
 	block.Decoders.Put(scratch)
 	return d.inline.err

@@ -11,6 +11,8 @@ package stream
 import (
 	"compress/bzip2"
 	"encoding/binary"
+	"errors"
+	"io"
 
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/internal/block"
@@ -41,6 +43,11 @@ const (
 	errLevel   = bzip2.StructuralError("invalid compression level")
 )
 
+// IsFault reports whether a Decoder's error says that the data is invalid or cut off.
+func IsFault(err error) bool {
+	return err == io.ErrUnexpectedEOF || err != nil && errors.As(err, new(bzip2.StructuralError))
+}
+
 // StartsStream reports whether b agrees with a stream's header as far as both go.
 // For a whole header, check also that len(b) >= HeaderSize.
 func StartsStream(b []byte) bool {
@@ -61,7 +68,7 @@ func HasHeader(b []byte) bool {
 		return false
 	}
 	lastEight := binary.BigEndian.Uint64(b[PrefixSize-8:])
-	return kindOfMagic(lastEight&magicMask) != KindUnknown
+	return KindOf(lastEight&magicMask) != KindUnknown
 }
 
 // fitsHeader reports whether byte i of a header can be b.

@@ -2,7 +2,6 @@ package stream
 
 import (
 	"encoding/binary"
-	"io"
 	"math/bits"
 
 	"github.com/bzip2/bzip2/bitio"
@@ -45,7 +44,7 @@ func FindMagic(data []byte, from int64) (int64, Kind) {
 		for start := max(int64(at-scanStride)*8+1, from); start <= min(int64(at)*8, last); start++ {
 			var r bitio.Reader
 			_ = r.Reset(data, start) // start is inside data
-			if kind := kindOfMagic(r.Window() >> (64 - block.MagicBits)); kind != KindUnknown {
+			if kind := KindOf(r.Window() >> (64 - block.MagicBits)); kind != KindUnknown {
 				return start, kind
 			}
 		}
@@ -63,25 +62,8 @@ func findBlockMagic(data []byte, from int64) int64 {
 	}
 }
 
-// PeekPart returns the kind of the block or footer at a bit offset of r, and the
-// checksum that follows its magic. The kind is KindUnknown if there is neither.
-// The error is r's.
-func PeekPart(r io.ReaderAt, start int64) (Kind, uint32, error) {
-	const length = block.MagicBits + checksumBits
-	data := make([]byte, (start%8+length+7)/8)
-	if _, err := ReadFullAt(r, data, start/8); err == io.EOF {
-		return KindUnknown, 0, nil
-	} else if err != nil {
-		return KindUnknown, 0, err
-	}
-	var in block.Input
-	in.ResetBytes(data, start)
-	magic, _ := in.ReadBits(block.MagicBits) // data holds both fields
-	crc, _ := in.ReadBits(checksumBits)
-	return kindOfMagic(magic), uint32(crc), nil
-}
-
-func kindOfMagic(magic uint64) Kind {
+// KindOf returns the kind of part that starts with a magic.
+func KindOf(magic uint64) Kind {
 	switch magic {
 	case block.Magic:
 		return KindBlock

@@ -79,7 +79,7 @@ func (t *tail) endsWithMagic() bool {
 		return false
 	}
 	for shift := range 8 {
-		if kindOfMagic(t.last>>shift&magicMask) != KindUnknown {
+		if KindOf(t.last>>shift&magicMask) != KindUnknown {
 			return true
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/blockindex"
+	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/tarfile"
 )
 
@@ -15,7 +15,7 @@ import (
 // the index of what came before the fault, or nil if that is past a limit. The index
 // is whole only if the error is nil, is bzip2.ErrTrailingData, or tarfile.HidesMembers.
 func Build(r io.Reader, c bzip2.ReaderConfig) (*Index, error) {
-	blocks := blockindex.NewBuilder(r, c)
+	blocks := seek.NewBuilder(r, c)
 	defer blocks.Release()
 	var b Builder
 	members := tarfile.NewReader(&blockSource{blocks: blocks})
@@ -28,7 +28,7 @@ func Build(r io.Reader, c bzip2.ReaderConfig) (*Index, error) {
 	if ending == io.EOF {
 		ending = members.Finish()
 	}
-	x, err := b.Index((*bzfile.Index)(blockindex.Hide(blocks.Index)))
+	x, err := b.Index((*bzfile.Index)(seek.Hide(blocks.Index)))
 	if err != nil {
 		return nil, err
 	}
@@ -68,12 +68,12 @@ func (b *Builder) Index(blocks *bzfile.Index) (*Index, error) {
 	if err := t.extend(b.records.String(), b.count); err != nil {
 		return nil, err
 	}
-	return newIndex(*(*blockindex.Opaque)(blocks).Index(), t)
+	return newIndex(*(*seek.Opaque)(blocks).Index(), t)
 }
 
 // A blockSource is the decompressed archive. It skips data without copying it.
 type blockSource struct {
-	blocks *blockindex.Builder
+	blocks *seek.Builder
 	block  *block.Block
 }
 

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/blockindex"
 	"github.com/bzip2/bzip2/internal/saved"
+	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/tarfile"
 )
 
@@ -53,7 +53,7 @@ func (x *Index) UnmarshalBinary(b []byte) error {
 	}
 	fields := saved.Fields{Rest: string(body)}
 	count, size := fields.Number(0, math.MaxInt64), fields.Number(0, math.MaxInt64)
-	blocks, err := blockindex.Unmarshal([]byte(fields.Text()))
+	blocks, err := seek.Unmarshal([]byte(fields.Text()))
 	switch {
 	case err != nil:
 		return errFields

@@ -9,7 +9,7 @@ import (
 	"iter"
 
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/blockindex"
+	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/tarfile"
 )
 
@@ -26,12 +26,12 @@ var (
 // An Index lists the blocks and members of an archive. Members are numbered from 0, in
 // the archive's order. What an Index refers to never changes, so a copy is independent.
 type Index struct {
-	blocks blockindex.Index
+	blocks seek.Index
 	table  table
 	tree   *Tree // nil in the zero Index
 }
 
-func newIndex(blocks blockindex.Index, t table) (*Index, error) {
+func newIndex(blocks seek.Index, t table) (*Index, error) {
 	tree, err := buildTree(&t)
 	if err != nil {
 		return nil, err
@@ -67,4 +67,4 @@ func (x *Index) Header(member int32) *tar.Header { return x.table.header(member)
 func (x *Index) Summary(member int32) *tar.Header { return x.table.summary(member) }
 
 // Blocks returns the index of the archive's blocks.
-func (x *Index) Blocks() *bzfile.Index { return (*bzfile.Index)(blockindex.Hide(x.blocks)) }
+func (x *Index) Blocks() *bzfile.Index { return (*bzfile.Index)(seek.Hide(x.blocks)) }

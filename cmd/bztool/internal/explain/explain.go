@@ -174,7 +174,7 @@ func (t *Trace) compress() (header *block.Header, layout block.Layout, err error
 	}
 	t.File = file.Bytes()
 
-	d := stream.Decoder{Observe: func(d *block.Decoder) {
+	d := stream.Decoder{Observe: func(d *block.Decoder, _ *block.Block) {
 		h := d.Header
 		h.Alphabet, h.Selectors = slices.Clone(h.Alphabet), slices.Clone(h.Selectors)
 		header, layout = &h, d.Layout

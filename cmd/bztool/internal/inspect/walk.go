@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
@@ -13,7 +14,7 @@ import (
 // part like any other: the error is that of file or of visit.
 func Walk(file *io.SectionReader, visit func(*Part) error) (Summary, error) {
 	l := &listing{end: file.Size() * 8, visit: visit, summary: Summary{FileSize: file.Size()}}
-	scanner := stream.NewScanner(file, 0)
+	scanner := seek.NewScanner(file, 0)
 	defer scanner.Release()
 	scanner.Observe = l.observe
 	for {
@@ -33,7 +34,7 @@ func Walk(file *io.SectionReader, visit func(*Part) error) (Summary, error) {
 	}
 }
 
-// A listing turns a stream.Scanner's findings into parts.
+// A listing turns a seek.Scanner's findings into parts.
 type listing struct {
 	at, end int64 // in bits: where the next part starts, and the file's size
 	visit   func(*Part) error
@@ -72,7 +73,7 @@ func (l *listing) add(p *Part) error {
 	return l.visit(p)
 }
 
-func (l *listing) describe(found stream.Finding) *Part {
+func (l *listing) describe(found seek.Finding) *Part {
 	p := &Part{Kind: Unknown, Start: found.Start, End: found.End}
 	fault := &Fault{Field: blockFields[block.FieldMagic], FieldStart: found.Start, Bit: found.Stop}
 	sound := found.Fault == nil

@@ -1,4 +1,4 @@
-package stream
+package seek
 
 import (
 	"io"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/stream"
 )
 
 const (
@@ -84,16 +85,16 @@ func (w *window) Read(p []byte) (int, error) {
 
 // findMagic returns the first bit offset in [from, to) at which a magic occurs, or
 // -1, and its kind. It drops what it has passed, except for room for a header.
-func (w *window) findMagic(from, to int64) (int64, Kind) {
+func (w *window) findMagic(from, to int64) (int64, stream.Kind) {
 	for from < to {
-		if found, kind := FindMagic(w.buf.Data, from-w.offset*8); found >= 0 {
+		if found, kind := stream.FindMagic(w.buf.Data, from-w.offset*8); found >= 0 {
 			if start := w.offset*8 + found; start < to {
 				return start, kind
 			}
 			break
 		}
 		from = max(from, w.end()*8-block.MagicBits+1)
-		w.dropBefore(from/8 - int64(HeaderSize))
+		w.dropBefore(from/8 - int64(stream.HeaderSize))
 		if from >= to {
 			break
 		}
@@ -101,7 +102,7 @@ func (w *window) findMagic(from, to int64) (int64, Kind) {
 			break
 		}
 	}
-	return -1, KindUnknown
+	return -1, stream.KindUnknown
 }
 
 // DataEnd returns the offset in r at which trailing data starts, or else r's size. It
@@ -114,10 +115,10 @@ func DataEnd(r io.ReaderAt) (int64, error) {
 		if magic < 0 {
 			return w.end(), w.failed
 		}
-		if end := FooterEnd(magic); kind == KindFooter {
-			var d Decoder
-			d.Resume(io.NewSectionReader(r, end/8, MaxOffset), 0, State{Offset: end})
-			if _, err := d.Step(); err == ErrTrailingData {
+		if end := stream.FooterEnd(magic); kind == stream.KindFooter {
+			var d stream.Decoder
+			d.Resume(io.NewSectionReader(r, end/8, MaxOffset), 0, stream.State{Offset: end})
+			if _, err := d.Step(); err == stream.ErrTrailingData {
 				return end / 8, nil
 			}
 		}
@@ -127,8 +128,26 @@ func DataEnd(r io.ReaderAt) (int64, error) {
 
 // hasHeaderBefore reports whether a stream header ends at a bit offset.
 func (w *window) hasHeaderBefore(bit int64) bool {
-	start := bit/8 - int64(HeaderSize)
-	return bit%8 == 0 && start >= w.needed && StartsStream(w.buf.Data[start-w.offset:])
+	start := bit/8 - int64(stream.HeaderSize)
+	return bit%8 == 0 && start >= w.needed && stream.StartsStream(w.buf.Data[start-w.offset:])
+}
+
+// PeekPart returns the kind of the block or footer at a bit offset of r, and the
+// checksum that follows its magic. The kind is KindUnknown if there is neither.
+// The error is r's.
+func PeekPart(r io.ReaderAt, start int64) (stream.Kind, uint32, error) {
+	const length = stream.FooterBits
+	data := make([]byte, (start%8+length+7)/8)
+	if _, err := ReadFullAt(r, data, start/8); err == io.EOF {
+		return stream.KindUnknown, 0, nil
+	} else if err != nil {
+		return stream.KindUnknown, 0, err
+	}
+	var in block.Input
+	in.ResetBytes(data, start)
+	magic, _ := in.ReadBits(block.MagicBits) // data holds both fields
+	crc, _ := in.ReadBits(length - block.MagicBits)
+	return stream.KindOf(magic), uint32(crc), nil
 }
 
 // ReadFullAt is r.ReadAt, held to its contract: it fills p or returns an error.

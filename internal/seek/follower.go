@@ -1,11 +1,11 @@
-package stream
+package seek
 
 import (
-	"compress/bzip2"
-	"errors"
 	"io"
 
+	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/limiter"
+	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // A Follower decodes a file that may grow, or have its torn end replaced. None of
@@ -14,32 +14,32 @@ import (
 type Follower struct {
 	src     io.ReaderAt
 	workers int
-	state   State
-	decoder Decoder
+	state   stream.State
+	decoder stream.Decoder
 	window  window
 	running bool // decoder is at state, and can go on
 }
 
 // NewFollower returns a Follower that starts at s. It reads nothing yet.
-func NewFollower(r io.ReaderAt, workers int, s State) *Follower {
-	return &Follower{src: r, workers: workers, state: s, decoder: Decoder{Stored: true}}
+func NewFollower(r io.ReaderAt, workers int, s stream.State) *Follower {
+	return &Follower{src: r, workers: workers, state: s, decoder: stream.Decoder{Stored: true}}
 }
 
 // SetLimiter bounds f's work on blocks. It must be called before Next.
 func (f *Follower) SetLimiter(l *limiter.Limiter) { f.decoder.Limiter = l }
 
 // State returns the place after the last block or footer.
-func (f *Follower) State() State { return f.state }
+func (f *Follower) State() stream.State { return f.state }
 
 // Next returns the next block or footer, or the error that a Decoder gives for the
 // file as it is now. A block is valid until the next call.
-func (f *Follower) Next() (Part, error) {
+func (f *Follower) Next() (stream.Part, error) {
 	if f.running {
 		// What an earlier call read ahead may be out of date. So an end or a fault is
 		// checked by reading again, and so is an error that the source gave back then.
 		failedEarlier := f.window.err != nil
 		part, err := f.step()
-		outOfDate := err == io.EOF || IsFault(err) || err != nil && failedEarlier
+		outOfDate := err == io.EOF || stream.IsFault(err) || err != nil && failedEarlier
 		if !outOfDate {
 			return part, err
 		}
@@ -49,10 +49,10 @@ func (f *Follower) Next() (Part, error) {
 	return f.step()
 }
 
-func (f *Follower) step() (Part, error) {
+func (f *Follower) step() (stream.Part, error) {
 	f.running = false
 	part, err := f.decoder.Step()
-	if err == nil && part.Kind == KindHeader {
+	if err == nil && part.Kind == stream.KindHeader {
 		part, err = f.decoder.Step()
 	}
 	if err != nil {
@@ -63,9 +63,9 @@ func (f *Follower) step() (Part, error) {
 	return part, nil
 }
 
-// IsFault reports whether a Decoder's error says that the data is invalid or cut off.
-func IsFault(err error) bool {
-	return err == io.ErrUnexpectedEOF || err != nil && errors.As(err, new(bzip2.StructuralError))
+// InsideStream returns the State at a magic in a stream whose start was not seen.
+func InsideStream(offset int64) stream.State {
+	return stream.State{Offset: offset, Level: block.MaxLevel, Unchecked: true}
 }
 
 // A forwardWindow is a window whose user never goes back.

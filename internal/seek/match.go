@@ -1,4 +1,4 @@
-package blockindex
+package seek
 
 // This file compares an index with a file.
 //
@@ -119,7 +119,7 @@ func (x *Index) emptyStreams() (all []landmark) {
 // compare looks for the landmarks in r. Those that lie close together take one read. It returns
 // the bytes that follow the last, as many as a header has.
 func compare(r io.ReaderAt, marks []landmark) (following []byte, err error) {
-	const near, far = 8 * (4 << 10), 8 * stream.MaxRead // in bits
+	const near, far = 8 * (4 << 10), 8 * MaxRead // in bits
 	slices.SortFunc(marks, func(a, b landmark) int { return cmp.Compare(a.start, b.start) })
 	for len(marks) > 0 {
 		n := 1
@@ -133,7 +133,7 @@ func compare(r io.ReaderAt, marks []landmark) (following []byte, err error) {
 			return nil, err
 		}
 		for _, want := range marks[:n] {
-			kind, crc, _ := stream.PeekPart(bytes.NewReader(data), want.start-first*8) // memory does not fail
+			kind, crc, _ := PeekPart(bytes.NewReader(data), want.start-first*8) // memory does not fail
 			if kind != want.kind || crc != want.crc {
 				return nil, ErrOtherPart(want.start)
 			}
@@ -146,7 +146,7 @@ func compare(r io.ReaderAt, marks []landmark) (following []byte, err error) {
 // readAtLeast returns from least to most bytes at an offset.
 func readAtLeast(r io.ReaderAt, offset int64, least, most int) ([]byte, error) {
 	data := make([]byte, most)
-	n, err := stream.ReadFullAt(r, data, offset)
+	n, err := ReadFullAt(r, data, offset)
 	switch {
 	case n < most && err != io.EOF:
 		return nil, err

@@ -1,10 +1,11 @@
-package stream
+package seek
 
 import (
 	"io"
 	"math"
 
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // A Scanner yields the parts of a file from any offset, and goes on after damage.
@@ -19,7 +20,7 @@ type Scanner struct {
 	// Limit is the bit offset at which a search gives up, as at the file's end.
 	Limit int64
 
-	decoder Decoder
+	decoder stream.Decoder
 	window  window
 	origin  int64 // the bit offset at which the scan began
 	lost    bool  // the first magic is yet to be found
@@ -34,7 +35,7 @@ type Scanner struct {
 // at fault to where the scan goes on. The next part may start up to 47 bits before
 // that stretch: see recover.
 type Finding struct {
-	Part
+	stream.Part
 
 	// Fault is nil, a StructuralError, or io.ErrUnexpectedEOF. With a fault, Block
 	// is set only if the block verifies but is too large for its stream's level.
@@ -56,7 +57,7 @@ const rereadFactor, rereadAllowance = 4, 8 * (32 << 20)
 func NewScanner(r io.ReaderAt, offset int64) *Scanner {
 	s := &Scanner{Limit: math.MaxInt64, window: newWindow(r, offset), origin: offset * 8, lost: offset > 0}
 	s.decoder.Observe = s.observe
-	s.resume(State{Offset: s.origin})
+	s.resume(stream.State{Offset: s.origin})
 	return s
 }
 
@@ -72,7 +73,7 @@ func (s *Scanner) Release() {
 func (s *Scanner) End() int64 { return s.window.end() * 8 }
 
 // State returns the place after the last finding, if that was sound.
-func (s *Scanner) State() State { return s.decoder.State() }
+func (s *Scanner) State() stream.State { return s.decoder.State() }
 
 // Next returns the next finding, whose Block is valid until the next call. The
 // error is io.EOF or the source's.
@@ -83,7 +84,7 @@ func (s *Scanner) Next() (Finding, error) {
 	}
 	f := Finding{Fault: io.EOF}
 	if !s.ended {
-		s.window.dropBefore((s.decoder.offset - block.MagicBits) / 8)
+		s.window.dropBefore((s.State().Offset - block.MagicBits) / 8)
 		f.Part, f.Fault = s.decoder.Step()
 		if f.Fault != nil && f.Fault != io.EOF && s.window.failed == nil {
 			s.recover(&f)
@@ -104,11 +105,11 @@ func (s *Scanner) Next() (Finding, error) {
 func (s *Scanner) recover(f *Finding) {
 	f.Stop = s.decoder.BitOffset()
 	switch {
-	case f.Fault == ErrChecksum:
+	case f.Fault == stream.ErrChecksum:
 		f.End = (f.Stop + 7) &^ 7
-		s.resume(State{Offset: f.End})
+		s.resume(stream.State{Offset: f.End})
 		return
-	case f.Kind == KindBlock:
+	case f.Kind == stream.KindBlock:
 		f.Cost = s.cost
 		if f.Level < block.MaxLevel {
 			s.retryAtMaxLevel(f)
@@ -121,7 +122,7 @@ func (s *Scanner) recover(f *Finding) {
 	// Where bytes were deleted, the last part may have ended on the first bits of
 	// the next magic, so the search starts a little before the fault.
 	from := max(f.Start-block.MagicBits+1, s.window.needed*8)
-	if f.Kind == KindBlock || f.Kind == KindFooter {
+	if f.Kind == stream.KindBlock || f.Kind == stream.KindFooter {
 		from = f.Start + 1
 		s.reread += f.Stop - f.Start
 		if s.reread > rereadFactor*(f.Start-s.origin)+rereadAllowance {
@@ -145,27 +146,27 @@ func (s *Scanner) retryAtMaxLevel(f *Finding) {
 // before it that starts at firstHeader or later. It returns that bit offset, or
 // the file's end if there is no magic.
 func (s *Scanner) search(from, firstHeader int64) int64 {
-	const headerBits = int64(HeaderSize) * 8
+	const headerBits = int64(stream.HeaderSize) * 8
 	magic, _ := s.window.findMagic(from, s.Limit)
 	switch {
 	case magic < 0:
 		s.ended = true
 		return s.End()
 	case magic-headerBits >= firstHeader && s.window.hasHeaderBefore(magic):
-		s.resume(State{Offset: magic - headerBits})
+		s.resume(stream.State{Offset: magic - headerBits})
 	default:
 		s.resume(InsideStream(magic))
 	}
-	return s.decoder.offset
+	return s.State().Offset
 }
 
-func (s *Scanner) resume(at State) {
+func (s *Scanner) resume(at stream.State) {
 	s.window.position = at.Offset / 8
 	s.decoder.Resume((*scannerSource)(s), 0, at)
 }
 
-func (s *Scanner) observe(d *block.Decoder) {
-	s.cost = (s.decoder.BitOffset()-d.Layout.Starts[block.FieldMagic])/8 + s.decoder.current.Size
+func (s *Scanner) observe(d *block.Decoder, b *block.Block) {
+	s.cost = (s.decoder.BitOffset()-d.Layout.Starts[block.FieldMagic])/8 + b.Size
 	if d.Layout.Reached >= block.FieldSymbols {
 		s.cost += block.MaxRLE1Size // a few symbols can stand for a full block
 	}
@@ -178,7 +179,7 @@ func (s *Scanner) observe(d *block.Decoder) {
 type scannerSource Scanner
 
 func (s *scannerSource) Read(p []byte) (int, error) {
-	if s.decoder.level == 0 && s.decoder.tailStart == 0 {
+	if s.decoder.InPadding() {
 		// Any number of zeros may follow a stream. Keep only enough for the Decoder's
 		// unread bits, a header and the start of a magic.
 		const keptBytes = 32

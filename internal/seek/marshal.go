@@ -1,4 +1,4 @@
-package blockindex
+package seek
 
 import (
 	"encoding/binary"
@@ -7,7 +7,6 @@ import (
 
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/saved"
-	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // docs/index-format.md describes the saved form. The versions differ only in
@@ -61,7 +60,7 @@ func Unmarshal(b []byte) (Index, error) {
 	var end, offset int64
 	for i := range x.Blocks {
 		e := &x.Blocks[i]
-		e.Start = end + fields.Number(0, stream.MaxOffset*8-end)
+		e.Start = end + fields.Number(0, MaxOffset*8-end)
 		e.End = e.Start + fields.Number(block.MagicBits, maxBlockBits)
 		e.Offset, e.Size = offset, fields.Number(1, maxBlockSize)
 		e.CRC = fields.Checksum()
@@ -69,7 +68,7 @@ func Unmarshal(b []byte) (Index, error) {
 	}
 	switch {
 	case version == versionWhole:
-		x.LastFooter = end + fields.Number(0, stream.MaxOffset*8-end)
+		x.LastFooter = end + fields.Number(0, MaxOffset*8-end)
 	case len(x.Blocks) == 0:
 		fields.Fail()
 	default:

@@ -1,6 +1,4 @@
-// Package blockindex is the table of a file's blocks: how it is built and saved.
-// Package bzfile reads through it, and package tarindex stores one in its own index.
-package blockindex
+package seek
 
 import (
 	"errors"

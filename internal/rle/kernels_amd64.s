@@ -121,6 +121,8 @@ done:
 	VZEROUPPER
 	RET
 
+#define STARTS DX // marks the bytes from SI on that start four equal ones
+
 // func decodeRunsAsm(dst, src []byte) (written, read int)
 TEXT ·decodeRunsAsm(SB), NOSPLIT, $0-64
 	MOVQ    dst_base+0(FP), DI
@@ -130,19 +132,52 @@ TEXT ·decodeRunsAsm(SB), NOSPLIT, $0-64
 	MOVQ    src_len+32(FP), R9
 	LEAQ    -const_margin(SI)(R9*1), R9
 	COPY_TO_RUN
+
+	// Each search waits for the last run's place. So one mask of 64 bytes serves all the
+	// runs that start in it.
+	VMOVDQU   32(SI), Y0
+	VPCMPEQB  33(SI), Y0, Y4
+	VPCMPEQB  34(SI), Y0, Y2
+	VPCMPEQB  35(SI), Y0, Y3
+	VPAND     Y2, Y4, Y4
+	VPAND     Y3, Y4, Y4
+	VPMOVMSKB Y1, STARTS
+	VPMOVMSKB Y4, CX
+	SHLQ      $32, CX
+	ORQ       CX, STARTS
+
+run:
 	ADDQ         AX, DI
 	VPBROADCASTB (SI)(AX*1), Y0
 	MOVBLZX      const_minRun(SI)(AX*1), CX
 	LEAQ         (const_minRun+1)(SI)(AX*1), SI
-	LEAQ         const_minRun(DI)(CX*1), CX
+	SHRQ         $(const_minRun+1), STARTS
+	SHRXQ        AX, STARTS, STARTS
+	VMOVDQU      X0, (DI)
+	LEAQ         const_minRun(DI)(CX*1), DI
+	CMPL         CX, $(16-const_minRun)
+	JHI          long
+
+filled:
+	TZCNTL  STARTS, AX
+	JCS     test
+	CMPQ    DI, R8
+	JGE     done
+	CMPQ    SI, R9
+	JGE     done
+	VMOVDQU (SI), Y0
+	VMOVDQU Y0, (DI)
+	JMP     run
+
+long:
+	NEGQ CX
 
 fill:
-	VMOVDQU Y0, (DI)
-	ADDQ    $32, DI
-	CMPQ    DI, CX
+	VMOVDQU Y0, (16-const_minRun)(DI)(CX*1)
+	ADDQ    $32, CX
+	CMPQ    CX, $(const_minRun-16)
 	JLT     fill
-	MOVQ    CX, DI
-	JMP     test
+	JMP     filled
 
 done:
 	SUBQ dst_base+0(FP), DI

@@ -22,7 +22,7 @@
 //
 // The text is a cycle, as in bzip2: there is no end marker. Sorting takes time
 // linear in its length whatever it holds, and less the more it repeats itself.
-// internal/sais explains how, and internal/lf how the inverse is made fast.
+// So does the inverse. internal/sais and internal/lf explain how.
 package bwt
 
 import (

@@ -8,7 +8,7 @@ import (
 
 // An Inverter undoes the transform of a column that arrives piece by piece, as
 // runs of equal bytes. That is how a decoder has it, and taking it so saves a
-// pass over the data. The zero value is empty and takes up to 16 MiB.
+// pass over the data, and most of the work if the runs are long. The zero value is empty and takes up to 16 MiB.
 type Inverter struct{ table lf.Table }
 
 var (

@@ -34,7 +34,7 @@ type element interface {
 }
 
 // Grow returns s with the capacity for n elements, on its way to most.
-func Grow[T element](s []T, n, most int) []T {
+func Grow[T any](s []T, n, most int) []T {
 	if n <= cap(s) {
 		return s
 	}

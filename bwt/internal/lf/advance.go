@@ -27,11 +27,16 @@ func (goKernels) advance(w *walker, left, until, arrived int) (newLeft, newArriv
 	}
 	for left > until && arrived < len(w.arrivals) {
 		start := left
-		for last := max(left-len(bytes[0]), until); left > last && arrived < len(w.arrivals); rounds++ {
-			left--
-			at := byte(left - start) // counts down from 255, since trails fill backwards
+		for last := max(left-stagedBytes, until); left > last && arrived < len(w.arrivals); rounds++ {
+			left -= w.size
+			at := byte(left - start) // counts down, since trails fill backwards
 			from, to := &history[rounds%4], &history[(rounds+1)%4]
-			stopped := w.stepAll(to, from, &bytes, at)
+			var stopped bool
+			if w.size == 1 {
+				stopped = stepAll[[1]byte](w, to, from, &bytes, at)
+			} else {
+				stopped = stepAll[[wordSize]byte](w, to, from, &bytes, at)
+			}
 			if !stopped {
 				continue
 			}
@@ -43,12 +48,12 @@ func (goKernels) advance(w *walker, left, until, arrived int) (newLeft, newArriv
 				arrived++
 				a.row, a.lane, a.left = rowOf(lane), uint32(lane), uint32(left)
 				from.set(lane, a.restart)
-				bytes[lane][at] = byte(a.restart >> 24)
+				copy(bytes[lane][at:], from[lane][4-w.size:])
 				to.set(lane, w.entries[w.indexOf(w.step(a.restart))])
 			}
 		}
 		for lane := range w.lanes {
-			copy(w.trails[lane*w.stride+left:], bytes[lane][byte(left-start):])
+			copy(w.trails[lane*w.stride+left:], bytes[lane][byte(left-start):stagedBytes])
 		}
 	}
 	for lane := range w.lanes {
@@ -57,24 +62,35 @@ func (goKernels) advance(w *walker, left, until, arrived int) (newLeft, newArriv
 	return left, arrived
 }
 
+const stagedBytes = 256
+
 type (
-	laneEntries [maxLanes][4]byte   // little-endian, so that an entry's top byte can be loaded alone
-	laneBytes   [maxLanes][256]byte // each trail's newest; a byte as index needs no bounds check
+	laneEntries [maxLanes][4]byte               // little-endian, so that an entry's top byte can be loaded alone
+	laneBytes   [maxLanes][stagedBytes + 1]byte // each trail's newest; a byte as index needs no bounds check
 )
 
 func (l *laneEntries) get(lane int) entry    { return binary.LittleEndian.Uint32(l[lane][:]) }
 func (l *laneEntries) set(lane int, e entry) { binary.LittleEndian.PutUint32(l[lane][:], e) }
 
 // stepAll moves each lane by a step, and reports whether any was at a stop. The steps of
-// the lanes that plain Go uses are written out, which makes every offset a constant.
-func (w *walker) stepAll(to, from *laneEntries, bytes *laneBytes, at byte) (stopped bool) {
+// the lanes that plain Go uses are written out, and the symbol's size is a type. That makes
+// every offset a constant.
+func stepAll[symbol [1]byte | [wordSize]byte](w *walker, to, from *laneEntries, bytes *laneBytes, at byte) (stopped bool) {
 	count := uint32(len(w.entries))
 	entries := w.entries[:count+1] // a marker leads into the slack
+	offsets := w.offsets
 	signs := ^uint32(0)
 	step := func(lane int) {
-		b := from[lane][3]
-		bytes[lane][at] = b
-		row := w.offsets[b] + from.get(lane)
+		row := from.get(lane)
+		if len(*new(symbol)) == 1 {
+			b := from[lane][3]
+			bytes[lane][at] = b
+			row += w.byteOffsets[b]
+		} else {
+			number := binary.LittleEndian.Uint16(from[lane][2:])
+			binary.LittleEndian.PutUint16(bytes[lane][at:], number)
+			row += offsets[number]
+		}
 		signs &= row
 		to.set(lane, entries[row+count])
 	}

@@ -4,11 +4,41 @@
 // one byte earlier in the text. If a row's last byte is b, and k rows before it
 // end in b too, it leads to the k-th of the rows whose first byte is b: from the
 // last column (L) to the first (F). Following it from the origin spells the text
-// backwards.
+// backwards. The name is from Ferragina and Manzini, "Opportunistic Data Structures
+// with Applications"; the method from Burrows and Wheeler, "A Block-sorting Lossless
+// Data Compression Algorithm".
 //
-// The name is from Ferragina and Manzini, "Opportunistic Data Structures with
-// Applications"; the method from Burrows and Wheeler, "A Block-sorting Lossless
-// Data Compression Algorithm". walk.go makes it fast.
+// # Words for bytes
+//
+// Each step is a cache miss. But in logs and dumps most rows lie in long runs of one
+// byte, and the mapping moves a run as a whole. So the way through the long runs can be
+// worked out for many rows at once. Take "abcabcabd", and call three rows long:
+//
+//	row        0 1 2 3 4 5 6 7 8
+//	ends in    d c c a a a b b b
+//	leads to   8 6 7 0 1 2 3 4 5
+//
+// Only rows 0 to 2 are kept. Rows 1 and 2 travel together, by 6 and 7 and by 3 and 4,
+// back to 0 and 1, and both spell "abc". Row 0 goes by 8 and 5 to 2, and spells "abd".
+// That leaves a table of three rows, in which a step yields a word:
+//
+//	row        0    1    2
+//	ends in    abd  abc  abc
+//	leads to   2    0    1
+//
+// It has the same form as before: the k-th row that ends in a word leads to the k-th of a
+// range of rows. So the same code builds and walks both tables, and "symbol" stands for
+// a byte or a word.
+//
+// A mapping that moves whole ranges is an interval exchange, and the words come from Rauzy
+// induction (Gérard Rauzy, "Échanges d'intervalles et transformations induites"). Using it
+// to invert the transform is the idea of github.com/lmmx/mibz2.
+//
+//	hold.go    sets the long runs aside, and counts whether words will pay
+//	induce.go  finds the words
+//	build.go   fills the table
+//	walk.go    follows it, in many lanes at once
+//	spell.go   turns words into text
 package lf
 
 import (
@@ -18,127 +48,78 @@ import (
 // MaxLen is the longest column: a count of rows and a byte share 32 bits.
 const MaxLen = 1 << 24
 
-// An entry stands for one row: b<<24 | k if the row ends in b, as do k rows before it.
-type entry = uint32
-
-// A Table holds the LF mapping of one column. The zero value is empty, and takes
-// up to MaxLen rows.
+// A Table inverts one column. The zero value is empty, and takes up to MaxLen rows.
 //
 // The column may arrive piece by piece, as runs of equal bytes. That is how a
 // decoder has it, and taking it so saves a pass over the data.
 type Table struct {
-	entries []entry // the idle row's, then the column's; with the capacity for runSlack more
-	spare   int     // MaxLen less the limit
+	// memory has the capacity for a table of bytes. It holds that, or else the short
+	// runs, and after them all that a table of words needs.
+	memory []uint32
 
-	next [256]entry // for the next row that ends in each byte
+	spare   int  // MaxLen less the limit
+	short   bool // the column is expected to be too short for words
+	holding bool // no table is built yet
+	misses  int  // long columns in a row that did not suit words
 
-	walker    walker
-	landmarks []landmark
+	held       heldColumn
+	tally      tally // of the column; an estimate unless it is held
+	dictionary dictionary
+	cursors    cursors
+	walker     walker
+	landmarks  []landmark
 }
-
-const (
-	// A row that ends in byte 0 stands before the column. It leads to itself, so lanes
-	// that have nothing left to walk can idle there.
-	idleRows        = 1
-	idleEntry entry = 0
-
-	// runSlack is how far appendRuns may write past the end of a run.
-	runSlack = 24
-)
-
-// firstEntries holds the entry of the column's first row that ends in each byte.
-var firstEntries = func() (entries [256]entry) {
-	for b := range entries {
-		entries[b] = entry(b) << 24
-	}
-	entries[0] += idleRows
-	return entries
-}()
 
 // Reset empties t and lets its column grow to limit rows, 0 to MaxLen. Memory is
 // taken as the column grows.
-func (t *Table) Reset(limit int) { t.entries, t.spare = t.entries[:0], MaxLen-limit }
+func (t *Table) Reset(limit int) {
+	t.memory, t.spare = t.memory[:0], MaxLen-limit
+	t.short, t.holding, t.tally = limit < tuning.minRows, false, tally{}
+}
 
 // Len returns the length of the column so far.
-func (t *Table) Len() int { return max(len(t.entries)-idleRows, 0) }
+func (t *Table) Len() int {
+	if t.holding {
+		return int(t.held.rows())
+	}
+	return max(len(t.memory)-idleRows, 0)
+}
 
 func (t *Table) limit() int { return MaxLen - t.spare }
 
 // room returns the most rows that t can hold without growing.
-func (t *Table) room() int { return min(cap(t.entries)-idleRows-runSlack, t.limit()) }
+func (t *Table) room() int { return min(cap(t.memory)-idleRows-runSlack, t.limit()) }
 
 // Reserve takes the memory for n rows, or for the limit if that is less.
 func (t *Table) Reserve(n int) {
 	n = min(max(n, 0), t.limit())
+	t.short = n < tuning.minRows
 	t.grow(n, n)
 }
 
 // grow makes room for n rows, on the way to most.
 func (t *Table) grow(n, most int) {
-	t.entries = pool.Grow(t.entries, idleRows+n+runSlack, idleRows+most+runSlack)
+	t.memory = pool.Grow(t.memory, idleRows+n+runSlack, idleRows+most+runSlack)
 }
 
 // AppendRuns adds runs, each length<<8 | byte, to the column and returns how
 // many it took. It stops before one that would pass the limit.
 func (t *Table) AppendRuns(runs []uint32) (taken int) {
-	if len(t.entries) == 0 {
-		t.grow(0, t.limit())
-		t.entries = append(t.entries, idleEntry)
-		t.next = firstEntries
+	if !t.holding && len(t.memory) == 0 {
+		t.start(runs)
 	}
-	for taken < len(runs) {
-		need := t.Len() + int(runs[taken]>>8)
-		if need > t.limit() {
-			break
+	if t.holding {
+		taken = t.hold(runs)
+		if taken == len(runs) {
+			return taken
 		}
-		t.grow(need, t.limit())
-		part := runs[taken:min(taken+maxRunsPerCall, len(runs))]
-		end, used := kernel.appendRuns(t.entries[:idleRows+t.room()+runSlack], len(t.entries), &t.next, part)
-		t.entries = t.entries[:end]
-		taken += used
+		t.stopHolding()
 	}
-	return taken
-}
-
-// maxRunsPerCall keeps calls of assembly short, since they cannot be preempted.
-const maxRunsPerCall = 1 << 14
-
-// appendRuns writes the entries of runs from index n on, until one would come
-// within runSlack of the end. It returns the new n and the number of runs written.
-func (goKernels) appendRuns(entries []entry, n int, next *[256]entry, runs []uint32) (newN, used int) {
-	room := len(entries) - runSlack
-	for i, run := range runs {
-		end := n + int(run>>8)
-		if end > room {
-			return n, i
-		}
-		e := next[byte(run)]
-		next[byte(run)] = e + (run >> 8)
-		// Most runs are short. Writing too many entries is cheaper than a loop
-		// whose length the processor cannot predict.
-		out := (*[4]entry)(entries[n : n+4 : n+4])
-		out[0], out[1], out[2], out[3] = e, e+1, e+2, e+3
-		for n += 4; n < end; n += 8 {
-			out := (*[8]entry)(entries[n : n+8 : n+8])
-			out[0], out[1], out[2], out[3] = e+4, e+5, e+6, e+7
-			out[4], out[5], out[6], out[7] = e+8, e+9, e+10, e+11
-			e += 8
-		}
-		n = end
+	more := t.appendBytes(runs[taken:])
+	if !t.short {
+		t.tally.addSample(runs[taken:][:more])
 	}
-	return n, len(runs)
-}
-
-// SetColumn takes a whole column, of at most MaxLen bytes, in place of t's.
-func (t *Table) SetColumn(column []byte) {
-	t.entries = pool.Resize(t.entries, idleRows+len(column)+runSlack)[:idleRows+len(column)]
-	t.entries[0] = idleEntry
-	t.next = firstEntries
-	entries := t.entries[idleRows:][:len(column)]
-	for i, b := range column {
-		entries[i] = t.next[b]
-		t.next[b]++
-	}
+	return taken + more
 }
 
 // Invert writes the text whose transform is the column to dst[:t.Len()]. The
@@ -151,17 +132,39 @@ func (t *Table) SetColumn(column []byte) {
 // position k*spacing of the cycle. rows must have room for those of the whole column.
 func (t *Table) Invert(dst []byte, origin int, rows []uint32, spacing int) (period int) {
 	dst = dst[:t.Len()]
-	if b := byte(t.entries[idleRows] >> 24); int(t.next[b]-firstEntries[b]) == len(dst) {
+	if t.holding {
+		t.tally = t.held.tally()
+	}
+	t.countMiss()
+	if t.holding && spacing == 0 {
+		period = t.invertByWords(dst, origin)
+	}
+	if period == 0 {
+		t.stopHolding()
+		period = t.invertByBytes(dst, origin, rows, spacing)
+	}
+	if period < len(dst) {
+		copy(dst, dst[len(dst)-period:])
+		for done := period; done < len(dst); {
+			done += copy(dst[done:], dst[:done])
+		}
+	}
+	return period
+}
+
+// invertByBytes writes the origin's cycle to the end of dst, and returns its length.
+func (t *Table) invertByBytes(dst []byte, origin int, rows []uint32, spacing int) (period int) {
+	if b := byte(t.memory[idleRows] >> byteShift); int(t.cursors.next[b]-firstEntries[b]) == len(dst) {
 		// If the column has one byte value, every row leads to itself. It must not be
 		// walked: at MaxLen rows, the idle row or the marker could overflow an entry's count.
-		dst[0] = b
-		repeat(dst, 1)
+		dst[len(dst)-1] = b
 		if spacing > 0 {
 			rows[0] = uint32(origin)
 		}
 		return 1
 	}
-	w := t.startWalker()
+	w := &t.walker
+	w.startOnBytes(t.memory, &t.cursors.next)
 	t.landmarks = t.landmarks[:0]
 	w.follow(w.rowAt(idleRows+origin), func(text []byte, row uint32) {
 		if spacing > 0 {
@@ -170,18 +173,31 @@ func (t *Table) Invert(dst []byte, origin int, rows []uint32, spacing int) (peri
 		period += len(text)
 		copy(dst[len(dst)-period:], text)
 	})
-	if period < len(dst) {
-		repeat(dst, copy(dst, dst[len(dst)-period:]))
-	}
 	if spacing > 0 {
 		w.sample(rows, t.landmarks, period, spacing)
 	}
 	return period
 }
 
-// repeat fills text with copies of its first period bytes.
-func repeat(text []byte, period int) {
-	for done := period; done < len(text); {
-		done += copy(text[done:], text[:done])
+// invertByWords is invertByBytes for a column that is held, which it leaves as it is.
+// It returns 0 if words would not pay, or pass a bound.
+func (t *Table) invertByWords(dst []byte, origin int) (period int) {
+	h := &t.held
+	if len(dst) < tuning.minRows || !h.tally().suitsWords(len(dst)) || len(h.long) > maxLongRuns {
+		return 0
 	}
+	t.grow(max(len(dst), len(t.memory)+1, tuning.minRoom), t.limit())
+	start := t.keep(uint32(origin))
+	free := arena(t.memory[len(t.memory):cap(t.memory)])
+	entries := take[entry](&free, idleRows+int(h.kept)+runSlack)
+	d := &t.dictionary
+	if ok := entries != nil && d.induce(h, free); !ok {
+		return 0
+	}
+	entries = t.buildWords(entries, d)
+	w := &t.walker
+	w.startOnWords(entries, d.offsets, len(dst))
+	unwritten := dst
+	w.follow(w.rowAt(idleRows+int(start)), func(trail []byte, _ uint32) { unwritten = d.spell(unwritten, trail) })
+	return len(dst) - len(unwritten)
 }

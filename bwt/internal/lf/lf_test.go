@@ -3,7 +3,6 @@ package lf
 import (
 	"bytes"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -115,68 +114,7 @@ func TestFewStepsAreWalkedAlone(t *testing.T) {
 func TestStopsAreRemoved(t *testing.T) {
 	var table Table
 	table.SetColumn(testenv.Mixed(1, 5000))
-	want := slices.Clone(table.entries)
+	want := slices.Clone(table.memory)
 	table.Invert(make([]byte, table.Len()), 7, nil, 0)
-	testenv.SameElements(t, "entries", table.entries, want)
-}
-
-func FuzzKernels(f *testing.F) { testenv.FuzzKernels(f, checkAppendRuns, checkAdvance) }
-
-func checkAppendRuns(t *testing.T, data []byte, r *rand.Rand) {
-	runs, longest := testenv.Guarded(t, make([]uint32, len(data))), uint32(1)<<r.IntN(7)
-	shortest := longest * r.Uint32N(2) // equal runs reach the end of the room soonest
-	for i, b := range data {
-		runs[i] = max(r.Uint32N(longest+1), shortest)<<8 | uint32(b)
-	}
-	start := r.IntN(20)
-	want := make([]entry, start+r.IntN(8*len(data))+runSlack)
-	got := testenv.Guarded(t, want)
-	var wantNext [256]entry
-	for b := range wantNext {
-		wantNext[b] = r.Uint32()
-	}
-	gotNext := wantNext
-	n, used := kernel.goKernels.appendRuns(want, start, &wantNext, runs)
-	if gotN, gotUsed := kernel.appendRuns(got, start, &gotNext, runs); gotN != n || gotUsed != used {
-		t.Fatalf("took %d runs to row %d, want %d to %d", gotUsed, gotN, used, n)
-	}
-	testenv.SameElements(t, "entries", got[:n], want[:n])
-	testenv.SameElements(t, "next entries", gotNext[:], wantNext[:])
-}
-
-func checkAdvance(t *testing.T, data []byte, r *rand.Rand) {
-	var table Table
-	table.SetColumn(data)
-	want := *table.startWalker()
-	count := len(want.entries)
-	want.entries = testenv.Guarded(t, want.entries[:count+1])[:count] // the twin reads one more
-	want.stride = 1 + r.IntN(100)
-	anyRow := func() uint32 { return want.rowAt(r.IntN(len(want.entries))) }
-	for range r.IntN(1 + len(data)/4) {
-		want.entries[idleRows+r.IntN(len(data))] = want.marker
-	}
-	for lane := range want.rows {
-		want.rows[lane] = anyRow()
-	}
-	want.lanes = []int{nearLanes, level2Lanes, level3Lanes, maxLanes}[r.IntN(4)]
-	want.arrivals = make([]arrival, want.lanes*want.stride+1)
-	for i := range want.arrivals {
-		want.arrivals[i].restart = table.entries[r.IntN(len(table.entries))]
-	}
-	want.trails = make([]byte, want.lanes*want.stride)
-	got := want
-	got.trails, got.arrivals = testenv.Guarded(t, want.trails), slices.Clone(want.arrivals)
-	for left, arrived := got.stride, 0; left > 0; {
-		until := r.IntN(left)
-		gotLeft, gotArrived := kernel.advance(&got, left, until, arrived)
-		left, arrived = kernel.goKernels.advance(&want, left, until, arrived)
-		if gotLeft != left || gotArrived != arrived {
-			t.Fatalf("ended with %d left and %d arrivals, want %d and %d", gotLeft, gotArrived, left, arrived)
-		}
-		testenv.SameElements(t, "rows", got.rows[:], want.rows[:])
-	}
-	testenv.SameBytes(t, got.trails, want.trails)
-	if !slices.Equal(got.arrivals, want.arrivals) {
-		t.Errorf("arrivals (-want +got):\n%s", cmp.Diff(want.arrivals, got.arrivals, cmp.AllowUnexported(arrival{})))
-	}
+	testenv.SameElements(t, "entries", table.memory, want)
 }

@@ -11,7 +11,7 @@ import (
 // row, so a single walk spends its time waiting for memory. But a walk can start
 // anywhere. We make some rows into stops, the origin among them, and call the text
 // from one stop to the next a segment. Several lanes walk segments side by side, so
-// that their cache misses overlap, and each writes the bytes that it passes to its own
+// that their cache misses overlap, and each writes the symbols that it passes to its own
 // trail. The segments are then joined in the order in which they lead to each other.
 //
 // Kärkkäinen, Kempa and Puglisi describe such overlapping in "Slashing the Time
@@ -50,17 +50,19 @@ const (
 // also tests for a stop.
 type walker struct {
 	entries []entry
-	offsets [256]uint32 // by byte: added to an entry, it gives the next row
+	offsets []uint32 // by symbol: added to an entry, it gives the next row
 	marker  entry
+	size    int  // of a symbol in bytes: the top one or two of an entry
 	shift   uint // a stretch has 1<<shift rows
 
 	lanes    int              // in use
 	rows     [maxLanes]uint32 // where each lane is
-	trails   []byte           // stride bytes for each lane, filled backwards
+	trails   []byte           // stride bytes for each lane, filled backwards; words are little-endian
 	stride   int
 	arrivals []arrival // in the order in which they happen
 	segments []segment // by stretch
 
+	byteOffsets [256]uint32
 	nextIndexes [idleRows + minLaneWalk]uint16 // for walkCycle
 
 	seed      uint64 // for the stops; drawn at the first walk
@@ -82,22 +84,46 @@ type segment struct {
 	next       uint32 // the row reached: a stop, unless the trail ran out
 }
 
-// startWalker prepares for walks in a column that has two or more different bytes.
-func (t *Table) startWalker() *walker {
-	w := &t.walker
-	w.entries, w.loneSteps = t.entries, 0
-	w.lanes = lanesFor(t.Len())
+// startOnBytes prepares for walks in a column that has two or more different bytes.
+func (w *walker) startOnBytes(entries []entry, next *[256]entry) {
+	w.start(entries, w.byteOffsets[:], 1)
+	// A byte's offset is its first row, less the byte's own bits in an entry. Adding the
+	// entry after its last gives the next byte's first row. A short column feels this loop.
+	row := w.rowAt(0)
+	for b := 0; b < len(next); b += 4 {
+		offsets, ends := (*[4]uint32)(w.byteOffsets[b:]), (*[4]entry)(next[b:])
+		first := row - entry(b)<<byteShift
+		second := first + ends[0] - entry(b+1)<<byteShift
+		third := second + ends[1] - entry(b+2)<<byteShift
+		fourth := third + ends[2] - entry(b+3)<<byteShift
+		*offsets, row = [4]uint32{first, second, third, fourth}, fourth+ends[3]
+	}
+	w.marker = next[255] // it would lead to the row after the last, which is 0
+}
+
+// startOnWords prepares for walks in the table of words of a column of so many rows.
+func (w *walker) startOnWords(entries []entry, offsets []uint32, rows int) {
+	// Trails that fit the table of bytes need not grow if the next block has one.
+	w.plan(rows, 1)
+	w.trails = pool.Resize(w.trails, w.lanes*w.stride)
+	w.start(entries, offsets, wordSize)
+	w.marker = entry(len(offsets)-1) << wordShift
+}
+
+func (w *walker) start(entries []entry, offsets []uint32, size int) {
+	w.entries, w.offsets, w.size, w.loneSteps = entries, offsets, size, 0
+	w.plan(len(entries)-idleRows, size)
+}
+
+// plan chooses the lanes, the stretches and the trails for so many rows.
+func (w *walker) plan(rows, size int) {
+	w.lanes = lanesFor(rows / size) // words leave the cache less room for lanes
 	// Each segment costs a little, but so do the lanes that idle while the last ones
 	// end. A mean length near this square root balances the two.
-	w.shift = uint(bits.Len(uint(t.Len()*segmentCost/w.lanes))) / 2
-	first := w.rowAt(0) // the first row that starts with b
-	for b, next := range &t.next {
-		byteField := entry(b) << 24
-		w.offsets[b] = first - byteField
-		first += next - byteField // the number of rows that end in b
-	}
-	w.marker = t.next[255] // it would lead to the row after the last, which is 0
-	return w
+	w.shift = uint(bits.Len(uint(rows*segmentCost*size/w.lanes))) / 2
+	// An odd number of cache lines keeps the trails out of each other's cache sets.
+	lines := (rows/w.lanes + (spareSegments << w.shift)) * size / cacheLine
+	w.stride = ((lines + 1) | 1) * cacheLine
 }
 
 func lanesFor(rows int) int {
@@ -118,16 +144,16 @@ func (w *walker) rowAt(index int) uint32 { return uint32(index - len(w.entries))
 func (w *walker) indexOf(row uint32) int { return int(row + uint32(len(w.entries))) }
 
 // step returns the row that an entry leads to.
-func (w *walker) step(e entry) uint32 { return e + w.offsets[e>>24] }
+func (w *walker) step(e entry) uint32 { return e + w.offsets[e>>(32-8*w.size)] }
 
 // stretchOf returns the number of a row's stretch.
 func (w *walker) stretchOf(row uint32) int { return (w.indexOf(row) - idleRows) >> w.shift }
 
-// follow calls visit with the parts of the origin's cycle, the last one first,
+// follow calls visit with the symbols of the origin's cycle in parts, the last one first,
 // and with the row of the rotation that starts just after each.
 func (w *walker) follow(origin uint32, visit func(text []byte, row uint32)) {
 	n := len(w.entries) - idleRows
-	if n < minLaneWalk {
+	if n < minLaneWalk && w.size == 1 {
 		w.trails = pool.Resize(w.trails, n)
 		visit(w.walkCycle(w.trails, origin), origin)
 		return
@@ -158,7 +184,7 @@ func (w *walker) walkCycle(buf []byte, origin uint32) []byte {
 	entries, count := w.entries, uint32(len(w.entries))
 	next := w.nextIndexes[:len(entries)]
 	for i, e := range entries {
-		next[i] = uint16(w.step(e) + count)
+		next[i] = uint16(e + w.byteOffsets[e>>byteShift] + count)
 	}
 	start, first := len(buf), uint16(origin+count)
 	for index, done := first, false; !done; done = index == first {
@@ -170,16 +196,18 @@ func (w *walker) walkCycle(buf []byte, origin uint32) []byte {
 }
 
 // walkToStop walks from row until it is at a stop or buf is full. It returns the
-// text, which is the end of buf, and the row reached.
+// symbols, which are the end of buf, and the row reached.
 func (w *walker) walkToStop(buf []byte, row uint32) (text []byte, reached uint32) {
 	start := len(buf)
 	for start > 0 && w.entries[w.indexOf(row)] != w.marker {
 		e := w.entries[w.indexOf(row)]
-		start--
-		buf[start] = byte(e >> 24)
+		for i := range w.size {
+			start--
+			buf[start] = byte(e >> (byteShift - 8*i))
+		}
 		row = w.step(e)
 	}
-	w.loneSteps += len(buf) - start
+	w.loneSteps += (len(buf) - start) / w.size
 	return buf[start:], row
 }
 
@@ -218,9 +246,6 @@ func (w *walker) removeStops() {
 // walkSegments walks from every stop. The lanes move in step, and together visit
 // no row twice, so none runs out of trail while stops are left to start.
 func (w *walker) walkSegments() {
-	// An odd number of cache lines keeps the trails out of each other's cache sets.
-	lines := (len(w.entries)/w.lanes + (spareSegments << w.shift)) / cacheLine
-	w.stride = (lines | 1) * cacheLine
 	w.trails = pool.Resize(w.trails, w.lanes*w.stride)
 
 	// All lanes begin by arriving, which gives each its first segment.
@@ -234,8 +259,8 @@ func (w *walker) walkSegments() {
 
 	var current [maxLanes]int // the segment of each lane
 	for i, a := range w.arrivals[:arrived] {
-		// The byte of this round already belongs to the next segment.
-		border := a.lane*uint32(w.stride) + a.left + 1
+		// The symbol of this round already belongs to the next segment.
+		border := a.lane*uint32(w.stride) + a.left + uint32(w.size)
 		if i >= w.lanes {
 			ended := &w.segments[current[a.lane]]
 			ended.start, ended.next = border, a.row

@@ -3,12 +3,13 @@
 #include "textflag.h"
 #include "go_asm.h"
 
-#define WALKER  R8
+#define WALKER  BX // between rounds
+#define OFFSETS R8
 #define ENTRIES SI
 #define TRAIL   DI
 #define STRIDE  R9
 #define STRIDE3 R10
-#define TO_BYTE R11
+#define SHIFT   R11 // of an entry's symbol
 #define ARRIVAL R12
 #define LEFT    R13
 #define LAST    R14
@@ -21,9 +22,9 @@
 	MOVL       (4*(lane))(ROWS), AX; \
 	MOVL       (ENTRIES)(AX*4), AX; \
 back: \
-	SHRXL      TO_BYTE, AX, BX; \
-	MOVB       BL, trail; \
-	ADDL       walker_offsets(WALKER)(BX*4), AX; \
+	SHRXL      SHIFT, AX, BX; \
+	PUT_SYMBOL BX, trail; \
+	ADDL       (OFFSETS)(BX*4), AX; \
 	JZ         stop; \
 	PREFETCHT0 (ENTRIES)(AX*4); \
 	MOVL       AX, (4*(lane))(ROWS)
@@ -33,7 +34,7 @@ stop: \
 	MOVL (4*(number))(ROWS), AX; \
 	MOVL AX, arrival_row(ARRIVAL); \
 	LEAQ (4*(number)-walker_rows)(ROWS), AX; \
-	SUBQ WALKER, AX; \
+	SUBQ w+0(FP), AX; \
 	SHRL $2, AX; \
 	MOVL AX, arrival_lane(ARRIVAL); \
 	MOVL LEFT, arrival_left(ARRIVAL); \
@@ -55,58 +56,71 @@ stop: \
 	ARRIVE(lane+2, s2, b2); \
 	ARRIVE(lane+3, s3, b3)
 
-// func advanceAsm(w *walker, left, until, arrived int) (newLeft, newArrived int)
-TEXT ·advanceAsm(SB), NOSPLIT, $0-48
-	MOVQ  w+0(FP), WALKER
-	MOVQ  left+8(FP), LEFT
-	MOVQ  walker_lanes(WALKER), CX
-	LEAQ  walker_rows(WALKER)(CX*4), CX
-	MOVQ  arrived+24(FP), ARRIVAL
-	IMULQ $arrival__size, ARRIVAL
-	ADDQ  walker_arrivals(WALKER), ARRIVAL
-	MOVQ  (walker_arrivals+8)(WALKER), LAST
-	IMULQ $arrival__size, LAST
-	ADDQ  walker_arrivals(WALKER), LAST
+// A row is negative, but is loaded without its sign: as 1<<32 more. ENTRIES allows for that.
+#define SET_UP(shift) \
+	MOVQ  w+0(FP), WALKER; \
+	MOVQ  left+8(FP), LEFT; \
+	MOVQ  walker_offsets(WALKER), OFFSETS; \
+	MOVQ  walker_lanes(WALKER), CX; \
+	LEAQ  walker_rows(WALKER)(CX*4), CX; \
+	MOVQ  arrived+24(FP), ARRIVAL; \
+	SHLQ  $const_arrivalShift, ARRIVAL; \
+	ADDQ  walker_arrivals(WALKER), ARRIVAL; \
+	MOVQ  (walker_arrivals+8)(WALKER), LAST; \
+	SHLQ  $const_arrivalShift, LAST; \
+	ADDQ  walker_arrivals(WALKER), LAST; \
+	MOVQ  $-(1<<32), ENTRIES; \
+	ADDQ  (walker_entries+8)(WALKER), ENTRIES; \
+	SHLQ  $2, ENTRIES; \
+	ADDQ  walker_entries(WALKER), ENTRIES; \
+	MOVQ  walker_stride(WALKER), STRIDE; \
+	LEAQ  (STRIDE)(STRIDE*2), STRIDE3; \
+	MOVL  $shift, SHIFT
 
-	// A row is negative, but is loaded without its sign: as 1<<32 more.
-	MOVQ  $-(1<<32), ENTRIES
-	ADDQ  (walker_entries+8)(WALKER), ENTRIES
-	SHLQ  $2, ENTRIES
-	ADDQ  walker_entries(WALKER), ENTRIES
-	MOVQ  walker_stride(WALKER), STRIDE
-	LEAQ  (STRIDE)(STRIDE*2), STRIDE3
-	MOVL  $24, TO_BYTE
-
-round:
-	DECQ LEFT
-	MOVQ walker_trails(WALKER), TRAIL
-	ADDQ LEFT, TRAIL
-	LEAQ walker_rows(WALKER), ROWS
-
-	// All trails enter a new cache line in the same round, and would wait for memory
-	// together. So one lane in eight, in turns, prefetches its next line.
-	MOVL  LEFT, AHEAD
-	ANDL  $7, AHEAD
-	IMULQ STRIDE, AHEAD
-
-eight:
-	PREFETCHT0 -const_cacheLine(TRAIL)(AHEAD*1)
-	STEP4(0, s0, b0, s1, b1, s2, b2, s3, b3)
-	STEP4(4, s4, b4, s5, b5, s6, b6, s7, b7)
-	ADDQ $32, ROWS
-	CMPQ ROWS, CX
-	JCS  eight
-	CMPQ ARRIVAL, LAST
-	JEQ  done
-	CMPQ LEFT, until+16(FP)
-	JGT  round
-
-done:
-	MOVQ LEFT, newLeft+32(FP)
-	SUBQ walker_arrivals(WALKER), ARRIVAL
-	SHRQ $const_arrivalShift, ARRIVAL
-	MOVQ ARRIVAL, newArrived+40(FP)
-	RET
-
-	ARRIVE4(0, s0, b0, s1, b1, s2, b2, s3, b3)
+// All trails enter a new cache line in the same round, and would wait for memory
+// together. So one lane in eight, AHEAD, prefetches its next line, in turns.
+#define ROUNDS(size) \
+	PCALIGN    $64; \
+round: \
+	SUBQ       $size, LEFT; \
+	MOVQ       walker_trails(WALKER), TRAIL; \
+	ADDQ       LEFT, TRAIL; \
+	LEAQ       walker_rows(WALKER), ROWS; \
+	RORXL      $(size-1), LEFT, AHEAD; \
+	ANDL       $7, AHEAD; \
+	IMULQ      STRIDE, AHEAD; \
+eight: \
+	PREFETCHT0 -const_cacheLine(TRAIL)(AHEAD*1); \
+	STEP4(0, s0, b0, s1, b1, s2, b2, s3, b3); \
+	STEP4(4, s4, b4, s5, b5, s6, b6, s7, b7); \
+	ADDQ       $32, ROWS; \
+	CMPQ       ROWS, CX; \
+	JCS        eight; \
+	MOVQ       w+0(FP), WALKER; \
+	CMPQ       ARRIVAL, LAST; \
+	JEQ        done; \
+	CMPQ       LEFT, until+16(FP); \
+	JGT        round; \
+done: \
+	MOVQ       LEFT, newLeft+32(FP); \
+	SUBQ       walker_arrivals(WALKER), ARRIVAL; \
+	SHRQ       $const_arrivalShift, ARRIVAL; \
+	MOVQ       ARRIVAL, newArrived+40(FP); \
+	RET; \
+	ARRIVE4(0, s0, b0, s1, b1, s2, b2, s3, b3); \
 	ARRIVE4(4, s4, b4, s5, b5, s6, b6, s7, b7)
+
+#define PUT_SYMBOL MOVB
+
+// func advanceBytesAsm(w *walker, left, until, arrived int) (newLeft, newArrived int)
+TEXT ·advanceBytesAsm(SB), NOSPLIT, $0-48
+	SET_UP(const_byteShift)
+	ROUNDS(1)
+
+#undef PUT_SYMBOL
+#define PUT_SYMBOL MOVW
+
+// func advanceWordsAsm(w *walker, left, until, arrived int) (newLeft, newArrived int)
+TEXT ·advanceWordsAsm(SB), NOSPLIT, $0-48
+	SET_UP(const_wordShift)
+	ROUNDS(const_wordSize)

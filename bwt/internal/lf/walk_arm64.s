@@ -24,8 +24,8 @@
 #define STEP(row, trail, stop, back) \
 	MOVWU (ENTRIES)(row<<2), row; \
 back: \
-	LSRW  $24, row, R16; \
-	MOVB  R16, trail; \
+	LSRW  $SHIFT, row, R16; \
+	PUT_SYMBOL R16, trail; \
 	MOVWU (OFFSETS)(R16<<2), R16; \
 	ADDW  R16, row; \
 	CBZW  row, stop; \
@@ -63,53 +63,67 @@ stop: \
 	ARRIVE(lane+2, R21, s2, b2); \
 	ARRIVE(lane+3, R22, s3, b3)
 
-// func advanceAsm(w *walker, left, until, arrived int) (newLeft, newArrived int)
-TEXT ·advanceAsm(SB), NOSPLIT, $0-48
-	MOVD  w+0(FP), WALKER
-	MOVD  left+8(FP), LEFT
-	MOVD  until+16(FP), UNTIL
-	MOVD  arrived+24(FP), ARRIVAL
-	MOVD  walker_arrivals(WALKER), R23
-	MOVD  (walker_arrivals+8)(WALKER), LAST
-	ADD   ARRIVAL<<const_arrivalShift, R23, ARRIVAL
-	ADD   LAST<<const_arrivalShift, R23, LAST
-	MOVD  walker_entries(WALKER), ENTRIES
-	ADD   $walker_offsets, WALKER, OFFSETS
-	ADD   $walker_rows, WALKER, FIRST
-	MOVD  walker_lanes(WALKER), END
-	ADD   END<<2, FIRST, END
-	MOVD  walker_trails(WALKER), TRAILS
-	MOVD  walker_stride(WALKER), STRIDE
-	ADD   STRIDE, STRIDE, STRIDE2
-	ADD   STRIDE, STRIDE2, STRIDE3
-
-	// A row is negative, but is loaded without its sign: as 1<<32 more.
-	MOVD (walker_entries+8)(WALKER), R16
-	SUB  $(1<<32), R16
+// A row is negative, but is loaded without its sign: as 1<<32 more. ENTRIES allows for that.
+#define SET_UP \
+	MOVD  w+0(FP), WALKER; \
+	MOVD  left+8(FP), LEFT; \
+	MOVD  until+16(FP), UNTIL; \
+	MOVD  arrived+24(FP), ARRIVAL; \
+	MOVD  walker_arrivals(WALKER), R23; \
+	MOVD  (walker_arrivals+8)(WALKER), LAST; \
+	ADD   ARRIVAL<<const_arrivalShift, R23, ARRIVAL; \
+	ADD   LAST<<const_arrivalShift, R23, LAST; \
+	MOVD  walker_entries(WALKER), ENTRIES; \
+	MOVD  walker_offsets(WALKER), OFFSETS; \
+	ADD   $walker_rows, WALKER, FIRST; \
+	MOVD  walker_lanes(WALKER), END; \
+	ADD   END<<2, FIRST, END; \
+	MOVD  walker_trails(WALKER), TRAILS; \
+	MOVD  walker_stride(WALKER), STRIDE; \
+	ADD   STRIDE, STRIDE, STRIDE2; \
+	ADD   STRIDE, STRIDE2, STRIDE3; \
+	MOVD (walker_entries+8)(WALKER), R16; \
+	SUB  $(1<<32), R16; \
 	ADD  R16<<2, ENTRIES
 
-round:
-	SUB  $1, LEFT
-	ADD  LEFT, TRAILS, TRAIL
-	MOVD FIRST, ROWS
-
-eight:
-	STEP4(0, s0, b0, s1, b1, s2, b2, s3, b3)
-	STEP4(4, s4, b4, s5, b5, s6, b6, s7, b7)
-	ADD $32, ROWS
-	CMP END, ROWS
-	BLO eight
-	CMP LAST, ARRIVAL
-	BEQ done
-	CMP UNTIL, LEFT
-	BGT round
-
-done:
-	MOVD LEFT, newLeft+32(FP)
-	SUB  R23, ARRIVAL
-	LSR  $const_arrivalShift, ARRIVAL
-	MOVD ARRIVAL, newArrived+40(FP)
-	RET
-
-	ARRIVE4(0, s0, b0, s1, b1, s2, b2, s3, b3)
+#define ROUNDS(size) \
+round: \
+	SUB  $size, LEFT; \
+	ADD  LEFT, TRAILS, TRAIL; \
+	MOVD FIRST, ROWS; \
+eight: \
+	STEP4(0, s0, b0, s1, b1, s2, b2, s3, b3); \
+	STEP4(4, s4, b4, s5, b5, s6, b6, s7, b7); \
+	ADD $32, ROWS; \
+	CMP END, ROWS; \
+	BLO eight; \
+	CMP LAST, ARRIVAL; \
+	BEQ done; \
+	CMP UNTIL, LEFT; \
+	BGT round; \
+done: \
+	MOVD LEFT, newLeft+32(FP); \
+	SUB  R23, ARRIVAL; \
+	LSR  $const_arrivalShift, ARRIVAL; \
+	MOVD ARRIVAL, newArrived+40(FP); \
+	RET; \
+	ARRIVE4(0, s0, b0, s1, b1, s2, b2, s3, b3); \
 	ARRIVE4(4, s4, b4, s5, b5, s6, b6, s7, b7)
+
+#define PUT_SYMBOL MOVB
+#define SHIFT      const_byteShift
+
+// func advanceBytesAsm(w *walker, left, until, arrived int) (newLeft, newArrived int)
+TEXT ·advanceBytesAsm(SB), NOSPLIT, $0-48
+	SET_UP
+	ROUNDS(1)
+
+#undef PUT_SYMBOL
+#undef SHIFT
+#define PUT_SYMBOL MOVH
+#define SHIFT      const_wordShift
+
+// func advanceWordsAsm(w *walker, left, until, arrived int) (newLeft, newArrived int)
+TEXT ·advanceWordsAsm(SB), NOSPLIT, $0-48
+	SET_UP
+	ROUNDS(const_wordSize)

@@ -104,7 +104,7 @@ func replaceTail(f *os.File, offset int64, tail []byte) error {
 		}
 		defer f.Close()
 	}
-	if err := f.Truncate(bytesFor(offset)); err != nil {
+	if err := f.Truncate(seek.BytesFor(offset)); err != nil {
 		return err
 	}
 	// If later writes reached the disk first, a crash could leave old bytes after

@@ -16,7 +16,11 @@
 // No byte of a block is returned before that block's checksum is verified.
 package bzfile
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/bzip2/bzip2/internal/seek"
+)
 
 // A Block describes one verified block of a file.
 type Block struct {
@@ -51,11 +55,12 @@ func (e *DamageError) Error() string {
 	if e.Start == e.End {
 		return fmt.Sprintf("bzfile: damage at byte %d: %v", e.Start/8, e.Err)
 	}
-	return fmt.Sprintf("bzfile: damage from byte %d to %d: %v", e.Start/8, bytesFor(e.End), e.Err)
+	return fmt.Sprintf("bzfile: damage from byte %d to %d: %v", e.Start/8, seek.BytesFor(e.End), e.Err)
 }
 
 // Unwrap returns e.Err.
 func (e *DamageError) Unwrap() error { return e.Err }
 
-// bytesFor returns the number of bytes that hold so many bits.
-func bytesFor(bits int64) int64 { return (bits + 7) / 8 }
+func newDamage(start, end int64, cause error) error {
+	return &DamageError{Start: start, End: end, Err: cause}
+}

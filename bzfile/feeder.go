@@ -43,7 +43,7 @@ type feeder struct {
 	streaming bool // the open part has the start of a record
 }
 
-// maxHeld is the most of a record that is held back, counting slotCost for each block.
+// maxHeld is the most of a record that is held back, counting seek.SlotCost for each block.
 const maxHeld = 2 << 20
 
 func startFeeder(ctx context.Context, r io.Reader, c *MapConfig, start place) *feeder {
@@ -129,9 +129,9 @@ func (f *feeder) feed(b *block.Block, before stream.State, done int64) error {
 	if err != nil {
 		return err
 	}
-	f.at.before, f.at.crc, f.at.done, f.at.end = before, b.CRC, c.offset-blockStart, max(f.at.end, bytesFor(b.End))
-	data := takeData(b, blockStart)
-	defer data.release()
+	f.at.before, f.at.crc, f.at.done, f.at.end = before, b.CRC, c.offset-blockStart, max(f.at.end, seek.BytesFor(b.End))
+	data := seek.TakeData(b, blockStart)
+	defer data.Release()
 
 	if recordEnd >= 0 {
 		f.hold(data, start, recordEnd)
@@ -141,10 +141,10 @@ func (f *feeder) feed(b *block.Block, before stream.State, done int64) error {
 			f.endPart(io.EOF)
 		}
 	}
-	if data.end > limit {
+	if data.End > limit {
 		return bzip2.ErrTooLarge
 	}
-	f.hold(data, start, data.end)
+	f.hold(data, start, data.End)
 	if f.heldSize > maxHeld && !f.streaming {
 		f.endPart(io.EOF)
 		f.streaming = true
@@ -198,10 +198,10 @@ func (f *feeder) partIsFull() bool {
 	return f.lastEnd.cutter.offset-start >= min(max(start/share, shortest), longest)
 }
 
-func (f *feeder) hold(data *excerpt, start, end int64) {
+func (f *feeder) hold(data *seek.Excerpt, start, end int64) {
 	if start < end {
 		f.held = append(f.held, newSpan(data, start, end))
-		f.heldSize += end - start + slotCost
+		f.heldSize += end - start + seek.SlotCost
 	}
 }
 

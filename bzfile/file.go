@@ -3,15 +3,10 @@ package bzfile
 import (
 	"errors"
 	"io"
-	"math"
-	"runtime"
 	"sync"
 	"sync/atomic"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/limiter"
-	"github.com/bzip2/bzip2/internal/ordered"
 	"github.com/bzip2/bzip2/internal/seek"
 )
 
@@ -57,26 +52,13 @@ type Config struct {
 type File struct {
 	_ [0]func() // forbids ==, so that any field can be added
 
-	limit        int64 // MaxOutput
-	invalid      error // of the Config
-	refuseGrowth bool
-	position     int64
-
-	index    atomic.Pointer[seek.Index] // replaced as it grows
-	source   source
-	cache    *cache
-	ahead    readAhead
-	slots    *limiter.Limiter
-	decoding chan struct{} // a semaphore: to decode more blocks at once would only take memory
+	data     *seek.Reader
+	source   io.ReaderAt
+	invalid  error // of the Config
+	position int64
 
 	checkMu sync.Mutex
 	checked atomic.Bool
-
-	// These extend the index. Reads within it do not wait for them.
-	extendMu   sync.Mutex
-	workers    int
-	follower   *seek.Follower
-	lastFooter int64 // in bits, of those that follower has passed
 }
 
 var (
@@ -88,31 +70,16 @@ var (
 // Open returns the File of r. It reads nothing yet. If CacheSize or Reader.MaxOutput
 // is negative, every read fails.
 func (c Config) Open(r io.ReaderAt) *File {
-	f := &File{
-		limit:    c.Reader.MaxOutput,
-		source:   source{r: r},
-		cache:    newCache(c.CacheSize),
-		decoding: make(chan struct{}, runtime.GOMAXPROCS(0)),
-		workers:  c.Reader.Concurrency,
-		slots:    (*limiter.Limiter)(c.Reader.Limiter),
-	}
 	var known seek.Index
 	if c.Index != nil {
 		known = c.Index.table().Snapshot()
-		f.refuseGrowth = c.Index.table().Final
 	}
-	f.index.Store(&known)
-	f.lastFooter = known.LastFooter
-	if f.workers > 1 {
-		f.ahead.queue = ordered.New[block.Decoder, *job](f.workers, &block.Decoders)
-	}
+	f := &File{data: seek.NewReader(r, known, c.Reader, c.CacheSize, newDamage), source: r}
 	switch {
-	case f.limit < 0:
+	case c.Reader.MaxOutput < 0:
 		f.invalid = seek.ErrNegativeLimit
 	case c.CacheSize < 0:
 		f.invalid = errNegativeCache
-	case f.limit == 0:
-		f.limit = math.MaxInt64
 	}
 	return f
 }
@@ -128,7 +95,8 @@ func (f *File) check() error {
 	if f.checked.Load() {
 		return nil
 	}
-	err := f.index.Load().CheckSample(f.source.r, f.refuseGrowth)
+	x := f.data.Index()
+	err := x.CheckSample(f.source, x.Final)
 	f.checked.Store(err == nil)
 	return err
 }
@@ -136,30 +104,27 @@ func (f *File) check() error {
 // Index returns a snapshot of all that is known of the file. It is whole once a
 // read has returned [io.EOF] or [bzip2.ErrTrailingData], until the file grows. With
 // an offset in the data, it is a checkpoint from which another File can resume.
-func (f *File) Index() *Index { return newIndex(f.index.Load().Snapshot()) }
+func (f *File) Index() *Index { return newIndex(f.data.Index().Snapshot()) }
 
 // Read reads from the current position, at most to the end of a block.
 func (f *File) Read(p []byte) (int, error) {
 	if err := f.check(); err != nil || len(p) == 0 {
 		return 0, err
 	}
-	n, err := f.readBlock(p, f.position)
+	n, err := f.data.ReadBlock(p, f.position)
 	f.position += int64(n)
 	return n, err
 }
 
 // ReadAt fills p from an offset in the data, or returns the reason why it cannot.
-func (f *File) ReadAt(p []byte, offset int64) (n int, err error) {
+func (f *File) ReadAt(p []byte, offset int64) (int, error) {
 	if offset < 0 {
 		return 0, errNegativeOffset
 	}
-	err = f.check()
-	for n < len(p) && err == nil {
-		var read int
-		read, err = f.readBlock(p[n:], offset+int64(n))
-		n += read
+	if err := f.check(); err != nil {
+		return 0, err
 	}
-	return n, err
+	return f.data.ReadAt(p, offset)
 }
 
 // WriteTo writes the data from the current position to w, and moves past what w
@@ -171,7 +136,7 @@ func (f *File) WriteTo(w io.Writer) (written int64, err error) {
 	const bufferSize = 64 << 10 // few calls of w, and still in the cache
 	buffer := make([]byte, bufferSize)
 	for {
-		size, err := f.readBlock(buffer, f.position)
+		size, err := f.data.ReadBlock(buffer, f.position)
 		if err == io.EOF {
 			return written, nil
 		} else if err != nil {
@@ -206,18 +171,16 @@ func (f *File) Seek(offset int64, whence int) (int64, error) {
 		if err := f.check(); err != nil {
 			return 0, err
 		}
-		var x *seek.Index
-		x, ending = f.indexThrough(f.limit)
+		var size int64
+		size, ending = f.data.Size()
 		switch ending {
-		case nil:
-			return 0, bzip2.ErrTooLarge
 		case io.EOF:
 			ending = nil
 		case io.ErrUnexpectedEOF, bzip2.ErrTrailingData:
 		default:
 			return 0, ending
 		}
-		offset += x.Size()
+		offset += size
 	default:
 		return 0, errWhence
 	}
@@ -226,24 +189,4 @@ func (f *File) Seek(offset int64, whence int) (int64, error) {
 	}
 	f.position = offset
 	return offset, ending
-}
-
-// readBlock fills p, which is not empty, as far as the block at offset goes. It
-// returns some bytes or an error, never both.
-func (f *File) readBlock(p []byte, offset int64) (int, error) {
-	x, err := f.indexThrough(min(offset, f.limit))
-	switch {
-	case err != nil:
-		return 0, err
-	case offset >= f.limit:
-		return 0, bzip2.ErrTooLarge
-	}
-	p = p[:min(int64(len(p)), f.limit-offset)]
-	i := x.Find(offset)
-	e, err := f.cache.get(i, offset, len(p), func() (*excerpt, error) { return f.decode(x, i) })
-	if err != nil {
-		return 0, err
-	}
-	defer e.release()
-	return e.readAt(p, offset), nil
 }

@@ -6,19 +6,21 @@ import (
 	"context"
 	"io"
 	"sync"
+
+	"github.com/bzip2/bzip2/internal/seek"
 )
 
 // A span is a range of a block's data. It is one user of its excerpt.
 type span struct {
-	data       *excerpt
+	data       *seek.Excerpt
 	start, end int64
 	cost       int64 // a block's memory is charged to its first span
 }
 
-func newSpan(data *excerpt, start, end int64) span {
-	s := span{data: data.retain(), start: start, end: end}
-	if start == data.start {
-		s.cost = data.cost
+func newSpan(data *seek.Excerpt, start, end int64) span {
+	s := span{data: data.Retain(), start: start, end: end}
+	if start == data.Start {
+		s.cost = data.Cost
 	}
 	return s
 }
@@ -104,7 +106,7 @@ func (r *partRecords) Read(p []byte) (n int, err error) {
 		}
 		return 0, err
 	}
-	n = s.data.readAt(p[:min(int64(len(p)), s.end-s.start)], s.start)
+	n = s.data.CopyTo(p[:min(int64(len(p)), s.end-s.start)], s.start)
 	s.start += int64(n)
 	return n, nil
 }
@@ -113,7 +115,7 @@ func (r *partRecords) Read(p []byte) (n int, err error) {
 func (r *partRecords) nextSpan() (err error) {
 	b := r.backlog
 	if r.current.data != nil {
-		r.current.data.release()
+		r.current.data.Release()
 		b.change(func() { b.cost -= r.current.cost })
 		r.current = span{}
 	}

@@ -22,7 +22,7 @@ type Index struct {
 	OpenLevel  int   // of the last block's stream, if the index is partial; else 0
 
 	// Final makes a bzfile.File refuse a file with more streams than the index knows.
-	// It is not saved, and a Snapshot does not have it.
+	// It is not saved.
 	Final bool
 }
 
@@ -61,8 +61,9 @@ func (x *Index) Find(offset int64) int {
 }
 
 // Snapshot returns a copy of x. Either may then grow without changing the other.
-func (x *Index) Snapshot() Index {
-	return Index{Blocks: slices.Clip(x.Blocks), LastFooter: x.LastFooter, OpenLevel: x.OpenLevel}
+func (x Index) Snapshot() Index {
+	x.Blocks = slices.Clip(x.Blocks)
+	return x
 }
 
 // Add appends a block of a stream of that level, which makes x partial. It fills

@@ -150,6 +150,9 @@ func PeekPart(r io.ReaderAt, start int64) (stream.Kind, uint32, error) {
 	return stream.KindOf(magic), uint32(crc), nil
 }
 
+// BytesFor returns the number of bytes that hold so many bits.
+func BytesFor(bits int64) int64 { return (bits + 7) / 8 }
+
 // ReadFullAt is r.ReadAt, held to its contract: it fills p or returns an error.
 func ReadFullAt(r io.ReaderAt, p []byte, offset int64) (n int, err error) {
 	section := io.NewSectionReader(r, offset, int64(len(p)))

@@ -1,4 +1,4 @@
-package bzfile
+package seek
 
 import (
 	"math/bits"
@@ -10,13 +10,13 @@ import (
 	"github.com/bzip2/bzip2/internal/pool"
 )
 
-// An excerpt is the decoded data of a block, or a part of that. The data never
+// An Excerpt is the decoded data of a block, or a part of that. The data never
 // changes, and is read without the cache's lock.
-type excerpt struct {
-	start, end int64 // in the file's data
+type Excerpt struct {
+	Start, End int64 // in the file's data
 	buffer     pool.Buffer[byte]
 	whole      *blockReader // in place of buffer
-	cost       int64        // an estimate of the memory that it takes in the cache
+	Cost       int64        // an estimate of the memory that it takes in the cache
 
 	// The last user gives the memory back. Left to the collector, each block would
 	// be written to new pages, which BenchmarkFileInSequence shows.
@@ -26,30 +26,30 @@ type excerpt struct {
 var excerptBuffers pool.Buffers[byte]
 
 const (
-	slotCost     = 256 // the cache's own memory for each excerpt
+	SlotCost     = 256 // the cache's own memory for each excerpt
 	dataPerMarks = 200 // a blockReader's marks take at most a byte for so many of data
 )
 
 // newExcerpt returns one with a single user, and an empty buffer of enough capacity.
-func newExcerpt(start int64, size int) *excerpt {
-	e := &excerpt{start: start, end: start + int64(size)}
+func newExcerpt(start int64, size int) *Excerpt {
+	e := &Excerpt{Start: start, End: start + int64(size)}
 	// Rounded up by at most a sixteenth, a buffer fits later blocks of similar size.
 	step := 1 << bits.Len(uint(size/32))
 	capacity := size | (step - 1)
 	e.buffer.Grow(&excerptBuffers, capacity, capacity)
-	e.cost = int64(cap(e.buffer.Data)) + slotCost
-	return e.retain()
+	e.Cost = int64(cap(e.buffer.Data)) + SlotCost
+	return e.Retain()
 }
 
-// takeData returns the data of b, which is unread and starts at offset. It empties b.
-func takeData(b *block.Block, offset int64) *excerpt {
+// TakeData returns the data of b, which is unread and starts at offset. It empties b.
+func TakeData(b *block.Block, offset int64) *Excerpt {
 	// Keeping b saves a copy, and leaves long runs unexpanded: its data can reach 46 MB.
 	// But a short block may lie in a far larger buffer. Data fills three quarters of one
 	// that was made for it, so below two thirds it is copied.
 	if memory := int64(b.Memory()); b.Size >= memory*2/3 {
-		e := &excerpt{start: offset, end: offset + b.Size, cost: memory + b.Size/dataPerMarks + slotCost}
+		e := &Excerpt{Start: offset, End: offset + b.Size, Cost: memory + b.Size/dataPerMarks + SlotCost}
 		e.whole, *b = &blockReader{marks: []mark{{offset, *b}}}, block.Block{}
-		return e.retain()
+		return e.Retain()
 	}
 	e := newExcerpt(offset, int(b.Size))
 	for piece := b.Peek(); len(piece) > 0; piece = b.Peek() {
@@ -60,12 +60,14 @@ func takeData(b *block.Block, offset int64) *excerpt {
 	return e
 }
 
-func (e *excerpt) retain() *excerpt {
+// Retain adds a user.
+func (e *Excerpt) Retain() *Excerpt {
 	e.users.Add(1)
 	return e
 }
 
-func (e *excerpt) release() {
+// Release removes a user.
+func (e *Excerpt) Release() {
 	if left := e.users.Add(-1); left > 0 {
 		return
 	}
@@ -75,24 +77,24 @@ func (e *excerpt) release() {
 	}
 }
 
-func (e *excerpt) holds(offset int64) bool { return offset >= e.start && offset < e.end }
+func (e *Excerpt) holds(offset int64) bool { return offset >= e.Start && offset < e.End }
 
-// readAt fills p from an offset that e holds, as far as e goes.
-func (e *excerpt) readAt(p []byte, offset int64) int {
+// CopyTo fills p from an offset that e holds, as far as e goes.
+func (e *Excerpt) CopyTo(p []byte, offset int64) int {
 	if e.whole == nil {
-		return copy(p, e.buffer.Data[offset-e.start:])
+		return copy(p, e.buffer.Data[offset-e.Start:])
 	}
-	p = p[:min(int64(len(p)), e.end-offset)]
+	p = p[:min(int64(len(p)), e.End-offset)]
 	e.whole.readAt(p, offset)
 	return len(p)
 }
 
 // part returns a copy of up to size bytes, from an offset that e holds.
-func (e *excerpt) part(offset, size int64) *excerpt {
-	size = min(size, e.end-offset)
+func (e *Excerpt) part(offset, size int64) *Excerpt {
+	size = min(size, e.End-offset)
 	part := newExcerpt(offset, int(size))
 	part.buffer.Data = part.buffer.Data[:size]
-	e.readAt(part.buffer.Data, offset)
+	e.CopyTo(part.buffer.Data, offset)
 	return part
 }
 

@@ -1,10 +1,8 @@
-package bzfile
+package seek
 
 import (
 	"io"
 	"sync/atomic"
-
-	"github.com/bzip2/bzip2/internal/seek"
 )
 
 // A source fetches the compressed bytes of indexed blocks. A block alone takes one
@@ -27,8 +25,8 @@ const framingBytes = 16
 
 // fetch returns the bytes of block i, which the caller must not change. It reads
 // ahead only within x, since a growing file may yet change after that.
-func (s *source) fetch(x *seek.Index, i int) ([]byte, error) {
-	start, end := x.Blocks[i].Start/8, bytesFor(x.Blocks[i].End)
+func (s *source) fetch(x *Index, i int) ([]byte, error) {
+	start, end := x.Blocks[i].Start/8, BytesFor(x.Blocks[i].End)
 	size := end - start
 	var known []byte
 	if last := s.last.Load(); last != nil && start >= last.offset && start <= last.end()+framingBytes {
@@ -36,17 +34,17 @@ func (s *source) fetch(x *seek.Index, i int) ([]byte, error) {
 		if end <= last.end() {
 			return known[:size], nil
 		}
-		indexed := bytesFor(x.Blocks[len(x.Blocks)-1].End)
-		size = max(size, min(2*int64(len(last.data)), seek.MaxRead, indexed-start))
+		indexed := BytesFor(x.Blocks[len(x.Blocks)-1].End)
+		size = max(size, min(2*int64(len(last.data)), MaxRead, indexed-start))
 	}
 
 	data := make([]byte, size)
 	have := copy(data, known)
-	n, err := seek.ReadFullAt(s.r, data[have:], start+int64(have))
+	n, err := ReadFullAt(s.r, data[have:], start+int64(have))
 	data = data[:have+n]
 	if int64(len(data)) < end-start {
 		if err == io.EOF {
-			err = seek.ErrShorterFile
+			err = ErrShorterFile
 		}
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-package bzfile
+package seek
 
 import (
 	"sync"
@@ -6,7 +6,6 @@ import (
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/limiter"
 	"github.com/bzip2/bzip2/internal/ordered"
-	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
@@ -14,17 +13,18 @@ import (
 // no scratch memory is held while the source is slow, and no worker calls the source.
 type job struct {
 	number     int
-	entry      *seek.Entry
+	entry      *Entry
 	compressed []byte
 	slots      *limiter.Limiter
+	damage     DamageFunc
 
-	result *excerpt
+	result *Excerpt
 	err    error
 }
 
-func (f *File) newJob(x *seek.Index, i int) (*job, error) {
-	compressed, err := f.source.fetch(x, i)
-	return &job{number: i, entry: &x.Blocks[i], compressed: compressed, slots: f.slots}, err
+func (r *Reader) newJob(x *Index, i int) (*job, error) {
+	compressed, err := r.source.fetch(x, i)
+	return &job{number: i, entry: &x.Blocks[i], compressed: compressed, slots: r.slots, damage: r.damage}, err
 }
 
 func (j *job) Run(d *block.Decoder) {
@@ -34,26 +34,26 @@ func (j *job) Run(d *block.Decoder) {
 	b := new(block.Block)
 	defer b.Release()
 	if magic, _ := in.ReadBits(block.MagicBits); magic != block.Magic {
-		j.err = &DamageError{Start: e.Start, End: e.End, Err: stream.ErrBlockMagic}
+		j.err = j.damage(e.Start, e.End, stream.ErrBlockMagic)
 	} else if err := d.Decode(b, &in, block.MaxRLE1Size, j.slots); err != nil {
-		j.err = &DamageError{Start: e.Start, End: e.End, Err: err}
+		j.err = j.damage(e.Start, e.End, err)
 	} else if b.End != e.End || b.Size != e.Size || b.CRC != e.CRC {
-		j.err = seek.ErrOtherPart(e.Start)
+		j.err = ErrOtherPart(e.Start)
 	} else {
-		j.result = takeData(b, e.Offset)
+		j.result = TakeData(b, e.Offset)
 	}
 }
 
 // decode returns the data of block i of x.
-func (f *File) decode(x *seek.Index, i int) (*excerpt, error) {
-	j, err := f.decodeInSequence(x, i)
+func (r *Reader) decode(x *Index, i int) (*Excerpt, error) {
+	j, err := r.decodeInSequence(x, i)
 	if j == nil && err == nil {
-		j, err = f.decodeAlone(x, i)
+		j, err = r.decodeAlone(x, i)
 	}
 	if err == nil && j.err != nil {
 		// The bytes may have been fetched for an earlier read, from a source that is well again.
-		f.source.forget()
-		j, err = f.decodeAlone(x, i)
+		r.source.forget()
+		j, err = r.decodeAlone(x, i)
 	}
 	if err != nil {
 		return nil, err
@@ -61,14 +61,14 @@ func (f *File) decode(x *seek.Index, i int) (*excerpt, error) {
 	return j.result, j.err
 }
 
-func (f *File) decodeAlone(x *seek.Index, i int) (*job, error) {
-	j, err := f.newJob(x, i)
+func (r *Reader) decodeAlone(x *Index, i int) (*job, error) {
+	j, err := r.newJob(x, i)
 	if err != nil {
 		return nil, err
 	}
-	if f.slots == nil { // or else a short block would wait here behind long ones
-		f.decoding <- struct{}{}
-		defer func() { <-f.decoding }()
+	if r.slots == nil { // or else a short block would wait here behind long ones
+		r.decoding <- struct{}{}
+		defer func() { <-r.decoding }()
 	}
 	d := block.Decoders.Get()
 	defer block.Decoders.Put(d)
@@ -87,8 +87,8 @@ type readAhead struct {
 
 // decodeInSequence returns the finished job for block i, or nil if the block
 // continues no run.
-func (f *File) decodeInSequence(x *seek.Index, i int) (*job, error) {
-	a, queue := &f.ahead, f.ahead.queue
+func (r *Reader) decodeInSequence(x *Index, i int) (*job, error) {
+	a, queue := &r.ahead, r.ahead.queue
 	if queue == nil {
 		return nil, nil
 	}
@@ -109,7 +109,7 @@ func (f *File) decodeInSequence(x *seek.Index, i int) (*job, error) {
 	// Doubling the depth wastes little on a short run, and soon fills any queue.
 	a.depth = min(2*a.depth+2, 2*ordered.MaxWorkers)
 	for queue.Len() < a.depth && !queue.Full() && i+queue.Len() < len(x.Blocks) {
-		j, err := f.newJob(x, i+queue.Len())
+		j, err := r.newJob(x, i+queue.Len())
 		if err != nil && queue.Len() == 0 {
 			return nil, err
 		} else if err != nil {

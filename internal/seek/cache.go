@@ -1,4 +1,4 @@
-package bzfile
+package seek
 
 import (
 	"container/list"
@@ -43,7 +43,7 @@ type cache struct {
 }
 
 type slot struct {
-	*excerpt
+	*Excerpt
 	number   int
 	position int64 // where the last read ended
 	usedAt   int64
@@ -71,13 +71,13 @@ func newCache(size int64) *cache {
 // get returns an excerpt of block i that holds offset, for a read of size bytes. The
 // caller must release it. If there is none, get calls decode, and others who want
 // that block wait for it.
-func (c *cache) get(i int, offset int64, size int, decode func() (*excerpt, error)) (*excerpt, error) {
+func (c *cache) get(i int, offset int64, size int, decode func() (*Excerpt, error)) (*Excerpt, error) {
 	c.mu.Lock()
 	for {
 		if s := c.slots[i]; s != nil && s.holds(offset) {
 			defer c.mu.Unlock()
 			c.use(s, offset+int64(size))
-			return s.retain(), nil
+			return s.Retain(), nil
 		}
 		loaded := c.loading[i]
 		if loaded == nil {
@@ -93,7 +93,7 @@ func (c *cache) get(i int, offset int64, size int, decode func() (*excerpt, erro
 
 	e, err := decode()
 	if err == nil {
-		c.add(i, e.retain(), offset+int64(size))
+		c.add(i, e.Retain(), offset+int64(size))
 	}
 	return e, err
 }
@@ -106,24 +106,24 @@ func (c *cache) endLoading(i int) {
 }
 
 // add takes over e, which is all of block i, for a reader that is at position.
-func (c *cache) add(i int, e *excerpt, position int64) {
+func (c *cache) add(i int, e *Excerpt, position int64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if old := c.slots[i]; old != nil {
 		c.drop(old)
 	}
 	if slices.Contains(c.dropped, i) {
-		c.passedLimit = min(c.passedLimit, c.limit-e.cost) + e.cost
+		c.passedLimit = min(c.passedLimit, c.limit-e.Cost) + e.Cost
 	}
 	// A reader that was in the last eighth of the block before this one has moved on.
-	if before := c.slots[i-1]; before != nil && e.start-before.position <= (before.end-before.start)/8 {
+	if before := c.slots[i-1]; before != nil && e.Start-before.position <= (before.End-before.Start)/8 {
 		before.moveTo(&c.passed)
 	}
 
 	// The new block stays whole whatever the limit, or each read would decode it again.
-	c.cost += e.cost
+	c.cost += e.Cost
 	c.shrink()
-	c.slots[i] = &slot{excerpt: e, number: i}
+	c.slots[i] = &slot{Excerpt: e, number: i}
 	c.use(c.slots[i], position)
 }
 
@@ -133,7 +133,7 @@ func (c *cache) use(s *slot, position int64) {
 	s.moveTo(c.classOf(s))
 }
 
-func (c *cache) classOf(s *slot) *slotList { return &c.active[bits.Len64(uint64(s.cost))] }
+func (c *cache) classOf(s *slot) *slotList { return &c.active[bits.Len64(uint64(s.Cost))] }
 
 func (c *cache) shrink() {
 	const remembered = 128 // about the blocks that fit the default size
@@ -158,7 +158,7 @@ func (c *cache) leastUseful() (worst *slot) {
 			continue
 		}
 		s := c.active[i].oldest()
-		if score := float64(s.cost) * float64(s.cost) * float64(c.clock-s.usedAt+1); score > worstScore {
+		if score := float64(s.Cost) * float64(s.Cost) * float64(c.clock-s.usedAt+1); score > worstScore {
 			worst, worstScore = s, score
 		}
 	}
@@ -166,23 +166,23 @@ func (c *cache) leastUseful() (worst *slot) {
 }
 
 func (c *cache) halve(s *slot) {
-	size := min(s.end-s.start, s.cost) / 2
+	size := min(s.End-s.Start, s.Cost) / 2
 	if size < minExcerptSize || !s.holds(s.position) {
 		c.drop(s)
 		return
 	}
-	half := &slot{excerpt: s.part(s.position, size), number: s.number, position: s.position, usedAt: s.usedAt}
+	half := &slot{Excerpt: s.part(s.position, size), number: s.number, position: s.position, usedAt: s.usedAt}
 	c.drop(s)
 	c.slots[half.number] = half
-	c.cost += half.cost
+	c.cost += half.Cost
 	half.moveTo(c.classOf(half))
 }
 
 func (c *cache) drop(s *slot) {
 	s.unlink()
 	delete(c.slots, s.number)
-	c.cost -= s.cost
-	s.release()
+	c.cost -= s.Cost
+	s.Release()
 }
 
 // moveTo puts s at the back of l.
@@ -195,10 +195,10 @@ func (s *slot) moveTo(l *slotList) {
 		s.unlink()
 	}
 	s.list, s.element = l, l.PushBack(s)
-	l.cost += s.cost
+	l.cost += s.Cost
 }
 
 func (s *slot) unlink() {
 	s.list.Remove(s.element)
-	s.list.cost -= s.cost
+	s.list.cost -= s.Cost
 }

@@ -1,0 +1,142 @@
+package seek
+
+import (
+	"cmp"
+	"io"
+	"math"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/limiter"
+	"github.com/bzip2/bzip2/internal/ordered"
+	"github.com/bzip2/bzip2/internal/stream"
+)
+
+// A Reader reads a file's data at any offset, from several goroutines at once. Within its
+// index it decodes only the blocks that it needs. Past that, it extends the index.
+type Reader struct {
+	limit  int64 // MaxOutput
+	damage DamageFunc
+
+	index    atomic.Pointer[Index] // replaced as it grows
+	source   source
+	cache    *cache
+	ahead    readAhead
+	slots    *limiter.Limiter
+	decoding chan struct{} // a semaphore: to decode more blocks at once would only take memory
+
+	// These extend the index. Reads within it do not wait for them.
+	extendMu   sync.Mutex
+	workers    int
+	follower   *Follower
+	lastFooter int64 // in bits, of those that follower has passed
+}
+
+// A DamageFunc makes the error for an indexed block that fails to verify, given its bits.
+type DamageFunc func(start, end int64, cause error) error
+
+// NewReader returns a Reader that trusts x to be file's. The settings, which are those of
+// a bzfile.Config, are not negative.
+func NewReader(file io.ReaderAt, x Index, c bzip2.ReaderConfig, cacheSize int64, damage DamageFunc) *Reader {
+	r := &Reader{
+		limit:      cmp.Or(c.MaxOutput, math.MaxInt64),
+		damage:     damage,
+		source:     source{r: file},
+		cache:      newCache(cacheSize),
+		slots:      (*limiter.Limiter)(c.Limiter),
+		decoding:   make(chan struct{}, runtime.GOMAXPROCS(0)),
+		workers:    c.Concurrency,
+		lastFooter: x.LastFooter,
+	}
+	r.index.Store(&x)
+	if c.Concurrency > 1 {
+		r.ahead.queue = ordered.New[block.Decoder, *job](c.Concurrency, &block.Decoders)
+	}
+	return r
+}
+
+// Index returns what is known of the file so far, which the caller must not change.
+func (r *Reader) Index() *Index { return r.index.Load() }
+
+// ReadAt fills p, or returns the reason why it cannot.
+func (r *Reader) ReadAt(p []byte, offset int64) (n int, err error) {
+	for n < len(p) && err == nil {
+		var read int
+		read, err = r.ReadBlock(p[n:], offset+int64(n))
+		n += read
+	}
+	return n, err
+}
+
+// ReadBlock fills p, which is not empty, as far as the block at offset goes. It
+// returns some bytes or an error, never both.
+func (r *Reader) ReadBlock(p []byte, offset int64) (int, error) {
+	x, err := r.indexThrough(min(offset, r.limit))
+	switch {
+	case err != nil:
+		return 0, err
+	case offset >= r.limit:
+		return 0, bzip2.ErrTooLarge
+	}
+	p = p[:min(int64(len(p)), r.limit-offset)]
+	i := x.Find(offset)
+	e, err := r.cache.get(i, offset, len(p), func() (*Excerpt, error) { return r.decode(x, i) })
+	if err != nil {
+		return 0, err
+	}
+	defer e.Release()
+	return e.CopyTo(p, offset), nil
+}
+
+// Size indexes the rest of the file. It returns the size of the verified data, and the
+// error that ends it.
+func (r *Reader) Size() (int64, error) {
+	x, ending := r.indexThrough(r.limit)
+	return x.Size(), cmp.Or(ending, bzip2.ErrTooLarge)
+}
+
+// indexThrough extends the index until it covers the byte at offset, or else
+// returns all that there is, with the error that ends it.
+func (r *Reader) indexThrough(offset int64) (x *Index, err error) {
+	x = r.index.Load()
+	for offset >= x.Size() && err == nil {
+		x, err = r.extend(offset)
+	}
+	return x, err
+}
+
+// extend adds one block to the index, unless that has come to cover offset. The
+// lock is held for one block only, so that a read far ahead does not stall nearer ones.
+func (r *Reader) extend(offset int64) (*Index, error) {
+	r.extendMu.Lock()
+	defer r.extendMu.Unlock()
+	x := *r.index.Load()
+	if offset < x.Size() {
+		return &x, nil
+	}
+	if r.follower == nil {
+		r.follower = NewFollower(r.source.r, r.workers, x.EndState())
+		r.follower.SetLimiter(r.slots)
+	}
+	part, err := r.follower.Next()
+	for err == nil && part.Kind == stream.KindFooter {
+		r.lastFooter = part.Start
+		part, err = r.follower.Next()
+	}
+	switch err {
+	case nil:
+		// The block is cached before the index is published, or a reader might decode it again.
+		i, start := len(x.Blocks), x.Size()
+		x.AddDecoded(part)
+		r.cache.add(i, TakeData(part.Block, start), offset)
+	case io.EOF, bzip2.ErrTrailingData:
+		if r.follower.State().Level == 0 { // or else the error is the source's own
+			x.Finish(r.lastFooter)
+		}
+	}
+	r.index.Store(&x)
+	return &x, err
+}

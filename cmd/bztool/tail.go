@@ -111,8 +111,8 @@ func (j *tailJob) tail(c console, path string) error {
 	if err != nil {
 		return files.About(in.Name, err)
 	}
-	follower := seek.NewFollower(file, 0, start.state)
-	ending := start.copyBlocks(c.out, follower.Next)
+	follower := seek.NewFollower(file, start.state)
+	ending := start.copyBlocks(c.out, follower.Step)
 	if ending == io.ErrUnexpectedEOF && follower.State().Offset == file.Size()*8 {
 		// A download hardly ever stops on a block's last bit, but a flush does.
 		c.say("tail", "%s: the last stream is still open", in.Name)

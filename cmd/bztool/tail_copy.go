@@ -74,9 +74,9 @@ func (f *followedFile) checkAgainstCopy() error {
 	}
 	defer rotated.Close()
 	// A backup agrees with the log to its end, which may be far.
-	follower := seek.NewFollower(io.NewSectionReader(rotated, 0, f.verified()+seek.MaxRead), 0, f.follower.State())
+	follower := seek.NewFollower(io.NewSectionReader(rotated, 0, f.verified()+seek.MaxRead), f.follower.State())
 	for {
-		part, err := follower.Next()
+		part, err := follower.Step()
 		if err != nil {
 			return nil
 		}
@@ -94,6 +94,6 @@ func (f *followedFile) finishFromCopy(out io.Writer, start *tailStart) error {
 	}
 	defer rotated.Close()
 	var failed outputError
-	errors.As(start.copyBlocks(out, seek.NewFollower(rotated, 0, f.follower.State()).Next), &failed)
+	errors.As(start.copyBlocks(out, seek.NewFollower(rotated, f.follower.State()).Step), &failed)
 	return failed.error
 }

@@ -82,7 +82,7 @@ type followedFile struct {
 }
 
 func (f *followedFile) startAt(s tailStart) {
-	f.first, f.follower = s.block, seek.NewFollower(f, 0, s.state)
+	f.first, f.follower = s.block, seek.NewFollower(f, s.state)
 	f.older = f.siblings()
 }
 
@@ -103,7 +103,7 @@ func (f *followedFile) isTornAt(s stream.State) bool {
 
 // next returns the next block or footer.
 func (f *followedFile) next() (stream.Part, error) {
-	part, err := f.follower.Next()
+	part, err := f.follower.Step()
 	if err != nil {
 		return part, err
 	}

@@ -4,7 +4,6 @@ import (
 	"sync"
 
 	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/limiter"
 	"github.com/bzip2/bzip2/internal/ordered"
 	"github.com/bzip2/bzip2/internal/stream"
 )
@@ -12,11 +11,10 @@ import (
 // A job decodes an indexed block. Its compressed bytes are fetched beforehand, so
 // no scratch memory is held while the source is slow, and no worker calls the source.
 type job struct {
+	reader     *Reader
 	number     int
 	entry      *Entry
 	compressed []byte
-	slots      *limiter.Limiter
-	damage     DamageFunc
 
 	result *Excerpt
 	err    error
@@ -24,22 +22,18 @@ type job struct {
 
 func (r *Reader) newJob(x *Index, i int) (*job, error) {
 	compressed, err := r.source.fetch(x, i)
-	return &job{number: i, entry: &x.Blocks[i], compressed: compressed, slots: r.slots, damage: r.damage}, err
+	return &job{reader: r, number: i, entry: &x.Blocks[i], compressed: compressed}, err
 }
 
 func (j *job) Run(d *block.Decoder) {
-	e := j.entry
-	var in block.Input
-	in.ResetBytes(j.compressed, e.Start)
-	b := new(block.Block)
+	e, b := j.entry, new(block.Block)
 	defer b.Release()
-	if magic, _ := in.ReadBits(block.MagicBits); magic != block.Magic {
-		j.err = j.damage(e.Start, e.End, stream.ErrBlockMagic)
-	} else if err := d.Decode(b, &in, block.MaxRLE1Size, j.slots); err != nil {
-		j.err = j.damage(e.Start, e.End, err)
-	} else if b.End != e.End || b.Size != e.Size || b.CRC != e.CRC {
+	switch err := stream.DecodeAt(d, b, j.compressed, e.Start, j.reader.slots); {
+	case err != nil:
+		j.err = j.reader.damage(e.Start, e.End, err)
+	case b.End != e.End || b.Size != e.Size || b.CRC != e.CRC:
 		j.err = ErrOtherPart(e.Start)
-	} else {
+	default:
 		j.result = TakeData(b, e.Offset)
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"io"
 
 	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/limiter"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
@@ -21,24 +20,21 @@ type Follower struct {
 }
 
 // NewFollower returns a Follower that starts at s. It reads nothing yet.
-func NewFollower(r io.ReaderAt, workers int, s stream.State) *Follower {
-	return &Follower{src: r, workers: workers, state: s, decoder: stream.Decoder{Stored: true}}
+func NewFollower(r io.ReaderAt, s stream.State) *Follower {
+	return &Follower{src: r, state: s, decoder: stream.Decoder{Stored: true}}
 }
-
-// SetLimiter bounds f's work on blocks. It must be called before Next.
-func (f *Follower) SetLimiter(l *limiter.Limiter) { f.decoder.Limiter = l }
 
 // State returns the place after the last block or footer.
 func (f *Follower) State() stream.State { return f.state }
 
-// Next returns the next block or footer, or the error that a Decoder gives for the
+// Step returns the next block or footer, or the error that a Decoder gives for the
 // file as it is now. A block is valid until the next call.
-func (f *Follower) Next() (stream.Part, error) {
+func (f *Follower) Step() (stream.Part, error) {
 	if f.running {
 		// What an earlier call read ahead may be out of date. So an end or a fault is
 		// checked by reading again, and so is an error that the source gave back then.
 		failedEarlier := f.window.err != nil
-		part, err := f.step()
+		part, err := f.advance()
 		outOfDate := err == io.EOF || stream.IsFault(err) || err != nil && failedEarlier
 		if !outOfDate {
 			return part, err
@@ -46,10 +42,10 @@ func (f *Follower) Next() (stream.Part, error) {
 	}
 	f.window = newWindow(f.src, f.state.Offset/8)
 	f.decoder.Resume((*forwardWindow)(&f.window), f.workers, f.state)
-	return f.step()
+	return f.advance()
 }
 
-func (f *Follower) step() (stream.Part, error) {
+func (f *Follower) advance() (stream.Part, error) {
 	f.running = false
 	part, err := f.decoder.Step()
 	if err == nil && part.Kind == stream.KindHeader {

@@ -1,8 +1,10 @@
 package seek
 
 import (
+	"cmp"
 	"errors"
 	"io"
+	"math"
 	"slices"
 	"sort"
 
@@ -24,6 +26,8 @@ type Index struct {
 	// Final makes a bzfile.File refuse a file with more streams than the index knows.
 	// It is not saved.
 	Final bool
+
+	passedFooter int64 // the last that extend has seen, which may turn out to end the file
 }
 
 // Opaque is the type behind bzfile.Index. Its field is hidden from users, while the
@@ -73,9 +77,30 @@ func (x *Index) Add(e Entry, level int) {
 	x.Blocks, x.LastFooter, x.OpenLevel = append(x.Blocks, e), 0, level
 }
 
-// AddDecoded is Add for a part that is a block.
-func (x *Index) AddDecoded(part stream.Part) {
-	x.Add(Entry{Start: part.Start, End: part.End, Size: part.Block.Size, CRC: part.Block.CRC}, part.Level)
+// A partSource is a stream.Decoder or a Follower.
+type partSource interface {
+	Step() (stream.Part, error)
+	State() stream.State
+}
+
+// extend adds the next block of parts, and returns it. At the file's end it makes x whole.
+func (x *Index) extend(parts partSource) (*block.Block, error) {
+	for {
+		part, err := parts.Step()
+		ended := err == io.EOF || err == stream.ErrTrailingData
+		switch {
+		case ended && parts.State().Level == 0: // or else the error is the source's own
+			x.Finish(max(x.passedFooter, x.LastFooter))
+			return nil, err
+		case err != nil:
+			return nil, err
+		case part.Kind == stream.KindFooter:
+			x.passedFooter = part.Start
+		case part.Kind == stream.KindBlock:
+			x.Add(Entry{Start: part.Start, End: part.End, Size: part.Block.Size, CRC: part.CRC}, part.Level)
+			return part.Block, nil
+		}
+	}
 }
 
 // Finish makes x whole, given the bit offset of the file's last footer.
@@ -107,19 +132,20 @@ func (x *Index) EndState() (s stream.State) {
 // ErrNegativeLimit is the error for a MaxOutput below zero.
 var ErrNegativeLimit = errors.New("bzfile: MaxOutput is negative")
 
-// A Builder indexes a file while it yields the file's blocks.
+// A Builder indexes a file while it yields the file's data. It fails as a bzip2.Reader
+// does, and its errors are final.
 type Builder struct {
-	Index Index // whole once Next has returned io.EOF or ErrTrailingData
+	Index Index // whole after io.EOF or ErrTrailingData
 
-	decoder    stream.Decoder
-	limit      int64
-	lastFooter int64
-	err        error
+	decoder stream.Decoder
+	block   *block.Block
+	limit   int64
+	err     error
 }
 
 // NewBuilder returns a Builder of r, which the caller must Release.
 func NewBuilder(r io.Reader, c bzip2.ReaderConfig) *Builder {
-	b := &Builder{limit: c.MaxOutput}
+	b := &Builder{limit: cmp.Or(c.MaxOutput, math.MaxInt64), block: new(block.Block)}
 	b.decoder.Reset(r, c.Concurrency)
 	b.decoder.Limiter = (*limiter.Limiter)(c.Limiter)
 	if c.MaxOutput < 0 {
@@ -131,38 +157,47 @@ func NewBuilder(r io.Reader, c bzip2.ReaderConfig) *Builder {
 // Release gives back the memory that b has borrowed.
 func (b *Builder) Release() { b.decoder.Release() }
 
-// Next returns the next block, which is valid until the next call, or the error
-// that a bzip2.Reader gives. That error is final.
-func (b *Builder) Next() (*block.Block, error) {
-	for b.err == nil {
-		var part stream.Part
-		part, b.err = b.decoder.Step()
-		switch {
-		case b.err == io.EOF || b.err == bzip2.ErrTrailingData:
-			b.Index.Finish(b.lastFooter)
-		case b.err != nil:
-		case part.Kind == stream.KindFooter:
-			b.lastFooter = part.Start
-		case part.Kind == stream.KindBlock:
-			b.Index.AddDecoded(part)
-			if b.limit == 0 || b.Index.Size() <= b.limit {
-				return part.Block, nil
-			}
-			b.err = bzip2.ErrTooLarge
-		}
+func (b *Builder) nextBlock() {
+	b.block, b.err = b.Index.extend(&b.decoder)
+	if b.Index.Size() > b.limit {
+		b.err = bzip2.ErrTooLarge
 	}
-	return nil, b.err
+}
+
+// take moves past up to n bytes, and returns them.
+func (b *Builder) take(n int) []byte {
+	if b.err == nil && b.block.Done() {
+		b.nextBlock()
+	}
+	if b.err != nil {
+		return nil
+	}
+	data := b.block.Peek()
+	data = data[:min(n, len(data))]
+	b.block.Skip(len(data))
+	return data
+}
+
+func (b *Builder) Read(p []byte) (int, error) {
+	n := copy(p, b.take(len(p)))
+	return n, b.err
+}
+
+// Discard skips n bytes without copying them.
+func (b *Builder) Discard(n int) (discarded int, err error) {
+	for discarded < n && b.err == nil {
+		discarded += len(b.take(n - discarded))
+	}
+	return discarded, b.err
 }
 
 // Drain indexes the rest of the file. It returns nil in place of io.EOF.
 func (b *Builder) Drain() error {
-	for {
-		_, err := b.Next()
-		if err == io.EOF {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
+	for b.err == nil {
+		b.nextBlock()
 	}
+	if b.err == io.EOF {
+		return nil
+	}
+	return b.err
 }

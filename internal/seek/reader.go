@@ -12,7 +12,6 @@ import (
 	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/limiter"
 	"github.com/bzip2/bzip2/internal/ordered"
-	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // A Reader reads a file's data at any offset, from several goroutines at once. Within its
@@ -29,10 +28,8 @@ type Reader struct {
 	decoding chan struct{} // a semaphore: to decode more blocks at once would only take memory
 
 	// These extend the index. Reads within it do not wait for them.
-	extendMu   sync.Mutex
-	workers    int
-	follower   *Follower
-	lastFooter int64 // in bits, of those that follower has passed
+	extendMu sync.Mutex
+	follower *Follower
 }
 
 // A DamageFunc makes the error for an indexed block that fails to verify, given its bits.
@@ -42,15 +39,15 @@ type DamageFunc func(start, end int64, cause error) error
 // a bzfile.Config, are not negative.
 func NewReader(file io.ReaderAt, x Index, c bzip2.ReaderConfig, cacheSize int64, damage DamageFunc) *Reader {
 	r := &Reader{
-		limit:      cmp.Or(c.MaxOutput, math.MaxInt64),
-		damage:     damage,
-		source:     source{r: file},
-		cache:      newCache(cacheSize),
-		slots:      (*limiter.Limiter)(c.Limiter),
-		decoding:   make(chan struct{}, runtime.GOMAXPROCS(0)),
-		workers:    c.Concurrency,
-		lastFooter: x.LastFooter,
+		limit:    cmp.Or(c.MaxOutput, math.MaxInt64),
+		damage:   damage,
+		source:   source{r: file},
+		cache:    newCache(cacheSize),
+		slots:    (*limiter.Limiter)(c.Limiter),
+		decoding: make(chan struct{}, runtime.GOMAXPROCS(0)),
+		follower: NewFollower(file, x.EndState()),
 	}
+	r.follower.workers, r.follower.decoder.Limiter = c.Concurrency, r.slots
 	r.index.Store(&x)
 	if c.Concurrency > 1 {
 		r.ahead.queue = ordered.New[block.Decoder, *job](c.Concurrency, &block.Decoders)
@@ -117,25 +114,11 @@ func (r *Reader) extend(offset int64) (*Index, error) {
 	if offset < x.Size() {
 		return &x, nil
 	}
-	if r.follower == nil {
-		r.follower = NewFollower(r.source.r, r.workers, x.EndState())
-		r.follower.SetLimiter(r.slots)
-	}
-	part, err := r.follower.Next()
-	for err == nil && part.Kind == stream.KindFooter {
-		r.lastFooter = part.Start
-		part, err = r.follower.Next()
-	}
-	switch err {
-	case nil:
+	i, start := len(x.Blocks), x.Size()
+	b, err := x.extend(r.follower)
+	if err == nil {
 		// The block is cached before the index is published, or a reader might decode it again.
-		i, start := len(x.Blocks), x.Size()
-		x.AddDecoded(part)
-		r.cache.add(i, TakeData(part.Block, start), offset)
-	case io.EOF, bzip2.ErrTrailingData:
-		if r.follower.State().Level == 0 { // or else the error is the source's own
-			x.Finish(r.lastFooter)
-		}
+		r.cache.add(i, TakeData(b, start), offset)
 	}
 	r.index.Store(&x)
 	return &x, err

@@ -191,7 +191,7 @@ func (e *Ending) scan(from int64) (last lastStream, err error) {
 
 // IsTornAt reports whether the part at s, without the final zeros, is valid as far as it goes.
 func (e *Ending) IsTornAt(s stream.State) (bool, error) {
-	part, err := NewFollower(io.NewSectionReader(e.r, 0, e.Nonzero), 0, s).Next()
+	part, err := NewFollower(io.NewSectionReader(e.r, 0, e.Nonzero), s).Step()
 	switch {
 	case err == io.ErrUnexpectedEOF && part.Kind == stream.KindFooter:
 		if s.Level == 0 {

@@ -56,7 +56,7 @@ type Part struct {
 	Kind       Kind
 	Start, End int64  // in bits
 	Level      int    // of its stream
-	CRC        uint32 // that a footer holds
+	CRC        uint32 // that a block or footer holds
 	Unchecked  bool   // its stream's start was not seen, so that CRC is not compared
 
 	// Block is valid until the Decoder's next call. To keep it longer, swap its
@@ -240,7 +240,7 @@ func (d *Decoder) readBlockOrFooter(part *Part) error {
 		if err := d.readBlock(part.Start); err != nil {
 			return err
 		}
-		part.Block = d.current
+		part.Block, part.CRC = d.current, d.current.CRC
 		d.sum.Add(d.current.CRC)
 		return nil
 	case KindUnknown:

@@ -44,7 +44,6 @@ type chunk struct {
 	magic  int64 // the bit offset of the guess at its start, or noGuess
 
 	slots   *limiter.Limiter
-	in      block.Input
 	block   block.Block
 	decoded bool
 	reached bool // by the Decoder, so the guess was right
@@ -75,13 +74,20 @@ func (c *chunk) end() int64 { return c.offset + int64(len(c.buf.Data)) }
 
 // Run sees no input past the chunk, so all guesses together read each byte once.
 func (c *chunk) Run(d *block.Decoder) {
-	if c.magic == noGuess {
-		return
+	if c.magic != noGuess {
+		c.decoded = DecodeAt(d, &c.block, c.buf.Data, c.magic, c.slots) == nil
 	}
-	c.in.ResetBytes(c.buf.Data, c.magic)
-	if _, err := c.in.ReadBits(block.MagicBits); err == nil {
-		c.decoded = d.Decode(&c.block, &c.in, block.MaxRLE1Size, c.slots) == nil
+}
+
+// DecodeAt reads into b the block, of any level, whose magic lies at a bit offset of a
+// file. data starts with the byte of that bit.
+func DecodeAt(d *block.Decoder, b *block.Block, data []byte, start int64, slots *limiter.Limiter) error {
+	var in block.Input
+	in.ResetBytes(data, start)
+	if magic, _ := in.ReadBits(block.MagicBits); magic != block.Magic {
+		return ErrBlockMagic
 	}
+	return d.Decode(b, &in, block.MaxRLE1Size, slots)
 }
 
 // A lookahead stands between the source and the Decoder, as an io.Reader.

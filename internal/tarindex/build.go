@@ -6,7 +6,6 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/tarfile"
 )
@@ -18,7 +17,7 @@ func Build(r io.Reader, c bzip2.ReaderConfig) (*Index, error) {
 	blocks := seek.NewBuilder(r, c)
 	defer blocks.Release()
 	var b Builder
-	members := tarfile.NewReader(&blockSource{blocks: blocks})
+	members := tarfile.NewReader(blocks)
 	m, ending := members.Next()
 	for ; ending == nil; m, ending = members.Next() {
 		if err := b.Add(m); err != nil {
@@ -69,44 +68,4 @@ func (b *Builder) Index(blocks *bzfile.Index) (*Index, error) {
 		return nil, err
 	}
 	return newIndex(*(*seek.Opaque)(blocks).Index(), t)
-}
-
-// A blockSource is the decompressed archive. It skips data without copying it.
-type blockSource struct {
-	blocks *seek.Builder
-	block  *block.Block
-}
-
-// peek returns some of the unread data.
-func (s *blockSource) peek() (data []byte, err error) {
-	if s.block == nil || s.block.Done() {
-		s.block, err = s.blocks.Next()
-		if err != nil {
-			return nil, err
-		}
-	}
-	return s.block.Peek(), nil
-}
-
-func (s *blockSource) Read(p []byte) (int, error) {
-	data, err := s.peek()
-	if err != nil {
-		return 0, err
-	}
-	n := copy(p, data)
-	s.block.Skip(n)
-	return n, nil
-}
-
-func (s *blockSource) Discard(n int) (discarded int, err error) {
-	for discarded < n {
-		data, err := s.peek()
-		if err != nil {
-			return discarded, err
-		}
-		step := min(n-discarded, len(data))
-		s.block.Skip(step)
-		discarded += step
-	}
-	return discarded, nil
 }

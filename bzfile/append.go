@@ -66,16 +66,10 @@ func repair(f *os.File) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	ending, err := seek.ReadEnding(f, size)
-	if err != nil {
-		return 0, err
-	}
-	end, damage, err := ending.SoundEnd()
+	end, err := seek.SoundEnd(f, size, newDamage)
 	switch {
 	case err != nil:
 		return 0, err
-	case damage != nil:
-		return 0, &DamageError{Start: damage.Start, End: damage.End, Err: damage.Fault}
 	case end.Level != 0:
 		return endStream(f, end)
 	case end.Offset/8 < size:

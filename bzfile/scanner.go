@@ -103,7 +103,7 @@ func (s *Scanner) release() {
 // advance moves to the next block that verifies, and puts it in s.found. All that
 // lies between a fault and that block is reported as one range.
 func (s *Scanner) advance() error {
-	for waste := int64(0); ; {
+	for s.parts.Budget = seek.MaxWaste; ; {
 		s.err = errPanicked // which stays only if the source does not return
 		f, err := s.parts.Next()
 		s.err = err
@@ -119,7 +119,6 @@ func (s *Scanner) advance() error {
 			}
 			s.fault, s.since = f.Fault, f.Start
 		}
-		waste += f.Cost
 		switch {
 		case f.Block != nil:
 			s.found, s.started, s.parts.Limit = f.Block, true, math.MaxInt64
@@ -129,7 +128,7 @@ func (s *Scanner) advance() error {
 		case f.End >= s.parts.Limit && s.fault == nil:
 			s.err = io.EOF
 			return s.err
-		case waste >= seek.MaxWaste:
+		case s.parts.Budget <= 0:
 			s.fault = cmp.Or[error](s.fault, seek.ErrFalseBlocks)
 			return s.damageUpTo(f.Start + 1)
 		}

@@ -138,15 +138,15 @@ func explainEnding(c console, in *files.Input, ending error, verified stream.Sta
 
 // A tailStart is the place of the first line to write.
 type tailStart struct {
-	state    stream.State // before its block
-	block    landmark     // of that block; zero at the file's start
-	newlines int64        // in that block, before the line
-	none     bool         // no line is wanted, so all of that block is passed
+	state    stream.State  // before its block
+	block    seek.Landmark // of that block; zero at the file's start
+	newlines int64         // in that block, before the line
+	none     bool          // no line is wanted, so all of that block is passed
 }
 
 // A countedBlock is a block of the file's tail.
 type countedBlock struct {
-	landmark
+	seek.Landmark
 	newlines int64
 	endsLine bool
 }
@@ -180,7 +180,7 @@ func countBack(file *io.SectionReader, lines int64) (tailStart, error) {
 		for i := len(blocks) - 1; i >= 0; i-- {
 			b := blocks[i]
 			if last && lines == 0 {
-				return tailStart{state: seek.InsideStream(b.start), block: b.landmark, none: true}, nil
+				return tailStart{state: seek.InsideStream(b.Start), block: b.Landmark, none: true}, nil
 			}
 			before := b.newlines // those that a line follows
 			if last && b.endsLine {
@@ -188,7 +188,7 @@ func countBack(file *io.SectionReader, lines int64) (tailStart, error) {
 			}
 			last = false
 			if before >= lines {
-				return tailStart{state: seek.InsideStream(b.start), block: b.landmark, newlines: before - lines + 1}, nil
+				return tailStart{state: seek.InsideStream(b.Start), block: b.Landmark, newlines: before - lines + 1}, nil
 			}
 			lines -= before
 		}
@@ -214,7 +214,7 @@ func countNewlines(file io.ReaderAt, from, to int64) (blocks []countedBlock, err
 			return nil, f.Fault
 		}
 		if f.Block != nil && f.Start < scanner.Limit {
-			b := countedBlock{landmark: landmarkOf(f.Part)}
+			b := countedBlock{Landmark: seek.LandmarkOf(f.Part)}
 			for data := f.Block.Peek(); len(data) > 0; data = f.Block.Peek() {
 				b.newlines, b.endsLine = b.newlines+int64(bytes.Count(data, []byte("\n"))), data[len(data)-1] == '\n'
 				f.Block.Skip(len(data))

@@ -46,7 +46,7 @@ func (f *followedFile) siblings() (found []fs.FileInfo) {
 // openCopy returns a sibling that has f's landmarks, or nil. An older rotation has them too
 // if the log always starts alike, so one that was there from the start does not count.
 func (f *followedFile) openCopy() *os.File {
-	if f.lastBlock == (landmark{}) {
+	if f.lastBlock == (seek.Landmark{}) {
 		return nil // any log could pass for the copy
 	}
 	for _, info := range f.siblings() {
@@ -80,7 +80,7 @@ func (f *followedFile) checkAgainstCopy() error {
 		if err != nil {
 			return nil
 		}
-		if err := checkLandmarks(f.in.File, landmarkOf(part)); err != nil {
+		if err := checkLandmarks(f.in.File, seek.LandmarkOf(part)); err != nil {
 			return err
 		}
 	}

@@ -77,7 +77,7 @@ type followedFile struct {
 	byName   bool // another file that takes its name ends it
 	follower *seek.Follower
 
-	first, lastBlock, last landmark
+	first, lastBlock, last seek.Landmark
 	older                  []fs.FileInfo // the siblings that it had at the start
 }
 
@@ -93,12 +93,8 @@ func (f *followedFile) isTornAt(s stream.State) bool {
 	if err != nil {
 		return false
 	}
-	ending, err := seek.ReadEnding(f.in.File, info.Size())
-	if err != nil {
-		return err == io.EOF // the repair is under way
-	}
-	torn, err := ending.IsTornAt(s)
-	return torn || err == io.EOF
+	torn, err := seek.IsTornAt(f.in.File, info.Size(), s)
+	return torn || err == io.EOF // which says that the repair is under way
 }
 
 // next returns the next block or footer.
@@ -107,11 +103,11 @@ func (f *followedFile) next() (stream.Part, error) {
 	if err != nil {
 		return part, err
 	}
-	f.last = landmarkOf(part)
+	f.last = seek.LandmarkOf(part)
 	if part.Kind == stream.KindBlock {
 		f.lastBlock = f.last
 	}
-	if f.first == (landmark{}) {
+	if f.first == (seek.Landmark{}) {
 		f.first = f.last
 	}
 	return part, nil
@@ -132,20 +128,13 @@ func (f *followedFile) ReadAt(p []byte, offset int64) (int, error) {
 	return n, readErr
 }
 
-func checkLandmarks(r io.ReaderAt, marks ...landmark) error {
-	for _, want := range marks {
-		if want == (landmark{}) {
-			continue
-		}
-		kind, crc, err := seek.PeekPart(r, want.start)
-		if err != nil {
-			return err
-		}
-		if kind != want.kind || crc != want.crc {
-			return fmt.Errorf("%w while it was being followed", errTruncated)
-		}
+// checkLandmarks returns an error that wraps errTruncated unless r has them.
+func checkLandmarks(r io.ReaderAt, marks ...seek.Landmark) error {
+	err := seek.Compare(r, marks...)
+	if errors.Is(err, seek.ErrMismatch) {
+		return fmt.Errorf("%w while it was being followed", errTruncated)
 	}
-	return nil
+	return err
 }
 
 // awaitChange returns once the file is worth reading again. It compares with in.Info,
@@ -183,18 +172,4 @@ func unchanged(before, now fs.FileInfo) bool {
 func (f *followedFile) hasSuccessor() bool {
 	info, err := os.Stat(f.in.Name)
 	return err == nil && info.Size() > 0 && !os.SameFile(info, f.in.Info)
-}
-
-// A landmark tells a block or footer from any other that might take its place.
-type landmark struct {
-	start int64 // in bits
-	kind  stream.Kind
-	crc   uint32
-}
-
-func landmarkOf(part stream.Part) landmark {
-	if part.Block != nil {
-		return landmark{part.Start, part.Kind, part.Block.CRC}
-	}
-	return landmark{part.Start, part.Kind, part.CRC}
 }

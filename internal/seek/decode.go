@@ -32,7 +32,7 @@ func (j *job) Run(d *block.Decoder) {
 	case err != nil:
 		j.err = j.reader.damage(e.Start, e.End, err)
 	case b.End != e.End || b.Size != e.Size || b.CRC != e.CRC:
-		j.err = ErrOtherPart(e.Start)
+		j.err = errOtherPart(e.Start)
 	default:
 		j.result = TakeData(b, e.Offset)
 	}

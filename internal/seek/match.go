@@ -8,34 +8,41 @@ package seek
 // and the blocks' own checksums must do.
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 
+	"github.com/bzip2/bzip2/internal/block"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
-// The errors for an index of another file.
-var (
-	ErrMismatch    = errors.New("bzfile: index does not match the file")
-	ErrShorterFile = fmt.Errorf("%w: the file is shorter", ErrMismatch)
-	errMoreStreams = fmt.Errorf("%w: the file has more streams", ErrMismatch)
-)
+// ErrMismatch is wrapped by every error about an index of another file.
+var ErrMismatch = errors.New("bzfile: index does not match the file")
 
-// ErrOtherPart returns the error for a block or footer that is not the indexed one.
-func ErrOtherPart(start int64) error {
+func errOtherPart(start int64) error {
 	return fmt.Errorf("%w: it differs at byte %d", ErrMismatch, start/8)
 }
 
-// A landmark tells a block or footer from any other that might take its place.
-type landmark struct {
-	start int64 // in bits
-	kind  stream.Kind
-	crc   uint32
+// shorterAtEOF words the error of a read of bytes that the file should have.
+func shorterAtEOF(err error) error {
+	if err == io.EOF {
+		return fmt.Errorf("%w: the file is shorter", ErrMismatch)
+	}
+	return err
 }
+
+// A Landmark tells a block or footer from any other that might take its place. The zero
+// value stands for none.
+type Landmark struct {
+	Start int64 // in bits
+	Kind  stream.Kind
+	CRC   uint32
+}
+
+// LandmarkOf returns that of a block or footer.
+func LandmarkOf(part stream.Part) Landmark { return Landmark{part.Start, part.Kind, part.CRC} }
 
 // Check compares every footer with r, and every block of a stream that x leaves open.
 // A file with more streams than a whole index knows does not match.
@@ -44,27 +51,27 @@ func (x *Index) Check(r io.ReaderAt) error {
 	if err := x.CheckSample(r, true); err != nil {
 		return err
 	}
-	_, err := compare(r, slices.Concat(x.footers(), x.openBlocks(), x.emptyStreams()))
-	return err
+	return Compare(r, slices.Concat(x.footers(), x.openBlocks(), x.emptyStreams())...)
 }
 
 // CheckSample is Check in a few reads, for a source that may be remote and have a million
 // streams. After it, no entry can make a reader allocate more than the file holds.
 func (x *Index) CheckSample(r io.ReaderAt, refuseGrowth bool) error {
 	if x.Partial() {
-		if _, err := readAtLeast(r, (x.EndState().Offset-1)/8, 1, 1); err != nil {
-			return err
+		end := BytesFor(x.EndState().Offset)
+		if _, err := readRange(r, end-1, end); err != nil {
+			return shorterAtEOF(err)
 		}
 	}
 	following, err := compare(r, append(sample(x.footers()), sample(x.openBlocks())...))
 	if refuseGrowth && !x.Partial() && len(following) == stream.HeaderSize && stream.StartsStream(following) {
-		return errMoreStreams
+		return fmt.Errorf("%w: the file has more streams", ErrMismatch)
 	}
 	return err
 }
 
 // sample returns the first landmark, the last, and some evenly between.
-func sample(all []landmark) (some []landmark) {
+func sample(all []Landmark) (some []Landmark) {
 	const sampleSize = 8
 	last, count := int64(len(all)-1), int64(min(len(all), sampleSize))
 	for i := range count {
@@ -74,38 +81,38 @@ func sample(all []landmark) (some []landmark) {
 }
 
 // footers returns those that follow a block, and the file's last.
-func (x *Index) footers() []landmark {
-	all := make([]landmark, 0, len(x.Blocks)+1)
+func (x *Index) footers() []Landmark {
+	all := make([]Landmark, 0, len(x.Blocks)+1)
 	var sum stream.Checksum
 	for i, e := range x.Blocks {
 		sum.Add(e.CRC)
 		if last := i+1 == len(x.Blocks); last && !x.Partial() || !last && x.Blocks[i+1].Start != e.End {
-			all, sum = append(all, landmark{e.End, stream.KindFooter, uint32(sum)}), 0
+			all, sum = append(all, Landmark{e.End, stream.KindFooter, uint32(sum)}), 0
 		}
 	}
-	if x.LastFooter > 0 && (len(all) == 0 || all[len(all)-1].start != x.LastFooter) {
-		all = append(all, landmark{x.LastFooter, stream.KindFooter, 0}) // of an empty stream
+	if x.LastFooter > 0 && (len(all) == 0 || all[len(all)-1].Start != x.LastFooter) {
+		all = append(all, Landmark{x.LastFooter, stream.KindFooter, 0}) // of an empty stream
 	}
 	return all
 }
 
 // openBlocks returns the blocks that no footer follows.
-func (x *Index) openBlocks() (all []landmark) {
+func (x *Index) openBlocks() (all []Landmark) {
 	if x.Partial() {
 		for _, e := range x.LastStream() {
-			all = append(all, landmark{e.Start, stream.KindBlock, e.CRC})
+			all = append(all, Landmark{e.Start, stream.KindBlock, e.CRC})
 		}
 	}
 	return all
 }
 
 // emptyStreams returns the footers of the streams that fill the gaps between blocks.
-func (x *Index) emptyStreams() (all []landmark) {
+func (x *Index) emptyStreams() (all []Landmark) {
 	const headerBits = 8 * int64(stream.HeaderSize)
 	next := headerBits // the first magic of the next stream
 	fillUpTo := func(end int64) {
 		for ; next < end; next = stream.FooterEnd(next) + headerBits {
-			all = append(all, landmark{next, stream.KindFooter, 0})
+			all = append(all, Landmark{next, stream.KindFooter, 0})
 		}
 	}
 	for _, e := range x.Blocks {
@@ -116,42 +123,43 @@ func (x *Index) emptyStreams() (all []landmark) {
 	return all
 }
 
-// compare looks for the landmarks in r. Those that lie close together take one read. It returns
-// the bytes that follow the last, as many as a header has.
-func compare(r io.ReaderAt, marks []landmark) (following []byte, err error) {
+// Compare returns an error that wraps ErrMismatch unless r has the landmarks.
+func Compare(r io.ReaderAt, marks ...Landmark) error {
+	_, err := compare(r, slices.DeleteFunc(marks, func(m Landmark) bool { return m == Landmark{} }))
+	return err
+}
+
+// compare takes one read for landmarks that lie close together. It returns the bytes that
+// follow the last, as many as a header has.
+func compare(r io.ReaderAt, marks []Landmark) (following []byte, err error) {
 	const near, far = 8 * (4 << 10), 8 * MaxRead // in bits
-	slices.SortFunc(marks, func(a, b landmark) int { return cmp.Compare(a.start, b.start) })
+	slices.SortFunc(marks, func(a, b Landmark) int { return cmp.Compare(a.Start, b.Start) })
 	for len(marks) > 0 {
 		n := 1
-		for n < len(marks) && marks[n].start-marks[n-1].start < near && marks[n].start-marks[0].start < far {
+		for n < len(marks) && marks[n].Start-marks[n-1].Start < near && marks[n].Start-marks[0].Start < far {
 			n++
 		}
-		first := marks[0].start / 8
-		size := int((marks[n-1].start+stream.FooterBits+7)/8 - first)
-		data, err := readAtLeast(r, first, size, size+stream.HeaderSize)
-		if err != nil {
-			return nil, err
+		start, end := marks[0].Start/8, BytesFor(marks[n-1].Start+stream.FooterBits)
+		data, err := readRange(r, start, end+int64(stream.HeaderSize))
+		if int64(len(data)) < end-start || err != nil && err != io.EOF {
+			return nil, shorterAtEOF(err)
 		}
 		for _, want := range marks[:n] {
-			kind, crc, _ := PeekPart(bytes.NewReader(data), want.start-first*8) // memory does not fail
-			if kind != want.kind || crc != want.crc {
-				return nil, ErrOtherPart(want.start)
+			if !want.matches(data[want.Start/8-start:]) {
+				return nil, errOtherPart(want.Start)
 			}
 		}
-		marks, following = marks[n:], data[size:]
+		marks, following = marks[n:], data[end-start:]
 	}
 	return following, nil
 }
 
-// readAtLeast returns from least to most bytes at an offset.
-func readAtLeast(r io.ReaderAt, offset int64, least, most int) ([]byte, error) {
-	data := make([]byte, most)
-	n, err := ReadFullAt(r, data, offset)
-	switch {
-	case n < most && err != io.EOF:
-		return nil, err
-	case n < least:
-		return nil, ErrShorterFile
-	}
-	return data[:n], nil
+// matches reports whether data, from the byte of m's first bit on, has m. A block starts
+// as a footer does, with a magic and a checksum.
+func (m Landmark) matches(data []byte) bool {
+	var in block.Input
+	in.ResetBytes(data, m.Start)
+	magic, _ := in.ReadBits(block.MagicBits) // data holds both fields
+	crc, _ := in.ReadBits(stream.FooterBits - block.MagicBits)
+	return stream.KindOf(magic) == m.Kind && uint32(crc) == m.CRC
 }

@@ -1,6 +1,7 @@
 package seek
 
 import (
+	"compress/bzip2"
 	"io"
 	"math"
 
@@ -19,6 +20,10 @@ type Scanner struct {
 
 	// Limit is the bit offset at which a search gives up, as at the file's end.
 	Limit int64
+
+	// Budget is the work, in bytes handled, that blocks which fail to verify may still
+	// take. A Scanner only counts it down: its user stops once it is spent.
+	Budget int64
 
 	decoder stream.Decoder
 	window  window
@@ -42,8 +47,13 @@ type Finding struct {
 	Fault error
 
 	Stop int64 // the first bit that was not read before the fault
-	Cost int64 // an estimate, in bytes handled, of what a block at fault took
 }
+
+// MaxWaste is a Scanner's first Budget. Forty crafted bytes can take as long as 46 MB of data.
+const MaxWaste = 256 << 20
+
+// ErrFalseBlocks is the fault of a scan whose Budget is spent.
+const ErrFalseBlocks = bzip2.StructuralError("too many false blocks")
 
 // A damaged block may run on over sound ones, so the search for the next part
 // starts inside it. That reads bits again, and a file full of false magics could
@@ -55,7 +65,7 @@ const rereadFactor, rereadAllowance = 4, 8 * (32 << 20)
 // NewScanner returns a Scanner of r from a byte offset, 0 to MaxOffset. From any
 // offset but 0 it starts with a search. It reads r forwards, each byte once.
 func NewScanner(r io.ReaderAt, offset int64) *Scanner {
-	s := &Scanner{Limit: math.MaxInt64, window: newWindow(r, offset), origin: offset * 8, lost: offset > 0}
+	s := &Scanner{Limit: math.MaxInt64, Budget: MaxWaste, window: newWindow(r, offset), origin: offset * 8, lost: offset > 0}
 	s.decoder.Observe = s.observe
 	s.resume(stream.State{Offset: s.origin})
 	return s
@@ -110,7 +120,7 @@ func (s *Scanner) recover(f *Finding) {
 		s.resume(stream.State{Offset: f.End})
 		return
 	case f.Kind == stream.KindBlock:
-		f.Cost = s.cost
+		s.Budget -= s.cost
 		if f.Level < block.MaxLevel {
 			s.retryAtMaxLevel(f)
 		}
@@ -139,7 +149,8 @@ func (s *Scanner) retryAtMaxLevel(f *Finding) {
 	s.retrying = true
 	part, _ := s.decoder.Step() // f keeps the first fault
 	s.retrying = false
-	f.Block, f.End, f.Cost = part.Block, part.End, f.Cost+s.cost
+	f.Block, f.End = part.Block, part.End
+	s.Budget -= s.cost
 }
 
 // search resumes at the first magic from a bit offset on, or at a header right

@@ -40,13 +40,10 @@ func (s *source) fetch(x *Index, i int) ([]byte, error) {
 
 	data := make([]byte, size)
 	have := copy(data, known)
-	n, err := ReadFullAt(s.r, data[have:], start+int64(have))
+	n, err := readFullAt(s.r, data[have:], start+int64(have))
 	data = data[:have+n]
 	if int64(len(data)) < end-start {
-		if err == io.EOF {
-			err = ErrShorterFile
-		}
-		return nil, err
+		return nil, shorterAtEOF(err)
 	}
 	s.last.Store(&extent{start, data})
 	return data[:end-start], nil

@@ -10,7 +10,6 @@ package seek
 import (
 	"bytes"
 	"cmp"
-	"compress/bzip2"
 	"io"
 
 	"github.com/bzip2/bzip2/internal/bitbuf"
@@ -18,37 +17,26 @@ import (
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
-// MaxWaste bounds the work, counted in bytes handled, that a scan spends on blocks that
-// fail to verify. Forty crafted bytes can take as long as 46 MB of data.
-const MaxWaste = 256 << 20
-
-// ErrFalseBlocks is the fault of a scan that has reached MaxWaste.
-const ErrFalseBlocks = bzip2.StructuralError("too many false blocks")
-
 const chunkSize = 64 << 10 // for reading backwards
 
-// An Ending is a file whose end is being examined.
-type Ending struct {
+// An ending is a file whose end is being examined.
+type ending struct {
 	r       io.ReaderAt
 	size    int64
-	Nonzero int64 // the size without the final zeros
+	nonzero int64 // the size without the final zeros
 }
 
-// ReadEnding finds where the final zeros of a file start.
-func ReadEnding(r io.ReaderAt, size int64) (*Ending, error) {
-	e := &Ending{r: r, size: size, Nonzero: size}
-	for step := int64(512); e.Nonzero > 0; step = chunkSize { // most files end in a few at most
-		start := max(e.Nonzero-step, 0)
-		data, err := e.read(start, e.Nonzero)
-		if err != nil {
-			return nil, err
-		}
-		e.Nonzero = start + int64(len(bytes.TrimRight(data, "\x00")))
-		if e.Nonzero > start {
-			break
+// SizeWithoutZeros returns the offset at which the final zeros of a file start.
+func SizeWithoutZeros(r io.ReaderAt, size int64) (int64, error) {
+	for step := int64(512); size > 0; step = chunkSize { // most files end in a few at most
+		start := max(size-step, 0)
+		data, err := readRange(r, start, size)
+		size = start + int64(len(bytes.TrimRight(data, "\x00")))
+		if err != nil || size > start {
+			return size, err
 		}
 	}
-	return e, nil
+	return 0, nil
 }
 
 // SoundEnd returns the place after the last block or footer, if all that follows is a
@@ -65,64 +53,53 @@ func ReadEnding(r io.ReaderAt, size int64) (*Ending, error) {
 //	a block verifies after its fault       damage
 //	its fault is a torn tail               sound up to the fault
 //	any other fault                        damage
-func (e *Ending) SoundEnd() (sound stream.State, damage *Finding, err error) {
-	head, err := e.read(0, min(e.Nonzero, int64(stream.HeaderSize)))
+func SoundEnd(r io.ReaderAt, size int64, damage DamageFunc) (sound stream.State, err error) {
+	nonzero, err := SizeWithoutZeros(r, size)
 	if err != nil {
-		return sound, nil, err
+		return sound, err
 	}
-	footerEnd, err := e.finalFooter()
+	e := ending{r, size, nonzero}
+	head, headErr := readRange(r, 0, min(nonzero, int64(stream.HeaderSize)))
+	endsInFooter, err := e.endsInFooter()
 	switch {
-	case err != nil:
-		return sound, nil, err
+	case headErr != nil || err != nil:
+		return sound, cmp.Or(headErr, err)
 	case !stream.StartsStream(head):
-		return sound, &Finding{Fault: stream.ErrHeader}, nil
-	case footerEnd >= 0 && e.Nonzero == e.size:
-		return stream.State{Offset: footerEnd * 8}, nil, nil
+		return sound, damage(0, 0, stream.ErrHeader)
+	case endsInFooter && nonzero == size:
+		return stream.State{Offset: size * 8}, nil
 	}
 
-	last, err := e.scanLastStream(footerEnd >= 0)
-	switch {
-	case err != nil || last.fault == nil:
-		return last.sound, nil, err
-	case last.beyondRepair:
-		return last.sound, last.fault, nil
+	last, err := e.scanLastStream(endsInFooter)
+	if err != nil || last.fault == nil {
+		return last.sound, err
 	}
-	if torn, err := e.IsTornAt(last.sound); err != nil || torn {
-		return last.sound, nil, err
+	torn, err := IsTornAt(r, nonzero, last.sound)
+	if err == nil && (last.beyondRepair || !torn) {
+		err = damage(last.fault.Start, last.fault.End, last.fault.Fault)
 	}
-	return last.sound, last.fault, nil
+	return last.sound, err
 }
 
-func (e *Ending) read(start, end int64) ([]byte, error) {
-	data := make([]byte, end-start)
-	_, err := ReadFullAt(e.r, data, start)
-	return data, err
-}
-
-// finalFooter returns the end of the footer after which there are only zeros, or -1.
-func (e *Ending) finalFooter() (end int64, err error) {
+// endsInFooter reports whether only zeros follow some footer.
+func (e *ending) endsInFooter() (bool, error) {
 	const span = stream.FooterBits/8 + 1
-	start := max(e.Nonzero-span, 0)
-	data, err := e.read(start, min(e.Nonzero+span, e.size))
-	for from := int64(0); err == nil; {
-		found, kind := stream.FindMagic(data, from)
-		if found < 0 {
-			break
+	start := max(e.nonzero-span, 0)
+	data, err := readRange(e.r, start, min(e.nonzero+span, e.size))
+	for found, kind := stream.FindMagic(data, 0); found >= 0; found, kind = stream.FindMagic(data, found+1) {
+		if end := start + stream.FooterEnd(found)/8; kind == stream.KindFooter && end >= e.nonzero && end <= e.size {
+			return true, err
 		}
-		if end := start + stream.FooterEnd(found)/8; kind == stream.KindFooter && end >= e.Nonzero && end <= e.size {
-			return end, nil
-		}
-		from = found + 1
 	}
-	return -1, err
+	return false, err
 }
 
 // lastHeader returns the offset of the last stream header that a magic follows, or 0.
-func (e *Ending) lastHeader() (int64, error) {
+func (e *ending) lastHeader() (int64, error) {
 	const span = int64(stream.PrefixSize)
-	for end := e.Nonzero; end > 0; end -= chunkSize {
+	for end := e.nonzero; end > 0; end -= chunkSize {
 		start := max(end-chunkSize, 0)
-		data, err := e.read(start, min(end+span-1, e.size))
+		data, err := readRange(e.r, start, min(end+span-1, e.size))
 		if err != nil {
 			return 0, err
 		}
@@ -143,7 +120,7 @@ type lastStream struct {
 }
 
 // scanLastStream starts ever earlier, until the result can be trusted.
-func (e *Ending) scanLastStream(endsInFooter bool) (lastStream, error) {
+func (e *ending) scanLastStream(endsInFooter bool) (lastStream, error) {
 	header, err := e.lastHeader()
 	if err != nil {
 		return lastStream{}, err
@@ -162,13 +139,12 @@ func (e *Ending) scanLastStream(endsInFooter bool) (lastStream, error) {
 	return e.scan(0)
 }
 
-func (e *Ending) scan(from int64) (last lastStream, err error) {
+func (e *ending) scan(from int64) (last lastStream, err error) {
 	scanner := NewScanner(io.NewSectionReader(e.r, 0, e.size), from)
 	defer scanner.Release()
 	last.sound.Unchecked = from > 0
-	for waste := int64(0); ; {
+	for {
 		f, err := scanner.Next()
-		waste += f.Cost
 		// After a fault, only a block whose stream's header was seen is checked.
 		startsLaterStream := f.Block != nil && !f.Unchecked
 		switch {
@@ -176,7 +152,7 @@ func (e *Ending) scan(from int64) (last lastStream, err error) {
 			return last, nil
 		case err != nil:
 			return last, err
-		case waste >= MaxWaste:
+		case scanner.Budget <= 0:
 			f.Fault = ErrFalseBlocks
 			return lastStream{fault: &f, beyondRepair: true}, nil
 		case f.Fault == nil && f.Kind == stream.KindHeader:
@@ -189,32 +165,29 @@ func (e *Ending) scan(from int64) (last lastStream, err error) {
 	}
 }
 
-// IsTornAt reports whether the part at s, without the final zeros, is valid as far as it goes.
-func (e *Ending) IsTornAt(s stream.State) (bool, error) {
-	part, err := NewFollower(io.NewSectionReader(e.r, 0, e.Nonzero), s).Step()
+// IsTornAt reports whether the part at s, without the file's final zeros, is valid as far
+// as it goes.
+func IsTornAt(r io.ReaderAt, size int64, s stream.State) (bool, error) {
+	nonzero, err := SizeWithoutZeros(r, size)
+	if err != nil {
+		return false, err
+	}
+	part, err := NewFollower(io.NewSectionReader(r, 0, nonzero), s).Step()
 	switch {
 	case err == io.ErrUnexpectedEOF && part.Kind == stream.KindFooter:
+		// What is left must agree with the blocks. If not, one is missing, and a new footer would hide that.
 		if s.Level == 0 {
 			s.Sum = 0 // the footer is that of a new stream, which is empty
 		}
-		return e.endsInPartOfFooter(part.Start, s.Sum)
+		want, wantErr := FooterAt(r, part.Start, s.Sum)
+		left, err := readRange(r, part.Start/8, nonzero)
+		return bytes.HasPrefix(want, left), cmp.Or(wantErr, err)
 	case err == nil || err == io.ErrUnexpectedEOF || err == io.EOF:
 		return true, nil
 	case stream.IsFault(err):
 		return false, nil
 	}
 	return false, err
-}
-
-// endsInPartOfFooter reports whether what is left of the footer at a bit offset agrees
-// with sum. If not, a block is missing, and a new footer would hide that.
-func (e *Ending) endsInPartOfFooter(start int64, sum stream.Checksum) (bool, error) {
-	want, err := FooterAt(e.r, start, sum)
-	if err != nil {
-		return false, err
-	}
-	left, err := e.read(start/8, e.Nonzero)
-	return err == nil && bytes.HasPrefix(want, left), err
 }
 
 // FooterAt returns the bytes of a footer that starts at a bit offset of r. The first

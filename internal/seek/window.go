@@ -132,29 +132,18 @@ func (w *window) hasHeaderBefore(bit int64) bool {
 	return bit%8 == 0 && start >= w.needed && stream.StartsStream(w.buf.Data[start-w.offset:])
 }
 
-// PeekPart returns the kind of the block or footer at a bit offset of r, and the
-// checksum that follows its magic. The kind is KindUnknown if there is neither.
-// The error is r's.
-func PeekPart(r io.ReaderAt, start int64) (stream.Kind, uint32, error) {
-	const length = stream.FooterBits
-	data := make([]byte, (start%8+length+7)/8)
-	if _, err := ReadFullAt(r, data, start/8); err == io.EOF {
-		return stream.KindUnknown, 0, nil
-	} else if err != nil {
-		return stream.KindUnknown, 0, err
-	}
-	var in block.Input
-	in.ResetBytes(data, start)
-	magic, _ := in.ReadBits(block.MagicBits) // data holds both fields
-	crc, _ := in.ReadBits(length - block.MagicBits)
-	return stream.KindOf(magic), uint32(crc), nil
+// readRange returns the bytes [start, end) of r, or fewer and an error.
+func readRange(r io.ReaderAt, start, end int64) ([]byte, error) {
+	data := make([]byte, end-start)
+	n, err := readFullAt(r, data, start)
+	return data[:n], err
 }
 
 // BytesFor returns the number of bytes that hold so many bits.
 func BytesFor(bits int64) int64 { return (bits + 7) / 8 }
 
-// ReadFullAt is r.ReadAt, held to its contract: it fills p or returns an error.
-func ReadFullAt(r io.ReaderAt, p []byte, offset int64) (n int, err error) {
+// readFullAt is r.ReadAt, held to its contract: it fills p or returns an error.
+func readFullAt(r io.ReaderAt, p []byte, offset int64) (n int, err error) {
 	section := io.NewSectionReader(r, offset, int64(len(p)))
 	for n < len(p) && err == nil {
 		var read int

@@ -17,6 +17,7 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
@@ -51,9 +52,10 @@ type recoverJob struct {
 	force  bool
 	tar    bool
 
-	runs              []*blockRun // the sound blocks; damage lies between any two runs
-	blocks, dataBytes int64       // in all runs
-	damagedParts      int64
+	file         io.ReaderAt
+	sound        seek.Index // of the blocks that verify
+	gaps         []int64    // the offsets in their data at which some is lost
+	damagedParts int64
 }
 
 func (j *recoverJob) checkOptions(c console, args []string) error {
@@ -104,7 +106,7 @@ func (j *recoverJob) run(c console, args []string) error {
 	if err := j.saveBlocks(c, in, saver); err != nil {
 		return files.About(in.Name, err)
 	}
-	if j.blocks == 0 && j.damagedParts > 0 {
+	if len(j.sound.Blocks) == 0 && j.damagedParts > 0 {
 		const verdict = "no intact bzip2 block was found, so nothing was written"
 		if err := in.CheckBzip2(); err != nil {
 			return fmt.Errorf("%w (%s)", err, verdict)
@@ -125,7 +127,7 @@ func (j *recoverJob) run(c console, args []string) error {
 
 // summarize says what was saved, in an error if anything was not.
 func (j *recoverJob) summarize(c console, in *files.Input, saver recoverSaver) error {
-	saved := fmt.Sprintf("blocks saved: %d, with %d bytes of data", j.blocks, j.dataBytes)
+	saved := fmt.Sprintf("blocks saved: %d, with %d bytes of data", len(j.sound.Blocks), j.sound.Size())
 	faults := j.damagedParts
 	if archive, ok := saver.(*recoveredArchive); ok {
 		saved = fmt.Sprintf("members saved: %d; lost in part: %d", archive.result.Saved, archive.result.Lost)
@@ -146,9 +148,8 @@ func (j *recoverJob) saveBlocks(c console, in *files.Input, saver recoverSaver) 
 	defer func() { progress.Close() }()
 	dataOnScreen := j.output == "-" && terminal.Is(c.out)
 
-	scanner := bzfile.NewScanner(in.File, 0)
-	cache := &blockCache{file: in.File}
-	j.runs = []*blockRun{{cache: cache}}
+	j.file = in.File
+	scanner := bzfile.NewScanner(j.file, 0)
 	for {
 		if progress == nil && !dataOnScreen {
 			progress, shown = terminal.NewProgress(c.err, in.Name, in.Size()), 0
@@ -163,7 +164,7 @@ func (j *recoverJob) saveBlocks(c console, in *files.Input, saver recoverSaver) 
 			progress = nil
 			j.report(c.err, damage)
 			if damage.Err != stream.ErrChecksum { // that of a footer, which marks no gap
-				j.runs = append(j.runs, &blockRun{cache: cache})
+				j.gaps = append(j.gaps, j.sound.Size())
 			}
 			continue
 		case err != nil:
@@ -172,8 +173,7 @@ func (j *recoverJob) saveBlocks(c console, in *files.Input, saver recoverSaver) 
 		if err := saver.save(b, scanner); err != nil {
 			return err
 		}
-		j.runs[len(j.runs)-1].add(b)
-		j.blocks, j.dataBytes = j.blocks+1, j.dataBytes+b.Size
+		j.sound.Add(seek.Entry{Start: b.Start, End: b.End, Size: b.Size, CRC: b.CRC}, block.MaxLevel)
 		progress.Add(b.End/8 - shown)
 		shown = b.End / 8
 	}
@@ -185,7 +185,7 @@ func (j *recoverJob) report(w io.Writer, damage *bzfile.DamageError) {
 	if damage.Start == damage.End {
 		place = fmt.Sprintf("damage at byte %d", damage.Start/8)
 	}
-	fmt.Fprintf(w, "%s of the file, after %d bytes of saved data: %v\n", place, j.dataBytes, damage.Err)
+	fmt.Fprintf(w, "%s of the file, after %d bytes of saved data: %v\n", place, j.sound.Size(), damage.Err)
 }
 
 // A recoverSaver writes verified blocks in one format.

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/bzfile"
+	"github.com/bzip2/bzip2/internal/seek"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -53,6 +55,17 @@ func checkSalvaged(t *testing.T, archive io.Reader, contents map[string][]byte) 
 		}
 		testenv.NoErr(t, err)
 		testenv.WantRead(t, r, contents[h.Name], nil)
+	}
+}
+
+func TestRecoverTarNoticesAFileThatChanges(t *testing.T) {
+	file := closedLog(t, strings.Repeat("a", 10))
+	for _, other := range [][]byte{closedLog(t, strings.Repeat("a", 11)), make([]byte, len(file)), nil} {
+		b, err := bzfile.NewScanner(bytes.NewReader(file), 0).Next()
+		testenv.NoErr(t, err)
+		job := &recoverJob{file: bytes.NewReader(other)}
+		job.sound.Add(seek.Entry{Start: b.Start, End: b.End, Size: b.Size, CRC: b.CRC}, 1)
+		testenv.WantErr(t, (&recoveredArchive{job: job, log: io.Discard}).writeMembers(io.Discard), errFileChanged)
 	}
 }
 

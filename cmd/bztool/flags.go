@@ -6,12 +6,11 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/workers"
 )
 
-// workersFlags declares -T and -j. Once they are parsed, the result's For method
+// workersFlags declares -T. Once it is parsed, the result's For method
 // gives the number of workers.
 func workersFlags(flags *pflag.FlagSet) *workers.Count {
 	count := new(workers.Count)
 	flags.VarP(funcValue(count.Set), "threads", "T", "use `N` workers; 0 is all cores")
-	flags.VarP(funcValue(count.SetPositive), "jobs", "j", "the same as --threads, for `N` of at least 1")
 	return count
 }
 

@@ -76,7 +76,7 @@ func TestIndexCommand(t *testing.T) {
 	saved := storedBytes(t, path+".bzi")
 
 	runOnFile(nil, "index", path).expect(t, exitFailure, "--force replaces it")
-	runOnFile(nil, "index", "-f", "-j3", path).expect(t, 0, "")
+	runOnFile(nil, "index", "-f", "-T3", path).expect(t, 0, "")
 	testenv.SameBytes(t, storedBytes(t, path+".bzi"), saved)
 	testenv.SameBytes(t, runOnFile(file, "index", "-o-", "-").expect(t, 0, ""), saved)
 	testenv.SameBytes(t, runOnFile(slices.Concat(file, []byte("junk")), "index", "-o-", "-").expect(t, 0, "ignoring other data"), saved)
@@ -85,7 +85,7 @@ func TestIndexCommand(t *testing.T) {
 	testenv.SameBytes(t, storedBytes(t, path), file)
 	runOnFile(nil, "index").expect(t, exitUsage, "name one file")
 	runOnFile(nil, "index", "-").expect(t, exitUsage, "--output is needed")
-	runOnFile(nil, "index", "-j0", path).expect(t, exitUsage, "at least 1")
+	runOnFile(nil, "index", "-j3", path).expect(t, exitUsage, "unknown shorthand flag")
 }
 
 func TestIndexOfDamagedFileIsNotSaved(t *testing.T) {

@@ -144,8 +144,11 @@ func readsNumbers(f folder) {
 		f.fail(f.line+" -T2", "unknown shorthand flag")
 		return
 	}
-	old := map[bool]string{true: "-n", false: "-j"}[strings.HasPrefix(f.line, "gbzip2")]
-	for _, flag := range []string{"-T0", "--threads 08", old + " 08"} {
+	flags := []string{"-T0", "--threads 08"}
+	if strings.HasPrefix(f.line, "gbzip2") {
+		flags = append(flags, "-n 08")
+	}
+	for _, flag := range flags {
 		f.succeed("rm -f " + f.makes + "; " + f.line + " " + flag)
 	}
 	f.fail(f.line+" -T many", "want a number of workers, or 0 for all cores")

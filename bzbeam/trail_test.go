@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"path/filepath"
 	"slices"
 	"testing"
 
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/fileio"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/rtrackers/offsetrange"
 
 	"github.com/bzip2/bzip2"
@@ -78,16 +80,15 @@ func TestFileThatChangesBetweenRanges(t *testing.T) {
 		later []byte
 		want  error
 	}{
-		"grown":    {slices.Concat(file, file), nil},
-		"emptied":  {compress(t), errStrayBlock},
+		"grown":   {slices.Concat(file, file), nil},
+		"emptied": {compress(t), errStrayBlock},
 	} {
 		var trails []trail
 		for i, span := range (offsetrange.Restriction{End: size}).EvenSplits(2) {
-			source := bytes.NewReader([][]byte{file, c.later}[i])
-			passed, err := (&readFn{MaxLineSize: 2000}).readRecords(t.Context(), source, offsetrange.NewTracker(span), func(string) {})
-			testenv.NoErr(t, err)
-			passed.FileSize = size
-			trails = append(trails, passed)
+			fn := &readFn{MaxLineSize: 2000}
+			listed := fileio.FileMetadata{Path: store(t, filepath.Join(t.TempDir(), "in.bz2"), [][]byte{file, c.later}[i]), Size: size}
+			keep := func(_ string, passed trail) { trails = append(trails, passed) }
+			testenv.NoErr(t, fn.ProcessElement(t.Context(), fn.CreateTracker(span), listed, func(string) {}, keep))
 		}
 		if err := joinTrails(trails); !errors.Is(err, c.want) {
 			t.Errorf("%s: got %v, want %v", name, err, c.want)

@@ -114,3 +114,19 @@ func TestTrailerThatWasNotAnnounced(t *testing.T) {
 		equal(t, "trailers", response.Trailer, http.Header{"Rows": {"7"}})
 	})
 }
+
+// Base fills its Trailer at the end of the wire, which workers may reach at any time.
+func TestTrailerAppearsOnlyAtTheEnd(t *testing.T) {
+	original := http.Header{"Rows": nil}
+	base := roundTripFunc(func(*http.Request) (*http.Response, error) {
+		body := io.NopCloser(bytes.NewReader(encode(t, "bzip2", text)))
+		return &http.Response{StatusCode: 200, Header: http.Header{"Content-Encoding": {"bzip2"}}, Trailer: original, Body: body}, nil
+	})
+	response, err := (&bzhttp.Transport{Base: base}).RoundTrip(&http.Request{URL: &url.URL{}})
+	testenv.NoErr(t, err)
+	defer response.Body.Close()
+	original.Set("Rows", "7")
+	equal(t, "trailers before the end", response.Trailer, http.Header{"Rows": nil})
+	checkBody(t, response, "", text)
+	equal(t, "trailers", response.Trailer, original)
+}

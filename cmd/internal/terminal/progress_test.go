@@ -61,3 +61,12 @@ func TestProgressLine(t *testing.T) {
 		}
 	}
 }
+
+func TestProgressReaderSeeksIfItsSourceDoes(t *testing.T) {
+	p, source := newProgress(io.Discard, "", 0, func() int { return 0 }), strings.NewReader("")
+	_, seeks := p.Reader(source).(io.Seeker)
+	_, pretends := p.Reader(io.MultiReader(source)).(io.Seeker)
+	if !seeks || pretends {
+		t.Errorf("got %v and %v", seeks, pretends)
+	}
+}

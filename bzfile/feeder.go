@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"sync"
+	"sync/atomic"
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/block"
@@ -37,8 +37,9 @@ type feeder struct {
 	lastEnd   place // after the last whole record
 	partStart place // after the last part
 	open      *partRecords
+	chain     chan *span // the end of the open part's
 
-	held      []span
+	held      []*span
 	heldSize  int64
 	streaming bool // the open part has the start of a record
 }
@@ -64,17 +65,19 @@ func startFeeder(ctx context.Context, r io.Reader, c *MapConfig, start place) *f
 func (f *feeder) wait() any {
 	for range f.parts {
 	}
-	return f.source.wait()
+	return f.source.panicked.Load()
 }
 
 func (f *feeder) run() error {
-	f.source.stored = stream.CanSeek(f.source.r)
 	readSize := int64(seek.MaxRead)
 	if section, ok := f.source.r.(*io.SectionReader); ok {
 		readSize = min(readSize, section.Size())
 	}
 	live := stream.NewLive(bufio.NewReaderSize(&f.source, int(readSize)))
 	live.Done = f.ctx.Done()
+	if stream.CanSeek(f.source.r) { // a file does not stall for good, and its owner may read it again
+		defer live.Wait()
+	}
 	f.decoder.Limiter = (*limiter.Limiter)(f.config.Reader.Limiter)
 	f.decoder.Resume(live, f.config.Workers, f.at.before)
 
@@ -96,11 +99,11 @@ func (f *feeder) run() error {
 // step is the Decoder's, and says where a fault lies.
 func (f *feeder) step() (stream.Part, error) {
 	part, err := f.decoder.Step()
-	failure := f.source.failure()
 	switch {
 	case f.ctx.Err() != nil:
 		return part, context.Cause(f.ctx)
-	case stream.IsFault(err) && !errors.Is(err, failure): // a download that breaks says io.ErrUnexpectedEOF too
+	case err == io.ErrUnexpectedEOF && f.source.brokeOff.Load():
+	case stream.IsFault(err):
 		return part, &DamageError{Start: part.Start, End: max(f.decoder.BitOffset(), part.Start), Err: err}
 	}
 	return part, err
@@ -208,11 +211,15 @@ func (f *feeder) hold(data *seek.Excerpt, start, end int64) {
 // deliver adds what is held to the open part, or to a new one.
 func (f *feeder) deliver() {
 	if f.open == nil {
-		f.open = &partRecords{backlog: f.backlog, start: f.partStart.end, header: f.partStart.cutter.header}
+		f.chain = make(chan *span, 1)
+		f.open = &partRecords{backlog: f.backlog, start: f.partStart.end, header: f.partStart.cutter.header, current: &span{next: f.chain}}
 		f.parts <- f.open
 	}
 	for _, s := range f.held {
-		f.open.add(s)
+		next, cost := s.next, s.cost // once it is sent, s is the reader's
+		f.chain <- s
+		f.chain = next
+		f.backlog.charge(cost)
 	}
 	clear(f.held)
 	f.held, f.heldSize = f.held[:0], 0
@@ -221,7 +228,8 @@ func (f *feeder) deliver() {
 // endPart ends the open part, if there is one, at the last whole record or with an error.
 func (f *feeder) endPart(ending error) {
 	if f.open != nil {
-		f.open.finish(ending, f.lastEnd)
+		f.open.ending, f.open.end = ending, f.lastEnd
+		close(f.chain)
 		f.open, f.partStart = nil, f.lastEnd
 	}
 }
@@ -256,48 +264,23 @@ func (f *feeder) endData(end int64) {
 
 // A mapSource is the caller's reader, which a stream.Live calls from goroutines of its own.
 type mapSource struct {
-	ctx     context.Context
-	r       io.Reader
-	stored  bool       // r can seek: it does not stall for good, and may be used again
-	reading sync.Mutex // held during a call of r
-
-	mu       sync.Mutex
-	err      error
-	panicked any
+	ctx      context.Context
+	r        io.Reader
+	panicked atomic.Value
+	brokeOff atomic.Bool // r itself has said io.ErrUnexpectedEOF, as a download does
 }
 
 func (s *mapSource) Read(p []byte) (n int, err error) {
-	s.reading.Lock()
-	defer s.reading.Unlock()
 	if s.ctx.Err() != nil {
 		return 0, context.Cause(s.ctx)
 	}
 	defer func() {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		s.panicked = recover()
-		if s.panicked != nil {
+		if value := recover(); value != nil {
+			s.panicked.Store(value)
 			err = errPanicked
 		}
-		s.err = err
 	}()
-	return block.ReadOnce(s.r, p)
-}
-
-// failure returns the error of the last call of r.
-func (s *mapSource) failure() error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.err
-}
-
-// wait is for after the context's end. It returns what r has panicked with, if anything.
-func (s *mapSource) wait() any {
-	if s.stored {
-		s.reading.Lock()
-		defer s.reading.Unlock()
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.panicked
+	n, err = block.ReadOnce(s.r, p)
+	s.brokeOff.Store(err == io.ErrUnexpectedEOF)
+	return n, err
 }

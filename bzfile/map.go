@@ -207,16 +207,17 @@ func (j *partJob[T]) process() error {
 		return err
 	}
 	value, err := j.f(records)
-	switch {
-	case err == nil:
-	case records.failed != nil && !errors.Is(err, records.failed):
+	if err != nil && records.failed != nil && !errors.Is(err, records.failed) {
 		return errors.Join(records.failed, err) // f's error may only be about the record that was cut off
-	default:
+	} else if err != nil {
 		return err
 	}
-	end, err := records.skipRest()
-	if err == nil {
-		j.part = Part[T]{Value: value, Start: records.start, End: end.end, Checkpoint: end.checkpoint()}
+	for err == nil { // drops what f has left unread
+		err = records.nextSpan()
 	}
-	return err
+	if err != io.EOF {
+		return err
+	}
+	j.part = Part[T]{Value: value, Start: records.start, End: records.end.end, Checkpoint: records.end.checkpoint()}
+	return nil
 }

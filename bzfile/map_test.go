@@ -419,15 +419,16 @@ func TestMapHoldsLittleOfAnEndlessPart(t *testing.T) {
 		source := testenv.Repeating(c.unit, 1<<30)
 		config := bzfile.MapConfig{Delimiter: []byte(c.delim), PartSize: math.MaxInt64, Workers: c.workers}
 		_, err := collect(t, "", bzfile.MapReader(context.Background(), source, config, func(io.Reader) (int, error) {
+			// A count made during work includes garbage, so it is repeated until it stands still.
 			var held int64
-			for earlier := int64(-1); held > earlier && held < 4*c.most; { // a count made during work includes garbage
+			for change := int64(testenv.MB); max(change, -change) > 10*testenv.KB && held < 4*c.most; {
 				time.Sleep(20 * time.Millisecond)
-				held, earlier = testenv.LiveHeap()-before, held
+				change = testenv.LiveHeap() - before - held
+				held += change
 			}
 			if held > c.most {
 				return 0, fmt.Errorf("%s: %d bytes are held", name, held)
 			}
-			t.Logf("%s: %d", name, held)
 			return 0, testenv.ErrBroken
 		}))
 		testenv.WantErr(t, err, testenv.ErrBroken)

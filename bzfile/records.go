@@ -5,20 +5,22 @@ package bzfile
 import (
 	"context"
 	"io"
-	"sync"
+	"sync/atomic"
 
 	"github.com/bzip2/bzip2/internal/seek"
 )
 
-// A span is a range of a block's data. It is one user of its excerpt.
+// A span is a range of a block's data, and one user of that. The spans of a part form a
+// chain, which the feeder extends while f reads.
 type span struct {
 	data       *seek.Excerpt
 	start, end int64
-	cost       int64 // a block's memory is charged to its first span
+	cost       int64      // a block's memory is charged to its first span
+	next       chan *span // closed at the part's end
 }
 
-func newSpan(data *seek.Excerpt, start, end int64) span {
-	s := span{data: data.Retain(), start: start, end: end}
+func newSpan(data *seek.Excerpt, start, end int64) *span {
+	s := &span{data: data.Retain(), start: start, end: end, next: make(chan *span, 1)}
 	if start == data.Start {
 		s.cost = data.Cost
 	}
@@ -29,35 +31,33 @@ func newSpan(data *seek.Excerpt, start, end int64) span {
 // after another, so the next part can start only once this one fits.
 type backlog struct {
 	ctx   context.Context
-	limit int64
-
-	mu      sync.Mutex
-	changed sync.Cond
-	cost    int64
+	room  atomic.Int64
+	freed chan struct{}
 }
 
 func newBacklog(ctx context.Context, workers int) *backlog {
 	const toStream, perPart = 2 << 20, 20 << 20 // the last worker's part need not fit
-	b := &backlog{ctx: ctx, limit: toStream + int64(workers-1)*perPart}
-	b.changed.L = &b.mu
-	context.AfterFunc(ctx, func() { b.change(func() {}) })
+	b := &backlog{ctx: ctx, freed: make(chan struct{}, 1)}
+	b.room.Store(toStream + int64(workers-1)*perPart)
 	return b
 }
 
-// change runs update under the lock, and wakes all who wait.
-func (b *backlog) change(update func()) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	update()
-	b.changed.Broadcast()
+// charge returns once there is room again, or the run has ended. Only the feeder calls it.
+func (b *backlog) charge(cost int64) {
+	for b.room.Add(-cost); b.room.Load() <= 0; {
+		select {
+		case <-b.freed:
+		case <-b.ctx.Done():
+			return
+		}
+	}
 }
 
-// await returns once ready, which it calls under the lock, is true, or the run has ended.
-func (b *backlog) await(ready func() bool) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	for !ready() && b.ctx.Err() == nil {
-		b.changed.Wait()
+func (b *backlog) refund(cost int64) {
+	b.room.Add(cost)
+	select {
+	case b.freed <- struct{}{}:
+	default:
 	}
 }
 
@@ -65,31 +65,16 @@ func (b *backlog) await(ready func() bool) {
 type partRecords struct {
 	backlog *backlog
 	start   int64 // Part.Start
-
-	// The backlog's lock guards these.
-	spans  []span
-	ending error // io.EOF after the last record; nil while more may come
-	end    place // with io.EOF
-
-	// These are the reading goroutine's.
 	header  []byte
-	current span
+	current *span
 	failed  error // what Read has returned, other than io.EOF
-}
 
-// add takes over s. It waits while the backlog is full.
-func (r *partRecords) add(s span) {
-	b := r.backlog
-	b.change(func() { r.spans, b.cost = append(r.spans, s), b.cost+s.cost })
-	b.await(func() bool { return b.cost < b.limit })
-}
-
-func (r *partRecords) finish(ending error, end place) {
-	r.backlog.change(func() { r.ending, r.end = ending, end })
+	// The feeder sets these before it ends the chain.
+	ending error // io.EOF after a whole record
+	end    place
 }
 
 func (r *partRecords) Read(p []byte) (n int, err error) {
-	s := &r.current
 	switch {
 	case r.backlog.ctx.Err() != nil:
 		err = context.Cause(r.backlog.ctx)
@@ -97,7 +82,7 @@ func (r *partRecords) Read(p []byte) (n int, err error) {
 		n = copy(p, r.header)
 		r.header = r.header[n:]
 		return n, nil
-	case s.start == s.end:
+	case r.current.start == r.current.end:
 		err = r.nextSpan()
 	}
 	if err != nil {
@@ -106,41 +91,27 @@ func (r *partRecords) Read(p []byte) (n int, err error) {
 		}
 		return 0, err
 	}
+	s := r.current
 	n = s.data.CopyTo(p[:min(int64(len(p)), s.end-s.start)], s.start)
 	s.start += int64(n)
 	return n, nil
 }
 
 // nextSpan drops the current span, and waits for the next or for the part's end.
-func (r *partRecords) nextSpan() (err error) {
-	b := r.backlog
-	if r.current.data != nil {
-		r.current.data.Release()
-		b.change(func() { b.cost -= r.current.cost })
-		r.current = span{}
+func (r *partRecords) nextSpan() error {
+	if s := r.current; s.data != nil {
+		s.data.Release()
+		r.backlog.refund(s.cost)
+		*s = span{next: s.next}
 	}
-	b.await(func() bool { return len(r.spans) > 0 || r.ending != nil })
-
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	switch {
-	case b.ctx.Err() != nil:
-		return context.Cause(b.ctx)
-	case len(r.spans) == 0:
-		return r.ending
-	}
-	r.current, r.spans[0] = r.spans[0], span{}
-	r.spans = r.spans[1:]
-	return nil
-}
-
-// skipRest drops what f has left unread, and returns where the part ends.
-func (r *partRecords) skipRest() (*place, error) {
-	for {
-		if err := r.nextSpan(); err == io.EOF {
-			return &r.end, nil
-		} else if err != nil {
-			return nil, err
+	select {
+	case next, more := <-r.current.next:
+		if !more {
+			return r.ending
 		}
+		r.current = next
+		return nil
+	case <-r.backlog.ctx.Done():
+		return context.Cause(r.backlog.ctx)
 	}
 }

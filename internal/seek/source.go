@@ -38,10 +38,7 @@ func (s *source) fetch(x *Index, i int) ([]byte, error) {
 		size = max(size, min(2*int64(len(last.data)), MaxRead, indexed-start))
 	}
 
-	data := make([]byte, size)
-	have := copy(data, known)
-	n, err := readFullAt(s.r, data[have:], start+int64(have))
-	data = data[:have+n]
+	data, err := fill(append(make([]byte, 0, size), known...), s.r, start+int64(len(known)))
 	if int64(len(data)) < end-start {
 		return nil, shorterAtEOF(err)
 	}

@@ -134,24 +134,21 @@ func (w *window) hasHeaderBefore(bit int64) bool {
 
 // readRange returns the bytes [start, end) of r, or fewer and an error.
 func readRange(r io.ReaderAt, start, end int64) ([]byte, error) {
-	data := make([]byte, end-start)
-	n, err := readFullAt(r, data, start)
-	return data[:n], err
+	return fill(make([]byte, 0, end-start), r, start)
+}
+
+// fill appends r's bytes from an offset on to p, up to its capacity or an error. It does
+// not rely on r to keep the contract of ReadAt.
+func fill(p []byte, r io.ReaderAt, offset int64) ([]byte, error) {
+	for section := io.NewSectionReader(r, offset, int64(cap(p)-len(p))); len(p) < cap(p); {
+		n, err := block.ReadSome(section, p[len(p):cap(p)])
+		p = p[:len(p)+n]
+		if err != nil && len(p) < cap(p) {
+			return p, err
+		}
+	}
+	return p, nil
 }
 
 // BytesFor returns the number of bytes that hold so many bits.
 func BytesFor(bits int64) int64 { return (bits + 7) / 8 }
-
-// readFullAt is r.ReadAt, held to its contract: it fills p or returns an error.
-func readFullAt(r io.ReaderAt, p []byte, offset int64) (n int, err error) {
-	section := io.NewSectionReader(r, offset, int64(len(p)))
-	for n < len(p) && err == nil {
-		var read int
-		read, err = block.ReadSome(section, p[n:])
-		n += read
-	}
-	if n == len(p) {
-		return n, nil
-	}
-	return n, err
-}

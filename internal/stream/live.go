@@ -57,6 +57,13 @@ func (l *Live) Read(p []byte) (int, error) {
 	return n, nil
 }
 
+// Wait returns once no read of the source is under way. l must not be used afterwards.
+func (l *Live) Wait() {
+	if l.reading {
+		<-l.results
+	}
+}
+
 func (l *Live) startRead() {
 	if l.reading {
 		return

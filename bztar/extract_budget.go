@@ -27,7 +27,7 @@ const (
 	// Through a link, a header of a few bytes can cost a path of kilobytes, or a thousand
 	// lookups. Both allowances grow with the members, faster than an ordinary archive's needs.
 	freeMemory, memoryPerMember = 16 << 20, 512
-	freeSteps, stepsPerMember   = 1 << 20, 256
+	freeSteps, stepsPerMember   = 1 << 20, 128
 )
 
 var (

@@ -73,8 +73,10 @@ func (d *destination) promiseLink(at entry, member string, s *symlink) error {
 		return err
 	}
 	d.dropPending(at)
-	at.name = strings.Clone(at.name)
-	l := &link{entry: at, symlink: s, member: strings.Clone(member)}
+	text := strings.Clone(member)
+	start := strings.LastIndex(text, at.name) // it is an element of the member's name
+	at.name = text[start : start+len(at.name)]
+	l := &link{entry: at, symlink: s, member: text}
 	d.pending[at] = l
 	at.dir.pendingLinks++
 	d.promised = append(d.promised, l)
@@ -157,6 +159,7 @@ func (d *destination) makeSymlink(l *link) (err error) {
 // The first verdict can be wrong where one link has several names, as by case, or where a
 // link of a loop could not be made. No link that stays leads through one that goes.
 func (d *destination) verifyLinks() {
+	d.links, d.pending, d.promised = nil, nil, nil // to make room
 	disk := newTree(d.root.handle, &budget{members: d.budget.members, maxMembers: d.budget.maxMembers})
 	defer disk.close()
 	r := resolver{tree: disk}

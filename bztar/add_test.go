@@ -145,6 +145,13 @@ func TestAddDirGoesOnAfterAChange(t *testing.T) {
 	}
 }
 
+func TestLaterNameOfAChangedFileGetsItsOwnData(t *testing.T) {
+	dir := dirOf(t, "a=old b=2 c=>a")
+	file, err := addedDir(t, dir, meanwhile(t, "b", func() error { return os.WriteFile(filepath.Join(dir, "c"), []byte("new"), 0o644) }))
+	testenv.NoErr(t, err)
+	wantMembers(t, file, "a=old b=2 c=new")
+}
+
 func TestAddDirFollowsNoLinkThatIsSwappedIn(t *testing.T) {
 	for name, c := range map[string]struct{ at, swapped, target, want, failed string }{
 		"directory":        {"d/", "d", "../private", "e/ e/a=3", "d"},

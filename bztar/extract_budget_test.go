@@ -1,21 +1,23 @@
 package bztar
 
 import (
+	"os"
 	"testing"
 
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // An archive with no members for its directories is extracted over an earlier copy.
-func TestExistingDirectoriesFitTheBudget(t *testing.T) {
-	const files, depth = 200_000, 4
-	b := budget{maxMembers: files * (1 + depth)}
-	for range files {
-		for range depth {
-			b.found++
-			testenv.NoErr(t, b.addRecord(40))
-		}
-		testenv.NoErr(t, b.addMembers(1))
+func TestExistingDirectoriesBringTheirOwnAllowance(t *testing.T) {
+	root, err := os.OpenRoot(t.TempDir())
+	testenv.NoErr(t, err)
+	defer root.Close()
+	testenv.NoErr(t, root.MkdirAll("a/b/c/d", 0o755))
+	for maxMembers, want := range map[int]error{4: nil, 1: errMemory} {
+		known := newTree(root, &budget{maxMembers: maxMembers, memory: freeMemory})
+		_, _, err := known.enter("a/b/c/d/")
+		known.close()
+		testenv.WantErr(t, err, want)
 	}
 }
 

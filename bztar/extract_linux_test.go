@@ -4,6 +4,7 @@ import (
 	"archive/tar"
 	"bytes"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -81,5 +82,42 @@ func TestExtractSaysThatADirectoryCannotBeListed(t *testing.T) {
 	wantSkipped(t, err, "drop/a")
 	if !errors.Is(err, fs.ErrPermission) || !strings.Contains(err.Error(), "may not be listed") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestExtractRespectsADirectoryThatWasMadeReadOnly(t *testing.T) {
+	dir := tempDir(t)
+	root, err := os.OpenRoot(dir)
+	check(t, err)
+	defer root.Close()
+	check(t, os.Chmod(dir, 0o777))
+	file := packed(t, "d/ d/a=1")
+	asOrdinaryUser(t, func() {
+		check(t, root.Mkdir("d", 0o500))
+		err = bztar.ExtractConfig{}.Extract(root, bytes.NewReader(file))
+	})
+	wantSkipped(t, err, "d/a")
+}
+
+func TestFewFilesAreOpen(t *testing.T) {
+	countOpen := func() int {
+		open, err := os.ReadDir("/proc/self/fd")
+		check(t, err)
+		return len(open)
+	}
+	var members string
+	for i := range 100 {
+		members += fmt.Sprint(i, "/a=1 ", i, "/l->a ")
+	}
+	dir, before, most := t.TempDir(), countOpen(), 0
+	watch := func(*tar.Header) bool {
+		most = max(most, countOpen()-before)
+		return true
+	}
+	check(t, extract(t, bztar.ExtractConfig{Filter: watch}, dir, packed(t, members)))
+	_, err := addedDir(t, dir, bztar.AddConfig{Filter: watch})
+	check(t, err)
+	if left := countOpen() - before; most > 40 || left > 0 {
+		t.Errorf("up to %d files were open, and %d still are", most, left)
 	}
 }

@@ -63,6 +63,15 @@ func TestExtractLeavesExistingDirectoriesAsTheyAre(t *testing.T) {
 	}
 }
 
+func TestReplacedDirectoryPassesOnNoMode(t *testing.T) {
+	dir := t.TempDir()
+	file := packedHeaders(t, tar.Header{Name: "d/", Mode: 0o755}, tar.Header{Name: "d"}, tar.Header{Name: "d/", Mode: 0o700})
+	testenv.NoErr(t, extract(t, bztar.ExtractConfig{}, dir, file))
+	if got := snapshot(t, dir)["d"].Mode; got != fs.ModeDir|0o700 {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestExtractEndsAtAFailedWrite(t *testing.T) {
 	file, dir := packed(t, "a=1 big="+strings.Repeat("x", 2<<20)+" c=2"), t.TempDir()
 	var old syscall.Rlimit

@@ -163,7 +163,7 @@ func TestFileTakesAGrownFile(t *testing.T) {
 	grown := slices.Concat(old, streamOf(t, []byte("new")))
 	testenv.WantRead(t, bzfile.Config{Index: indexOf(t, old)}.Open(bytes.NewReader(grown)), []byte("oldnew"), nil)
 	if err := indexOf(t, old).Check(bytes.NewReader(grown)); !errors.Is(err, bzfile.ErrIndexMismatch) {
-		t.Errorf("Index.Open gave %v", err)
+		t.Errorf("Check gave %v", err)
 	}
 }
 

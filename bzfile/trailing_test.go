@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"math"
 	"slices"
 	"testing"
 
@@ -29,6 +30,9 @@ func TestOneRuleTellsDamageFromTrailingData(t *testing.T) {
 		"a wrong header":             {slices.Concat(flipBit(later, 9), later), stream.ErrStranded},
 		"a block with no header":     {slices.Concat(stray(1<<20), later[4:]), stream.ErrStranded},
 	} {
+		if len(c.tail) > testenv.BySize(testenv.MB, math.MaxInt, math.MaxInt) {
+			continue
+		}
 		file := slices.Concat(first, c.tail)
 		size := int64(len(file))
 		for way, read := range map[string]func() ([]byte, error){

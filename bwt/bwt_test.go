@@ -366,7 +366,7 @@ func FuzzInverter(f *testing.F) {
 }
 
 func BenchmarkTransformer(b *testing.B) {
-	for _, name := range []string{"text", "random", "edited copies", "fibonacci"} {
+	for _, name := range []string{"text", "random", "edited copies", "fibonacci", "one odd byte"} {
 		var tr Transformer
 		text := shapes[name](1, 900_000)
 		column, origin := forward(b, &tr, text)

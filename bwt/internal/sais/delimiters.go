@@ -1,5 +1,7 @@
 package sais
 
+import "github.com/bzip2/bzip2/internal/histogram"
+
 // A parse is cheap if its phrases are few and its dictionary is short, and the two pull
 // in opposite directions. The best delimiters cut the fields that vary into phrases short
 // enough to recur, and leave constant text whole. In a log they may be some of the
@@ -8,6 +10,7 @@ package sais
 // They are chosen on a sample. A byte that its context fails to predict carries
 // information, and the more of that a phrase has, the likelier it is to be new and to
 // lengthen the dictionary. The choice affects only the time, never the result.
+// prune.go carries it over to the next text, and improves it.
 
 // A byteSet has a 1 for each member.
 type byteSet [256]byte
@@ -60,25 +63,36 @@ const (
 type chooser struct {
 	sample      [sampleSize]byte
 	information [sampleSize + 1]int32 // of the bytes before each position
-	counts      [256]int32
+	counts      [256]uint32
 	predictions [1 << contextBits]byte // the byte that last followed each context
 }
 
-// choose sets the delimiters for text, of at least minParsed bytes, one by one. It reports
+func sampleStep(text []byte) int {
+	return (len(text) - trainingSize - samplePartSize) / (sampleParts - 1)
+}
+
+// takeSample copies parts of text, of at least minParsed bytes, and counts their bytes.
+func (c *chooser) takeSample(text []byte) {
+	for part := range sampleParts {
+		copy(c.sample[part*samplePartSize:], text[part*sampleStep(text)+trainingSize:][:samplePartSize])
+	}
+	clear(c.counts[:])
+	histogram.Add(&c.counts, c.sample[:])
+}
+
+// choose sets the delimiters for the text that has been sampled, one by one. It reports
 // false if the text is too hard to predict for a parse to pay.
 func (c *chooser) choose(delimiters *byteSet, text []byte) bool {
 	clear(c.predictions[:])
-	step := (len(text) - trainingSize - samplePartSize) / (sampleParts - 1)
 	for part := range sampleParts {
-		c.train(text[part*step:][:trainingSize])
-		copy(c.sample[part*samplePartSize:], text[part*step+trainingSize:][:samplePartSize])
+		c.train(text[part*sampleStep(text):][:trainingSize])
 	}
 	surprises := c.predict()
 	if surprises > sampleSize*maxSurprises/100 {
 		return false
 	}
 	*delimiters = byteSet{}
-	for cutsLeft := int32(maxCuts); ; {
+	for cutsLeft := uint32(maxCuts); ; {
 		var savings [256]int64
 		c.weigh(&savings, delimiters)
 		best, ok := c.bestCandidate(&savings, cutsLeft)
@@ -107,7 +121,6 @@ func (c *chooser) train(text []byte) {
 
 // predict finds the information in the sample, and returns the number of surprises.
 func (c *chooser) predict() (surprises int32) {
-	clear(c.counts[:])
 	context, sum := uint32(0), int32(0)
 	for i, b := range &c.sample {
 		prediction := c.prediction(context)
@@ -115,7 +128,6 @@ func (c *chooser) predict() (surprises int32) {
 		isDigit := int32(bit(b-'0' < 10))
 		sum += expectedInformation + surprise*(surpriseInformation+isDigit*(digitInformation-surpriseInformation))
 		c.information[i+1] = sum
-		c.counts[b]++
 		surprises += surprise
 		*prediction = b
 		context = context<<8 | uint32(b)
@@ -154,7 +166,7 @@ func (c *chooser) entryCost(start, end int) int64 {
 }
 
 // bestCandidate returns the next delimiter, if any gains enough.
-func (c *chooser) bestCandidate(savings *[256]int64, cutsLeft int32) (best byte, ok bool) {
+func (c *chooser) bestCandidate(savings *[256]int64, cutsLeft uint32) (best byte, ok bool) {
 	bestGain, bestCuts := int64(0), int64(1)
 	for b, saving := range savings {
 		gain := saving - int64(c.counts[b])*phraseCost*costScale

@@ -33,8 +33,8 @@ type inducer struct {
 }
 
 const (
-	batchSize = 512
-	seedWords = batchSize / 32 // words of marks whose LMS rows are sure to fit a batch
+	minBatch, batchSize = 8, 512
+	seedWords           = batchSize / 32 // words of marks whose LMS rows are sure to fit a batch
 )
 
 func (in *inducer) countBuckets(text []byte) {
@@ -105,12 +105,14 @@ func (in *inducer) sortRotations(seeds []row) {
 // induceL is the first scan's pass through bucket b, which has the given seeds.
 func (in *inducer) induceL(b byte, seeds []row) {
 	// The bucket grows while it is scanned.
-	for at := in.starts[b]; at < in.next[b]; {
+	at := in.starts[b]
+	for in.next[b]-at >= minBatch {
 		end := min(at+batchSize, in.next[b])
 		count := kernel.pickRows(in.batch[:], in.rows[at:end], b, 255)
 		kernel.placeRows(in, in.batch[:count], 1)
 		at = end
 	}
+	in.finishBucket(b, at, 1, b, 255)
 	in.placeAll(seeds, 1)
 }
 
@@ -122,11 +124,27 @@ func (in *inducer) induceS() {
 		// The predecessor of an S-type row is S-type if its byte is at most b; that of an
 		// L-type row, only if it is below b. Bucket 0 has no L-type rows, so b-1 is a byte.
 		b := in.alphabet[i]
-		for end := in.starts[int(b)+1]; end > in.next[b]+1; {
+		end := in.starts[int(b)+1]
+		for end-(in.next[b]+1) >= minBatch {
 			end = in.induceSBatch(in.next[b]+1, end, b)
 		}
+		in.finishBucket(b, end-1, -1, 0, b)
 		for end := endOfL[b]; end > in.starts[b]; {
 			end = in.induceSBatch(in.starts[b], end, b-1)
+		}
+	}
+}
+
+// finishBucket scans a bucket that is still filling, row by row from at on, and places the
+// predecessors whose byte is from lowest to highest. A long run of b comes here: each of
+// its rows adds only the next, so a batch would have one row.
+func (in *inducer) finishBucket(b byte, at uint32, step int32, lowest, highest byte) {
+	rows, padded := in.rows, in.padded
+	for ; at != in.next[b]; at += uint32(step) {
+		if r := rows[at]; byte(r)-lowest <= highest-lowest {
+			p, place := previous(r)>>8, in.next[byte(r)]
+			rows[place] = p<<8 | uint32(padded[p])
+			in.next[byte(r)] = place + uint32(step)
 		}
 	}
 }

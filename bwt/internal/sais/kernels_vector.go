@@ -23,7 +23,7 @@ func _() {
 	_ = equal[sweepBatch-64]
 	_ = equal[maxFew-128] // an index takes seven bits of a tag
 	_ = equal[keySize-32]
-	_ = equal[suffixStep-16]
+	_ = equal[suffixStep-8]
 }
 
 // packingTables makes the offsets of the fields known to the assembly.

@@ -9,8 +9,9 @@ import (
 )
 
 // A phrase is the text after one delimiter, up to and including the next. A hash table
-// numbers the phrases, and the dictionary gets one copy of each. As in distinct.go, a
-// collision overwrites a slot, and a phrase that was forgotten gets a second number.
+// numbers the phrases, and the dictionary gets one copy of each. A search ends at the end
+// of its bucket, and overwrites the slot there. As in distinct.go, a phrase that was
+// forgotten gets a second number.
 
 // A parser holds the parse of a text.
 type parser struct {
@@ -29,8 +30,13 @@ type parser struct {
 }
 
 const (
-	// minParsed is the length from which a parse repays the choice of its delimiters.
-	minParsed = 190_000
+	// minParsed is the length from which a parse pays. A block of level 1 has it.
+	minParsed = 90_000
+
+	// A text below this length is sorted within the cache, which leaves less to gain.
+	shortText = 190_000
+
+	bucketSlots = 8 // a cache line; a search starts at an even one, and so has two or more
 
 	keySize    = 32 // the bytes of a phrase that are hashed or compared at once
 	parseWords = 32 // of marks, for one call of numberPhrases
@@ -58,6 +64,9 @@ func (s *Sorter) parseText(text []byte, budget int, memory *arena) bool {
 	// These limits leave the dictionary at most two fifths of the budget, and the parse a quarter.
 	spare := int64(budget)*directCost - int64(phrases)*phraseCost
 	longest := int(min(spare/dictionaryCost, int64(budget)*2/5))
+	if budget < shortText {
+		longest = min(longest, budget/4)
+	}
 	if phrases < 2 || phrases > budget/4 {
 		return false
 	}
@@ -72,7 +81,14 @@ func (s *Sorter) parseText(text []byte, budget int, memory *arena) bool {
 		return false
 	}
 	p.starts = memory.keep(p.starts)
-	p.counts = memory.keep(p.counts)
+
+	// Counted along with the numbering, each phrase would wait for the last one's address.
+	counts := memory.take(len(p.starts) - 1)
+	clear(counts)
+	for _, phrase := range p.parse {
+		counts[phrase>>8]++
+	}
+	p.counts = counts
 
 	squares := int64(0)
 	for number, end := range p.starts[1:] {
@@ -92,9 +108,13 @@ func (p *parser) numberAll(text []byte, marks []uint64, longest, mostNumbers int
 	const batchBytes = 64 * parseWords
 	n := len(text)
 	p.starts = append(memory.take(mostNumbers + batchBytes + 2)[:0], 0)
-	p.counts = memory.take(mostNumbers + batchBytes + 1)[:0]
-	// There is a slot for every 8 to 16 bytes of text.
-	p.slots = memory.take(2 << max(bits.Len(uint(n))-4, 1))
+	// There is a slot for every 4 to 8 bytes of text, or half as many if the table would
+	// crowd the second-level cache.
+	slots := max(1<<bits.Len(uint(n))/8, bucketSlots)
+	if slots > 1<<15 {
+		slots /= 2
+	}
+	p.slots = memory.take(2 * slots)
 	clear(p.slots)
 
 	firstEnd, lastEnd := int(nextMark(0, marks))+1, int(previousMark(uint32(n-1), marks))+1
@@ -112,7 +132,7 @@ func (p *parser) numberAll(text []byte, marks []uint64, longest, mostNumbers int
 	for at := 0; at < n; at += batchBytes {
 		count := kernel.listBits(borders[1:], marks[at/64:min(at/64+parseWords, len(marks))], uint32(at+1), 0)
 		size := len(p.dictionary)
-		if size+int(borders[count]-borders[0]) > longest || len(p.counts) > mostNumbers {
+		if size+int(borders[count]-borders[0]) > longest || len(p.starts)-1 > mostNumbers {
 			return false
 		}
 		if at > n/8 && size+int(int64(size)*int64(n-at)/int64(at))*laterGrowth/100 > longest {
@@ -136,8 +156,7 @@ func (p *parser) numberAll(text []byte, marks []uint64, longest, mostNumbers int
 func (p *parser) add(phrase []byte) (number uint32) {
 	p.dictionary = append(p.dictionary, phrase...)
 	p.starts = append(p.starts, uint32(len(p.dictionary)))
-	p.counts = append(p.counts, 1)
-	return uint32(len(p.counts) - 1)
+	return uint32(len(p.starts) - 2)
 }
 
 // keyMasks[keySize-n:] starts with n bytes of ones, and goes on with zeros.
@@ -157,12 +176,20 @@ func (goKernels) numberPhrases(p *parser, parse, borders []uint32, text []byte) 
 			hash = addKey(hash, text[at:], keyMasks[:])
 		}
 		hash = addKey(hash, text[at:], keyMasks[uint(at-end)%keySize:])
-		slot := (*[2]uint32)(p.slots[2*(hash>>(shift%64)):])
-		if entry := int(slot[0]); entry > 0 && string(text[start:end]) == string(p.dictionary[entry:entry+end-start]) {
-			p.counts[slot[1]]++
-		} else {
-			slot[0] = uint32(len(p.dictionary))
-			slot[1] = p.add(text[start:end])
+		index := (hash >> (shift % 64)) &^ 1
+		slot := (*[2]uint32)(p.slots[2*index:])
+		for {
+			entry := int(slot[0])
+			if entry > 0 && string(text[start:end]) == string(p.dictionary[entry:entry+end-start]) {
+				break
+			}
+			index++
+			if entry == 0 || index%bucketSlots == 0 {
+				slot[0] = uint32(len(p.dictionary))
+				slot[1] = p.add(text[start:end])
+				break
+			}
+			slot = (*[2]uint32)(p.slots[2*index:])
 		}
 		parse[i] = slot[1]<<8 | uint32(text[start-1])
 	}

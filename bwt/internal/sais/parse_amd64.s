@@ -61,6 +61,9 @@ last:
 	VPAND   (PHRASE)(CX*1), Y1, Y0
 	ADD_KEY
 	SHRXQ   SHIFT, DX, DX
+	ANDL    $~1, DX
+
+probe:
 	MOVL    (SLOTS)(DX*8), BX
 	TESTL   BX, BX
 	JZ      new
@@ -69,12 +72,10 @@ last:
 	JNZ     compareLong
 
 compare:
-	VPXOR  (BX)(CX*1), Y0, Y0
-	VPTEST Y1, Y0
-	JNZ    new
+	VPXOR  (BX)(CX*1), Y0, Y2
+	VPTEST Y1, Y2
+	JNZ    other
 	MOVL   4(SLOTS)(DX*8), BX
-	MOVQ   parser_counts(PARSER), AX
-	INCL   (AX)(BX*4)
 
 numbered:
 	SHLL $8, BX
@@ -104,15 +105,22 @@ chunk:
 	VMOVDQU (PHRASE)(AX*1), Y2
 	VPXOR   (BX)(AX*1), Y2, Y2
 	VPTEST  Y2, Y2
-	JNZ     new
+	JNZ     other
 	ADDL    $const_keySize, AX
 	CMPL    AX, CX
 	JCS     chunk
 	JMP     compare
 
+other:
+	INCL  DX
+	TESTL $(const_bucketSlots-1), DX
+	JNZ   probe
+	DECL  DX
+
 new:
 	MOVQ (parser_dictionary+8)(PARSER), AX
-	MOVQ (parser_counts+8)(PARSER), BX
+	MOVQ (parser_starts+8)(PARSER), BX
+	DECL BX
 	MOVL AX, (SLOTS)(DX*8)
 	MOVL BX, 4(SLOTS)(DX*8)
 	LEAQ (ENTRIES)(AX*1), DX
@@ -126,8 +134,5 @@ copy:
 	JCC     copy
 	MOVQ    parser_starts(PARSER), DX
 	MOVL    AX, 4(DX)(BX*4)
-	MOVQ    parser_counts(PARSER), DX
-	MOVL    $1, (DX)(BX*4)
 	INCQ    (parser_starts+8)(PARSER)
-	INCQ    (parser_counts+8)(PARSER)
 	JMP     numbered

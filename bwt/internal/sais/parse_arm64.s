@@ -10,14 +10,14 @@
 #define SOURCE  R4
 #define ENTRIES R5
 #define SLOTS   R6
-#define COUNTS  R7
 #define SHIFT   R8
 #define FACTOR  R9
 #define MASKS   R10 // the first zero in keyMasks
 #define PHRASE  R11
 #define LENGTH  R12
 #define OFFSET  R13 // of the last key in the phrase
-#define HASH    R14 // then the address of the slot
+#define HASH    R14 // then the index of the slot
+#define SLOT    R22
 #define NUMBER  R15
 
 // ADD_KEY adds the 32 bytes in V0 and V1 to the hash.
@@ -46,7 +46,6 @@ TEXT ·numberPhrasesAsm(SB), NOSPLIT, $0-80
 	MOVD text_base+56(FP), SOURCE
 	MOVD parser_dictionary(PARSER), ENTRIES
 	MOVD parser_slots(PARSER), SLOTS
-	MOVD parser_counts(PARSER), COUNTS
 	MOVD (parser_slots+8)(PARSER), SHIFT
 	CLZ  SHIFT, SHIFT
 	ADD  $2, SHIFT
@@ -70,8 +69,11 @@ last:
 	VAND  V3.B16, V1.B16, V1.B16
 	ADD_KEY
 	LSR   SHIFT, HASH
-	ADD   HASH<<3, SLOTS, HASH
-	LDPW  (HASH), (R19, NUMBER)
+	AND   $~1, HASH
+
+probe:
+	ADD   HASH<<3, SLOTS, SLOT
+	LDPW  (SLOT), (R19, NUMBER)
 	CBZ   R19, new
 	ADD   ENTRIES, R19
 	CBNZ  OFFSET, compareLong
@@ -83,12 +85,9 @@ compare:
 	VAND  V2.B16, V4.B16, V4.B16
 	VAND  V3.B16, V5.B16, V5.B16
 	DIFFER
-	CBNZ  R16, new
-	MOVWU (COUNTS)(NUMBER<<2), R16
-	ADD   $1, R16
+	CBNZ  R16, other
 
 numbered:
-	MOVW   R16, (COUNTS)(NUMBER<<2)
 	MOVBU  -1(PHRASE), R16
 	ORR    NUMBER<<8, R16
 	MOVW.P R16, 4(PARSE)
@@ -117,20 +116,24 @@ chunk:
 	VEOR    V6.B16, V4.B16, V4.B16
 	VEOR    V7.B16, V5.B16, V5.B16
 	DIFFER
-	CBNZ    R16, new
+	CBNZ    R16, other
 	CMP     R21, R20
 	BLO     chunk
 	B       compare
 
+other:
+	ADD $1, HASH
+	TST $(const_bucketSlots-1), HASH
+	BNE probe
+
 new:
 	MOVD (parser_dictionary+8)(PARSER), R16
-	MOVD (parser_counts+8)(PARSER), NUMBER
-	STPW (R16, NUMBER), (HASH)
+	MOVD (parser_starts+8)(PARSER), R17
+	SUB  $1, R17, NUMBER
+	STPW (R16, NUMBER), (SLOT)
 	ADD  R16, ENTRIES, R19
 	ADD  LENGTH, R16
 	MOVD R16, (parser_dictionary+8)(PARSER)
-	ADD  $1, NUMBER, R17
-	MOVD R17, (parser_counts+8)(PARSER)
 	MOVD parser_starts(PARSER), R20
 	MOVW R16, (R20)(R17<<2)
 	ADD  $1, R17
@@ -142,5 +145,4 @@ copy:
 	FSTPQ.P (F0, F1), 32(R19)
 	SUBS    $const_keySize, OFFSET
 	BHS     copy
-	MOVD    $1, R16
 	B       numbered

@@ -221,23 +221,22 @@ func parserOf(t *testing.T, data []byte, set byteSet, slots int, number func(p *
 	n := len(borders) - 1
 	p := &parser{delimiters: set, parse: blank[uint32](t, n), slots: blank[uint32](t, 2*slots)}
 	p.dictionary = blank[byte](t, len(data)+keySize)[:0]
-	p.starts, p.counts = blank[uint32](t, n+1)[:1], blank[uint32](t, n)[:0]
+	p.starts = blank[uint32](t, n+1)[:1]
 	number(p, p.parse, testenv.Guarded(t, borders), text)
 	return p
 }
 
 func checkNumberPhrases(t *testing.T, data []byte, r *rand.Rand) {
-	set, slots := randomSet(data, r), 2<<r.IntN(10)
+	set, slots := randomSet(data, r), bucketSlots<<r.IntN(8)
 	got, want := parserOf(t, data, set, slots, kernel.numberPhrases), parserOf(t, data, set, slots, twin.numberPhrases)
 	testenv.SameElements(t, "parse", got.parse, want.parse)
 	testenv.SameElements(t, "starts", got.starts, want.starts)
-	testenv.SameElements(t, "counts", got.counts, want.counts)
 	testenv.SameElements(t, "slots", got.slots, want.slots)
 	testenv.SameBytes(t, got.dictionary, want.dictionary)
 }
 
 func checkCompareSuffixes(t *testing.T, data []byte, r *rand.Rand) {
-	p := parserOf(t, data, randomSet(data, r), 2, twin.numberPhrases)
+	p := parserOf(t, data, randomSet(data, r), bucketSlots, twin.numberPhrases)
 	size := len(p.dictionary)
 	p.dictionary = testenv.Guarded(t, slices.Concat(p.dictionary, make([]byte, keySize)))[:size]
 	var s Sorter

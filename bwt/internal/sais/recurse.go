@@ -131,19 +131,20 @@ func (t *nameSorter) induce(seeds []row, memory arena) {
 //
 //go:noinline
 func placeSeeds(rows []row, text, ends []uint32, seeds []row) {
-	claim := func(seed row) (at uint32) {
-		end := &ends[text[seed>>8]]
+	claim := func(name uint32) (at uint32) {
+		end := &ends[name]
 		*end--
 		return *end
 	}
 	// As in placeRows, several places are claimed before any is filled.
 	for ; len(seeds) >= 4; seeds = seeds[:len(seeds)-4] {
 		last := (*[4]row)(seeds[len(seeds)-4:])
-		a, b, c, d := claim(last[3]), claim(last[2]), claim(last[1]), claim(last[0])
+		a, b, c, d := text[last[3]>>8], text[last[2]>>8], text[last[1]>>8], text[last[0]>>8]
+		a, b, c, d = claim(a), claim(b), claim(c), claim(d)
 		rows[a], rows[b], rows[c], rows[d] = last[3], last[2], last[1], last[0]
 	}
 	for _, seed := range slices.Backward(seeds) {
-		at := claim(seed)
+		at := claim(text[seed>>8])
 		rows[at] = seed
 	}
 }

@@ -76,7 +76,7 @@ type Sorter struct {
 	inducer inducer
 	table   substringTable
 
-	chooser  *chooser // only long texts need one
+	choice   *choice // only long texts need one
 	parser   parser
 	suffixes suffixSorter
 
@@ -136,14 +136,21 @@ func (s *Sorter) transform(dst []byte, positions []uint32, src []byte) (origin i
 
 // tryParse parses text if that promises to pay, and reports whether it does.
 func (s *Sorter) tryParse(text []byte, memory *arena) bool {
-	if s.chooser == nil {
-		s.chooser = new(chooser)
+	if s.choice == nil {
+		s.choice = new(choice)
 	}
-	promising := s.chooser.choose(&s.parser.delimiters, text)
+	promising := s.choice.update(text)
 	if !promising {
 		return false
 	}
-	return s.parseText(text, len(text), memory)
+	s.parser.delimiters = s.choice.delimiters
+	parsed := s.parseText(text, len(text), memory)
+	if parsed {
+		s.choice.review(&s.parser, len(text), *memory)
+	} else {
+		s.choice.fail()
+	}
+	return parsed
 }
 
 // sortText sorts the rotations of src, which all differ, by SA-IS. The rows lie in memory.

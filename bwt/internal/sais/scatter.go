@@ -19,7 +19,7 @@ type mixedGroups struct {
 }
 
 // suffixStep is how many suffixes a kernel may copy at once, past the end of a list too.
-const suffixStep = 16
+const suffixStep = 8
 
 // add lists the suffixes of a group, whose rows hold the numbers of their phrases.
 func (m *mixedGroups) add(rows []row, group int, delimiters *byteSet) {

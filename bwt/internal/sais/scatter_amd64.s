@@ -31,9 +31,7 @@ next:
 
 copy:
 	VMOVDQU (R9)(BX*4), Y0
-	VMOVDQU 32(R9)(BX*4), Y1
 	VMOVDQU Y0, (DI)(R12*4)
-	VMOVDQU Y1, 32(DI)(R12*4)
 	ADDL    $const_suffixStep, BX
 	ADDL    $const_suffixStep, R12
 	CMPL    R12, AX

@@ -29,8 +29,8 @@ next:
 	MOVD  R13, R14
 
 copy:
-	VLD1.P 64(R11), [V0.S4, V1.S4, V2.S4, V3.S4]
-	VST1.P [V0.S4, V1.S4, V2.S4, V3.S4], 64(R14)
+	VLD1.P 32(R11), [V0.S4, V1.S4]
+	VST1.P [V0.S4, V1.S4], 32(R14)
 	SUBS   $const_suffixStep, R10
 	BGT    copy
 	MOVB   R9, (R13)

@@ -42,7 +42,7 @@ func TestScratchIsEnoughWithAnyContents(t *testing.T) {
 // A sample can mislead the choice of delimiters, so the parse has limits of its own. Here
 // the delimiters are the bytes below 128, whatever the text.
 func TestParseKeepsItsLimits(t *testing.T) {
-	const n = minParsed
+	const n = shortText
 	r := testenv.Rand(1)
 	phrases := func(count, length int) (text []byte) {
 		text = testenv.Random(r.Uint64(), count*length)
@@ -65,7 +65,6 @@ func TestParseKeepsItsLimits(t *testing.T) {
 		{"a phrase too long for the dictionary", slices.Concat(repeated(100, 50), phrases(1, n), repeated(100, 50)), false},
 		{"such a phrase first", slices.Concat(phrases(1, n), repeated(100, 50)), false},
 		{"too many phrases", slices.Concat(repeated(n, 4), repeated(n/8, 2)), false},
-		{"too many distinct phrases", slices.Concat(repeated(n, 500), phrases(n/7, 2)), false},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			s, text := tightSorter(t, len(c.text)), testenv.Guarded(t, c.text)
@@ -89,6 +88,21 @@ func TestParseKeepsItsLimits(t *testing.T) {
 				wantInverse(t, column, origin, text)
 			}
 		})
+	}
+}
+
+func TestNumbersAreLimited(t *testing.T) {
+	text := testenv.Random(1, 20_000)
+	for most, want := range map[int]bool{1000: false, len(text): true} {
+		var s Sorter
+		memory, p := s.reserve(10*len(text)), &s.parser
+		for b := range 64 {
+			p.delimiters[b] = 1
+		}
+		p.parse, p.dictionary = memory.take(len(text)), make([]byte, 0, 2*len(text))
+		if got := p.numberAll(text, s.markMembers(text, &p.delimiters), len(text), most, memory); got != want {
+			t.Errorf("with %d numbers, numberAll reports %t", most, got)
+		}
 	}
 }
 

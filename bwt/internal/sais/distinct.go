@@ -42,17 +42,18 @@ type substringTable struct {
 	positions []uint32 // consecutive LMS positions, for one call of number
 }
 
-// sortLMSByDistinct is steps 2 and 3, with the results of sortLMS. It gives up, and
+// sortLMSByDistinct is steps 2 and 3, with the results of sortGroups. It gives up, and
 // reports false, if too few substrings repeat.
-func (s *Sorter) sortLMSByDistinct(order []row, memory arena) (rotatedBy int, ok bool) {
+func (s *Sorter) sortLMSByDistinct(order []row) (rotatedBy int, ok bool) {
 	text, in, t := &s.text, &s.inducer, &s.table
-	n, rest := text.size(), memory
 	if text.count < minDistinct {
 		return 0, false
 	}
-	in.rows = rest.take(n + vectorSlack)
-	most := min(text.count/2, len(rest)/2-vectorSlack)
-	t.ends, t.copies = rest.take(most+vectorSlack), rest.take(most)
+	mark := s.arena.mark()
+	defer s.arena.release(mark)
+	in.rows = s.arena.take(text.size() + vectorSlack)
+	most := min(text.count/2, len(s.arena.free())/2-vectorSlack)
+	t.ends, t.copies = s.arena.take(most+vectorSlack), s.arena.take(most)
 	numbers := order
 	ok = t.numberAll(numbers, text)
 	if !ok {
@@ -79,9 +80,10 @@ func (s *Sorter) sortLMSByDistinct(order []row, memory arena) (rotatedBy int, ok
 		name += r & lastInGroup
 	}
 	buckets := s.markBuckets(sorted[:groups], len(order))
-	names := memory.take(1 + len(order) + cycleSlack)
+	names := in.rows[:1+len(order)+cycleSlack] // the scans are done with them
 	lookUp(names, numbers, nameOf)
-	return s.sortNames(order, names, buckets, groups, memory), true
+	s.arena.release(mark)
+	return s.induceCycle(order, s.arena.keep(names), buckets, groups), true
 }
 
 // numberAll writes each substring's number<<8 to numbers. It reports false as soon

@@ -20,10 +20,10 @@ import "math/bits"
 
 // A splitter is the state of that sort.
 type splitter struct {
-	order  []row
-	ranks  []uint32 // of each rotation: its group's start in order<<flagBits | flags
-	keys   []uint32 // of the group that is being split
-	memory arena
+	order   []row
+	ranks   []uint32 // of each rotation: its group's start in order<<flagBits | flags
+	keys    []uint32 // of the group that is being split
+	scratch []uint32 // for keys, and for sorting
 
 	// One flag marks the groups that this sweep must split, and the other those that
 	// wait for the next. They swap roles after each sweep.
@@ -54,7 +54,7 @@ const (
 func (s *splitter) splitAll() bool {
 	n := len(s.ranks)
 	s.due, s.budget = 1, budgetPerName*n+baseBudget
-	s.keys = s.memory.take(n + vectorSlack)
+	s.keys, s.scratch = s.scratch[:n+vectorSlack], s.scratch[n+vectorSlack:]
 	for start := 0; start < n; {
 		end := min(start+maxCall, n)
 		for s.order[end-1]&lastInGroup == 0 {
@@ -179,7 +179,7 @@ func (s *splitter) fetchRanks(start uint32) (size int) {
 func (s *splitter) sortGroup(start uint32, size int) {
 	members, keys := s.order[start:][:size], s.keys[:size]
 	members[size-1] -= lastInGroup
-	sortByKey(members, keys, bits.Len(uint(len(s.ranks))), s.memory)
+	sortByKey(members, keys, bits.Len(uint(len(s.ranks))), s.scratch)
 	for i := 1; i < len(keys); i++ {
 		members[i-1] |= bit(keys[i-1] != keys[i])
 	}

@@ -15,8 +15,8 @@ type groupKernel[T symbol] func(rows []row, text []T, marks []uint64, markCounts
 // groupSubstrings takes the rows of LMS positions, sorted by their substrings. It
 // replaces each position by its index, marks the groups of equal substrings, and
 // returns their number.
-func (l *level[T]) groupSubstrings(rows []row, memory arena, group groupKernel[T]) (groups int) {
-	markCounts := memory.take(2 * len(l.marks))
+func (l *level[T]) groupSubstrings(rows []row, scratch []uint32, group groupKernel[T]) (groups int) {
+	markCounts := scratch[:2*len(l.marks)]
 	countMarks(markCounts, l.marks)
 	last := len(rows) - 1
 	for start := 0; start < last; start += maxCall {

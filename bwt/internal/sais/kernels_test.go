@@ -173,7 +173,7 @@ func checkRanks(t *testing.T, data []byte, r *rand.Rand) {
 	for start, size := uint32(0), 0; int(start) < n; start += uint32(size) {
 		for _, s := range []*splitter{got, want} {
 			size = s.fetchRanks(start)
-			s.memory = make(arena, 2*size+radixSize(size))
+			s.scratch = make([]uint32, 2*size+radixSize(size))
 			s.sortGroup(start, size)
 		}
 		kernel.rankGroups(got, start, size)

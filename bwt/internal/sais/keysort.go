@@ -13,11 +13,11 @@ const (
 func radixSize(n int) int { return min(max(n, 256), 1<<(keyBits/2)) }
 
 // sortByKey sorts items along with their keys, of width ≤ keyBits bits.
-func sortByKey(items, keys []uint32, width int, memory arena) {
+func sortByKey(items, keys []uint32, width int, scratch []uint32) {
 	if len(keys) <= maxFew {
 		kernel.sortFew(items, keys)
 	} else {
-		radixSort(items, keys, width, memory)
+		radixSort(items, keys, width, scratch)
 	}
 }
 
@@ -51,13 +51,14 @@ func insert(list []uint32, v uint32) {
 }
 
 // radixSort sorts by one digit after another, the lowest first.
-func radixSort(items, keys []uint32, width int, memory arena) {
+func radixSort(items, keys []uint32, width int, scratch []uint32) {
 	n := len(keys)
 	// More counters than items would cost more than the passes they save.
 	widest := min(bits.Len(uint(n)), bits.Len(uint(radixSize(n)))-1)
 	passes := (width + widest - 1) / widest
 	digitBits := (width + passes - 1) / passes
 
+	memory := arena{words: scratch}
 	fromItems, fromKeys := items, keys
 	toItems, toKeys := memory.take(n), memory.take(n)
 	next := memory.take(1 << digitBits)

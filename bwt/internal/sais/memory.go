@@ -30,10 +30,6 @@ const (
 	vectorSlack = 64
 )
 
-// An arena hands out scratch memory. Passing it by value frees, on return, all
-// that the callee took.
-type arena []uint32
-
 // Reserve takes the memory for a text of n bytes. That saves taking it again and again
 // for texts of different lengths up to n.
 func (s *Sorter) Reserve(n int) {
@@ -42,48 +38,43 @@ func (s *Sorter) Reserve(n int) {
 }
 
 // reserve prepares s for a text of n bytes.
-func (s *Sorter) reserve(n int) arena {
-	s.bits = pool.Resize(s.bits, 3*(n/64)+min(n, 256*maxShort)/64+6*bits.Len(uint(n)))[:0]
-	s.words = pool.Resize(s.words, arenaSize(n))
-	return s.words
+func (s *Sorter) reserve(n int) {
+	bitmaps := 3*(n/64) + min(n, longestShort)/64
+	roundingUp := 6 * bits.Len(uint(n)) // each level's bitmaps end in spare words
+	s.bits = pool.Resize(s.bits, bitmaps+roundingUp)[:0]
+	s.arena = arena{words: pool.Resize(s.arena.words, arenaSize(n))}
 }
 
 // arenaSize returns the words that sortText needs for n bytes.
 func arenaSize(n int) int {
-	return max(n+n*3/4, min(n, 256*maxShort)*15/4) + slackSize(n)
+	order, besideIt := n/2, n*5/4
+	asNames := min(n, longestShort) * 15 / 4
+	return max(order+besideIt+1, asNames) + slackSize(n)
 }
 
 // slackSize covers the slack of all lists that sorting n rows takes at once.
-func slackSize(n int) int { return orderSlack(n) + radixSize(n) + 8*cycleSlack }
+func slackSize(n int) int {
+	const mostLists = 8
+	return orderSlack(n) + radixSize(n) + mostLists*cycleSlack
+}
 
 // parseArenaSize returns the words that transformParse needs, for a dictionary of size bytes
 // and so many phrases, and a parse of the given length.
 func parseArenaSize(size, phrases, length int) int {
-	lists := (size + suffixStep) + phrases + size // those of mixedGroups
-	dictionary := 2*(size/64+1) + arenaSize(size)
-	parse := 2*length + max(length*3/2, phrases+size) + slackSize(length)
-	return lists + max(dictionary, parse)
-}
+	suffixes, ends, places := size+suffixStep, phrases, size
+	mixedGroups := suffixes + ends + places
 
-// keep moves a list, which may lie in a, to the front and takes it.
-func (a *arena) keep(list []uint32) []uint32 {
-	kept := a.take(len(list))
-	copy(kept, list)
-	return kept
+	markCounts := 2 * (size/64 + 1)
+	sortDictionary := markCounts + arenaSize(size)
+
+	orderAndNames, naming, deeperLevels := 2*length, phrases+size, length*3/2
+	sortParse := orderAndNames + max(naming, deeperLevels) + slackSize(length)
+	return mixedGroups + max(sortDictionary, sortParse)
 }
 
 // orderSlack is the spare capacity of an order of n rows, from which each deeper
 // level takes the slack of its names.
 func orderSlack(n int) int { return bits.Len(uint(n))*(1+cycleSlack) + vectorSlack }
-
-// take returns n words with any contents.
-func (a *arena) take(n int) []uint32 {
-	words := (*a)[:n:n]
-	*a = (*a)[n:]
-	return words
-}
-
-func (a *arena) takeOrder(n int) []row { return a.take(n + orderSlack(n))[:n] }
 
 // takeBits returns a bitmap with any contents for positions 0 to n, and in its
 // capacity a word to spare.

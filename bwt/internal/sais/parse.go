@@ -54,8 +54,8 @@ const (
 // parseText parses text at s.parser's delimiters, and takes the result's memory. It gives
 // up, and reports false, if transformParse would take more time or memory than sorting
 // budget bytes directly. budget is at least the text's length.
-func (s *Sorter) parseText(text []byte, budget int, memory *arena) bool {
-	p := &s.parser
+func (s *Sorter) parseText(text []byte, budget int) bool {
+	p, memory := &s.parser, &s.arena
 	marks := s.markMembers(text, &p.delimiters)
 	phrases := 0
 	for _, word := range marks {
@@ -75,7 +75,9 @@ func (s *Sorter) parseText(text []byte, budget int, memory *arena) bool {
 	s.text.padded = pool.Resize(s.text.padded, 1+budget+cycleSlack)
 	p.dictionary = s.text.padded[1+longest+cycleSlack:][:0]
 	p.parse = memory.take(phrases)
-	ok := p.numberAll(text, marks, longest, budget/10, *memory)
+	mark := memory.mark()
+	ok := p.numberAll(text, marks, longest, budget/10, memory)
+	memory.release(mark)
 	s.work += phrases
 	if !ok {
 		return false
@@ -98,13 +100,13 @@ func (s *Sorter) parseText(text []byte, budget int, memory *arena) bool {
 	size := len(p.dictionary)
 	quickToCompare := squares <= maxSquares*int64(budget)
 	aperiodic := shortestPeriod(p.dictionary) == size // sortText needs rotations that all differ
-	fits := parseArenaSize(size, len(p.counts), phrases) <= len(*memory)
+	fits := parseArenaSize(size, len(p.counts), phrases) <= len(memory.free())
 	return quickToCompare && aperiodic && fits
 }
 
 // numberAll fills the parse and the dictionary. It reports false as soon as that seems to
 // get longer than longest, or has more than mostNumbers phrases.
-func (p *parser) numberAll(text []byte, marks []uint64, longest, mostNumbers int, memory arena) bool {
+func (p *parser) numberAll(text []byte, marks []uint64, longest, mostNumbers int, memory *arena) bool {
 	const batchBytes = 64 * parseWords
 	n := len(text)
 	p.starts = append(memory.take(mostNumbers + batchBytes + 2)[:0], 0)

@@ -63,13 +63,13 @@ func checkParse(t *testing.T, s *Sorter, text, delimiters []byte) bool {
 		s.parser.delimiters[b] = 1
 	}
 	budget := 30*len(text) + 20_000
-	memory := s.reserve(budget)
-	ok := s.parseText(text, budget, &memory)
+	s.reserve(budget)
+	ok := s.parseText(text, budget)
 	if !ok {
 		return false
 	}
 	got := make([]byte, len(text))
-	gotOrigin := s.transformParse(got, memory)
+	gotOrigin := s.transformParse(got)
 	if want, origin := testenv.NaiveTransform(text); gotOrigin != origin || !bytes.Equal(got, want) {
 		t.Fatalf("%.100q at %q: got %.100q and %d, want %.100q and %d", text, delimiters, got, gotOrigin, want, origin)
 	}
@@ -166,8 +166,8 @@ func TestOnlyRepetitiveTextIsParsed(t *testing.T) {
 		{"one long phrase", parseInputs(n)["one long phrase"], false},
 	} {
 		var s Sorter
-		memory := s.reserve(len(c.text))
-		if got := s.tryParse(c.text, &memory); got != c.parsed {
+		s.reserve(len(c.text))
+		if got := s.tryParse(c.text); got != c.parsed {
 			t.Errorf("%s: parsed is %t, want %t", c.name, got, c.parsed)
 		}
 	}

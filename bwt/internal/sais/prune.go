@@ -75,7 +75,7 @@ func (c *choice) fail() {
 func (c *choice) restore() { c.delimiters[c.pruned], c.settled, c.onTrial = 1, true, false }
 
 // review learns from the parse of a text of n bytes.
-func (c *choice) review(p *parser, n int, memory arena) {
+func (c *choice) review(p *parser, n int, memory *arena) {
 	total := p.cost()
 	cost := total << 10 / int64(n)
 	switch {
@@ -105,7 +105,8 @@ func (p *parser) cost() int64 {
 }
 
 // leastUseful returns the delimiter without which the parse would cost least, and how much less.
-func (p *parser) leastUseful(memory arena) (delimiter byte, saving int64) {
+func (p *parser) leastUseful(memory *arena) (delimiter byte, saving int64) {
+	defer memory.release(memory.mark())
 	var cuts, growth [256]int32 // growth is the dictionary's, without each delimiter
 
 	// Without a delimiter, the phrases on either side of it become one. A bitmap of their

@@ -10,16 +10,16 @@ import (
 )
 
 // parseCost parses text with the given delimiters.
-func parseCost(t *testing.T, s *Sorter, text []byte, delimiters string) (cost int64, rest arena) {
+func parseCost(t *testing.T, s *Sorter, text []byte, delimiters string) int64 {
 	s.parser.delimiters = byteSet{}
 	for _, b := range []byte(delimiters) {
 		s.parser.delimiters[b] = 1
 	}
-	rest = s.reserve(len(text))
-	if parsed := s.parseText(text, len(text), &rest); !parsed {
+	s.reserve(len(text))
+	if parsed := s.parseText(text, len(text)); !parsed {
 		t.Fatalf("no parse at %q", delimiters)
 	}
-	return s.parser.cost(), rest
+	return s.parser.cost()
 }
 
 // In these lines, cuts at "-" and "=" are needless, and those at "," are not.
@@ -34,9 +34,9 @@ func TestLeastUsefulPredictsTheSaving(t *testing.T) {
 	var s Sorter
 	text := lines(1, 200_000)
 	for _, step := range []struct{ from, to string }{{"\n,=-", "\n,="}, {"\n,=", "\n,"}, {"\n,", "\n,"}} {
-		want, _ := parseCost(t, &s, text, step.to)
-		cost, rest := parseCost(t, &s, text, step.from)
-		delimiter, saving := s.parser.leastUseful(rest)
+		want := parseCost(t, &s, text, step.to)
+		cost := parseCost(t, &s, text, step.from)
+		delimiter, saving := s.parser.leastUseful(&s.arena)
 		if wrong := cost - saving - want; max(wrong, -wrong) > want/50 || saving > 0 && delimiter != step.from[len(step.to)] {
 			t.Errorf("of %q, %q is to save %d; want %d", step.from, delimiter, saving, cost-want)
 		}
@@ -48,8 +48,8 @@ func TestChoiceFollowsTheTexts(t *testing.T) {
 	var s Sorter
 	sort := func(text []byte, parsed bool, uses int) {
 		t.Helper()
-		memory := s.reserve(len(text))
-		if got := s.tryParse(text, &memory); got != parsed || s.choice.uses != uses {
+		s.reserve(len(text))
+		if got := s.tryParse(text); got != parsed || s.choice.uses != uses {
 			t.Fatalf("parsed is %t after %d uses, want %t after %d", got, s.choice.uses, parsed, uses)
 		}
 	}

@@ -1,10 +1,22 @@
 // Package sais sorts the rotations of a text in linear time, for the Burrows–Wheeler
-// transform. It has two methods, and the second is built on the first.
+// transform. It is SA-IS, and six methods that each save some of its work:
+//
+//	Method             File         Runs                                   Falls back on
+//	Shortest period    period.go    Always; equal rotations need it
+//	Prefix-free parse  parse.go     On repetitive text of 90 kB or more    SA-IS on the text
+//	Bytes as names     short.go     On text with few bytes in a bucket
+//	SA-IS on bytes     induce.go    On other text, and on a dictionary
+//	Distinct LMS       distinct.go  As step 2, from 4,096 LMS positions    Sorting them all
+//	Splitting groups   doubling.go  As step 3, if most names are distinct  SA-IS on names
+//	SA-IS on names     names.go     As step 3 otherwise, and on a parse
+//
+// None changes the result. transform and sortText, below, choose among the first five,
+// and recurse.go between the last two.
 //
 // # Induced sorting
 //
-// The first is SA-IS, from Nong, Zhang and Chan, "Two Efficient Algorithms for Linear
-// Time Suffix Array Construction", applied to a cycle in place of a text with an end
+// SA-IS is from Nong, Zhang and Chan, "Two Efficient Algorithms for Linear
+// Time Suffix Array Construction", here applied to a cycle in place of a text with an end
 // marker. It sorts about a third of the rotations, and lets the others fall into place.
 //
 // A position is S-type if the rotation that starts there is smaller than the next
@@ -27,10 +39,8 @@
 //     same order as the LMS rotations. Sort those by the same steps (recurse.go).
 //  4. Induce the order of all rotations.
 //
-// Two shortcuts make this faster than the paper's algorithm on real data. Where
-// substrings repeat a lot, as in prose, step 2 sorts only one copy of each
-// (distinct.go). Where they hardly do, step 3 just splits the groups that there are
-// (doubling.go).
+// Where substrings repeat a lot, as in prose, step 2 sorts only one copy of each. Where
+// they hardly do, step 3 just splits the groups that there are.
 //
 // # Prefix-free parsing
 //
@@ -46,7 +56,7 @@
 //
 // The steps are:
 //
-//  1. Choose the delimiters (delimiters.go).
+//  1. Choose the delimiters (delimiters.go), or keep those of the last text (prune.go).
 //  2. Cut the text into phrases. The dictionary is the distinct ones, and the parse the
 //     sequence of their numbers (parse.go). Each is about a tenth as long as the text.
 //  3. Sort the dictionary by SA-IS (suffixes.go). All rows that start with "=2," or "1,"
@@ -81,7 +91,7 @@ type Sorter struct {
 	suffixes suffixSorter
 
 	bits  []uint64 // each level appends its bitmaps
-	words []uint32 // for an arena
+	arena arena
 
 	work int // the rows and phrases that the last transform placed or compared
 }
@@ -114,16 +124,16 @@ func (s *Sorter) AppendAlphabet(dst []byte) []byte { return append(dst, s.induce
 // transform is Transform for a text whose rotations all differ.
 func (s *Sorter) transform(dst []byte, positions []uint32, src []byte) (origin int) {
 	s.work = 0
-	memory := s.reserve(len(src))
+	s.reserve(len(src))
 	if positions == nil && len(src) >= minParsed {
-		rest := memory
-		parsed := s.tryParse(src, &rest)
+		parsed := s.tryParse(src)
 		if parsed {
-			return s.transformParse(dst, rest)
+			return s.transformParse(dst)
 		}
+		s.arena.release(0)
 		s.bits = s.bits[:0]
 	}
-	rows, rotatedBy := s.sortText(src, memory)
+	rows, rotatedBy := s.sortText(src)
 	origin = s.findRow(rows, rotatedBy, src, 0)
 	lowBytes(dst, rows)
 	if positions != nil {
@@ -135,7 +145,7 @@ func (s *Sorter) transform(dst []byte, positions []uint32, src []byte) (origin i
 }
 
 // tryParse parses text if that promises to pay, and reports whether it does.
-func (s *Sorter) tryParse(text []byte, memory *arena) bool {
+func (s *Sorter) tryParse(text []byte) bool {
 	if s.choice == nil {
 		s.choice = new(choice)
 	}
@@ -144,25 +154,25 @@ func (s *Sorter) tryParse(text []byte, memory *arena) bool {
 		return false
 	}
 	s.parser.delimiters = s.choice.delimiters
-	parsed := s.parseText(text, len(text), memory)
+	parsed := s.parseText(text, len(text))
 	if parsed {
-		s.choice.review(&s.parser, len(text), *memory)
+		s.choice.review(&s.parser, len(text), &s.arena)
 	} else {
 		s.choice.fail()
 	}
 	return parsed
 }
 
-// sortText sorts the rotations of src, which all differ, by SA-IS. The rows lie in memory.
+// sortText sorts the rotations of src, which all differ, by SA-IS. It takes memory for the rows.
 // Each holds the byte before its position, and that position counts from src[rotatedBy].
-func (s *Sorter) sortText(src []byte, memory arena) (rows []row, rotatedBy int) {
+func (s *Sorter) sortText(src []byte) (rows []row, rotatedBy int) {
 	n, text, in := len(src), &s.text, &s.inducer
 	in.countBuckets(src)
 	if n == 1 {
-		return append(memory[:0], row(src[0])), 0
+		return append(s.arena.take(1)[:0], row(src[0])), 0
 	}
 	if n <= maxShort*len(in.alphabet) {
-		return s.sortShort(src, memory)
+		return s.sortShort(src)
 	}
 
 	// Step 1, on the text rotated to start at an LMS position.
@@ -172,29 +182,29 @@ func (s *Sorter) sortText(src []byte, memory arena) (rows []row, rotatedBy int) 
 	in.padded = text.padded
 
 	// Steps 2 and 3.
-	order := memory.takeOrder(text.count)
-	lmsRotatedBy, ok := s.sortLMSByDistinct(order, memory)
+	order := s.arena.takeOrder(text.count)
+	lmsRotatedBy, ok := s.sortLMSByDistinct(order)
 	if !ok {
-		lmsRotatedBy = s.sortAllLMS(order, memory)
+		lmsRotatedBy = s.sortAllLMS(order)
 	}
 
 	// Step 4, once the indexes in order are replaced by the rows that they stand for.
-	rest := memory
-	lms := rest.take(2*text.count + vectorSlack + 1)
+	lms := s.arena.free()[:2*text.count+vectorSlack+1]
 	text.listLMS(lms, func(dst []row, marks []uint64, first int) int {
 		return kernel.listRows(dst, marks, text.padded[first:], uint32(first))
 	})
 	lookUp(order, order, rotated(lms, text.count, lmsRotatedBy))
-	in.rows = memory.take(n + vectorSlack)
+	in.rows = s.arena.take(n + vectorSlack)
 	in.sortRotations(order)
 	s.work += n
 	return in.rows[:n], rotatedBy
 }
 
-// sortAllLMS is steps 2 and 3 as in the paper, with the results of sortLMS.
-func (s *Sorter) sortAllLMS(order []row, memory arena) (rotatedBy int) {
+// sortAllLMS is steps 2 and 3 as in the paper, with the results of sortGroups.
+func (s *Sorter) sortAllLMS(order []row) (rotatedBy int) {
 	text, in := &s.text, &s.inducer
-	in.rows = memory[:text.size()+vectorSlack]
+	defer s.arena.release(s.arena.mark())
+	in.rows = s.arena.free()[:text.size()+vectorSlack]
 	in.clearSeeds()
 	for start := 0; start < len(text.marks); start += seedWords {
 		// Bit p marks position p+1, and a seed is the row of the position after that.
@@ -203,9 +213,8 @@ func (s *Sorter) sortAllLMS(order []row, memory arena) (rotatedBy int) {
 		in.addSeeds(in.batch[:count])
 	}
 	s.work += in.sortSubstrings(order)
-	groups := text.groupSubstrings(order, memory, kernel.groupBytes)
-	names := memory.take(1 + text.count + cycleSlack)
-	return s.sortLMS(order, names, groups, memory)
+	groups := text.groupSubstrings(order, s.arena.free(), kernel.groupBytes)
+	return s.sortGroups(order, s.arena.takeNames(text.count), groups)
 }
 
 // findRow returns the index of a position's row, among those that sortText has returned.

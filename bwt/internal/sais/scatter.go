@@ -21,6 +21,25 @@ type mixedGroups struct {
 // suffixStep is how many suffixes a kernel may copy at once, past the end of a list too.
 const suffixStep = 8
 
+// list adds each group that has a row in mixed, and returns their places in the column.
+// Those overwrite the places of the rows.
+func (m *mixedGroups) list(rows []row, places []uint32, firsts, mixed []uint64, originRow int, delimiters *byteSet) []uint32 {
+	for number := range m.ends {
+		m.ends[number] = m.starts[number] + 1 // after the place for the whole phrase
+	}
+	groupPlaces := places[:0]
+	for at := nextMark(0, mixed); int(at) < len(rows); at = nextMark(at, mixed) {
+		start := previousMark(at, firsts)
+		at = nextMark(at+1, firsts)
+		if int(start) <= originRow {
+			m.originGroup = len(groupPlaces)
+		}
+		m.add(rows[start:at], len(groupPlaces), delimiters)
+		groupPlaces = append(groupPlaces, places[start])
+	}
+	return groupPlaces
+}
+
 // add lists the suffixes of a group, whose rows hold the numbers of their phrases.
 func (m *mixedGroups) add(rows []row, group int, delimiters *byteSet) {
 	suffixes, ends := m.suffixes, m.ends
@@ -35,14 +54,14 @@ func (m *mixedGroups) add(rows []row, group int, delimiters *byteSet) {
 }
 
 // transformParse is transform for the text that s has parsed.
-func (s *Sorter) transformParse(dst []byte, memory arena) (origin int) {
-	m, parse := s.sortSuffixes(dst, &memory), s.parser.parse
+func (s *Sorter) transformParse(dst []byte) (origin int) {
+	m, parse := s.sortSuffixes(dst), s.parser.parse
 	n := len(parse)
-	order := memory.takeOrder(n)
-	rotatedBy := s.sortParse(order, &m, memory)
+	order := s.arena.takeOrder(n)
+	rotatedBy := s.sortParse(order, &m)
 
 	// Replace each row by the phrase before its rotation.
-	cycle := memory.take(2 * n)
+	cycle := s.arena.take(2 * n)
 	copy(cycle, parse)
 	lookUp(order, order, rotated(cycle, n, (rotatedBy+n-1)%n))
 
@@ -54,35 +73,45 @@ func (s *Sorter) transformParse(dst []byte, memory arena) (origin int) {
 	return origin
 }
 
-// sortParse names the phrases and sorts the rotations of the parse, like sortLMS.
-func (s *Sorter) sortParse(order []row, m *mixedGroups, memory arena) (rotatedBy int) {
-	p := &s.parser
-	names := memory.take(1 + len(order) + cycleSlack)
-
-	// Equal phrases share a group. A name is a rank among the groups that have whole phrases.
-	rest := memory
-	ends, byGroup := rest.take(len(p.counts) + 1)[:0], rest.take(len(m.next))
-	clear(byGroup)
-	nameOf := p.counts
-	for number, count := range p.counts {
-		group := m.suffixes[m.starts[number]] >> 8
-		byGroup[group] += count
-		nameOf[number] = group
-	}
-	distinct, end := uint32(0), uint32(0)
-	for group, count := range byGroup {
-		end += count
-		ends[:cap(ends)][distinct] = end
-		byGroup[group] = distinct
-		distinct += bit(count > 0)
-	}
-	for number, group := range nameOf {
-		nameOf[number] = byGroup[group]
-	}
+// sortParse sorts the rotations of the parse, with the results of sortGroups.
+func (s *Sorter) sortParse(order []row, m *mixedGroups) (rotatedBy int) {
+	p, memory := &s.parser, &s.arena
+	defer memory.release(memory.mark())
+	names := memory.takeNames(len(order))
+	nameOf, bucketEnds := p.counts, m.nameInPlace(p.counts, memory.free())
+	p.counts = nil
 	lookUp(names, p.parse, nameOf)
-
 	s.bits = s.bits[:0]
-	return s.sortNamed(order, names, ends[:distinct], memory)
+	return s.sortCycle(order, names, bucketEnds)
+}
+
+// nameInPlace replaces the count of each phrase by its name. Equal phrases share a group,
+// and a name is a rank among the groups that have whole phrases. It returns, in scratch,
+// the end of each name's bucket.
+func (m *mixedGroups) nameInPlace(counts, scratch []uint32) (bucketEnds []uint32) {
+	bucketEnds, groupCounts := scratch[:len(counts)+1], scratch[len(counts)+1:][:len(m.next)]
+	groupOf := func(number int) uint32 { return m.suffixes[m.starts[number]] >> 8 }
+	clear(groupCounts)
+	for number, count := range counts {
+		groupCounts[groupOf(number)] += count
+	}
+	groupNames, names := rankNonZero(groupCounts, bucketEnds)
+	for number := range counts {
+		counts[number] = groupNames[groupOf(number)]
+	}
+	return bucketEnds[:names]
+}
+
+// rankNonZero replaces each count by the number of those before it that are not 0. There
+// are n such, and for each it writes the sum up to there to sums.
+func rankNonZero(counts, sums []uint32) (ranks []uint32, n uint32) {
+	sum := uint32(0)
+	for i, count := range counts {
+		sum += count
+		sums[n], counts[i] = sum, n
+		n += bit(count > 0)
+	}
+	return counts, n
 }
 
 // scatter appends the bytes of phrases, elements of the parse, to their mixed groups. It

@@ -71,20 +71,17 @@ func TestParseKeepsItsLimits(t *testing.T) {
 			for b := range 128 {
 				s.parser.delimiters[b] = 1
 			}
-			var (
-				memory arena
-				parsed bool
-			)
+			var parsed bool
 			testenv.WantNoAllocation(t, func() {
-				memory = s.reserve(len(text))
-				parsed = s.parseText(text, len(text), &memory)
+				s.reserve(len(text))
+				parsed = s.parseText(text, len(text))
 			})
 			if parsed != c.parsed {
 				t.Fatalf("parsed is %t", parsed)
 			}
 			if parsed {
 				column := guardedOnes[byte](t, len(text))
-				origin := s.transformParse(column, memory)
+				origin := s.transformParse(column)
 				wantInverse(t, column, origin, text)
 			}
 		})
@@ -95,7 +92,8 @@ func TestNumbersAreLimited(t *testing.T) {
 	text := testenv.Random(1, 20_000)
 	for most, want := range map[int]bool{1000: false, len(text): true} {
 		var s Sorter
-		memory, p := s.reserve(10*len(text)), &s.parser
+		s.reserve(10 * len(text))
+		memory, p := &s.arena, &s.parser
 		for b := range 64 {
 			p.delimiters[b] = 1
 		}
@@ -110,7 +108,7 @@ func TestNumbersAreLimited(t *testing.T) {
 func tightSorter(t *testing.T, n int) *Sorter {
 	s := new(Sorter)
 	s.reserve(n)
-	s.words, s.bits = guardedOnes[uint32](t, len(s.words)), guardedOnes[uint64](t, cap(s.bits))
+	s.arena.words, s.bits = guardedOnes[uint32](t, len(s.arena.words)), guardedOnes[uint64](t, cap(s.bits))
 	s.text.padded = guardedOnes[byte](t, 1+n+cycleSlack)
 	return s
 }

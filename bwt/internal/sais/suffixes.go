@@ -27,18 +27,16 @@ type suffixSorter struct {
 
 // sortSuffixes writes the column of all groups that are not mixed to dst. It lists the
 // others, in memory that it takes.
-func (s *Sorter) sortSuffixes(dst []byte, memory *arena) mixedGroups {
-	p := &s.parser
+func (s *Sorter) sortSuffixes(dst []byte) mixedGroups {
+	p, memory := &s.parser, &s.arena
 	size := len(p.dictionary)
-	m := mixedGroups{starts: p.starts}
-	m.suffixes = memory.take(size + suffixStep)
-	m.ends = memory.take(len(p.counts))
-	rest := *memory
-	places := rest.take(size) // in dst, of each row
-	markCounts := rest.take(2 * (size/64 + 1))
+	m := mixedGroups{starts: p.starts, suffixes: memory.take(size + suffixStep), ends: memory.take(len(p.counts))}
+	mark := memory.mark()
+	places := memory.take(size) // in dst, of each row
+	markCounts := memory.take(2 * (size/64 + 1))
 
 	s.bits = s.bits[:0]
-	rows, rotatedBy := s.sortText(p.dictionary, rest)
+	rows, rotatedBy := s.sortText(p.dictionary)
 	originRow := s.findRow(rows, rotatedBy, p.dictionary, p.origin)
 
 	s.bits = s.bits[:0]
@@ -47,26 +45,13 @@ func (s *Sorter) sortSuffixes(dst []byte, memory *arena) mixedGroups {
 	countMarks(x.markCounts, x.marks)
 	firsts := x.markGroups(s.takeBits(size), rows)
 	mixed := s.markMixed(rows, firsts, originRow)
+
 	for start, at := 0, 0; start < size; start += maxCall {
 		at = kernel.fillRuns(dst, at, places[start:], rows[start:min(start+maxCall, size)], p.counts)
 	}
-
-	for number := range m.ends {
-		m.ends[number] = m.starts[number] + 1 // after the place for the whole phrase
-	}
-	groups := 0
-	for at := nextMark(0, mixed); int(at) < size; at = nextMark(at, mixed) {
-		start := previousMark(at, firsts)
-		at = nextMark(at+1, firsts)
-		if int(start) <= originRow {
-			m.originGroup = groups
-		}
-		m.add(rows[start:at], groups, &p.delimiters)
-		places[groups] = places[start]
-		groups++
-	}
-	// places was the first list taken from rest, so this keeps places[:groups].
-	m.next = memory.take(groups)
+	groupPlaces := m.list(rows, places, firsts, mixed, originRow, &p.delimiters)
+	memory.release(mark)
+	m.next = memory.keep(groupPlaces)
 	return m
 }
 

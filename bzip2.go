@@ -28,8 +28,9 @@ import (
 	"github.com/bzip2/bzip2/internal/stream"
 )
 
-// Levels 1 to 9 set the block size in units of 100,000 bytes. Level 1 takes a ninth of the
-// memory, and gives its first bytes sooner. It is about as fast as level 9.
+// Levels 1 to 9 set the block size in units of 100,000 bytes. BestSpeed is for little
+// memory and an early first byte: its output is larger, and on logs and dumps it is
+// slower than the default.
 const (
 	BestSpeed          = 1
 	BestCompression    = 9

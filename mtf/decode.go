@@ -41,20 +41,22 @@ func Decode(dst []byte, src []uint16, alphabet []byte) (n int, err error) {
 type Decoder struct {
 	list   [256]byte
 	size   int    // of the alphabet
-	weight uint32 // of the next run digit, shifted like a run's length
+	weight uint32 // of the next run digit
 }
 
 const (
 	lengthOne = 1 << 8 // a run is length<<8 | byte
 
-	// No digit may count this much: 23 digits and the byte before them give
-	// at most 1<<24 - 1.
-	weightLimit = maxLen * lengthOne
+	// A run's length has 24 bits: enough for its first byte and 23 digits. Only the longest
+	// input needs a 24th, which has this weight and makes runs of its own.
+	lastWeight = maxLen / 2
+
+	shortPiece = 16 // symbols, which cannot hold a run that is too long
 )
 
 // Reset starts anew, with the list in the order of alphabet.
 func (d *Decoder) Reset(alphabet []byte) error {
-	*d = Decoder{weight: lengthOne}
+	*d = Decoder{weight: 1}
 	if err := checkAlphabet(alphabet); err != nil {
 		return err
 	}
@@ -65,11 +67,19 @@ func (d *Decoder) Reset(alphabet []byte) error {
 // AppendRuns decodes src, which goes on from the last call, and appends the
 // result to dst as runs of equal bytes, each length<<8 | byte. A run may be
 // empty, and neighbours may have the same byte. With room for len(src)+1 more
-// elements, dst is not reallocated.
+// elements, dst is not reallocated, unless a run has 24 digits.
 //
-// It fails on a symbol beyond the alphabet and on a run of more than 23 digits.
+// It fails on a symbol beyond the alphabet and on a run of more than 24 digits.
 // The Decoder then needs a Reset.
 func (d *Decoder) AppendRuns(dst []uint32, src []uint16) ([]uint32, error) {
+	runs, err := d.appendRuns(dst, src)
+	if err != nil {
+		return dst, err
+	}
+	return runs, nil
+}
+
+func (d *Decoder) appendRuns(dst []uint32, src []uint16) ([]uint32, error) {
 	if len(src) == 0 {
 		return dst, nil
 	}
@@ -77,32 +87,52 @@ func (d *Decoder) AppendRuns(dst []uint32, src []uint16) ([]uint32, error) {
 		return dst, errSymbol
 	}
 	dst = slices.Grow(dst, len(src)+1)
-	runs := dst[len(dst):][:len(src)+1]
 
 	// Digits at the start go on from the last call.
-	runs[0] = uint32(d.list[0])
+	front := uint32(d.list[0])
+	dst = append(dst, front)
 	for ; len(src) > 0 && src[0] <= runB; src = src[1:] {
-		if d.weight >= weightLimit {
+		switch {
+		case d.weight < lastWeight:
+			dst[len(dst)-1] += d.weight << src[0] * lengthOne
+		case d.weight == lastWeight:
+			for range 1 + src[0] {
+				dst = append(dst, lastWeight*lengthOne|front)
+			}
+		default:
 			return dst, errRun
 		}
-		runs[0] += d.weight << src[0]
 		d.weight *= 2
 	}
-	count, ok := kernel.parseRuns(runs[1:], src, d.size)
+	dst = slices.Grow(dst, len(src))
+	runs := dst[len(dst):][:len(src)]
+	count, ok := kernel.parseRuns(runs, src, d.size)
 	switch {
 	case ok:
 	case int(slices.Max(src)) > d.size:
 		return dst, errSymbol
 	default:
-		return dst, errRun
+		return d.appendInPieces(dst, src)
 	}
 	if count > 0 {
 		// The last run may go on in the next call. The top bit of its length is the
 		// weight of its next digit.
-		d.weight = 1 << (bits.Len32(runs[count]) - 1)
-		kernel.unrank(d.list[:d.size], runs[1:count+1])
+		d.weight = 1 << (bits.Len32(runs[count-1]/lengthOne) - 1)
+		kernel.unrank(d.list[:d.size], runs[:count])
 	}
-	return dst[:len(dst)+count+1], nil
+	return dst[:len(dst)+count], nil
+}
+
+// appendInPieces is AppendRuns for symbols with a run of 24 digits or more. Its last
+// digits then come at the start of a piece.
+func (d *Decoder) appendInPieces(dst []uint32, src []uint16) (_ []uint32, err error) {
+	for piece := range slices.Chunk(src, shortPiece) {
+		dst, err = d.appendRuns(dst, piece)
+		if err != nil {
+			break
+		}
+	}
+	return dst, err
 }
 
 // parseRuns turns each rank in src and the digits after it into a run, of the form
@@ -114,7 +144,7 @@ func (d *Decoder) AppendRuns(dst []uint32, src []uint16) ([]uint32, error) {
 // if it were a rank, and the output moves on only if it is one.
 func (goKernels) parseRuns(runs []uint32, src []uint16, size int) (count int, ok bool) {
 	runs = runs[:len(src)]
-	// Errors are checked after the loop. lengths, the OR of all, reaches 2*maxLen if a
+	// Errors are checked after the loop. lengths, the OR of all, reaches maxLen if a
 	// run is too long, and room gets its sign bit if a symbol is above size.
 	free, length, lengths, room := len(src)-1, uint32(1), uint32(0), uint32(0)
 	for i := len(src) - 1; i >= 0; i-- {
@@ -128,7 +158,7 @@ func (goKernels) parseRuns(runs []uint32, src []uint16, size int) (count int, ok
 		}
 		free += int(int32(runB-symbol) >> 31) // -1 for a rank
 	}
-	return copy(runs, runs[free+1:]), lengths < 2*maxLen && int32(room) >= 0
+	return copy(runs, runs[free+1:]), lengths < maxLen && int32(room) >= 0
 }
 
 // unrank replaces the rank of each run by the byte that has it, and moves that to the

@@ -8,7 +8,7 @@ import (
 
 // Encode appends the symbols for src to dst, with the list starting in the
 // order of alphabet. They are at most as many as the bytes, and Encode may
-// overwrite dst's spare capacity. It fails if src is longer than 8 MiB or has a
+// overwrite dst's spare capacity. It fails if src is longer than 16 MiB or has a
 // byte that alphabet lacks.
 func Encode(dst []uint16, src, alphabet []byte) ([]uint16, error) {
 	if len(src) > maxLen {

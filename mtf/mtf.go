@@ -23,15 +23,14 @@ import "errors"
 const (
 	runB = 1 // the higher of the two digits
 
-	// maxLen keeps the length of every run within the 24 bits that it has.
-	maxLen = 1 << 23
+	maxLen = 1 << 24 // as in package bwt
 )
 
 var (
 	errAlphabet    = errors.New("mtf: alphabet lists a byte twice")
 	errByte        = errors.New("mtf: byte is not in the alphabet")
 	errSymbol      = errors.New("mtf: symbol is beyond the alphabet")
-	errTooLong     = errors.New("mtf: input is longer than 8 MiB")
+	errTooLong     = errors.New("mtf: input is longer than 16 MiB")
 	errRun         = errors.New("mtf: run is too long")
 	errShortBuffer = errors.New("mtf: destination too short")
 )

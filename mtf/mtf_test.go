@@ -101,10 +101,12 @@ func TestWorkedExamples(t *testing.T) {
 }
 
 func TestLongRuns(t *testing.T) {
-	for _, n := range []int{30, 31, 32, chunkSize - 2, chunkSize - 1, chunkSize, 1 << 16, maxLen - 2} {
+	for _, n := range []int{30, 31, 32, chunkSize - 2, chunkSize - 1, chunkSize, 1 << 16, maxLen/2 - 2, maxLen - 2} {
 		checkRoundTrip(t, slices.Concat([]byte("b"), bytes.Repeat([]byte("a"), n), []byte("b")), []byte("ab"))
 	}
 	checkRoundTrip(t, make([]byte, maxLen), []byte{0})
+	checkRoundTrip(t, make([]byte, maxLen), []byte{1, 0})
+	checkRoundTrip(t, append(make([]byte, maxLen-1), 1), []byte{0, 1})
 }
 
 func TestEncodeAppends(t *testing.T) {
@@ -175,7 +177,8 @@ func TestBadArguments(t *testing.T) {
 		{decodeErr(ab, 2, 3), errSymbol},
 		{decodeErr(ab, 0xffff), errSymbol},
 		{decodeErr(ab, 0, runB), errShortBuffer},
-		{decodeErr(ab, make([]uint16, 24)...), errRun},
+		{decodeErr(ab, make([]uint16, 25)...), errRun},
+		{decodeErr(ab, append([]uint16{2}, make([]uint16, 25)...)...), errRun},
 	} {
 		if !errors.Is(c.got, c.want) {
 			t.Errorf("call %d: got %v, want %v", i, c.got, c.want)

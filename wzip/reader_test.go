@@ -11,6 +11,7 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -286,5 +287,11 @@ func TestResetLeavesTheOldSourceAlone(t *testing.T) {
 	}
 	if got, err := io.ReadAll(old); string(got) != "kept" || err != nil {
 		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestErrTooLargeIsOursAndMatchesBzip2s(t *testing.T) {
+	if !errors.Is(ErrTooLarge, bzip2.ErrTooLarge) || !strings.HasPrefix(ErrTooLarge.Error(), "wzip: ") {
+		t.Errorf("ErrTooLarge is %q", ErrTooLarge)
 	}
 }

@@ -26,9 +26,14 @@ import (
 // off gives [io.ErrUnexpectedEOF] instead.
 var ErrCorrupt = errors.New("wzip: invalid data")
 
-// ErrTooLarge means that the next block would pass [ReaderConfig.MaxOutput]. It is
-// the same value as [bzip2.ErrTooLarge].
-var ErrTooLarge = bzip2.ErrTooLarge
+// ErrTooLarge means that the next block would pass [ReaderConfig.MaxOutput]. It wraps
+// [bzip2.ErrTooLarge].
+var ErrTooLarge error = tooLargeError{}
+
+type tooLargeError struct{}
+
+func (tooLargeError) Error() string { return "wzip: data exceeds the output limit" }
+func (tooLargeError) Unwrap() error { return bzip2.ErrTooLarge }
 
 func corrupt(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))

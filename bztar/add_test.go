@@ -145,6 +145,13 @@ func TestAddDirGoesOnAfterAChange(t *testing.T) {
 	}
 }
 
+func TestPaddingHasNoDataOfAnEarlierFile(t *testing.T) {
+	dir := dirOf(t, "a=secret b=shrinks")
+	file, err := addedDir(t, dir, meanwhile(t, "b", func() error { return os.Truncate(filepath.Join(dir, "b"), 0) }))
+	wantSkipped(t, err, "b")
+	wantMembers(t, file, "a=secret b="+strings.Repeat("\x00", 7))
+}
+
 func TestLaterNameOfAChangedFileGetsItsOwnData(t *testing.T) {
 	dir := dirOf(t, "a=old b=2 c=>a")
 	file, err := addedDir(t, dir, meanwhile(t, "b", func() error { return os.WriteFile(filepath.Join(dir, "c"), []byte("new"), 0o644) }))

@@ -22,13 +22,13 @@ func checkName(path string) error {
 		switch {
 		case name == "", name == ".", name == "..":
 		case strings.ContainsAny(name, `\:*?"<>|`), strings.ContainsFunc(name, func(r rune) bool { return r < ' ' }):
-			return errors.New(`Windows allows no control character in a name, and none of \ : * ? " < > |`)
+			return errors.New(`a name on Windows may have no control character, and none of \ : * ? " < > |`)
 		case !utf8.ValidString(name):
-			return errors.New("Windows allows no name that is not Unicode")
+			return errors.New("the name is not Unicode, which Windows demands")
 		case strings.HasSuffix(name, "."), strings.HasSuffix(name, " "):
-			return errors.New("Windows allows no name that ends in a dot or a space")
+			return errors.New("the name ends in a dot or a space, which Windows would drop")
 		case !filepath.IsLocal(name):
-			return errors.New("Windows reserves the name for a device")
+			return errors.New("the name is one that Windows reserves for a device")
 		}
 	}
 	return nil

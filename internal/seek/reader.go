@@ -1,3 +1,9 @@
+// Package seek has all access to a file's blocks that a plain bzip2.Reader does not need.
+//
+//   - An Index lists the blocks. It is built, saved (marshal.go) and compared with a file (match.go).
+//   - A Reader decodes them at any offset, and keeps them in a cache.
+//   - A Follower goes on from a known place, in a file that may grow.
+//   - A Scanner finds them from any offset, and past damage. SoundEnd uses it to judge a log's end.
 package seek
 
 import (

@@ -1,4 +1,3 @@
-// Package seek has the access to a file's blocks that a plain Reader does not need.
 package seek
 
 // This file tells what a crash has left at the end of a file from other damage.

@@ -100,7 +100,8 @@ func levelError(level int) error {
 // settings. On a zero Writer those are the defaults.
 func (z *Writer) Reset(w io.Writer) {
 	z.settings.Level = cmp.Or(z.settings.Level, BestCompression)
-	z.stream.Reset(w, z.settings)
+	hooked, _ := w.(stream.Hooked)
+	z.stream.Reset(w, z.settings, hooked.Hooks)
 	z.err, z.closed = nil, false
 }
 

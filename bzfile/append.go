@@ -33,7 +33,7 @@ import (
 // and write again what was not yet flushed.
 func Append(f *os.File, c bzip2.WriterConfig) (*bzip2.Writer, error) {
 	dst := &logDestination{file: f}
-	z, err := c.NewWriter(dst)
+	z, err := c.NewWriter(dst.hooked())
 	if err != nil {
 		return nil, err
 	}

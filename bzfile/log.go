@@ -26,11 +26,10 @@ var (
 	errOtherWriter = errors.New("another writer has added to it")
 )
 
-// A Recorder learns when the Writer is closed.
-var _ stream.Recorder = (*logDestination)(nil)
-
-func (d *logDestination) WroteBlock(stream.WrittenBlock) {}
-func (d *logDestination) WroteFooter(int64)              { d.lock.release() }
+// hooked returns d as the destination of a Writer whose Close releases the lock.
+func (d *logDestination) hooked() io.Writer {
+	return stream.Hooked{Writer: d, Hooks: stream.Hooks{Footer: func(int64) { d.lock.release() }}}
+}
 
 func (d *logDestination) Write(p []byte) (n int, err error) {
 	size, err := d.file.Seek(0, io.SeekEnd)

@@ -26,8 +26,9 @@ func NewWriter(w io.Writer, c bzip2.WriterConfig) (*Writer, error) {
 		return nil, errNoDestination
 	}
 	writer := &Writer{dst: indexingDestination{w: w, level: cmp.Or(max(c.Level, 0), bzip2.BestCompression)}}
+	hooks := stream.Hooks{Block: writer.dst.addBlock, Footer: writer.dst.index.Finish}
 	var err error
-	writer.z, err = c.NewWriter(&writer.dst)
+	writer.z, err = c.NewWriter(stream.Hooked{Writer: &writer.dst, Hooks: hooks})
 	if err != nil {
 		return nil, err
 	}
@@ -65,8 +66,6 @@ type indexingDestination struct {
 	index   seek.Index
 }
 
-var _ stream.Recorder = (*indexingDestination)(nil)
-
 func (d *indexingDestination) Write(p []byte) (int, error) {
 	n, err := d.w.Write(p)
 	if err == nil && n == len(p) {
@@ -75,8 +74,6 @@ func (d *indexingDestination) Write(p []byte) (int, error) {
 	return n, err
 }
 
-func (d *indexingDestination) WroteBlock(b stream.WrittenBlock) {
+func (d *indexingDestination) addBlock(b stream.WrittenBlock) {
 	d.index.Add(seek.Entry{Start: b.Start, End: b.End, Size: b.Size, CRC: b.CRC}, d.level)
 }
-
-func (d *indexingDestination) WroteFooter(start int64) { d.index.Finish(start) }

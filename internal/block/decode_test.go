@@ -30,6 +30,9 @@ func TestShortBlockLeavesTheLargeScratchAlone(t *testing.T) {
 	testenv.CountMemory(t)
 	testenv.LiveHeap() // which empties the pools
 	decoded(t, []byte("short"), limiter.New(1))
+	if shortInverters.Get().home == nil {
+		t.Error("a block without a slot has left nothing in its own pool")
+	}
 	if inverters.Get().home != nil {
 		t.Error("a block without a slot has used the pool of those with one")
 	}

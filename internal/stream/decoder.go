@@ -32,12 +32,9 @@ type Decoder struct {
 	Observe func(*block.Decoder, *block.Block)
 
 	in      block.Input
-	source  exactSource
+	source  source
 	workers int
 	ahead   *lookahead // kept from one file to the next
-
-	sourceChosen bool // chooseSource has run
-	parallel     bool // the source is read through ahead
 
 	level     int  // of the open stream; 0 between streams
 	finished  bool // a stream has ended, so the file may end too
@@ -110,9 +107,9 @@ func (d *Decoder) State() State { return State{d.offset, d.level, d.sum, d.unche
 // Release waits for the workers and gives back the memory that d has borrowed.
 func (d *Decoder) Release() {
 	d.DropBlock()
-	if d.parallel {
+	if d.source.way == throughWorkers {
 		d.ahead.release()
-		d.parallel = false
+		d.source.way = directly
 	}
 }
 
@@ -179,8 +176,7 @@ func (d *Decoder) readHeader() error {
 	}
 	var header [HeaderSize]byte
 	for i := range header {
-		if !d.sourceChosen {
-			// Read no further than the header: the caller may yet ask for a single stream.
+		if d.source.way == undecided {
 			d.in.ReadAhead = HeaderSize - 1 - i
 		}
 		b, err := d.in.ReadBits(8)
@@ -201,33 +197,32 @@ func (d *Decoder) readHeader() error {
 	return nil
 }
 
-// chooseSource decides how to read: directly, exactly to a stream's end, or through
-// workers. It is called before the first magic, when nothing is buffered.
-func (d *Decoder) chooseSource() {
-	d.sourceChosen, d.in.ReadAhead = true, block.Unlimited
+// chooseWay is called before the first magic, when nothing is buffered.
+func (d *Decoder) chooseWay() {
+	d.source.way, d.in.ReadAhead = directly, block.Unlimited
 	if d.in.Ended() {
 		return
 	}
-	switch {
-	case d.Single:
-		d.in.Reset(d.source.open(), d.offset)
-	case d.workers > 1:
+	d.source.choose(d.Single, d.workers)
+	switch d.source.way {
+	case byPeeking:
+		d.in.Reset(&d.source, d.offset)
+	case throughWorkers:
 		if d.ahead == nil {
 			d.ahead = newLookahead(d.workers)
 		}
 		d.ahead.reset(d.source.src, d.offset/8, d.Limiter)
 		_, live := d.source.src.(*Live)
-		d.ahead.prompt = d.Stored || live || seekerOf(d.source.src) != nil
+		d.ahead.prompt = d.Stored || live || CanSeek(d.source.src)
 		d.in.Reset(d.ahead, d.offset)
-		d.parallel = true
 	}
 }
 
 func (d *Decoder) readBlockOrFooter(part *Part) error {
-	if !d.sourceChosen {
-		d.chooseSource()
+	if d.source.way == undecided {
+		d.chooseWay()
 	}
-	if d.source.noReadAhead {
+	if d.source.way == byNeed {
 		d.in.ReadAhead = 0
 	}
 	magic, err := d.in.ReadBits(block.MagicBits)
@@ -263,19 +258,19 @@ func (d *Decoder) readBlockOrFooter(part *Part) error {
 // readBlock sets d.current to the block whose magic lies at start.
 func (d *Decoder) readBlock(start int64) error {
 	limit := d.level * block.LevelSize
-	if d.parallel {
+	if d.source.way == throughWorkers {
 		if b := d.ahead.take(start, limit); b != nil {
 			d.current = b
 			d.in.Reset(d.ahead, b.End)
 			return nil
 		}
 	}
-	if d.source.noReadAhead {
+	if d.source.way == byNeed {
 		d.in.ReadAhead = FooterBits / 8 // at least a footer follows every block
 	}
 	d.current = &d.own
 	d.inline = inlineJob{block: d.current, in: &d.in, limit: limit, slots: d.Limiter}
-	if d.parallel {
+	if d.source.way == throughWorkers {
 		d.ahead.do(&d.inline)
 		return d.inline.err
 	}

@@ -39,12 +39,12 @@ func FillLimit(level int) int {
 type Encoder struct {
 	settings Settings
 	dst      io.Writer
-	recorder Recorder // dst, if it is one
-	recorded int64    // the bit offset after the last part reported
+	hooks    Hooks
+	reported int64 // the bit offset after the last part reported
 
 	// The open block is encoded only once more data arrives, so that a Flush
 	// always has a block in which to put its padding.
-	open *pool.Buffer[byte] // as RLE1; a pointer, since a bzip2.Writer must stay comparable
+	open pool.Buffer[byte] // as RLE1
 	runs rle.Encoder
 	size int64  // of the open block's data
 	crc  uint32 // likewise
@@ -59,16 +59,12 @@ type Encoder struct {
 var errNoDestination = errors.New("bzip2: Writer has no destination")
 
 // Reset drops all that is unwritten and starts a stream to dst.
-func (e *Encoder) Reset(dst io.Writer, settings Settings) {
-	if e.open == nil {
-		e.open = new(pool.Buffer[byte])
-	}
+func (e *Encoder) Reset(dst io.Writer, settings Settings, hooks Hooks) {
 	e.Release()
 	if settings.Workers != e.settings.Workers {
 		e.queue = nil
 	}
-	*e = Encoder{settings: settings, dst: dst, open: e.open, queue: e.queue, recorded: 8 * int64(HeaderSize)}
-	e.recorder, _ = dst.(Recorder)
+	*e = Encoder{settings: settings, dst: dst, hooks: hooks, queue: e.queue, reported: 8 * int64(HeaderSize)}
 }
 
 // Release waits for the workers and gives back the memory that e has borrowed.
@@ -141,7 +137,7 @@ func (e *Encoder) enqueue(end int) error {
 	}
 	j, rest := e.newJob(end, false), e.open.Data[end:]
 	j.out.Resume(bitbuf.Position{})
-	j.memory, *e.open = *e.open, pool.Buffer[byte]{}
+	j.memory, e.open = e.open, pool.Buffer[byte]{}
 	e.makeRoom(len(rest))
 	e.open.Data = append(e.open.Data, rest...)
 	if !e.queue.Full() {
@@ -241,13 +237,15 @@ func (e *Encoder) resume(w *bitbuf.Buffer) {
 
 // deliver sends j's output, and reports its blocks.
 func (e *Encoder) deliver(j *job) error {
-	if err := e.send(&j.out); err != nil || e.recorder == nil {
+	if err := e.send(&j.out); err != nil {
 		return err
 	}
 	for _, b := range j.written {
-		start := e.recorded
-		e.recorded += b.Bits
-		e.recorder.WroteBlock(WrittenBlock{Start: start, End: e.recorded, Size: b.Size, CRC: b.CRC})
+		start := e.reported
+		e.reported += b.Bits
+		if e.hooks.Block != nil {
+			e.hooks.Block(WrittenBlock{Start: start, End: e.reported, Size: b.Size, CRC: b.CRC})
+		}
 	}
 	return nil
 }
@@ -292,8 +290,8 @@ func (e *Encoder) Close() error {
 	if err := e.encodeHere(len(e.open.Data), atClose); err != nil {
 		return err
 	}
-	if e.recorder != nil {
-		e.recorder.WroteFooter(e.recorded)
+	if e.hooks.Footer != nil {
+		e.hooks.Footer(e.reported)
 	}
 	return nil
 }

@@ -77,7 +77,7 @@ func TestFinishedBlocksComeBeforeTheSource(t *testing.T) {
 		defer d.Release()
 		for range 39 {
 			synctest.Wait() // the caller is slow
-			ready, unread := d.parallel && d.ahead.queue.Len() > 1, file.Len()
+			ready, unread := d.ahead != nil && d.ahead.queue.Len() > 1, file.Len()
 			_, err := d.Next()
 			testenv.NoErr(t, err)
 			if ready && d.inline.block == nil && file.Len() != unread {

@@ -60,7 +60,7 @@ func TestWorkersDecodeEveryBlock(t *testing.T) {
 func TestWorkersDecodeIncompressibleBlocks(t *testing.T) {
 	var file bytes.Buffer
 	var e Encoder
-	e.Reset(&file, Settings{Level: 9})
+	e.Reset(&file, Settings{Level: 9}, Hooks{})
 	if _, err := e.Write(testenv.Random(1, 1_000_000)); err != nil {
 		t.Fatal(err)
 	}

@@ -39,7 +39,7 @@ func (d *Decoder) readTail(seen []byte) error {
 			t.add(b)
 		}
 	}
-	if !d.sourceChosen {
+	if d.source.way == undecided {
 		d.in.ReadAhead = block.Unlimited
 	}
 	for t.length < tailSearch {

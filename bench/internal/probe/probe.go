@@ -1,8 +1,5 @@
 // Package probe measures the library from inside a process, through its public
 // API. Each measurement expects the process to itself.
-//
-// bench also builds it against earlier commits, so it uses only the API of the
-// first release.
 package probe
 
 import (

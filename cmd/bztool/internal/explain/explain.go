@@ -165,7 +165,7 @@ func runsOf(symbols []uint16) (runs []run) {
 func (t *Trace) compress() (header *block.Header, layout block.Layout, err error) {
 	var file bytes.Buffer
 	var e stream.Encoder
-	e.Reset(&file, stream.Settings{Level: block.MaxLevel})
+	e.Reset(&file, stream.Settings{Level: block.MaxLevel}, stream.Hooks{})
 	if _, err := e.Write(t.Input); err != nil {
 		return nil, layout, err
 	}

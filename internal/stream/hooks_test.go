@@ -18,14 +18,6 @@ type layout struct {
 	Footer int64
 }
 
-type observedBuffer struct {
-	bytes.Buffer
-	layout layout
-}
-
-func (o *observedBuffer) WroteBlock(b WrittenBlock) { o.layout.Blocks = append(o.layout.Blocks, b) }
-func (o *observedBuffer) WroteFooter(start int64)   { o.layout.Footer = start }
-
 func decodedLayout(t *testing.T, file []byte) (l layout) {
 	t.Helper()
 	var d Decoder
@@ -43,7 +35,7 @@ func decodedLayout(t *testing.T, file []byte) (l layout) {
 	}
 }
 
-func TestRecorderSeesWhatADecoderFinds(t *testing.T) {
+func TestHooksSeeWhatADecoderFinds(t *testing.T) {
 	varied := slices.Concat(testenv.Text(1, 50_000), testenv.Random(2, 30_000), testenv.Text(3, 150_000))
 	for name, messages := range map[string][][]byte{
 		"empty":   nil,
@@ -52,8 +44,12 @@ func TestRecorderSeesWhatADecoderFinds(t *testing.T) {
 	} {
 		for _, settings := range []Settings{{Level: 1}, {Level: 1, Workers: 2}, {Level: 1, Effort: cut.EffortBetter}, {Level: 1, Rsyncable: true}} {
 			var e Encoder
-			var dst observedBuffer
-			e.Reset(&dst, settings)
+			var dst bytes.Buffer
+			var got layout
+			e.Reset(&dst, settings, Hooks{
+				Block:  func(b WrittenBlock) { got.Blocks = append(got.Blocks, b) },
+				Footer: func(start int64) { got.Footer = start },
+			})
 			for i, message := range messages {
 				_, err := e.Write(message)
 				if err == nil && i < len(messages)-1 {
@@ -66,7 +62,7 @@ func TestRecorderSeesWhatADecoderFinds(t *testing.T) {
 			if err := e.Close(); err != nil {
 				t.Fatal(err)
 			}
-			if diff := cmp.Diff(decodedLayout(t, dst.Bytes()), dst.layout); diff != "" {
+			if diff := cmp.Diff(decodedLayout(t, dst.Bytes()), got); diff != "" {
 				t.Errorf("%s with %+v (-decoded +recorded):\n%s", name, settings, diff)
 			}
 		}

@@ -66,29 +66,33 @@ func (d *logDestination) writeAtEnd(p []byte, size int64) (int, error) {
 	case err != nil && err != io.EOF:
 		return n, err
 	case read < len(header) || !stream.StartsStream(header[:]):
-		return 0, d.refusal(errors.Join(errTruncated, d.takeBack(n, end)))
+		return 0, d.refusal(errors.Join(errTruncated, d.emptyAgain(n)))
 	case end > d.size:
 		return 0, d.refusal(errors.Join(errOtherWriter, d.takeBack(n, end)))
 	}
 	return n, nil
 }
 
+// emptyAgain empties the file if all that it holds is the last n bytes written. With
+// O_APPEND they are at its start. Without, they follow a hole of its old size.
+func (d *logDestination) emptyAgain(n int) error {
+	size, err := d.file.Seek(0, io.SeekEnd)
+	if err != nil || size < int64(n) {
+		return err
+	}
+	if before, err := seek.SizeWithoutZeros(d.file, size-int64(n)); err != nil || before > 0 {
+		return err
+	}
+	return replaceTail(d.file, 0, nil)
+}
+
 // takeBack removes the n bytes that were written up to end, unless others follow them.
-// Without O_APPEND, a write to a file that was emptied leaves a hole, which goes too.
 func (d *logDestination) takeBack(n int, end int64) error {
 	size, err := d.file.Seek(0, io.SeekEnd)
 	if err != nil || size != end {
 		return err
 	}
-	start := end - int64(n)
-	nonzero, err := seek.SizeWithoutZeros(d.file, start)
-	if err != nil {
-		return err
-	}
-	if nonzero == 0 {
-		start = 0
-	}
-	return replaceTail(d.file, 8*start, nil)
+	return replaceTail(d.file, 8*(end-int64(n)), nil)
 }
 
 func (d *logDestination) refusal(cause error) error {

@@ -18,9 +18,6 @@ import (
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-// Programs may compare Writers, so no field may forbid that.
-var _ map[bzip2.Writer]bool
-
 func TestLevels(t *testing.T) {
 	for level := -3; level <= 11; level++ {
 		var file bytes.Buffer

@@ -196,7 +196,7 @@ func (f *feeder) partIsFull() bool {
 	}
 	// Short parts give every core work on a small file, and the first result comes soon.
 	// Long ones cost less for each checkpoint that is saved.
-	const share, shortest, longest = 32, 512 << 10, 4 << 20
+	const share, shortest, longest = 8, 512 << 10, 4 << 20
 	start := f.partStart.cutter.offset
 	return f.lastEnd.cutter.offset-start >= min(max(start/share, shortest), longest)
 }

@@ -300,6 +300,7 @@ func ExampleWriter_Flush() {
 
 	events <- "started"
 	lines := bufio.NewScanner(bzip2.NewReader(in))
+	lines.Buffer(nil, 1<<30) // the default refuses a line of over 64 KiB
 	for lines.Scan() {
 		fmt.Println(lines.Text())
 		if lines.Text() == "started" {

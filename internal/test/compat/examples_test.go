@@ -20,7 +20,13 @@ import (
 
 // brokenExamples maps each example of the last release that no longer works to the
 // name under which the changelog has its upgrade step.
-var brokenExamples = map[string]string{}
+var brokenExamples = map[string]string{
+	"bzfile.ExampleMap_filter":            "MapConfig.Start",
+	"bzfile.ExampleBuildIndex":            "Index.Open",
+	"bzfile.ExampleIndex_UnmarshalBinary": "Index.Open",
+	"bzfile.ExampleDamageError":           "NewSplitReader",
+	"bzfile.ExampleNewSplitReader":        "NewSplitReader",
+}
 
 func inChangelog(t *testing.T, name string) bool {
 	changelog, err := os.ReadFile(filepath.Join(testenv.Root(), "CHANGELOG.md"))

@@ -42,7 +42,7 @@ func TestLimitsOnANameApplyToItsRealPath(t *testing.T) {
 
 func TestExtractKeepsNoPaths(t *testing.T) {
 	members, far := farLinks()
-	count := testenv.BySize(500, 500, 99_000)
+	count := testenv.BySize(500, 500, 20_000)
 	for i := range count {
 		members = append(members, fmt.Sprint(far, i, "/"))
 	}

@@ -25,7 +25,7 @@ import (
 	"fmt"
 	"io/fs"
 
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 )
 
 // Levels 1 to 9 set the block size in units of 100,000 bytes. BestSpeed is for little

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/test/bztest"
 	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"

@@ -1,6 +1,6 @@
 package bzip2
 
-import "github.com/bzip2/bzip2/internal/limiter"
+import "github.com/bzip2/bzip2/internal/base/limiter"
 
 // A Limiter bounds how many blocks are computed at once by all the streams that
 // share it, and with that their use of cores and of scratch memory. Set it in a

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/limiter"
-	"github.com/bzip2/bzip2/internal/pool"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/base/limiter"
+	"github.com/bzip2/bzip2/internal/base/pool"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 )
 
 // A ReaderConfig holds the settings of a [Reader]. The zero value is the default.

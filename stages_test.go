@@ -35,7 +35,7 @@ func TestBlocksCallTheFiveStages(t *testing.T) {
 			t.Errorf("the codec does not call %s", stage)
 		}
 	}
-	if linked["internal/bitstate"] {
+	if linked["internal/base/bitstate"] {
 		t.Error("the codec goes around bitio")
 	}
 }

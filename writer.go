@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/bzip2/bzip2/internal/cut"
-	"github.com/bzip2/bzip2/internal/limiter"
-	"github.com/bzip2/bzip2/internal/pool"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/base/limiter"
+	"github.com/bzip2/bzip2/internal/base/pool"
+	"github.com/bzip2/bzip2/internal/codec/cut"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 )
 
 // A WriterConfig holds the settings of a [Writer]. The zero value is the default.

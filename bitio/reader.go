@@ -12,7 +12,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/base/bitstate"
 )
 
 var (

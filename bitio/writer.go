@@ -5,7 +5,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/base/bitstate"
 )
 
 // A Writer appends bits to a byte slice. The zero value is empty and ready.

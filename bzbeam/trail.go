@@ -13,8 +13,8 @@ import (
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 )
 
 // A trail sums up the blocks that one range has claimed. Positions count bits, and 0

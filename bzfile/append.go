@@ -7,8 +7,8 @@ import (
 	"os"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/seek"
-	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // Append starts a stream at the end of f, which is open for reading and writing,

@@ -12,7 +12,7 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/codec/block"
 	"github.com/bzip2/bzip2/internal/test/bztest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )

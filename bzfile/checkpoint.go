@@ -9,10 +9,10 @@ import (
 	"math"
 	"strings"
 
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/saved"
+	"github.com/bzip2/bzip2/internal/base/saved"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/seek"
-	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // ErrCheckpoint is wrapped by the error of [Map] and [MapReader] if [MapConfig.Resume] is

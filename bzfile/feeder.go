@@ -11,10 +11,10 @@ import (
 	"sync/atomic"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/limiter"
+	"github.com/bzip2/bzip2/internal/base/limiter"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/seek"
-	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // A feeder decodes a file for Map, and deals its records out to parts.

@@ -6,8 +6,8 @@ import (
 	"io"
 	"os"
 
+	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/seek"
-	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // A logDestination is the file under a Writer from Append. It writes only where Append

@@ -19,7 +19,7 @@ import (
 	"runtime"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/ordered"
+	"github.com/bzip2/bzip2/internal/base/ordered"
 )
 
 // A MapConfig holds the settings of [Map] and [MapReader]. The zero value is the default.

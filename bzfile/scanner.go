@@ -6,9 +6,9 @@ import (
 	"io"
 	"math"
 
-	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/seek"
-	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // A Scanner yields the blocks of a file, from any offset and past any damage.

@@ -14,7 +14,7 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 

@@ -6,8 +6,8 @@ import (
 	"io"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/seek"
-	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // A Writer writes the same bytes as a [bzip2.Writer], and knows their index without

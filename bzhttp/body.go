@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 )
 
 // An opener starts to decode or encode src. A decoder's reads the format's header,

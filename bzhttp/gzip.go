@@ -4,7 +4,7 @@ import (
 	"compress/gzip"
 	"io"
 
-	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/base/pool"
 )
 
 // A gzipWriter is a pooled gzip.Writer. A new one allocates 800 kB.

@@ -11,7 +11,7 @@ import (
 	"path"
 	"path/filepath"
 
-	"github.com/bzip2/bzip2/internal/tarfile"
+	tarheader "github.com/bzip2/bzip2/internal/tar/header"
 )
 
 // An AddConfig holds the settings of [Writer.AddDir]. The zero value is the default.
@@ -89,7 +89,7 @@ func cleanPrefix(prefix string) (string, error) {
 	switch {
 	case prefix == "":
 		return "", nil
-	case tarfile.MayLeadOutside(prefix):
+	case tarheader.MayLeadOutside(prefix):
 		return "", fmt.Errorf(`bztar: the Prefix %s is absolute or has a ".." element`, quote(prefix))
 	}
 	return path.Clean(prefix) + "/", nil
@@ -221,7 +221,7 @@ func (k *walker) addFile(h *tar.Header, info fs.FileInfo, f fs.File) error {
 	if err := k.writeHeader(h); err != nil {
 		return err
 	}
-	if f != nil && tarfile.HasData(h.Typeflag) {
+	if f != nil && tarheader.HasData(h.Typeflag) {
 		if err := cmp.Or(k.copyData(h, f), checkUnchanged(f, info)); err != nil {
 			return err
 		}

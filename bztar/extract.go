@@ -14,7 +14,7 @@ import (
 	"strings"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/tarfile"
+	tarheader "github.com/bzip2/bzip2/internal/tar/header"
 )
 
 // An ExtractConfig holds the settings of [ExtractConfig.Extract]. The zero value is the
@@ -87,8 +87,8 @@ func (c ExtractConfig) Extract(dst *os.Root, src io.Reader) error {
 
 func (c ExtractConfig) newExtractor(dst *os.Root, src io.Reader) *extractor {
 	z := c.Reader.NewReader(src)
-	e := &extractor{config: c, source: z, members: tarfile.NewReader(bufio.NewReader(z))}
-	e.budget = budget{maxSize: c.MaxSize, maxMembers: cmp.Or(c.MaxMembers, tarfile.MaxMembers), freeOutput: freeOutput}
+	e := &extractor{config: c, source: z, members: tarheader.NewReader(bufio.NewReader(z))}
+	e.budget = budget{maxSize: c.MaxSize, maxMembers: cmp.Or(c.MaxMembers, tarheader.MaxMembers), freeOutput: freeOutput}
 	e.dst = newDestination(dst, &e.budget, c.OutsideLinks, e.skip)
 	return e
 }
@@ -106,7 +106,7 @@ func (e *extractor) run() error {
 type extractor struct {
 	config  ExtractConfig
 	source  *bzip2.Reader
-	members *tarfile.Reader
+	members *tarheader.Reader
 	budget  budget
 	dst     *destination
 	buffer  []byte
@@ -162,7 +162,7 @@ func (e *extractor) extractAll() error {
 	}
 }
 
-func (e *extractor) wants(m *tarfile.Member) bool {
+func (e *extractor) wants(m *tarheader.Member) bool {
 	if e.config.Filter == nil {
 		return true
 	}
@@ -171,9 +171,9 @@ func (e *extractor) wants(m *tarfile.Member) bool {
 	return e.config.Filter(&h)
 }
 
-func (e *extractor) extract(m *tarfile.Member) error {
-	kind := tarfile.KindOf(&m.Header)
-	if kind == tarfile.Nothing || !e.wants(m) {
+func (e *extractor) extract(m *tarheader.Member) error {
+	kind := tarheader.KindOf(&m.Header)
+	if kind == tarheader.Nothing || !e.wants(m) {
 		return nil
 	}
 	name, err := e.pathOf(m.Name)
@@ -199,11 +199,11 @@ func (e *extractor) extract(m *tarfile.Member) error {
 	switch {
 	case name == "": // dst is not ours to change
 		return nil
-	case kind == tarfile.Directory:
+	case kind == tarheader.Directory:
 		return e.dst.makeDirectory(at, permissions(m), m.ModTime)
 	case p.symlink != nil:
 		return e.dst.promiseLink(at, m.Name, p.symlink)
-	case kind == tarfile.HardLink:
+	case kind == tarheader.HardLink:
 		return e.dst.makeHardLink(at, p.original)
 	}
 	return e.dst.makeFile(at, permissions(m), m.ModTime, func(f *os.File) error { return e.writeData(f, m) })
@@ -219,17 +219,17 @@ type plan struct {
 }
 
 // prepare changes nothing in dst.
-func (e *extractor) prepare(m *tarfile.Member, kind tarfile.Kind, name string) (p plan, err error) {
+func (e *extractor) prepare(m *tarheader.Member, kind tarheader.Kind, name string) (p plan, err error) {
 	switch {
-	case kind == tarfile.Special:
+	case kind == tarheader.Special:
 		err = errSpecial
-	case kind == tarfile.Continued:
+	case kind == tarheader.Continued:
 		err = errContinued
-	case name == "" && kind != tarfile.Directory:
+	case name == "" && kind != tarheader.Directory:
 		err = errIsRoot
-	case kind == tarfile.Symlink:
+	case kind == tarheader.Symlink:
 		p.symlink = newSymlink(m.Linkname, m.ModTime)
-	case kind == tarfile.HardLink:
+	case kind == tarheader.HardLink:
 		p.original, p.symlink, err = e.findOriginal(m.Linkname)
 	}
 	if err != nil {
@@ -244,14 +244,14 @@ func (e *extractor) prepare(m *tarfile.Member, kind tarfile.Kind, name string) (
 	return p, p.dir.checkRoomFor(p.missing + base)
 }
 
-func permissions(m *tarfile.Member) fs.FileMode { return fs.FileMode(m.Mode).Perm() }
+func permissions(m *tarheader.Member) fs.FileMode { return fs.FileMode(m.Mode).Perm() }
 
 // pathOf returns the path in dst for a name in the archive.
 func (e *extractor) pathOf(name string) (string, error) {
 	if len(name) > maxNameSize {
 		return "", errLongName
 	}
-	if _, ok := tarfile.CleanName(name); !ok {
+	if _, ok := tarheader.CleanName(name); !ok {
 		return "", errDotDot
 	}
 	for range e.config.StripComponents {
@@ -260,7 +260,7 @@ func (e *extractor) pathOf(name string) (string, error) {
 			return "", errStripped
 		}
 	}
-	clean, _ := tarfile.CleanName(name)
+	clean, _ := tarheader.CleanName(name)
 	return clean, checkName(clean)
 }
 
@@ -277,22 +277,22 @@ func (e *extractor) findOriginal(linkname string) (file entry, link *symlink, er
 }
 
 // admit counts a member, and the directories that it needs.
-func (e *extractor) admit(m *tarfile.Member, kind tarfile.Kind, p plan) error {
-	if kind == tarfile.File {
+func (e *extractor) admit(m *tarheader.Member, kind tarheader.Kind, p plan) error {
+	if kind == tarheader.File {
 		if err := e.budget.addFile(m.Size); err != nil {
 			return err
 		}
 	}
-	if kind == tarfile.Directory && p.missing == "" && e.dst.isImplied(entry{p.dir, p.base}) {
+	if kind == tarheader.Directory && p.missing == "" && e.dst.isImplied(entry{p.dir, p.base}) {
 		return nil // it was counted when it was made
 	}
 	return e.budget.addMembers(1 + strings.Count(p.missing, "/"))
 }
 
 // writeData copies the data of m to f. All its errors are fatal.
-func (e *extractor) writeData(f *os.File, m *tarfile.Member) error {
+func (e *extractor) writeData(f *os.File, m *tarheader.Member) error {
 	if m.Fragments == nil {
-		return e.copyFragment(f, m, tarfile.Fragment{Size: m.Size})
+		return e.copyFragment(f, m, tarheader.Fragment{Size: m.Size})
 	}
 	allowHoles(f)
 	for _, fragment := range m.Fragments {
@@ -310,7 +310,7 @@ func (e *extractor) writeData(f *os.File, m *tarfile.Member) error {
 // CPU's cache.
 const bufferSize = 256 << 10
 
-func (e *extractor) copyFragment(f *os.File, m *tarfile.Member, fragment tarfile.Fragment) error {
+func (e *extractor) copyFragment(f *os.File, m *tarheader.Member, fragment tarheader.Fragment) error {
 	if e.buffer == nil {
 		e.buffer = make([]byte, bufferSize)
 	}

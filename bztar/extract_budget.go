@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 )
 
 // A budget keeps an extraction within its limits. All its errors wrap bzip2.ErrTooLarge.

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/bzip2/bzip2/internal/tarfile"
+	tarheader "github.com/bzip2/bzip2/internal/tar/header"
 )
 
 // A tree is what an extraction knows of the directories and symbolic links in dst. Paths
@@ -75,7 +75,7 @@ var (
 
 // checkRoomFor applies the limits on a name to the real path of one below f.
 func (f *folder) checkRoomFor(name string) error {
-	if f.pathSize+len(name) > maxNameSize || f.depth+strings.Count(name, "/") >= tarfile.MaxDepth {
+	if f.pathSize+len(name) > maxNameSize || f.depth+strings.Count(name, "/") >= tarheader.MaxDepth {
 		return errLongName
 	}
 	return nil
@@ -202,9 +202,9 @@ func (t *tree) followLink(l *link, count *linkCount) (*folder, error) {
 	switch {
 	case l.target == "":
 		return nil, errDanglingLink
-	case l.isPending() && tarfile.MayLeadOutside(l.target), path.IsAbs(l.target), checkName(l.target) != nil:
+	case l.isPending() && tarheader.MayLeadOutside(l.target), path.IsAbs(l.target), checkName(l.target) != nil:
 		return nil, errOutside
-	case count.links > tarfile.MaxLinks, count.bytes > tarfile.MaxLinkBytes:
+	case count.links > tarheader.MaxLinks, count.bytes > tarheader.MaxLinkBytes:
 		return nil, errLinkLoop
 	}
 	dir, missing, err := t.follow(l.dir, l.target, count)

@@ -10,14 +10,14 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/bzip2/bzip2/internal/tarfile"
-	"github.com/bzip2/bzip2/internal/tarindex"
+	tarheader "github.com/bzip2/bzip2/internal/tar/header"
+	tarindex "github.com/bzip2/bzip2/internal/tar/index"
 )
 
 // A fileInfo describes a place under the name by which it was reached.
 type fileInfo struct {
 	name    string
-	kind    tarfile.Kind
+	kind    tarheader.Kind
 	header  *tar.Header // without pax records; nil for a directory that is only implied
 	member  int32
 	archive *tarindex.Archive
@@ -32,14 +32,14 @@ func (fsys *FS) infoOf(name string, place tarindex.Place) *fileInfo {
 }
 
 func (i *fileInfo) Name() string   { return i.name }
-func (i *fileInfo) IsDir() bool    { return i.kind == tarfile.Directory }
+func (i *fileInfo) IsDir() bool    { return i.kind == tarheader.Directory }
 func (i *fileInfo) String() string { return fs.FormatFileInfo(i) }
 
 func (i *fileInfo) Size() int64 {
 	switch i.kind {
-	case tarfile.File:
+	case tarheader.File:
 		return i.header.Size
-	case tarfile.Symlink:
+	case tarheader.Symlink:
 		return int64(len(i.header.Linkname))
 	}
 	return 0
@@ -68,11 +68,11 @@ func (i *fileInfo) Sys() any {
 }
 
 // typeBits is for the kinds that the FS shows.
-func typeBits(kind tarfile.Kind) fs.FileMode {
+func typeBits(kind tarheader.Kind) fs.FileMode {
 	switch kind {
-	case tarfile.Directory:
+	case tarheader.Directory:
 		return fs.ModeDir
-	case tarfile.Symlink:
+	case tarheader.Symlink:
 		return fs.ModeSymlink
 	}
 	return 0
@@ -187,7 +187,7 @@ func (d *directory) ReadDir(count int) ([]fs.DirEntry, error) {
 // entriesOf lists a directory, sorted by name.
 func (fsys *FS) entriesOf(dir tarindex.Place) (list []fs.DirEntry) {
 	for name, place := range fsys.tree.Children(dir) {
-		if fsys.tree.Kind(place) != tarfile.Special {
+		if fsys.tree.Kind(place) != tarheader.Special {
 			list = append(list, &dirEntry{fsys, name, place})
 		}
 	}

@@ -8,8 +8,8 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/tarfile"
-	"github.com/bzip2/bzip2/internal/tarindex"
+	tarheader "github.com/bzip2/bzip2/internal/tar/header"
+	tarindex "github.com/bzip2/bzip2/internal/tar/index"
 )
 
 // An FS is the tree that extracting an archive would leave. It is safe for concurrent
@@ -90,7 +90,7 @@ func (fsys *FS) ReadDir(name string) ([]fs.DirEntry, error) {
 	if err != nil {
 		return nil, err
 	}
-	if fsys.tree.Kind(place) != tarfile.Directory {
+	if fsys.tree.Kind(place) != tarheader.Directory {
 		return nil, &fs.PathError{Op: "readdir", Path: name, Err: errNotDirectory}
 	}
 	return fsys.entriesOf(place), nil
@@ -116,7 +116,7 @@ func (fsys *FS) ReadLink(name string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if fsys.tree.Kind(place) != tarfile.Symlink {
+	if fsys.tree.Kind(place) != tarheader.Symlink {
 		return "", &fs.PathError{Op: "readlink", Path: name, Err: fs.ErrInvalid}
 	}
 	return fsys.infoOf(name, place).header.Linkname, nil
@@ -131,7 +131,7 @@ func (fsys *FS) lookup(op, name string, followLast bool) (tarindex.Place, error)
 	switch {
 	case name == "", !utf8.ValidString(name), err != nil && !fs.ValidPath(name):
 		err = fs.ErrInvalid
-	case err == nil && fsys.tree.Kind(place) == tarfile.Special:
+	case err == nil && fsys.tree.Kind(place) == tarheader.Special:
 		err = fs.ErrNotExist
 	}
 	if err != nil {

@@ -6,8 +6,8 @@ import (
 	"iter"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/tarfile"
-	"github.com/bzip2/bzip2/internal/tarindex"
+	tarheader "github.com/bzip2/bzip2/internal/tar/header"
+	tarindex "github.com/bzip2/bzip2/internal/tar/index"
 )
 
 // An Index lists the members of a .tar.bz2, and the blocks that hold them. The zero
@@ -24,7 +24,7 @@ type Index struct{ index tarindex.Index }
 // any other error, the index is nil.
 func BuildIndex(r io.Reader, c bzip2.ReaderConfig) (*Index, error) {
 	x, err := tarindex.Build(r, c)
-	if err != nil && err != bzip2.ErrTrailingData && !tarfile.HidesMembers(err) {
+	if err != nil && err != bzip2.ErrTrailingData && !tarheader.HidesMembers(err) {
 		return nil, err
 	}
 	return &Index{*x}, err

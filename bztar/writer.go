@@ -8,8 +8,8 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/tarfile"
-	"github.com/bzip2/bzip2/internal/tarindex"
+	tarheader "github.com/bzip2/bzip2/internal/tar/header"
+	tarindex "github.com/bzip2/bzip2/internal/tar/index"
 )
 
 // A Writer writes a .tar.bz2, and makes its index in the same pass. The archive has
@@ -90,7 +90,7 @@ func (w *Writer) Index() *Index { return w.index }
 type lister struct {
 	z          *bzfile.Writer
 	members    tarindex.Builder
-	reader     tarfile.Reader
+	reader     tarheader.Reader
 	position   int64
 	nextHeader int64  // the offset after the last member's padded data
 	headers    []byte // from nextHeader to position
@@ -111,7 +111,7 @@ func (l *lister) Write(p []byte) (int, error) {
 
 // list adds the member in l.headers, if they are complete.
 func (l *lister) list() error {
-	if len(l.headers)%tarfile.UnitSize != 0 {
+	if len(l.headers)%tarheader.UnitSize != 0 {
 		return nil
 	}
 	l.reader.Reset(headersOnly{bytes.NewReader(l.headers)})
@@ -122,7 +122,7 @@ func (l *lister) list() error {
 	case err != nil:
 		return err
 	}
-	l.nextHeader += tarfile.Padded(m.DataEnd)
+	l.nextHeader += tarheader.Padded(m.DataEnd)
 	l.headers = l.headers[:0]
 	return l.members.Add(m)
 }

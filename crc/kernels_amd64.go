@@ -2,7 +2,7 @@
 
 package crc
 
-import "github.com/bzip2/bzip2/internal/cpu"
+import "github.com/bzip2/bzip2/internal/base/cpu"
 
 type cpuKernels struct{ goKernels }
 

@@ -3,7 +3,7 @@ package huffman
 import (
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/huffman/internal/canonical"
-	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/base/bitstate"
 )
 
 // An Encoder writes symbols in one code. In the zero value no symbol has a code.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/huffman/internal/canonical"
-	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/base/bitstate"
 )
 
 // A GroupDecoder reads what a [GroupEncoder] writes. The zero value has no selectors.

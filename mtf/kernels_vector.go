@@ -3,7 +3,7 @@
 package mtf
 
 import (
-	"github.com/bzip2/bzip2/internal/cpu"
+	"github.com/bzip2/bzip2/internal/base/cpu"
 	"github.com/bzip2/bzip2/internal/simd"
 )
 

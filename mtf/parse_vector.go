@@ -5,7 +5,7 @@ package mtf
 import (
 	"slices"
 
-	"github.com/bzip2/bzip2/internal/cpu"
+	"github.com/bzip2/bzip2/internal/base/cpu"
 )
 
 // parseStep is how many symbols parseRunsAsm takes at once, and looks ahead.

@@ -6,7 +6,7 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"github.com/bzip2/bzip2/internal/cpu"
+	"github.com/bzip2/bzip2/internal/base/cpu"
 )
 
 // The assembly decodes with the slots of rank.go, so that no rank waits for the list

@@ -5,7 +5,7 @@ import (
 
 	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/crc"
-	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/base/pool"
 	"github.com/bzip2/bzip2/wzip/internal/wavelet"
 )
 

@@ -8,7 +8,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/bzip2/bzip2/internal/saved"
+	"github.com/bzip2/bzip2/internal/base/saved"
 	"github.com/bzip2/bzip2/internal/wzipconst"
 	"github.com/bzip2/bzip2/wzip/internal/wavelet"
 )

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/bzip2/bzip2/crc"
-	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/codec/block"
 )
 
 // A parser walks the container, for the Reader and for the index. Its first error

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/bzip2/bzip2/internal/ordered"
+	"github.com/bzip2/bzip2/internal/base/ordered"
 )
 
 // A ReaderConfig holds the settings of a [Reader] or of [BuildIndex]. The zero value

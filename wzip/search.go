@@ -7,7 +7,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/base/pool"
 	"github.com/bzip2/bzip2/internal/wzipconst"
 )
 

@@ -8,7 +8,7 @@ import (
 	"sort"
 	"sync"
 
-	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/base/pool"
 	"github.com/bzip2/bzip2/wzip/internal/wavelet"
 )
 

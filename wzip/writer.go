@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"github.com/bzip2/bzip2/crc"
-	"github.com/bzip2/bzip2/internal/ordered"
+	"github.com/bzip2/bzip2/internal/base/ordered"
 	"github.com/bzip2/bzip2/internal/wzipconst"
 )
 

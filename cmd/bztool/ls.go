@@ -16,7 +16,7 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
-	"github.com/bzip2/bzip2/internal/tarfile"
+	tarheader "github.com/bzip2/bzip2/internal/tar/header"
 )
 
 func init() {
@@ -75,7 +75,7 @@ func (j *lsJob) run(c console, args []string) error {
 func (j *lsJob) listFromStart(c console, in *files.Input, out io.Writer) error {
 	z := readerConfig(j.workers).NewReader(in)
 	defer z.Close()
-	members := tarfile.NewReader(bufio.NewReader(z))
+	members := tarheader.NewReader(bufio.NewReader(z))
 	for {
 		m, err := members.Next()
 		if err == io.EOF {
@@ -107,7 +107,7 @@ func (j *lsJob) print(out io.Writer, h *tar.Header) error {
 		if label == "" {
 			return nil
 		}
-		h = &tar.Header{Name: label, Typeflag: tarfile.TypeVolumeLabel, ModTime: time.Unix(0, 0)}
+		h = &tar.Header{Name: label, Typeflag: tarheader.TypeVolumeLabel, ModTime: time.Unix(0, 0)}
 	}
 	line := h.Name
 	if j.long {
@@ -126,14 +126,14 @@ func (j *lsJob) print(out io.Writer, h *tar.Header) error {
 
 var typeLetters = map[byte]byte{
 	tar.TypeReg: '-', tar.TypeGNUSparse: '-', tar.TypeCont: 'C', tar.TypeSymlink: 'l', tar.TypeLink: 'h',
-	tar.TypeChar: 'c', tar.TypeBlock: 'b', tar.TypeFifo: 'p', tarfile.TypeVolumeLabel: 'V', tarfile.TypeContinued: 'M',
+	tar.TypeChar: 'c', tar.TypeBlock: 'b', tar.TypeFifo: 'p', tarheader.TypeVolumeLabel: 'V', tarheader.TypeContinued: 'M',
 }
 
 // modeText gives the type and the permissions in the letters of "tar -tv".
 func modeText(h *tar.Header) string {
 	text := []byte(fs.FileMode(h.Mode).Perm().String())
 	text[0] = cmp.Or(typeLetters[h.Typeflag], '?')
-	if tarfile.KindOf(h) == tarfile.Directory {
+	if tarheader.KindOf(h) == tarheader.Directory {
 		text[0] = 'd'
 	}
 	// Each of these bits replaces an x, in capitals where there was none.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/cmd/internal/files"
-	"github.com/bzip2/bzip2/internal/tarfile"
-	"github.com/bzip2/bzip2/internal/tarindex"
+	tarheader "github.com/bzip2/bzip2/internal/tar/header"
+	tarindex "github.com/bzip2/bzip2/internal/tar/index"
 )
 
 // copyMember is "cat --member".
@@ -48,7 +48,7 @@ func (j *catJob) copyMember(c console, in *files.Input, input string) error {
 
 // findMember returns the member that has the data of the file that was asked for.
 func (j *catJob) findMember(index *tarindex.Index) (int32, error) {
-	name, ok := tarfile.CleanName(j.member)
+	name, ok := tarheader.CleanName(j.member)
 	if !ok {
 		return j.findStoredName(index)
 	}
@@ -59,9 +59,9 @@ func (j *catJob) findMember(index *tarindex.Index) (int32, error) {
 		return j.findStoredName(index)
 	case err != nil:
 		return 0, fmt.Errorf("%s: %w", j.member, err)
-	case tree.Kind(place) == tarfile.Directory:
+	case tree.Kind(place) == tarheader.Directory:
 		return 0, fmt.Errorf("%s %w", j.member, files.ErrDirectory)
-	case tree.Kind(place) != tarfile.File:
+	case tree.Kind(place) != tarheader.File:
 		return 0, j.errNoMember()
 	}
 	member, _ := tree.Member(place) // only a directory can be implied
@@ -74,7 +74,7 @@ func (j *catJob) findStoredName(index *tarindex.Index) (last int32, err error) {
 	isFile := false
 	for member, h := range index.Members() {
 		if strings.TrimPrefix(h.Name, "./") == strings.TrimPrefix(j.member, "./") {
-			last, isFile = member, tarfile.KindOf(h) == tarfile.File
+			last, isFile = member, tarheader.KindOf(h) == tarheader.File
 		}
 	}
 	if !isFile {
@@ -100,7 +100,7 @@ func loadTarIndex(in *files.Input, named, input string) (index *tarindex.Index, 
 
 // adviseOnHiddenMembers adds the remedy to an error for members past an end marker.
 func adviseOnHiddenMembers(err error) error {
-	if tarfile.HidesMembers(err) {
+	if tarheader.HidesMembers(err) {
 		return fmt.Errorf("%w; 'bztool recover --tar' makes one archive of all that are whole", err)
 	}
 	return err

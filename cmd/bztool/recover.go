@@ -16,9 +16,9 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/flagvalue"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/internal/bitbuf"
-	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/seek"
-	"github.com/bzip2/bzip2/internal/stream"
 )
 
 func init() {

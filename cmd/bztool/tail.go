@@ -15,9 +15,9 @@ import (
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/flagvalue"
-	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/seek"
-	"github.com/bzip2/bzip2/internal/stream"
 )
 
 func init() {

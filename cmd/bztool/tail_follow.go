@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/bzip2/bzip2/cmd/internal/files"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/seek"
-	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // waitForGrowth is a variable so that tests can grow the file in its place.

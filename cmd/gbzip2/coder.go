@@ -6,7 +6,7 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/cmd/internal/files"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 )
 
 // readSize makes system calls rare, yet leaves the data in the cache for the Writer.

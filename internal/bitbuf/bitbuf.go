@@ -4,7 +4,7 @@ package bitbuf
 
 import (
 	"github.com/bzip2/bzip2/bitio"
-	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/base/pool"
 )
 
 // A Buffer is a string of bits. The zero value is empty.

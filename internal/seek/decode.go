@@ -3,9 +3,9 @@ package seek
 import (
 	"sync"
 
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/ordered"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/base/ordered"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 )
 
 // A job decodes an indexed block. Its compressed bytes are fetched beforehand, so

@@ -6,8 +6,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/base/pool"
+	"github.com/bzip2/bzip2/internal/codec/block"
 )
 
 // An Excerpt is the decoded data of a block, or a part of that. The data never

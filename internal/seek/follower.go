@@ -3,8 +3,8 @@ package seek
 import (
 	"io"
 
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 )
 
 // A Follower decodes a file that may grow, or have its torn end replaced. None of

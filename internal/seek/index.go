@@ -9,9 +9,9 @@ import (
 	"sort"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/limiter"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/base/limiter"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 )
 
 // An Index lists the blocks from the start of a file. A whole index ends at the

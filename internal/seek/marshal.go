@@ -5,8 +5,8 @@ import (
 	"errors"
 	"hash/crc32"
 
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/saved"
+	"github.com/bzip2/bzip2/internal/base/saved"
+	"github.com/bzip2/bzip2/internal/codec/block"
 )
 
 // docs/index-format.md describes the saved form. The versions differ only in

@@ -14,8 +14,8 @@ import (
 	"io"
 	"slices"
 
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 )
 
 // ErrMismatch is wrapped by every error about an index of another file.

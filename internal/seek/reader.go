@@ -15,9 +15,9 @@ import (
 	"sync/atomic"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/limiter"
-	"github.com/bzip2/bzip2/internal/ordered"
+	"github.com/bzip2/bzip2/internal/base/limiter"
+	"github.com/bzip2/bzip2/internal/base/ordered"
+	"github.com/bzip2/bzip2/internal/codec/block"
 )
 
 // A Reader reads a file's data at any offset, from several goroutines at once. Within its

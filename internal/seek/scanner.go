@@ -5,8 +5,8 @@ import (
 	"io"
 	"math"
 
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 )
 
 // A Scanner yields the parts of a file from any offset, and goes on after damage.

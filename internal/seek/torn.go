@@ -12,8 +12,8 @@ import (
 	"io"
 
 	"github.com/bzip2/bzip2/internal/bitbuf"
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 )
 
 const chunkSize = 64 << 10 // for reading backwards

@@ -3,7 +3,7 @@ package lf
 import (
 	"slices"
 
-	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/base/pool"
 )
 
 // An entry stands for one row. Its top bits are the symbol that the row ends in, and the

@@ -3,7 +3,7 @@ package lf
 import (
 	"slices"
 
-	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/base/pool"
 )
 
 // Whether words pay shows only once the whole column has been counted. Until then its runs

@@ -5,7 +5,7 @@ package lf
 import (
 	"unsafe"
 
-	"github.com/bzip2/bzip2/internal/cpu"
+	"github.com/bzip2/bzip2/internal/base/cpu"
 )
 
 type cpuKernels struct{ goKernels }

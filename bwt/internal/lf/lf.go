@@ -42,7 +42,7 @@
 package lf
 
 import (
-	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/base/pool"
 )
 
 // MaxLen is the longest column: a count of rows and a byte share 32 bits.

@@ -3,7 +3,7 @@ package lf
 import (
 	"sort"
 
-	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/base/pool"
 )
 
 // A landmark is a row whose place in the origin's cycle is known.

@@ -3,7 +3,7 @@ package sais
 import (
 	"math/bits"
 
-	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/base/pool"
 )
 
 // A text of n bytes has m ≤ n/2 LMS positions. Their order takes m words throughout.

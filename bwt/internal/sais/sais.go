@@ -68,7 +68,7 @@
 // that too little repeats, the text is sorted directly.
 package sais
 
-import "github.com/bzip2/bzip2/internal/pool"
+import "github.com/bzip2/bzip2/internal/base/pool"
 
 // A row stands for a rotation: its position<<8, and a byte whose meaning depends on
 // the step. Position 1<<24 overflows to 0, which is the same place in a cycle of that

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/wzipconst"
 )
 

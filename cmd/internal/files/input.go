@@ -10,7 +10,7 @@ import (
 	"os"
 
 	"github.com/bzip2/bzip2/cmd/internal/safefile"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 )
 
 // ErrDirectory is the cause when an input is a directory.

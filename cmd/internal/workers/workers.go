@@ -12,7 +12,7 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/cmd/internal/flagvalue"
-	"github.com/bzip2/bzip2/internal/ordered"
+	"github.com/bzip2/bzip2/internal/base/ordered"
 )
 
 // A Job describes the work of one worker.

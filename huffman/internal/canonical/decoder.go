@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"io"
 
-	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/base/bitstate"
 )
 
 // A Span is a stretch of symbols that one Table decodes.

@@ -3,7 +3,7 @@ package canonical
 import (
 	"encoding/binary"
 
-	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/base/bitstate"
 )
 
 // In data that does not compress, nearly every code has eight bits: the code is

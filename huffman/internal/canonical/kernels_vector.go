@@ -5,8 +5,8 @@ package canonical
 import (
 	"unsafe"
 
-	"github.com/bzip2/bzip2/internal/bitstate"
-	"github.com/bzip2/bzip2/internal/cpu"
+	"github.com/bzip2/bzip2/internal/base/bitstate"
+	"github.com/bzip2/bzip2/internal/base/cpu"
 )
 
 type cpuKernels struct{ goKernels }

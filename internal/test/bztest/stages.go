@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/codec/block"
 )
 
 var crcTable = sync.OnceValue(func() (table [256]uint32) {

@@ -12,7 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/limiter"
+	"github.com/bzip2/bzip2/internal/base/limiter"
 )
 
 // BusyLimiter returns a Limiter whose one slot is held until release is called.

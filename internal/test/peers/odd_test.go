@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/stream"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/test/bztest"
 	"github.com/bzip2/bzip2/internal/test/libtest"
 	"github.com/bzip2/bzip2/internal/test/testenv"

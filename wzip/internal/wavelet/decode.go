@@ -4,8 +4,8 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"github.com/bzip2/bzip2/internal/bitstate"
-	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/base/bitstate"
+	"github.com/bzip2/bzip2/internal/base/pool"
 )
 
 // Decoding has two passes. The first reads every node's runs, from the root down,

@@ -5,7 +5,7 @@ import (
 	"hash/crc32"
 	"sync"
 
-	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/base/bitstate"
 )
 
 // A gamma code can be decoded from its first bit, whatever comes before. So a rank

@@ -1,6 +1,6 @@
 package wavelet
 
-import "github.com/bzip2/bzip2/internal/pool"
+import "github.com/bzip2/bzip2/internal/base/pool"
 
 // The encoder reads the column once, to list its runs, and then works on that list.
 // Each node splits its part of the list between its children by a stable partition,

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/bzip2/bzip2/bitio"
-	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/base/bitstate"
 )
 
 // Elias's gamma code writes a number in binary, after a zero for each digit but

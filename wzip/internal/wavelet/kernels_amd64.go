@@ -5,8 +5,8 @@ package wavelet
 import (
 	"sync"
 
-	"github.com/bzip2/bzip2/internal/bitstate"
-	"github.com/bzip2/bzip2/internal/cpu"
+	"github.com/bzip2/bzip2/internal/base/bitstate"
+	"github.com/bzip2/bzip2/internal/base/cpu"
 	"github.com/bzip2/bzip2/internal/simd"
 )
 

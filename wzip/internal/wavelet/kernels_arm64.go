@@ -6,7 +6,7 @@ import (
 	"sync"
 	"unsafe"
 
-	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/base/bitstate"
 	"github.com/bzip2/bzip2/internal/simd"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/bzip2/bzip2/internal/bitstate"
+	"github.com/bzip2/bzip2/internal/base/bitstate"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 

@@ -2,7 +2,7 @@
 
 package wavelet
 
-import "github.com/bzip2/bzip2/internal/bitstate"
+import "github.com/bzip2/bzip2/internal/base/bitstate"
 
 // The assembly sees only this package's names.
 const maxPut = bitstate.MaxPut //nolint:unused // the assembly of putGammas uses it

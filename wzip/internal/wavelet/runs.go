@@ -3,7 +3,7 @@ package wavelet
 import (
 	"encoding/binary"
 
-	"github.com/bzip2/bzip2/internal/pool"
+	"github.com/bzip2/bzip2/internal/base/pool"
 )
 
 // AppendRuns appends the runs of equal bytes in column to dst, each as

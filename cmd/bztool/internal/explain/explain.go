@@ -16,10 +16,10 @@ import (
 	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/crc"
 	"github.com/bzip2/bzip2/huffman"
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/rle"
-	"github.com/bzip2/bzip2/internal/stream"
-	"github.com/bzip2/bzip2/internal/tables"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/rle"
+	"github.com/bzip2/bzip2/internal/codec/stream"
+	"github.com/bzip2/bzip2/internal/codec/tables"
 	"github.com/bzip2/bzip2/mtf"
 )
 

@@ -16,7 +16,7 @@ import (
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/cmd/bztool/internal/inspect"
 	"github.com/bzip2/bzip2/crc"
-	"github.com/bzip2/bzip2/internal/tables"
+	"github.com/bzip2/bzip2/internal/codec/tables"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 

@@ -8,8 +8,8 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/tables"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/tables"
 )
 
 // A Kind tells parts apart.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/codec/block"
 )
 
 // Text returns p as lines for people, with a block's code lengths if asked.

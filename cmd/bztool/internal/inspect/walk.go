@@ -5,9 +5,9 @@ import (
 	"errors"
 	"io"
 
-	"github.com/bzip2/bzip2/internal/block"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/seek"
-	"github.com/bzip2/bzip2/internal/stream"
 )
 
 // Walk calls visit for each part of file, in order. A fault in the data is a

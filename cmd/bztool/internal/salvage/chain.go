@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/bzip2/bzip2/internal/tarfile"
+	tarheader "github.com/bzip2/bzip2/internal/tar/header"
 )
 
 // A chain is a row of members, each of which starts where the previous one ends. It may
@@ -45,7 +45,7 @@ type member struct {
 }
 
 // memberOf returns what matters of m, which was read from start on.
-func memberOf(m *tarfile.Member, start int64) *member {
+func memberOf(m *tarheader.Member, start int64) *member {
 	return &member{
 		name: cutName(m.Name), linkname: cutName(m.Linkname), typeflag: m.Typeflag, format: m.Format,
 		start: start + m.Start, dataStart: start + m.DataStart, dataEnd: start + m.DataEnd,
@@ -76,7 +76,7 @@ func (c *chain) eachMember(visit func(*member) error) error {
 	if c.count == 0 {
 		return nil
 	}
-	headers := tarfile.NewReader(&source{run: c.run, offset: c.first.start})
+	headers := tarheader.NewReader(&source{run: c.run, offset: c.first.start})
 	for i := range c.count {
 		header, err := headers.Next()
 		if err != nil {
@@ -102,14 +102,14 @@ func (c *chain) eachMember(visit func(*member) error) error {
 func readChain(run *io.SectionReader, start int64) (*chain, error) {
 	c := &chain{run: run, end: start}
 	src := &source{run: run, offset: start}
-	headers := tarfile.NewReader(src)
+	headers := tarheader.NewReader(src)
 	for {
 		m, err := headers.Next()
 		switch {
 		case src.err != nil:
 			return nil, src.err
-		case err == io.EOF && c.end+tarfile.UnitSize <= run.Size():
-			c.ending, c.searchFrom = endMarker, src.offset-tarfile.UnitSize+1
+		case err == io.EOF && c.end+tarheader.UnitSize <= run.Size():
+			c.ending, c.searchFrom = endMarker, src.offset-tarheader.UnitSize+1
 			return c, nil
 		case err == io.EOF:
 			c.end = max(c.end, run.Size())
@@ -117,13 +117,13 @@ func readChain(run *io.SectionReader, start int64) (*chain, error) {
 		case errors.Is(err, io.ErrUnexpectedEOF):
 			return c, nil
 		case err != nil:
-			c.ending, c.searchFrom = invalidHeader, max(src.offset-tarfile.UnitSize, c.end)+1
+			c.ending, c.searchFrom = invalidHeader, max(src.offset-tarheader.UnitSize, c.end)+1
 			return c, nil
 		}
 		c.last = memberOf(m, start)
 		c.first = cmp.Or(c.first, c.last)
 		c.count++
-		c.end = start + tarfile.Padded(m.DataEnd)
+		c.end = start + tarheader.Padded(m.DataEnd)
 		c.usesPAX = c.usesPAX || m.PAXRecords != nil && m.Typeflag != tar.TypeXGlobalHeader
 	}
 }

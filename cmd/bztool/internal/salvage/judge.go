@@ -5,7 +5,7 @@ import (
 	"bytes"
 	"strings"
 
-	"github.com/bzip2/bzip2/internal/tarfile"
+	tarheader "github.com/bzip2/bzip2/internal/tar/header"
 )
 
 // Why a member is not saved.
@@ -31,7 +31,7 @@ func (s *salvager) judgeStart(c *chain) error {
 	}
 	// A member in GNU's format may have a long name each for its name and its link's target.
 	seemsCut := m.mayBeCut(m.name, before) || m.mayBeCut(m.linkname, before)
-	hasExtension := m.dataStart-m.start > tarfile.UnitSize
+	hasExtension := m.dataStart-m.start > tarheader.UnitSize
 	if seemsCut || !hasExtension && (strings.Contains(m.name, "GNUSparseFile.") || s.mayEndRecords(before)) {
 		m.lost = lostExtension
 	}
@@ -41,29 +41,29 @@ func (s *salvager) judgeStart(c *chain) error {
 // mayBeCut reports whether a name of m may be the start of a longer one, given the data
 // before m. A name that was cut fills its field, though "oldgnu" keeps a byte for a NUL.
 func (m *member) mayBeCut(name string, before []byte) bool {
-	if len(name) != tarfile.NameSize-1 || m.format != tar.FormatGNU {
-		return len(name) == tarfile.NameSize
+	if len(name) != tarheader.NameSize-1 || m.format != tar.FormatGNU {
+		return len(name) == tarheader.NameSize
 	}
 	text := bytes.TrimRight(before, "\x00")
 	start := bytes.LastIndexByte(text, 0) + 1
 	startsInGap := start == 0
-	return len(before)-len(text) <= tarfile.UnitSize && (startsInGap || bytes.HasPrefix(text[start:], []byte(name)))
+	return len(before)-len(text) <= tarheader.UnitSize && (startsInGap || bytes.HasPrefix(text[start:], []byte(name)))
 }
 
 // mayEndRecords reports whether data may be the end of some pax records and their padding.
 func (s *salvager) mayEndRecords(data []byte) bool {
 	text := bytes.TrimRight(data, "\x00")
 	lines, endsLine := bytes.CutSuffix(text, []byte("\n"))
-	if len(data)-len(text) >= tarfile.UnitSize || len(text) > 0 && !endsLine {
+	if len(data)-len(text) >= tarheader.UnitSize || len(text) > 0 && !endsLine {
 		return false
 	}
 	start := bytes.LastIndexAny(lines, "\n\x00") + 1
-	_, _, rest, isRecord := tarfile.CutRecord(string(text[start:]))
+	_, _, rest, isRecord := tarheader.CutRecord(string(text[start:]))
 	startsInGap := start == 0
 	return isRecord && rest == "" || startsInGap && s.usesPAX
 }
 
-func onGrid(distance int64) bool { return distance%tarfile.UnitSize == 0 }
+func onGrid(distance int64) bool { return distance%tarheader.UnitSize == 0 }
 
 // judgeEnd marks the members of c that its end casts doubt on. It returns the start of the
 // next chain, or the run's size.

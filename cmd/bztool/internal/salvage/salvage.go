@@ -13,7 +13,7 @@ import (
 	"hash/maphash"
 	"io"
 
-	"github.com/bzip2/bzip2/internal/tarfile"
+	tarheader "github.com/bzip2/bzip2/internal/tar/header"
 )
 
 // A Result counts what Archive found.
@@ -64,7 +64,7 @@ func Archive(w io.Writer, runs []*io.SectionReader, report func(line string)) (R
 	if s.Saved == 0 && (s.anyGap || s.Lost > 0) {
 		return s.Result, ErrNoMember
 	}
-	_, err := w.Write(make([]byte, 2*tarfile.UnitSize))
+	_, err := w.Write(make([]byte, 2*tarheader.UnitSize))
 	return s.Result, err
 }
 
@@ -143,7 +143,7 @@ func (s *salvager) write(run *io.SectionReader, m *member) error {
 	if m.typeflag == tar.TypeXGlobalHeader {
 		return nil
 	}
-	if name, ok := tarfile.CleanName(m.name); ok && m.lost != lostNested {
+	if name, ok := tarheader.CleanName(m.name); ok && m.lost != lostNested {
 		s.names[maphash.String(s.seed, name)] = m.lost == ""
 	}
 	if m.lost == "" {
@@ -157,7 +157,7 @@ func (s *salvager) write(run *io.SectionReader, m *member) error {
 
 // hasTarget reports whether the output has the member that a hard link refers to.
 func (s *salvager) hasTarget(linkname string) bool {
-	name, _ := tarfile.CleanName(linkname)
+	name, _ := tarheader.CleanName(linkname)
 	saved, seen := s.names[maphash.String(s.seed, name)]
 	return saved || !seen && !s.anyGap
 }
@@ -167,6 +167,6 @@ func (s *salvager) copyMember(run *io.SectionReader, m *member) error {
 	if _, err := io.CopyBuffer(struct{ io.Writer }{s.out}, io.NewSectionReader(run, m.start, size), s.buffer); err != nil {
 		return err
 	}
-	_, err := s.out.Write(make([]byte, tarfile.Padded(size)-size))
+	_, err := s.out.Write(make([]byte, tarheader.Padded(size)-size))
 	return err
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/bzip2/bzip2/cmd/bztool/internal/salvage"
-	"github.com/bzip2/bzip2/internal/tarfile"
+	tarheader "github.com/bzip2/bzip2/internal/tar/header"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -52,7 +52,7 @@ func save(t *testing.T, runs ...[]byte) (archive []byte, saved, lost []string) {
 	if err != nil && (err != salvage.ErrNoMember || result.Saved > 0) {
 		t.Fatal(err)
 	}
-	for r := tarfile.NewReader(bufio.NewReader(bytes.NewReader(out.Bytes()))); ; {
+	for r := tarheader.NewReader(bufio.NewReader(bytes.NewReader(out.Bytes()))); ; {
 		m, err := r.Next()
 		if err == io.EOF {
 			break
@@ -144,7 +144,7 @@ func TestRandomGaps(t *testing.T) {
 			runs = append(runs, archive[from:to])
 			for i, start := range starts {
 				if start >= from && ends[i] <= to {
-					want = append(want, archive[start:tarfile.Padded(int64(ends[i]))]...)
+					want = append(want, archive[start:tarheader.Padded(int64(ends[i]))]...)
 				}
 			}
 			from = to + 1 + r.IntN(5000)

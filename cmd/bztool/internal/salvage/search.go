@@ -4,13 +4,13 @@ import (
 	"bytes"
 	"io"
 
-	"github.com/bzip2/bzip2/internal/tarfile"
+	tarheader "github.com/bzip2/bzip2/internal/tar/header"
 )
 
 func startsWithHeader(run *io.SectionReader, at int64) bool {
-	unit := make([]byte, tarfile.UnitSize)
+	unit := make([]byte, tarheader.UnitSize)
 	n, _ := run.ReadAt(unit, at) // the search that follows meets the same error
-	return tarfile.IsHeader(unit[:n])
+	return tarheader.IsHeader(unit[:n])
 }
 
 // isEmptyArchive reports whether run is an end marker, and then only zeros.
@@ -22,7 +22,7 @@ func isEmptyArchive(run *io.SectionReader) bool {
 			return false
 		}
 		if err != nil {
-			return err == io.EOF && run.Size() >= tarfile.UnitSize
+			return err == io.EOF && run.Size() >= tarheader.UnitSize
 		}
 	}
 }
@@ -30,14 +30,14 @@ func isEmptyArchive(run *io.SectionReader) bool {
 // findHeader returns the offset of the first header at or after from, or else the run's size.
 func findHeader(run *io.SectionReader, from int64) (int64, error) {
 	const step = 8 << 10
-	window := make([]byte, step+tarfile.UnitSize-1)
+	window := make([]byte, step+tarheader.UnitSize-1)
 	for ; from < run.Size(); from += step {
 		n, err := run.ReadAt(window, from)
 		if err != nil && err != io.EOF {
 			return 0, err
 		}
 		for i := range min(n, step) {
-			if tarfile.IsHeader(window[i:n]) {
+			if tarheader.IsHeader(window[i:n]) {
 				return from + int64(i), nil
 			}
 		}

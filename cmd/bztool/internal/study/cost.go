@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"math/bits"
 
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/stream"
-	"github.com/bzip2/bzip2/internal/tables"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/stream"
+	"github.com/bzip2/bzip2/internal/codec/tables"
 )
 
 // frameBits is the size of a stream's header and footer, without padding.

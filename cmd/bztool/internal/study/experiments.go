@@ -1,7 +1,7 @@
 package study
 
 import (
-	"github.com/bzip2/bzip2/internal/tables"
+	"github.com/bzip2/bzip2/internal/codec/tables"
 )
 
 // experiment fills r, which is new, for one block. The symbols are what package

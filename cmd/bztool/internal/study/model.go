@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/bzip2/bzip2/internal/tables"
+	"github.com/bzip2/bzip2/internal/codec/tables"
 )
 
 // The model is a block's Huffman stage with the format's constants as parameters: any

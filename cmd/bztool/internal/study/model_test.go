@@ -13,8 +13,8 @@ import (
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/huffman"
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/tables"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/tables"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 	"github.com/bzip2/bzip2/mtf"
 )

@@ -10,7 +10,7 @@
 package study
 
 import (
-	"github.com/bzip2/bzip2/internal/tables"
+	"github.com/bzip2/bzip2/internal/codec/tables"
 )
 
 // The settings that are tried. The first are percentages of a file.

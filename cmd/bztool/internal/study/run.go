@@ -7,12 +7,12 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bwt"
-	"github.com/bzip2/bzip2/internal/block"
-	"github.com/bzip2/bzip2/internal/ordered"
-	"github.com/bzip2/bzip2/internal/pool"
-	"github.com/bzip2/bzip2/internal/rle"
-	"github.com/bzip2/bzip2/internal/stream"
-	"github.com/bzip2/bzip2/internal/tables"
+	"github.com/bzip2/bzip2/internal/base/ordered"
+	"github.com/bzip2/bzip2/internal/base/pool"
+	"github.com/bzip2/bzip2/internal/codec/block"
+	"github.com/bzip2/bzip2/internal/codec/rle"
+	"github.com/bzip2/bzip2/internal/codec/stream"
+	"github.com/bzip2/bzip2/internal/codec/tables"
 	"github.com/bzip2/bzip2/mtf"
 )
 

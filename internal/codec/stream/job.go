@@ -1,0 +1,70 @@
+package stream
+
+import (
+	"github.com/bzip2/bzip2/internal/base/limiter"
+	"github.com/bzip2/bzip2/internal/base/ordered"
+	"github.com/bzip2/bzip2/internal/base/pool"
+	"github.com/bzip2/bzip2/internal/bitbuf"
+	"github.com/bzip2/bzip2/internal/codec/cut"
+)
+
+// A job is a block on its way from RLE1 bytes to bits.
+type job struct {
+	in      cut.Input
+	memory  pool.Buffer[byte] // behind in.RLE1, if the job is queued
+	options cut.Options
+	slots   *limiter.Limiter
+
+	out     bitbuf.Buffer
+	written []cut.Written
+	err     error
+	home    *pool.Of[job]
+}
+
+// Run waits for a slot of the Limiter, unless the block is short. Only then does it
+// borrow an Encoder, so that a waiting job holds no scratch memory.
+func (j *job) Run(*ordered.NoScratch) {
+	claim := j.slots.Claim()
+	defer claim.Release()
+	if j.options.UncutSize > limiter.ShortBlock {
+		claim.Acquire()
+	}
+	encoders := &cut.Encoders
+	if claim.LacksSlot() {
+		encoders = &shortEncoders
+	}
+	e := encoders.Get()
+	j.written, j.err = e.Encode(&j.out, j.written, j.in, j.options)
+	encoders.Put(e)
+	j.in = cut.Input{}
+	j.memory.Release(&rle1Buffers)
+}
+
+func (j *job) recycle() { j.home.Put(j) }
+
+var (
+	rle1Buffers pool.Buffers[byte]
+
+	// Short blocks bypass the Limiter, and so must not hold the memory of a full block.
+	shortEncoders pool.Of[cut.Encoder]
+
+	// A job keeps its output buffer, so jobs are pooled by the size of their blocks.
+	smallJobs, mediumJobs, largeJobs pool.Of[job]
+)
+
+func jobsFor(size int) *pool.Of[job] {
+	const message, page = 8 << 10, 64 << 10 // so that neither pins a buffer many times its size
+	switch {
+	case size < message:
+		return &smallJobs
+	case size < page:
+		return &mediumJobs
+	}
+	return &largeJobs
+}
+
+func borrowJob(home *pool.Of[job]) *job {
+	j := home.Get()
+	j.home, j.written, j.err = home, j.written[:0], nil
+	return j
+}

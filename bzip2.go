@@ -37,10 +37,6 @@ const (
 	DefaultCompression = -1 // level 9, as in the bzip2 command
 )
 
-// ZipMethod is bzip2's number in a zip archive. See [WriterConfig.ZipCompressor]
-// and [ReaderConfig.ZipDecompressor].
-const ZipMethod uint16 = 12
-
 // A StructuralError names a fault in bzip2 data. It is the standard library's
 // type, so errors.As matches under either import.
 type StructuralError = stdbzip2.StructuralError

@@ -5,10 +5,8 @@ import (
 	"io"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/bzip2/bzip2/internal/base/limiter"
-	"github.com/bzip2/bzip2/internal/base/pool"
 	"github.com/bzip2/bzip2/internal/codec/block"
 	"github.com/bzip2/bzip2/internal/codec/stream"
 )
@@ -205,46 +203,5 @@ func (z *Reader) fail(err error) {
 // fail with an error that matches [io/fs.ErrClosed].
 func (z *Reader) Close() error {
 	z.fail(errReaderClosed)
-	return nil
-}
-
-// ZipDecompressor returns a function for archive/zip's RegisterDecompressor, to be
-// registered for [ZipMethod]. It is safe for concurrent use and reuses Readers.
-// MaxOutput applies to each entry.
-func (c ReaderConfig) ZipDecompressor() func(io.Reader) io.ReadCloser {
-	readers := new(pool.Of[Reader])
-	return func(r io.Reader) io.ReadCloser {
-		z := readers.Get()
-		z.config = c
-		z.start(r)
-		return &zipReader{z: z, readers: readers}
-	}
-}
-
-// A zipReader lets go of its Reader on Close, so that a late call cannot reach
-// another entry's data.
-type zipReader struct {
-	mu      sync.Mutex // archive/zip's own readers allow Close during Read
-	z       *Reader
-	readers *pool.Of[Reader]
-}
-
-func (r *zipReader) Read(p []byte) (int, error) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if r.z == nil {
-		return 0, errReaderClosed
-	}
-	return r.z.Read(p)
-}
-
-func (r *zipReader) Close() error {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if r.z != nil {
-		r.z.start(nil)
-		r.readers.Put(r.z)
-		r.z = nil
-	}
 	return nil
 }

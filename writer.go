@@ -6,7 +6,6 @@ import (
 	"io"
 
 	"github.com/bzip2/bzip2/internal/base/limiter"
-	"github.com/bzip2/bzip2/internal/base/pool"
 	"github.com/bzip2/bzip2/internal/codec/cut"
 	"github.com/bzip2/bzip2/internal/codec/stream"
 )
@@ -152,46 +151,4 @@ func (z *Writer) Close() error {
 	z.stream.Release() // a panic in Write leaves it undone
 	z.closed = true
 	return z.err
-}
-
-// ZipCompressor returns a function for archive/zip's RegisterCompressor, to be
-// registered for [ZipMethod]. It is safe for concurrent use and reuses Writers.
-// If c is invalid, the function returns the error.
-func (c WriterConfig) ZipCompressor() func(io.Writer) (io.WriteCloser, error) {
-	settings, err := c.check()
-	writers := new(pool.Of[Writer])
-	return func(w io.Writer) (io.WriteCloser, error) {
-		if err != nil {
-			return nil, err
-		}
-		z := writers.Get()
-		z.settings = settings
-		z.Reset(w)
-		return &zipWriter{z: z, writers: writers}, nil
-	}
-}
-
-// A zipWriter lets go of its Writer on Close, so that a late call cannot reach
-// another entry.
-type zipWriter struct {
-	z       *Writer
-	writers *pool.Of[Writer]
-	err     error // of Close
-}
-
-func (w *zipWriter) Write(p []byte) (int, error) {
-	if w.z == nil {
-		return 0, errWriterClosed
-	}
-	return w.z.Write(p)
-}
-
-func (w *zipWriter) Close() error {
-	if w.z != nil {
-		w.err = w.z.Close()
-		w.z.Reset(nil)
-		w.writers.Put(w.z)
-		w.z = nil
-	}
-	return w.err
 }

@@ -4,15 +4,14 @@ package mtf
 
 import (
 	"github.com/bzip2/bzip2/internal/base/cpu"
-	"github.com/bzip2/bzip2/internal/simd"
 )
 
 type cpuKernels struct{ goKernels }
 
 // packingTables makes the offsets of the fields known to the assembly.
-type packingTables simd.Tables
+type packingTables cpu.PackingTables
 
-var packing = (*packingTables)(&simd.Packing)
+var packing = (*packingTables)(&cpu.Packing)
 
 // findChangesAsm needs a positive multiple of 32 bytes.
 //

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 
-	"github.com/bzip2/bzip2/internal/wzipconst"
 	"github.com/bzip2/bzip2/wzip/internal/wavelet"
 )
 
@@ -19,11 +18,12 @@ import (
 // its own place, and the end mark only after the last one.
 
 const (
-	magic   = wzipconst.Magic
-	version = wzipconst.Version
+	magic   = "WZIP"
+	version = 1
 
-	maxBlockSize = wzipconst.MaxBlockSize
-	_            = uint(wavelet.MaxLen - maxBlockSize) // does not compile if a tree cannot hold a block
+	maxBlockSize     = 16 << 20
+	defaultBlockSize = 4 << 20
+	_                = uint(wavelet.MaxLen - maxBlockSize) // does not compile if a tree cannot hold a block
 
 	maxNumberLen = 4 // bytes of a uvarint up to maxBlockSize
 	checksumLen  = 4

@@ -9,7 +9,6 @@ import (
 	"slices"
 
 	"github.com/bzip2/bzip2/internal/base/saved"
-	"github.com/bzip2/bzip2/internal/wzipconst"
 	"github.com/bzip2/bzip2/wzip/internal/wavelet"
 )
 
@@ -27,7 +26,7 @@ var indexFormat = saved.Format{Name: "wzip index", Magic: "WZIX", Latest: indexV
 
 const (
 	// The index holds the row of every so many text positions, in rowLen bytes.
-	sampleSpacing = wzipconst.SampleSpacing
+	sampleSpacing = 128
 	rowLen        = 3
 
 	// edgeLen bytes from each end of a block decide most matches across that end.

@@ -10,7 +10,6 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2/internal/test/testenv"
-	"github.com/bzip2/bzip2/internal/wzipconst"
 	"github.com/bzip2/bzip2/wzip/internal/wavelet"
 )
 
@@ -19,8 +18,8 @@ var hostileLength = flag.Int("hostile", 1<<19, "the block length in the tests of
 // The documented bounds, in bytes for each byte of a block, and beyond those.
 const (
 	fixedMemory  = testenv.MB
-	readerMemory = wzipconst.ReaderMemory - queued
-	writerMemory = wzipconst.WriterMemory - queued
+	readerMemory = 14 - queued
+	writerMemory = 26 - queued
 
 	queued = 2 // a worker's second job, with its data and tree
 )

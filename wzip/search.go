@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/bzip2/bzip2/internal/base/pool"
-	"github.com/bzip2/bzip2/internal/wzipconst"
 )
 
 // A block with a directory is an FM-index: backward search gives the rows that start
@@ -20,7 +19,7 @@ import (
 // It finds all others by scanning what lies between such blocks: a few bytes on
 // either side of each border, and the blocks that have no directory.
 
-const maxPatternLen = wzipconst.MaxPatternLen
+const maxPatternLen = 4096
 
 // errStopped ends a search whose caller wants no more.
 var errStopped = errors.New("stopped")

@@ -12,7 +12,6 @@ import (
 	"testing/iotest"
 
 	"github.com/bzip2/bzip2/internal/test/testenv"
-	"github.com/bzip2/bzip2/internal/wzipconst"
 )
 
 // savedIndex builds the index of file, and returns it as it is saved.
@@ -308,7 +307,7 @@ func TestQueriesReadLittleOfTheFile(t *testing.T) {
 func BenchmarkQueries(b *testing.B) {
 	for _, name := range []string{"dickens", "nci", "ooffice"} {
 		data, _ := testenv.Corpus(b, "silesia/"+name)
-		data = data[:wzipconst.DefaultBlockSize]
+		data = data[:defaultBlockSize]
 		file := compress(b, WriterConfig{}, data)
 		saved := savedIndex(b, file)
 		text, r := loadIndex(b, saved).Open(bytes.NewReader(file)), testenv.Rand(1)

@@ -11,7 +11,6 @@ import (
 
 	"github.com/bzip2/bzip2/crc"
 	"github.com/bzip2/bzip2/internal/base/ordered"
-	"github.com/bzip2/bzip2/internal/wzipconst"
 )
 
 // A WriterConfig holds the settings of a [Writer]. The zero value is the default.
@@ -98,7 +97,7 @@ func (z *Writer) Write(p []byte) (n int, err error) {
 	if z.closed && z.err == nil {
 		return 0, errClosed
 	}
-	blockSize := cmp.Or(z.config.BlockSize, wzipconst.DefaultBlockSize)
+	blockSize := cmp.Or(z.config.BlockSize, defaultBlockSize)
 	for n < len(p) && z.err == nil {
 		if z.open == nil {
 			z.open = encodeJobs.Get()

@@ -15,7 +15,6 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/flagvalue"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
-	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/codec/block"
 	"github.com/bzip2/bzip2/internal/codec/stream"
 	"github.com/bzip2/bzip2/internal/seek"
@@ -209,7 +208,7 @@ type recoveredStream struct {
 	out    io.Writer
 	source io.ReaderAt
 	buf    []byte
-	bits   bitbuf.Buffer
+	bits   block.Buffer
 	sum    stream.Checksum
 }
 

@@ -9,11 +9,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/bzip2/bzip2/cmd/bztool/internal/lines"
-	"github.com/bzip2/bzip2/cmd/bztool/internal/mapped"
+	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
-	"github.com/bzip2/bzip2/internal/wzipconst"
 	"github.com/bzip2/bzip2/wzip"
 )
 
@@ -57,8 +55,8 @@ func (j *searchJob) run(c console, args []string) error {
 	switch {
 	case len(args) != 2:
 		return usageError("give one pattern and one file")
-	case len(args[0]) < 1 || len(args[0]) > wzipconst.MaxPatternLen:
-		return usageError(fmt.Sprintf("the pattern has %d bytes: want 1 to %d", len(args[0]), wzipconst.MaxPatternLen))
+	case len(args[0]) < 1 || len(args[0]) > files.WzipMaxPatternLen:
+		return usageError(fmt.Sprintf("the pattern has %d bytes: want 1 to %d", len(args[0]), files.WzipMaxPatternLen))
 	case j.count && j.offsets:
 		return usageError("--count does not go with --byte-offset")
 	}
@@ -77,7 +75,7 @@ func (j *searchJob) search(c console, pattern []byte, path string) (found bool, 
 		return false, err
 	}
 	defer in.Close()
-	file, err := mapped.Open(in, path)
+	file, err := in.Map(path)
 	if err != nil {
 		return false, err
 	}
@@ -120,7 +118,7 @@ func (j *searchJob) print(out *bufio.Writer, text *wzip.Text, pattern []byte, es
 		}
 		return count > 0, err
 	}
-	printer := lines.NewPrinter(out, text, text.Size(), escape)
+	printer := newLinePrinter(out, text, text.Size(), escape)
 	for offset, err := range text.Find(pattern) {
 		if err != nil {
 			return false, err

@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/bzip2/bzip2/cmd/bztool/internal/page"
 	"github.com/bzip2/bzip2/cmd/bztool/internal/study"
 	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/safefile"
@@ -156,7 +155,7 @@ func studySections(results []*study.Result) []study.Section {
 
 func writeStudyPage(file *safefile.File, results []*study.Result) error {
 	out := bufio.NewWriter(file)
-	if err := page.Write(out, studySections(results)); err != nil {
+	if err := study.WritePage(out, studySections(results)); err != nil {
 		return err
 	}
 	if err := out.Flush(); err != nil {

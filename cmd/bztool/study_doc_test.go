@@ -11,7 +11,6 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/bzip2/bzip2/cmd/bztool/internal/page"
 	"github.com/bzip2/bzip2/cmd/bztool/internal/study"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
@@ -56,7 +55,7 @@ func TestStudyDoc(t *testing.T) {
 	const docPath = "../../docs/study.md"
 	made := map[string]string{docPath: readDoc(t, docPath)}
 	for _, s := range studyCorpus(t, testenv.CorpusNames(t, "silesia")...) {
-		svg, err := page.SVG(s.Plot)
+		svg, err := study.SVG(s.Plot)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -14,7 +14,6 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/flagvalue"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
-	"github.com/bzip2/bzip2/internal/wzipconst"
 	"github.com/bzip2/bzip2/wzip"
 )
 
@@ -65,7 +64,7 @@ func wzipWorkers(count workers.Count, memory int64) int {
 
 // wzipReaderConfig allows for the largest blocks, since any block of a file may be one.
 func wzipReaderConfig(count workers.Count) wzip.ReaderConfig {
-	return wzip.ReaderConfig{Concurrency: wzipWorkers(count, wzipconst.ReaderMemory*wzipconst.MaxBlockSize)}
+	return wzip.ReaderConfig{Concurrency: wzipWorkers(count, files.WzipReaderMemory*files.WzipMaxBlockSize)}
 }
 
 type wzipJob struct {
@@ -88,8 +87,8 @@ func setUpWzip(flags *pflag.FlagSet) func(console, []string) error {
 	flags.BoolVarP(&j.quiet, "quiet", "q", false, "show no progress bar")
 	coder := flagvalue.Choice{Value: "gamma", Words: []string{"gamma", "range", "adaptive"}}
 	flags.Var(&coder, "coder", "`NAME` of the coder: gamma (fastest, searchable), range or adaptive (smallest)")
-	largest := mebibytes(wzipconst.MaxBlockSize)
-	blockSize := flags.StringP("block-size", "b", mebibytes(wzipconst.DefaultBlockSize), "`SIZE` of a block in bytes, up to "+largest)
+	largest := mebibytes(files.WzipMaxBlockSize)
+	blockSize := flags.StringP("block-size", "b", mebibytes(files.WzipDefaultBlockSize), "`SIZE` of a block in bytes, up to "+largest)
 
 	return func(c console, paths []string) error {
 		j.console = c
@@ -98,7 +97,7 @@ func setUpWzip(flags *pflag.FlagSet) func(console, []string) error {
 		var size flagvalue.Size
 		sizeErr := size.Set(*blockSize)
 		switch {
-		case sizeErr != nil || size < 1 || size > wzipconst.MaxBlockSize:
+		case sizeErr != nil || size < 1 || size > files.WzipMaxBlockSize:
 			return usageError(fmt.Sprintf("invalid block size %q: want 1 to %s, such as 900000, 512K or 8M", *blockSize, largest))
 		case flags.Changed("output") && j.output == "":
 			return usageError("--output needs a file name")
@@ -187,7 +186,7 @@ func hasWzipSuffix(path string) bool {
 
 // startsAsWzip looks at the version too, so that a text may start with "WZIP".
 func startsAsWzip(in *files.Input) bool {
-	const start = wzipconst.Magic + string(rune(wzipconst.Version))
+	const start = files.WzipMagic + string(rune(files.WzipVersion))
 	return strings.HasPrefix(string(in.Peek(len(start))), start)
 }
 
@@ -219,7 +218,7 @@ func isTerminal(out io.Writer) bool {
 
 func (j *wzipJob) compressTo(out io.Writer, in *files.Input) error {
 	config := j.config
-	config.Concurrency = wzipWorkers(*j.workers, wzipconst.WriterMemory*int64(config.BlockSize))
+	config.Concurrency = wzipWorkers(*j.workers, files.WzipWriterMemory*int64(config.BlockSize))
 	return j.compressWith(config, out, in)
 }
 
@@ -288,7 +287,7 @@ func (j *wzipJob) compressAndIndex(name string, in *files.Input) error {
 	defer indexOut.Discard()
 
 	config := j.config
-	config.Concurrency = wzipWorkers(*j.workers, (wzipconst.WriterMemory+wzipconst.ReaderMemory)*int64(config.BlockSize))
+	config.Concurrency = wzipWorkers(*j.workers, (files.WzipWriterMemory+files.WzipReaderMemory)*int64(config.BlockSize))
 	compressed, tee := io.Pipe()
 	defer compressed.Close() // which ends the goroutine
 	go func() { tee.CloseWithError(j.compressWith(config, io.MultiWriter(out, tee), in)) }()

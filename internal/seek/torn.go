@@ -11,7 +11,6 @@ import (
 	"cmp"
 	"io"
 
-	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/codec/block"
 	"github.com/bzip2/bzip2/internal/codec/stream"
 )
@@ -192,7 +191,7 @@ func IsTornAt(r io.ReaderAt, size int64, s stream.State) (bool, error) {
 // FooterAt returns the bytes of a footer that starts at a bit offset of r. The first
 // has the bits of r that come before it.
 func FooterAt(r io.ReaderAt, start int64, sum stream.Checksum) ([]byte, error) {
-	var footer bitbuf.Buffer
+	var footer block.Buffer
 	if shared := uint8(start % 8); shared > 0 {
 		var last [1]byte
 		if _, err := r.ReadAt(last[:], start/8); err != nil {

@@ -1,6 +1,6 @@
 package sais
 
-import "github.com/bzip2/bzip2/internal/histogram"
+import "github.com/bzip2/bzip2/internal/base/cpu"
 
 // A parse is cheap if its phrases are few and its dictionary is short, and the two pull
 // in opposite directions. The best delimiters cut the fields that vary into phrases short
@@ -77,7 +77,7 @@ func (c *chooser) takeSample(text []byte) {
 		copy(c.sample[part*samplePartSize:], text[part*sampleStep(text)+trainingSize:][:samplePartSize])
 	}
 	clear(c.counts[:])
-	histogram.Add(&c.counts, c.sample[:])
+	cpu.CountBytes(&c.counts, c.sample[:])
 }
 
 // choose sets the delimiters for the text that has been sampled, one by one. It reports

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/bzip2/bzip2/internal/histogram"
+	"github.com/bzip2/bzip2/internal/base/cpu"
 )
 
 // The rows that start with one byte form a bucket: first the L-type ones, then the
@@ -40,7 +40,7 @@ const (
 func (in *inducer) countBuckets(text []byte) {
 	counts := (*[256]uint32)(in.starts[:])
 	clear(counts[:])
-	histogram.Add(counts, text)
+	cpu.CountBytes(counts, text)
 	size, sum := 0, uint32(0)
 	for b, count := range counts {
 		in.letters[byte(size)] = byte(b)

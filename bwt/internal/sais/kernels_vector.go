@@ -4,7 +4,6 @@ package sais
 
 import (
 	"github.com/bzip2/bzip2/internal/base/cpu"
-	"github.com/bzip2/bzip2/internal/simd"
 )
 
 // The assembly checks no bounds. It takes the arguments of its twin, and relies on
@@ -27,9 +26,9 @@ func _() {
 }
 
 // packingTables makes the offsets of the fields known to the assembly.
-type packingTables simd.Tables
+type packingTables cpu.PackingTables
 
-var packing = (*packingTables)(&simd.Packing)
+var packing = (*packingTables)(&cpu.Packing)
 
 //go:noescape
 func compareBytesAsm(text *[65]byte) (less, greater uint64)

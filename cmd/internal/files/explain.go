@@ -10,7 +10,6 @@ import (
 	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
 	"github.com/bzip2/bzip2/internal/codec/stream"
-	"github.com/bzip2/bzip2/internal/wzipconst"
 	"github.com/bzip2/bzip2/wzip"
 )
 
@@ -96,7 +95,7 @@ func (in *Input) ExplainWzip(err error) error {
 	if !errors.Is(err, io.ErrUnexpectedEOF) && !errors.Is(err, wzip.ErrCorrupt) {
 		return About(in.Name, err)
 	}
-	if err := in.checkStart("wzip", len(wzipconst.Magic), mayBeWzip); err != nil {
+	if err := in.checkStart("wzip", len(WzipMagic), mayBeWzip); err != nil {
 		return err
 	}
 	return in.explainRoughly(err, "; restore it from another copy")

@@ -6,7 +6,6 @@ import (
 
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/internal/codec/stream"
-	"github.com/bzip2/bzip2/internal/wzipconst"
 )
 
 // A signature tells a kind of file by the bytes at an offset.
@@ -35,7 +34,7 @@ var signatures = []signature{
 	{0, "PK\x07\x08", "in zip format", "try 'unzip'"}, // split
 	{0, "7z\xbc\xaf\x27\x1c", "in 7z format", "try '7z x'"},
 	{0, "Rar!\x1a\x07", "in RAR format", "try 'unrar x'"},
-	{0, wzipconst.Magic, "in wzip format", "try 'bztool wzip -d'"},
+	{0, WzipMagic, "in wzip format", "try 'bztool wzip -d'"},
 	{tarMagicOffset, "ustar", "a tar archive without compression", "try 'tar -xf'"},
 	{0, "version https://git-lfs", "a Git LFS pointer", "try 'git lfs pull'"},
 	{0, "\x00\x00\x00\x00\x00\x00\x00\x00", "zeros at the start, like an unfinished download", downloadAgain},
@@ -74,5 +73,5 @@ func identify(head []byte) string {
 func MayBeBzip2(head []byte) bool { return stream.StartsStream(head) }
 
 func mayBeWzip(head []byte) bool {
-	return strings.HasPrefix(wzipconst.Magic, string(head[:min(len(head), len(wzipconst.Magic))]))
+	return strings.HasPrefix(WzipMagic, string(head[:min(len(head), len(WzipMagic))]))
 }

@@ -1,4 +1,5 @@
-// Package cpu says which assembly kernels this processor can run.
+// Package cpu says which assembly kernels this processor can run, and has what the
+// inner loops of several stages share.
 package cpu
 
 import (

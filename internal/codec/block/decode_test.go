@@ -5,7 +5,6 @@ import (
 
 	"github.com/bzip2/bzip2/crc"
 	"github.com/bzip2/bzip2/internal/base/limiter"
-	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/codec/rle"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
@@ -14,7 +13,7 @@ func decoded(t *testing.T, data []byte, slots *limiter.Limiter) *Block {
 	t.Helper()
 	var runs rle.Encoder
 	rle1, _ := runs.Encode(make([]byte, 0, rle.Growth(len(data))), data, MaxRLE1Size)
-	var bits bitbuf.Buffer
+	var bits Buffer
 	_, err := new(Encoder).Encode(&bits, rle1, rle1, crc.Update(0, data), Options{Align: true})
 	testenv.NoErr(t, err)
 	var in Input

@@ -4,7 +4,6 @@ import (
 	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/huffman"
 	"github.com/bzip2/bzip2/internal/base/pool"
-	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/codec/tables"
 	"github.com/bzip2/bzip2/mtf"
 )
@@ -31,7 +30,7 @@ func (e *Encoder) Reserve(n int) { e.transformer.Grow(n) }
 // Encode writes a block of 1 to MaxRLE1Size bytes of RLE1. sum is the CRC of the data
 // before RLE1. It leaves the transform in column, which may be rle1 itself, and
 // returns the origin.
-func (e *Encoder) Encode(w *bitbuf.Buffer, column, rle1 []byte, sum uint32, options Options) (origin int, err error) {
+func (e *Encoder) Encode(w *Buffer, column, rle1 []byte, sum uint32, options Options) (origin int, err error) {
 	origin, err = e.transformer.Forward(column, rle1)
 	if err != nil {
 		return 0, err
@@ -41,12 +40,12 @@ func (e *Encoder) Encode(w *bitbuf.Buffer, column, rle1 []byte, sum uint32, opti
 }
 
 // EncodeSorted writes the block that has the given transform.
-func (e *Encoder) EncodeSorted(w *bitbuf.Buffer, column []byte, origin int, sum uint32, options Options) error {
+func (e *Encoder) EncodeSorted(w *Buffer, column []byte, origin int, sum uint32, options Options) error {
 	e.header.Alphabet = AppendAlphabet(e.header.Alphabet[:0], column)
 	return e.encodeColumn(w, column, origin, sum, options)
 }
 
-func (e *Encoder) encodeColumn(w *bitbuf.Buffer, column []byte, origin int, sum uint32, options Options) error {
+func (e *Encoder) encodeColumn(w *Buffer, column []byte, origin int, sum uint32, options Options) error {
 	h := &e.header
 	h.CRC, h.Origin = sum, origin
 	if err := e.moveToFront(column); err != nil {
@@ -58,7 +57,7 @@ func (e *Encoder) encodeColumn(w *bitbuf.Buffer, column []byte, origin int, sum 
 
 // EncodeLocated is like Encode, and also sets positions to those of the sorted rotations.
 // It returns what Estimate would for the column.
-func (e *Encoder) EncodeLocated(w *bitbuf.Buffer, column []byte, positions []uint32, rle1 []byte, sum uint32, options Options) (origin, estimate int, err error) {
+func (e *Encoder) EncodeLocated(w *Buffer, column []byte, positions []uint32, rle1 []byte, sum uint32, options Options) (origin, estimate int, err error) {
 	origin, err = e.transformer.ForwardPositions(column, positions, rle1)
 	if err != nil {
 		return 0, 0, err
@@ -112,7 +111,7 @@ func AppendAlphabet(dst, data []byte) []byte {
 }
 
 // write writes e.header and e.symbols, which come to size bits.
-func (e *Encoder) write(w *bitbuf.Buffer, size int, align bool) error {
+func (e *Encoder) write(w *Buffer, size int, align bool) error {
 	w.Reserve(size, UsualMaxSize)
 	h := &e.header
 	padding := 0

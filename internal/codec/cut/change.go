@@ -3,8 +3,8 @@ package cut
 import (
 	"math"
 
+	"github.com/bzip2/bzip2/internal/base/cpu"
 	"github.com/bzip2/bzip2/internal/codec/tables"
-	"github.com/bzip2/bzip2/internal/histogram"
 )
 
 // Where one kind of data gives way to another, the bytes' frequencies nearly
@@ -33,7 +33,7 @@ func (f *changeFinder) sharpestChange(data []byte, step int) (at, change int) {
 	}
 	for i := range places {
 		f.before[i+1] = f.before[i]
-		histogram.Add(&f.before[i+1], data[place(i):place(i+1)])
+		cpu.CountBytes(&f.before[i+1], data[place(i):place(i+1)])
 	}
 	all := &f.before[places]
 	f.values = f.values[:0]
@@ -52,7 +52,7 @@ func (f *changeFinder) sharpestChange(data []byte, step int) (at, change int) {
 	at = place(best)
 	before, stride := f.before[best-1], len(data)/places/zoom
 	for cut := place(best-1) + stride; cut < place(best+1); cut += stride {
-		histogram.Add(&before, data[cut-stride:cut])
+		cpu.CountBytes(&before, data[cut-stride:cut])
 		if entropy := f.entropy(&before, all, cut, len(data)); entropy < least && min(cut, len(data)-cut) >= step {
 			at, least = cut, entropy
 		}

@@ -10,7 +10,6 @@ package cut
 import (
 	"github.com/bzip2/bzip2/crc"
 	"github.com/bzip2/bzip2/internal/base/pool"
-	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/codec/block"
 	"github.com/bzip2/bzip2/internal/codec/rle"
 	"github.com/bzip2/bzip2/internal/codec/tables"
@@ -74,7 +73,7 @@ type Encoder struct {
 	column  []byte
 
 	// A candidate is an encoding that may replace the smallest so far.
-	candidate       bitbuf.Buffer
+	candidate       block.Buffer
 	candidateBlocks []Written
 }
 
@@ -83,7 +82,7 @@ var Encoders pool.Of[Encoder]
 
 // Encode writes in to w, and appends the blocks that it became to written. It
 // may overwrite in.RLE1.
-func (e *Encoder) Encode(w *bitbuf.Buffer, written []Written, in Input, options Options) ([]Written, error) {
+func (e *Encoder) Encode(w *block.Buffer, written []Written, in Input, options Options) ([]Written, error) {
 	effort := efforts[options.Effort]
 	if options.UncutSize > len(in.RLE1) {
 		e.block.Reserve(options.UncutSize)
@@ -99,7 +98,7 @@ func (e *Encoder) Encode(w *bitbuf.Buffer, written []Written, in Input, options 
 
 // encodeSmallest is Encode with plans. It writes in as one block, with the options first,
 // and replaces that by each candidate that is smaller.
-func (e *Encoder) encodeSmallest(w *bitbuf.Buffer, written []Written, in Input, first block.Options, plans []strategy) ([]Written, error) {
+func (e *Encoder) encodeSmallest(w *block.Buffer, written []Written, in Input, first block.Options, plans []strategy) ([]Written, error) {
 	defer e.planner.release()
 	start, earlier := w.End(), len(written)
 	size := func() int64 { return w.Offset() - start.Offset() }
@@ -151,7 +150,7 @@ func (e *Encoder) encodeSmallest(w *bitbuf.Buffer, written []Written, in Input, 
 
 // encodeWhole writes in as one block, and leaves its transform in e.column. It reports
 // whether a cut is worth looking for, in which case the planner is ready.
-func (e *Encoder) encodeWhole(w *bitbuf.Buffer, in Input, options block.Options, plans []strategy) (origin int, planning bool, err error) {
+func (e *Encoder) encodeWhole(w *block.Buffer, in Input, options block.Options, plans []strategy) (origin int, planning bool, err error) {
 	n := len(in.RLE1)
 	e.column = pool.Grow(e.column[:0], n+1, block.MaxRLE1Size+1)[:n+1]
 	if !e.planner.mayCut(in.RLE1, plans) {
@@ -167,7 +166,7 @@ func (e *Encoder) encodeWhole(w *bitbuf.Buffer, in Input, options block.Options,
 }
 
 // encodePieces makes a candidate that has a block for each piece.
-func (e *Encoder) encodePieces(start bitbuf.Position, rle1 []byte, pieces []piece, options block.Options) error {
+func (e *Encoder) encodePieces(start block.Position, rle1 []byte, pieces []piece, options block.Options) error {
 	e.candidate.Resume(start)
 	e.candidateBlocks = e.candidateBlocks[:0]
 	align := options.Align

@@ -7,7 +7,6 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/bzip2/bzip2/crc"
-	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/codec/block"
 	"github.com/bzip2/bzip2/internal/codec/rle"
 	"github.com/bzip2/bzip2/internal/test/testenv"
@@ -27,9 +26,9 @@ func toRLE1(data []byte) []byte {
 }
 
 // encodeAt encodes data after offset bits, all ones.
-func encodeAt(t *testing.T, e *Encoder, offset int, data []byte, options Options) (*bitbuf.Buffer, []Written) {
+func encodeAt(t *testing.T, e *Encoder, offset int, data []byte, options Options) (*block.Buffer, []Written) {
 	t.Helper()
-	w := new(bitbuf.Buffer)
+	w := new(block.Buffer)
 	w.WriteBits(1<<offset-1, uint8(offset))
 	written, err := e.Encode(w, nil, Input{toRLE1(data), int64(len(data)), crc.Checksum(data)}, options)
 	must(t, err)
@@ -37,7 +36,7 @@ func encodeAt(t *testing.T, e *Encoder, offset int, data []byte, options Options
 }
 
 // decodeAt reverses encodeAt.
-func decodeAt(t *testing.T, w *bitbuf.Buffer, offset int) (data []byte, blocks []Written) {
+func decodeAt(t *testing.T, w *block.Buffer, offset int) (data []byte, blocks []Written) {
 	t.Helper()
 	var (
 		in block.Input
@@ -110,7 +109,7 @@ func BenchmarkEncode(b *testing.B) {
 			b.Run(fmt.Sprint(name, "/effort=", effort), func(b *testing.B) {
 				var (
 					e Encoder
-					w bitbuf.Buffer
+					w block.Buffer
 				)
 				b.SetBytes(int64(len(data)))
 				for range b.N {

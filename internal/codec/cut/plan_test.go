@@ -7,7 +7,6 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/codec/block"
 	"github.com/bzip2/bzip2/internal/codec/rle"
 	"github.com/bzip2/bzip2/internal/test/testenv"
@@ -70,7 +69,7 @@ func TestPlansCoverTheBlock(t *testing.T) {
 	p, cut := &e.planner, 0
 	for name, data := range testenv.Blocks() {
 		rle1 := toRLE1(data)
-		_, planning, err := e.encodeWhole(new(bitbuf.Buffer), Input{RLE1: rle1}, block.Options{}, efforts[EffortBest].plans)
+		_, planning, err := e.encodeWhole(new(block.Buffer), Input{RLE1: rle1}, block.Options{}, efforts[EffortBest].plans)
 		must(t, err)
 		if !planning {
 			continue

@@ -9,7 +9,6 @@ import (
 	"github.com/bzip2/bzip2/internal/base/limiter"
 	"github.com/bzip2/bzip2/internal/base/ordered"
 	"github.com/bzip2/bzip2/internal/base/pool"
-	"github.com/bzip2/bzip2/internal/bitbuf"
 	"github.com/bzip2/bzip2/internal/codec/block"
 	"github.com/bzip2/bzip2/internal/codec/cut"
 	"github.com/bzip2/bzip2/internal/codec/rle"
@@ -51,8 +50,8 @@ type Encoder struct {
 
 	queue *ordered.Queue[ordered.NoScratch, *job] // kept from one stream to the next
 
-	started bool            // the header is written
-	tail    bitbuf.Position // with the 0 to 7 bits of the unfinished byte, which dst lacks
+	started bool           // the header is written
+	tail    block.Position // with the 0 to 7 bits of the unfinished byte, which dst lacks
 	sum     Checksum
 }
 
@@ -136,7 +135,7 @@ func (e *Encoder) enqueue(end int) error {
 		e.queue = ordered.New[ordered.NoScratch, *job](e.settings.Workers, nil)
 	}
 	j, rest := e.newJob(end, false), e.open.Data[end:]
-	j.out.Resume(bitbuf.Position{})
+	j.out.Resume(block.Position{})
 	j.memory, e.open = e.open, pool.Buffer[byte]{}
 	e.makeRoom(len(rest))
 	e.open.Data = append(e.open.Data, rest...)
@@ -227,7 +226,7 @@ func (e *Encoder) addToChecksum(j *job) {
 }
 
 // resume sets w to what must come before the stream's next block.
-func (e *Encoder) resume(w *bitbuf.Buffer) {
+func (e *Encoder) resume(w *block.Buffer) {
 	w.Resume(e.tail)
 	if !e.started {
 		e.started = true
@@ -251,7 +250,7 @@ func (e *Encoder) deliver(j *job) error {
 }
 
 // send writes w's whole bytes, and keeps the bits after them.
-func (e *Encoder) send(w *bitbuf.Buffer) error {
+func (e *Encoder) send(w *block.Buffer) error {
 	buf, tail := w.Drain()
 	e.tail = tail
 	if len(buf) == 0 {

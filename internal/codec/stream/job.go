@@ -4,7 +4,7 @@ import (
 	"github.com/bzip2/bzip2/internal/base/limiter"
 	"github.com/bzip2/bzip2/internal/base/ordered"
 	"github.com/bzip2/bzip2/internal/base/pool"
-	"github.com/bzip2/bzip2/internal/bitbuf"
+	"github.com/bzip2/bzip2/internal/codec/block"
 	"github.com/bzip2/bzip2/internal/codec/cut"
 )
 
@@ -15,7 +15,7 @@ type job struct {
 	options cut.Options
 	slots   *limiter.Limiter
 
-	out     bitbuf.Buffer
+	out     block.Buffer
 	written []cut.Written
 	err     error
 	home    *pool.Of[job]

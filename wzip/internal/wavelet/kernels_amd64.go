@@ -7,7 +7,6 @@ import (
 
 	"github.com/bzip2/bzip2/internal/base/bitstate"
 	"github.com/bzip2/bzip2/internal/base/cpu"
-	"github.com/bzip2/bzip2/internal/simd"
 )
 
 type cpuKernels struct{ goKernels }
@@ -24,7 +23,7 @@ type laneTable [1 << vectorLen][vectorLen]uint32
 // packLanes widens simd's table once: doing so at each load slows partitionAVX2.
 var packLanes = sync.OnceValue(func() *laneTable {
 	table := new(laneTable)
-	for set, lanes := range &simd.Packing.SetBits {
+	for set, lanes := range &cpu.Packing.SetBits {
 		for i, lane := range lanes {
 			table[set][i] = uint32(lane)
 		}

@@ -7,7 +7,7 @@ import (
 	"unsafe"
 
 	"github.com/bzip2/bzip2/internal/base/bitstate"
-	"github.com/bzip2/bzip2/internal/simd"
+	"github.com/bzip2/bzip2/internal/base/cpu"
 )
 
 // Every arm64 processor has NEON, and these kernels use nothing newer.
@@ -36,8 +36,8 @@ var runEndsTable = sync.OnceValue(func() *[1 << stepLen]runEnds {
 	table := new([1 << stepLen]runEnds)
 	for equal := range table {
 		ends := ^byte(equal)
-		e, n := &table[equal], simd.Packing.Ones[ends]
-		e.indexes = simd.Packing.SetBits[ends]
+		e, n := &table[equal], cpu.Packing.Ones[ends]
+		e.indexes = cpu.Packing.SetBits[ends]
 		start := byte(0) // of the next run
 		for i, last := range e.indexes[:n] {
 			e.lengths[i] = last + 1 - start
@@ -71,7 +71,7 @@ type partitionEntry struct {
 var partitionTable = sync.OnceValue(func() *[32]partitionEntry {
 	const allLanes = 0b1111
 	pack := func(lanes int) ([16]byte, uint32) {
-		return simd.Packing.Words[lanes], wordSize * uint32(simd.Packing.Ones[lanes])
+		return cpu.Packing.Words[lanes], wordSize * uint32(cpu.Packing.Ones[lanes])
 	}
 	table := new([32]partitionEntry)
 	for directions := range table {

@@ -1,11 +1,10 @@
-// Package simd holds the tables with which the vector kernels of several stages move
-// the chosen lanes of a vector together.
-package simd
+package cpu
 
-// Tables are indexed by a mask with a bit for each lane.
-type Tables struct {
+// PackingTables let vector kernels move the chosen lanes of a vector together. They are
+// indexed by a mask with a bit for each lane.
+type PackingTables struct {
 	// SetBits lists the positions of the ones: a shuffle of eight lanes. It comes
-	// first, so that a pointer to Tables is one to it.
+	// first, so that a pointer to PackingTables is one to it.
 	SetBits [256][8]byte
 
 	// NEON can neither count the bits of an ordinary register nor shuffle words.
@@ -14,7 +13,7 @@ type Tables struct {
 }
 
 // Packing is the one instance.
-var Packing = func() (t Tables) {
+var Packing = func() (t PackingTables) {
 	for mask := range t.SetBits {
 		for bit := range byte(8) {
 			if mask>>bit&1 != 0 {

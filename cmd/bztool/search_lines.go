@@ -1,6 +1,4 @@
-// Package lines prints the lines around the matches of a search, from data in which
-// every byte that is read has a cost.
-package lines
+package main
 
 import (
 	"bufio"
@@ -8,14 +6,14 @@ import (
 	"io"
 	"strings"
 
+	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
-	"github.com/bzip2/bzip2/internal/wzipconst"
 )
 
 const (
 	// pageLen is the unit of reading. A wzip.Text reads backwards from the next
 	// sample of its index, so a page that ends at one wastes none of that work.
-	pageLen = wzipconst.SampleSpacing
+	pageLen = files.WzipSampleSpacing
 
 	// cachedPages keeps a usual line from the search for its start until it is printed.
 	cachedPages = 64
@@ -25,8 +23,8 @@ const (
 	maxHeld = 64 << 10
 )
 
-// A Printer prints each line at most once. Its memory does not grow with the lines.
-type Printer struct {
+// A linePrinter prints each line at most once. Its memory does not grow with the lines.
+type linePrinter struct {
 	out    *bufio.Writer
 	data   io.ReaderAt
 	size   int64
@@ -42,16 +40,16 @@ type page struct {
 	bytes [pageLen]byte
 }
 
-// NewPrinter returns a Printer of size bytes of data. With escape, it spells out
+// newLinePrinter returns a linePrinter of size bytes of data. With escape, it spells out
 // what a terminal might obey, but for tabs and line ends.
-func NewPrinter(out *bufio.Writer, data io.ReaderAt, size int64, escape bool) *Printer {
-	return &Printer{out: out, data: data, size: size, escape: escape}
+func newLinePrinter(out *bufio.Writer, data io.ReaderAt, size int64, escape bool) *linePrinter {
+	return &linePrinter{out: out, data: data, size: size, escape: escape}
 }
 
 // Print prints the lines that hold the bytes from start to end, a range that is not
 // empty and starts no earlier than the last one. Like grep, it ends every line with
 // a newline, even if the data does not.
-func (p *Printer) Print(start, end int64) error {
+func (p *linePrinter) Print(start, end int64) error {
 	if end <= p.printed {
 		return nil
 	}
@@ -65,7 +63,7 @@ func (p *Printer) Print(start, end int64) error {
 
 // lineStart returns the start of the line that holds offset, or of the first line
 // that has not been printed if that is later.
-func (p *Printer) lineStart(offset int64) (int64, error) {
+func (p *linePrinter) lineStart(offset int64) (int64, error) {
 	for offset > p.printed {
 		before, start, err := p.pageAt(offset - 1)
 		if err != nil {
@@ -80,7 +78,7 @@ func (p *Printer) lineStart(offset int64) (int64, error) {
 }
 
 // printLine prints the line that starts at offset, and returns the start of the next.
-func (p *Printer) printLine(offset int64) (next int64, err error) {
+func (p *linePrinter) printLine(offset int64) (next int64, err error) {
 	p.held = p.held[:0]
 	for ended := false; !ended && offset < p.size; {
 		part, start, err := p.pageAt(offset)
@@ -108,7 +106,7 @@ func (p *Printer) printLine(offset int64) (next int64, err error) {
 	return offset, p.out.WriteByte('\n')
 }
 
-func (p *Printer) writeHeld() (err error) {
+func (p *linePrinter) writeHeld() (err error) {
 	if p.escape {
 		fields := strings.Split(string(p.held), "\t")
 		for i, field := range fields {
@@ -123,7 +121,7 @@ func (p *Printer) writeHeld() (err error) {
 }
 
 // pageAt returns the page that holds offset, and where it starts.
-func (p *Printer) pageAt(offset int64) (data []byte, start int64, err error) {
+func (p *linePrinter) pageAt(offset int64) (data []byte, start int64, err error) {
 	start = offset - offset%pageLen
 	end, cached := min(start+pageLen, p.size), &p.pages[(offset/pageLen)%cachedPages]
 	data = cached.bytes[:end-start]

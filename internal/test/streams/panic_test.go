@@ -1,4 +1,4 @@
-package bzip2_test
+package streams
 
 import (
 	"bytes"

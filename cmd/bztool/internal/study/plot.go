@@ -1,4 +1,4 @@
-package page
+package study
 
 // This file lays a plot out, and plot.svg draws the result.
 
@@ -9,8 +9,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-
-	"github.com/bzip2/bzip2/cmd/bztool/internal/study"
 )
 
 //go:embed plot.svg
@@ -43,13 +41,13 @@ const (
 
 // The colours are those of Okabe and Ito, which colour-blind readers can tell
 // apart, with purple for their yellow and grey for their black.
-var colours = [study.MaxPlotted]string{"#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#6e3caa", "#8c8c8c"}
+var colours = [MaxPlotted]string{"#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#6e3caa", "#8c8c8c"}
 
 const black = "#000"
 
 // A drawing is a plot with the positions of all its parts.
 type drawing struct {
-	study.Plot
+	Plot
 	Width, Height            length
 	Left, Right, Top, Bottom length // of the area of the data
 	XTicks, YTicks           []tick
@@ -90,7 +88,7 @@ type (
 func (d *drawing) Centre() point { return point{(d.Left + d.Right) / 2, (d.Top + d.Bottom) / 2} }
 
 // SVG draws a plot.
-func SVG(plot study.Plot) ([]byte, error) {
+func SVG(plot Plot) ([]byte, error) {
 	picture, err := template.New("plot").Parse(plotSource)
 	if err != nil {
 		return nil, err
@@ -100,7 +98,7 @@ func SVG(plot study.Plot) ([]byte, error) {
 	return svg.Bytes(), err
 }
 
-func layOut(plot study.Plot) *drawing {
+func layOut(plot Plot) *drawing {
 	d := &drawing{Plot: plot, Width: plotWidth, Height: plotHeight, Left: dataLeft, Right: dataRight, Top: dataTop, Bottom: dataBottom}
 	if plot.XLabel == "" {
 		d.Bottom += xLabelHeight
@@ -117,7 +115,7 @@ func layOut(plot study.Plot) *drawing {
 }
 
 // yMarks returns round numbers that span all that the plot shows.
-func yMarks(plot study.Plot) []float64 {
+func yMarks(plot Plot) []float64 {
 	var values []float64
 	for _, s := range plot.Series {
 		values = append(values, s.Y...)
@@ -191,7 +189,7 @@ func (d *drawing) addToLegend(name string, p pen) {
 	d.Legend = append(d.Legend, legendEntry{at, p, shortName(name)})
 }
 
-func colourOf(i int, s study.Series) string {
+func colourOf(i int, s Series) string {
 	if s.Total {
 		return black
 	}

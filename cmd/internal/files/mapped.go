@@ -1,6 +1,4 @@
-// Package mapped gives many small reads of a file without a system call for each,
-// by mapping it into memory.
-package mapped
+package files
 
 import (
 	"errors"
@@ -8,34 +6,33 @@ import (
 	"runtime/debug"
 
 	"golang.org/x/exp/mmap"
-
-	"github.com/bzip2/bzip2/cmd/internal/files"
 )
 
-// ErrFault is the error of a read whose page the system could not provide.
-var ErrFault = errors.New("the file was cut off while it was being read, or its device failed")
+// errFault is the error of a read whose page the system could not provide.
+var errFault = errors.New("the file was cut off while it was being read, or its device failed")
 
-// A File is an input with random access. It is safe for concurrent use, until Close.
-type File struct {
+// A Mapping gives many small reads of an input without a system call for each. It is safe
+// for concurrent use, until Close.
+type Mapping struct {
 	*io.SectionReader
 	mapping *mmap.ReaderAt // nil if the input is read in another way
 }
 
-// Open maps in, which was opened from path. What cannot be mapped, such as a pipe,
-// it reads through [files.Input.Section].
-func Open(in *files.Input, path string) (*File, error) {
+// Map maps in, which was opened from path. What cannot be mapped, such as a pipe,
+// it reads through [Input.Section].
+func (in *Input) Map(path string) (*Mapping, error) {
 	if path != "-" && in.Size() > 0 {
 		if mapping, err := mmap.Open(path); err == nil {
 			// The section also turns a read past the end into io.EOF.
-			return &File{io.NewSectionReader(guarded{mapping}, 0, int64(mapping.Len())), mapping}, nil
+			return &Mapping{io.NewSectionReader(guarded{mapping}, 0, int64(mapping.Len())), mapping}, nil
 		}
 	}
 	section, err := in.Section()
-	return &File{SectionReader: section}, err
+	return &Mapping{SectionReader: section}, err
 }
 
 // Close ends the mapping. It leaves the input open.
-func (f *File) Close() error {
+func (f *Mapping) Close() error {
 	if f.mapping == nil {
 		return nil
 	}
@@ -51,7 +48,7 @@ func (g guarded) ReadAt(p []byte, offset int64) (n int, err error) {
 		switch cause := recover().(type) {
 		case nil:
 		case interface{ Addr() uintptr }:
-			n, err = 0, ErrFault
+			n, err = 0, errFault
 		default:
 			panic(cause)
 		}

@@ -1,4 +1,4 @@
-package mapped
+package files
 
 import (
 	"bytes"
@@ -9,16 +9,15 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-func open(t *testing.T, data []byte) (file *File, path string) {
+func open(t *testing.T, data []byte) (file *Mapping, path string) {
 	path = filepath.Join(t.TempDir(), "file")
 	testenv.NoErr(t, os.WriteFile(path, data, 0o600))
-	in, err := files.Open(path)
+	in, err := Open(path)
 	testenv.NoErr(t, err)
-	file, err = Open(in, path)
+	file, err = in.Map(path)
 	testenv.NoErr(t, err)
 	t.Cleanup(func() { file.Close(); in.Close() })
 	return file, path
@@ -27,11 +26,11 @@ func open(t *testing.T, data []byte) (file *File, path string) {
 func TestEveryInputReadsAlike(t *testing.T) {
 	for _, data := range [][]byte{nil, testenv.Text(1, 5000)} {
 		file, _ := open(t, data)
-		in, err := files.Stdin(bytes.NewReader(data), "pipe")
+		in, err := Stdin(bytes.NewReader(data), "pipe")
 		testenv.NoErr(t, err)
-		pipe, err := Open(in, "-")
+		pipe, err := in.Map("-")
 		testenv.NoErr(t, err)
-		for _, f := range []*File{file, pipe} {
+		for _, f := range []*Mapping{file, pipe} {
 			testenv.NoErr(t, iotest.TestReader(f, data))
 			_, err := f.ReadAt(make([]byte, 1), 1<<40)
 			testenv.WantErr(t, err, io.EOF)
@@ -46,5 +45,5 @@ func TestTruncationIsAnError(t *testing.T) {
 	file, path := open(t, make([]byte, 1<<20))
 	testenv.NoErr(t, os.Truncate(path, 10))
 	_, err := file.ReadAt(make([]byte, 100), 1<<19)
-	testenv.WantErr(t, err, ErrFault)
+	testenv.WantErr(t, err, errFault)
 }

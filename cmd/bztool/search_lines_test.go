@@ -1,4 +1,4 @@
-package lines
+package main
 
 import (
 	"bufio"
@@ -14,7 +14,7 @@ func printRanges(t *testing.T, data string, escape bool, ranges ...[2]int) strin
 	t.Helper()
 	var got strings.Builder
 	out := bufio.NewWriter(&got)
-	p := NewPrinter(out, strings.NewReader(data), int64(len(data)), escape)
+	p := newLinePrinter(out, strings.NewReader(data), int64(len(data)), escape)
 	for _, r := range ranges {
 		testenv.NoErr(t, p.Print(int64(r[0]), int64(r[1])))
 	}
@@ -48,17 +48,17 @@ func TestPrintsTheLinesThatRangesTouch(t *testing.T) {
 	}
 }
 
-func TestEscape(t *testing.T) {
+func TestLinesAreEscaped(t *testing.T) {
 	start := strings.Repeat("-", pageLen-1) + "é" // across two pages
 	if got, want := printRanges(t, start+"\x1b[2J\xff\r\t.\r\n", true, [2]int{0, 1}), start+`\x1b[2J\xff\r`+"\t.\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
 
-func TestErrorsPass(t *testing.T) {
+func TestLinePrinterPassesErrors(t *testing.T) {
 	data := strings.Repeat("a", 3*maxHeld)
-	short := NewPrinter(bufio.NewWriter(io.Discard), strings.NewReader(data), int64(len(data))+1, false)
+	short := newLinePrinter(bufio.NewWriter(io.Discard), strings.NewReader(data), int64(len(data))+1, false)
 	testenv.WantErr(t, short.Print(0, 1), io.EOF)
-	broken := NewPrinter(bufio.NewWriter(testenv.FailingAt(t, 0, 0, testenv.ErrBroken)), strings.NewReader(data), int64(len(data)), false)
+	broken := newLinePrinter(bufio.NewWriter(testenv.FailingAt(t, 0, 0, testenv.ErrBroken)), strings.NewReader(data), int64(len(data)), false)
 	testenv.WantErr(t, broken.Print(0, 1), testenv.ErrBroken)
 }

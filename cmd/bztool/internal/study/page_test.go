@@ -1,4 +1,4 @@
-package page
+package study
 
 import (
 	"bytes"
@@ -14,13 +14,12 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/bzip2/bzip2/cmd/bztool/internal/study"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-func result(t *testing.T, name string, data []byte) *study.Result {
+func result(t *testing.T, name string, data []byte) *Result {
 	t.Helper()
-	r, err := study.Run(name, io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), 1, func(int64) {})
+	r, err := Run(name, io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), 1, func(int64) {})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -54,11 +53,11 @@ func labels(t *testing.T, svg []byte) (texts []string) {
 var imageSource = regexp.MustCompile(`src="data:image/svg[^,]*,([^"]*)"`)
 
 // render returns the page for results, and the labels of each plot in it.
-func render(t *testing.T, results ...*study.Result) (page string, plots [][]string) {
+func render(t *testing.T, results ...*Result) (page string, plots [][]string) {
 	t.Helper()
 	var b strings.Builder
-	sections := study.Sections(results)
-	if err := Write(&b, sections); err != nil {
+	sections := Sections(results)
+	if err := WritePage(&b, sections); err != nil {
 		t.Fatal(err)
 	}
 	for i, match := range imageSource.FindAllStringSubmatch(b.String(), -1) {
@@ -96,7 +95,7 @@ func TestPlotsOfOddFiles(t *testing.T) {
 }
 
 func TestManyFiles(t *testing.T) {
-	var results []*study.Result
+	var results []*Result
 	for _, name := range "abcdefghij" {
 		results = append(results, result(t, string(name), testenv.Text(uint64(name), 100)))
 	}
@@ -110,7 +109,7 @@ func TestManyFiles(t *testing.T) {
 }
 
 func TestLinesBreakWhereTheAxisHasNoValue(t *testing.T) {
-	d := layOut(study.Plot{XLabel: "x", X: []float64{0, 1, 2, 3, 4}, LogY: true, Series: []study.Series{{Y: []float64{1, 10, 0, math.NaN(), 100}}}})
+	d := layOut(Plot{XLabel: "x", X: []float64{0, 1, 2, 3, 4}, LogY: true, Series: []Series{{Y: []float64{1, 10, 0, math.NaN(), 100}}}})
 	var got [][]point
 	for _, l := range d.Lines {
 		got = append(got, l.Points)
@@ -122,7 +121,7 @@ func TestLinesBreakWhereTheAxisHasNoValue(t *testing.T) {
 }
 
 func TestBarsStandOnZero(t *testing.T) {
-	d := layOut(study.Plot{XLabel: "x", Categories: []string{"only"}, Series: []study.Series{{Y: []float64{4}}, {Y: []float64{-4}, Total: true}}})
+	d := layOut(Plot{XLabel: "x", Categories: []string{"only"}, Series: []Series{{Y: []float64{4}}, {Y: []float64{-4}, Total: true}}})
 	centre, half := d.Centre(), (dataBottom-dataTop)/2
 	want := []bar{{point{centre.X - widestBar, dataTop}, widestBar, half, colours[0]}, {centre, widestBar, half, black}}
 	if diff := cmp.Diff(want, d.Bars, asDrawn, cmp.AllowUnexported(bar{})); diff != "" {

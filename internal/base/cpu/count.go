@@ -1,12 +1,11 @@
-// Package histogram counts bytes.
-package histogram
+package cpu
 
 // minSpread is the length from which spreading pays for clearing and adding the tables.
 const minSpread = 4096
 
-// Add adds the bytes of text to counts. It spreads a long text over four tables,
+// CountBytes adds the bytes of text to counts. It spreads a long text over four tables,
 // so that the increments for a run of one byte do not wait for each other.
-func Add(counts *[256]uint32, text []byte) {
+func CountBytes(counts *[256]uint32, text []byte) {
 	if len(text) > minSpread {
 		var parts [3][256]uint32
 		for ; len(text) > 8; text = text[8:] {

@@ -1,4 +1,5 @@
-package bzip2_test
+// Package streams tests the Reader and the Writer together, with each of their settings.
+package streams
 
 import (
 	"bytes"

@@ -1,13 +1,12 @@
-// Package bitbuf adds to a bitio.Writer what a streaming encoder needs: to take
-// the finished bytes out, to go on in another buffer, and to replace a tail.
-package bitbuf
+package block
 
 import (
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/internal/base/pool"
 )
 
-// A Buffer is a string of bits. The zero value is empty.
+// A Buffer is a bitio.Writer with what a streaming encoder needs: to take the finished
+// bytes out, to go on in another Buffer, and to replace a tail. The zero value is empty.
 type Buffer struct{ bitio.Writer }
 
 // A Position is a place in a Buffer, with the bits of the unfinished byte before

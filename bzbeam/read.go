@@ -21,6 +21,8 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/rtrackers/offsetrange"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
+
+	"github.com/bzip2/bzip2/internal/seek"
 )
 
 func init() {
@@ -57,7 +59,6 @@ type ReadConfig struct {
 const (
 	defaultSplitSize   = 64 << 20
 	defaultMaxLineSize = 256 << 20
-	maxDelimiterSize   = 256
 
 	// Without such a bound, the bytes fetched grow with the square of the size.
 	maxSplitsWithoutSeek = 16
@@ -89,8 +90,8 @@ func (c ReadConfig) ReadAll(s beam.Scope, globs beam.PCollection) beam.PCollecti
 	if c.SplitSize < 0 || c.MaxLineSize < 0 {
 		panic("bzbeam: SplitSize or MaxLineSize is negative")
 	}
-	if len(c.Delimiter) > maxDelimiterSize {
-		panic(fmt.Sprintf("bzbeam: Delimiter %q is longer than %d bytes", c.Delimiter, maxDelimiterSize))
+	if len(c.Delimiter) > seek.MaxDelimiterSize {
+		panic(fmt.Sprintf("bzbeam: Delimiter %q is longer than %d bytes", c.Delimiter, seek.MaxDelimiterSize))
 	}
 	s = s.Scope("bzbeam.ReadAll")
 	fn := &readFn{SplitSize: c.SplitSize, MaxLineSize: cmp.Or(c.MaxLineSize, defaultMaxLineSize), Delimiter: []byte(c.Delimiter)}

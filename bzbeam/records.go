@@ -1,26 +1,17 @@
 package bzbeam
 
 import (
-	"bufio"
 	"bytes"
 	"context"
 	"fmt"
 	"io"
-	"math"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/sdf"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/rtrackers/offsetrange"
 
 	"github.com/bzip2/bzip2/bzfile"
+	"github.com/bzip2/bzip2/internal/seek"
 )
-
-// Records are shared out as by bzfile.NewRecordReader, which cannot be used here
-// because the runner moves a range's end while we read, and a trail needs the blocks.
-// A range owns the blocks that it claims, and the record after each delimiter that starts
-// in them. The range that claims byte 0 owns the first record.
-
-// readBufferSize lets a typical record be found in one call of ReadSlice.
-const readBufferSize = 64 << 10
 
 // readRecords emits the records of the tracker's range, and returns its trail.
 func (fn *readFn) readRecords(ctx context.Context, file io.ReaderAt, tracker sdf.RTracker, emit func(string)) (trail, error) {
@@ -35,106 +26,77 @@ func (fn *readFn) readRecords(ctx context.Context, file io.ReaderAt, tracker sdf
 	if len(delim) == 0 {
 		delim = []byte("\n")
 	}
-	blocks := &claimingReader{ctx: ctx, file: file, trail: trail{Start: start}, scanner: bzfile.NewScanner(file, start), tracker: tracker, limit: math.MaxInt64}
-	records := recordScanner{r: bufio.NewReaderSize(blocks, readBufferSize), delim: delim, maxSize: fn.MaxLineSize}
-
-	var err error
-	if start > 0 {
-		// Skip the end of an earlier range's record. Only a delimiter that starts in this
-		// range matters, so the search stops that many bytes past the range.
-		blocks.limit = int64(len(delim) - 1)
-		_, err = records.next(false)
-		blocks.limit = math.MaxInt64
+	blocks := &claimedBlocks{ctx: ctx, file: file, trail: trail{Start: start}, scanner: bzfile.NewScanner(file, start), tracker: tracker}
+	lines := &lineWriter{search: seek.DelimiterSearch{Delim: delim}, maxSize: fn.MaxLineSize, emit: emit}
+	if start > 0 { // a delimiter came just before, which the next may overlap
+		lines.search.Recent = bytes.Clone(delim[1:])
 	}
-	ownsNextRecord := func() bool {
-		lastDelimiter := records.offset - int64(len(delim))
-		return !blocks.pastEnd || lastDelimiter < blocks.claimed
-	}
-	for err == nil && ownsNextRecord() {
-		var record []byte
-		record, err = records.next(true)
-		if err == nil || (err == io.EOF && len(record) > 0) {
-			emit(string(record))
-		}
-	}
-	if err == io.EOF {
-		err = nil
+	_, err := io.Copy(lines, seek.NewShare(blocks, delim, start == 0))
+	if err == nil && len(lines.line) > 0 {
+		err = lines.finish(len(lines.line))
 	}
 	return blocks.trail, err
 }
 
-// A recordScanner cuts data at a delimiter.
-type recordScanner struct {
-	r       *bufio.Reader
-	delim   []byte
+// A lineWriter emits the lines that are written to it, without their delimiters.
+type lineWriter struct {
+	search  seek.DelimiterSearch
 	maxSize int
-
-	offset int64  // in the data, after the last record's delimiter
-	data   []byte // the last record and its delimiter
+	emit    func(string)
+	line    []byte
 }
 
-// next reads a record, and if keep is set returns it without its delimiter. An error
-// means that the data ended, or failed, before a delimiter. The bytes are valid until the next call.
-func (s *recordScanner) next(keep bool) ([]byte, error) {
-	// The next delimiter may overlap the last one, so the end of that is kept.
-	overlap := min(len(s.data), len(s.delim)-1)
-	s.data = append(s.data[:0], s.data[len(s.data)-overlap:]...)
-	for {
-		chunk, err := s.r.ReadSlice(s.delim[len(s.delim)-1])
-		s.offset += int64(len(chunk))
-		s.data = append(s.data, chunk...)
-		before, ended := bytes.CutSuffix(s.data, s.delim)
-		ended = ended || (err != nil && err != bufio.ErrBufferFull)
-		record := before[min(overlap, len(before)):]
-		size := len(record)
-		if !ended {
-			size -= len(s.delim) - 1 // these may be the start of the delimiter
-		}
-		switch {
-		case keep && size > s.maxSize:
-			return nil, fmt.Errorf("a line is longer than MaxLineSize, %d bytes", s.maxSize)
-		case ended:
-			return record, err
-		case !keep && size > 0:
-			s.data = append(s.data[:0], s.data[size:]...)
+func (w *lineWriter) Write(p []byte) (int, error) {
+	for rest := p; len(rest) > 0; {
+		n, ended := w.search.Next(rest)
+		w.line, rest = append(w.line, rest[:n]...), rest[n:]
+		size := max(len(w.line)-len(w.search.Delim), 0)
+		if ended || size > w.maxSize {
+			if err := w.finish(size); err != nil {
+				return 0, err
+			}
 		}
 	}
+	return len(p), nil
 }
 
-// A claimingReader yields the data of one block after another, and claims each.
-// It verifies at least one block past the range, so no damage goes unreported.
-type claimingReader struct {
+func (w *lineWriter) finish(size int) error {
+	if size > w.maxSize {
+		return fmt.Errorf("a line is longer than MaxLineSize, %d bytes", w.maxSize)
+	}
+	w.emit(string(w.line[:size]))
+	w.line = w.line[:0]
+	return nil
+}
+
+// claimedBlocks are a seek.Blocks whose range the runner may shorten while it is read. So
+// the range owns a block only once it has claimed it.
+type claimedBlocks struct {
 	ctx     context.Context
 	file    io.ReaderAt
 	scanner *bzfile.Scanner
 	tracker sdf.RTracker
 	trail   trail
+	pastEnd bool // a claim has failed
 
-	claimed int64 // the bytes of data in the blocks that were claimed
-	pastEnd bool  // a claim has failed
-	beyond  int64 // the bytes yielded since then
-	limit   int64 // on beyond; past it, Read gives io.EOF
+	buffer [32 << 10]byte
+	unread []byte
 }
 
-func (r *claimingReader) Read(p []byte) (int, error) {
-	for !r.pastEnd || r.beyond < r.limit {
-		n, err := r.scanner.Read(p)
-		if err != io.EOF {
-			if r.pastEnd {
-				r.beyond += int64(n)
-			}
-			return n, err
-		}
-		if err := r.nextBlock(); err != nil {
-			return 0, err
-		}
+func (r *claimedBlocks) Peek() []byte {
+	if len(r.unread) == 0 {
+		n, _ := r.scanner.Read(r.buffer[:]) // Next repeats an error
+		r.unread = r.buffer[:n]
 	}
-	return 0, io.EOF
+	return r.unread
 }
 
-func (r *claimingReader) nextBlock() error {
+func (r *claimedBlocks) Skip(n int) { r.unread = r.unread[n:] }
+func (r *claimedBlocks) Release()   {}
+
+func (r *claimedBlocks) Next() (owned bool, err error) {
 	if err := r.ctx.Err(); err != nil {
-		return err
+		return false, err
 	}
 	b, err := r.scanner.Next()
 	switch {
@@ -146,11 +108,10 @@ func (r *claimingReader) nextBlock() error {
 		r.pastEnd = !r.tracker.TryClaim(b.Start / 8) // Start counts bits
 		if r.pastEnd {
 			r.trail.Next = b.Start
-			return nil
+			return false, nil
 		}
-		r.claimed += b.Size
 		blocksRead.Inc(r.ctx, 1)
-		return r.trail.add(r.file, b)
+		return true, r.trail.add(r.file, b)
 	}
-	return err
+	return false, err
 }

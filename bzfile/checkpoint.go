@@ -53,7 +53,7 @@ func (p *place) checkpoint() Checkpoint {
 	if c.quoted {
 		quoted = 1
 	}
-	for _, text := range []string{string(c.search.delim), c.mark, string(c.search.recent), string(c.header)} {
+	for _, text := range []string{string(c.search.Delim), c.mark, string(c.search.Recent), string(c.header)} {
 		b = saved.AppendText(b, text)
 	}
 	for _, n := range []int64{
@@ -78,8 +78,8 @@ func (c Checkpoint) place() (place, error) {
 	}
 	var p place
 	fields, cut := saved.Fields{Rest: string(body)}, &p.cutter
-	cut.search.delim, cut.mark = []byte(fields.Text()), fields.Text()
-	cut.search.recent, cut.header = []byte(fields.Text()), []byte(fields.Text())
+	cut.search.Delim, cut.mark = []byte(fields.Text()), fields.Text()
+	cut.search.Recent, cut.header = []byte(fields.Text()), []byte(fields.Text())
 	cut.quote, cut.quoted = byte(fields.Number(0, math.MaxUint8)), fields.Number(0, 1) == 1
 	p.headers = int(fields.Number(0, math.MaxInt))
 	cut.headerLeft = int(fields.Number(0, int64(p.headers)))
@@ -90,8 +90,8 @@ func (c Checkpoint) place() (place, error) {
 	if fields.Invalid || fields.Rest != "" || !p.isPossible() {
 		return place{}, fmt.Errorf("%w: its fields describe no place in a file", ErrCheckpoint)
 	}
-	if n := len(cut.search.recent); n > 0 { // as it is in the middle of a UTF-16 character
-		cut.previous = cut.search.recent[n-1]
+	if n := len(cut.search.Recent); n > 0 { // as it is in the middle of a UTF-16 character
+		cut.previous = cut.search.Recent[n-1]
 	}
 	return p, nil
 }
@@ -100,7 +100,7 @@ func (p *place) isPossible() bool {
 	c := &p.cutter
 	hasBlock := p.before.Level > 0
 	return hasBlock == (p.before.Offset > 0) && hasBlock == (c.offset > 0) &&
-		len(c.search.recent) < len(c.search.delim) && len(c.header) <= maxHeaderSize &&
+		len(c.search.Recent) < len(c.search.Delim) && len(c.header) <= maxHeaderSize &&
 		int64(len(c.mark)) == min(c.offset, int64(len(littleEndian)))
 }
 
@@ -118,11 +118,11 @@ func (c *MapConfig) start() (place, error) {
 	case min(int64(c.Header), c.PartSize, int64(c.Workers), c.Reader.MaxOutput) < 0:
 		return place{}, errors.New("bzfile: Header, PartSize, Workers or MaxOutput is negative")
 	case c.Resume == "":
-		return place{headers: c.Header, cutter: cutter{search: delimiterSearch{delim: delim}, quote: c.Quote, headerLeft: c.Header}}, nil
+		return place{headers: c.Header, cutter: cutter{search: seek.DelimiterSearch{Delim: delim}, quote: c.Quote, headerLeft: c.Header}}, nil
 	}
 	p, err := c.Resume.place()
-	if err == nil && (!bytes.Equal(p.cutter.search.delim, delim) || p.cutter.quote != c.Quote || p.headers != c.Header) {
-		err = fmt.Errorf("%w: it is for the Delimiter %q, Quote %q and Header %d", ErrCheckpoint, p.cutter.search.delim, p.cutter.quote, p.headers)
+	if err == nil && (!bytes.Equal(p.cutter.search.Delim, delim) || p.cutter.quote != c.Quote || p.headers != c.Header) {
+		err = fmt.Errorf("%w: it is for the Delimiter %q, Quote %q and Header %d", ErrCheckpoint, p.cutter.search.Delim, p.cutter.quote, p.headers)
 	}
 	return p, err
 }

@@ -5,14 +5,11 @@ package bzfile
 import (
 	"bytes"
 	"fmt"
+
+	"github.com/bzip2/bzip2/internal/seek"
 )
 
-const (
-	// maxDelimiterSize bounds what is searched twice where two pieces of data meet.
-	maxDelimiterSize = 256
-
-	maxHeaderSize = 1 << 20
-)
+const maxHeaderSize = 1 << 20
 
 // The byte order marks of UTF-16.
 const littleEndian, bigEndian = "\xFF\xFE", "\xFE\xFF"
@@ -20,46 +17,17 @@ const littleEndian, bigEndian = "\xFF\xFE", "\xFE\xFF"
 var errHeaderSize = fmt.Errorf("bzfile: the Header records take over %d MiB: check Delimiter and Quote", maxHeaderSize>>20)
 
 func checkDelimiter(delim []byte) error {
-	if len(delim) == 0 || len(delim) > maxDelimiterSize {
-		return fmt.Errorf("bzfile: the delimiter has %d bytes: want 1 to %d", len(delim), maxDelimiterSize)
+	if len(delim) == 0 || len(delim) > seek.MaxDelimiterSize {
+		return fmt.Errorf("bzfile: the delimiter has %d bytes: want 1 to %d", len(delim), seek.MaxDelimiterSize)
 	}
 	return nil
-}
-
-// A delimiterSearch finds each occurrence of a delimiter, even those that overlap.
-type delimiterSearch struct {
-	delim  []byte
-	recent []byte // the last bytes passed, fewer than delim has
-}
-
-// next passes data up to the end of the first delimiter, or all of it. It returns
-// the number of bytes passed.
-func (s *delimiterSearch) next(data []byte) (n int, found bool) {
-	// A delimiter that began in an earlier piece ends in the first overlap bytes.
-	overlap := len(s.delim) - 1
-	joint := append(s.recent, data[:min(len(data), overlap)]...)
-	if i := bytes.Index(joint, s.delim); i >= 0 {
-		n, found = i+len(s.delim)-len(s.recent), true
-	} else if i := bytes.Index(data, s.delim); i >= 0 {
-		n, found = i+len(s.delim), true
-	} else {
-		n = len(data)
-	}
-	s.recent = append(joint[:len(s.recent)], data[max(n-overlap, 0):n]...)
-	s.keepLast(overlap)
-	return n, found
-}
-
-// keepLast forgets all but the last n bytes passed.
-func (s *delimiterSearch) keepLast(n int) {
-	s.recent = s.recent[:copy(s.recent, s.recent[max(len(s.recent)-n, 0):])]
 }
 
 // A cutter reads data from its start, and so knows which delimiters end a record. One
 // does not if it overlaps the last that did, stands in quotes, or starts in the middle of
 // a UTF-16 character.
 type cutter struct {
-	search delimiterSearch
+	search seek.DelimiterSearch
 	quote  byte
 
 	offset   int64  // in the data
@@ -97,24 +65,17 @@ func (c *cutter) lastEnd(data []byte) (end int64, err error) {
 		from := len(data) - tail
 		*c = before
 		switch {
-		case from < maxDelimiterSize:
+		case from < seek.MaxDelimiterSize:
 			return max(end, c.walk(data)), nil
-		case c.search.straddles(data, from):
+		case c.search.Straddles(data, from):
 			continue
 		}
 		c.pass(data[:from])
-		c.search.recent = nil
+		c.search.Recent = nil
 		if end := c.walk(data[from:]); end >= 0 {
 			return end, nil
 		}
 	}
-}
-
-// straddles reports whether an occurrence lies on both sides of data[at]. If none does,
-// a search can start there.
-func (s *delimiterSearch) straddles(data []byte, at int) bool {
-	overlap := len(s.delim) - 1
-	return bytes.Contains(data[at-overlap:at+overlap], s.delim)
 }
 
 // walk passes data record by record, and returns the last end, or -1.
@@ -132,11 +93,11 @@ func (c *cutter) walk(data []byte) (end int64) {
 
 // next passes data up to the end of the first delimiter, and reports whether that ends a record.
 func (c *cutter) next(data []byte) (n int, ended bool) {
-	n, found := c.search.next(data)
+	n, found := c.search.Next(data)
 	c.pass(data[:n])
 	ended = found && !c.quoted && (c.offset%2 == 0 || !c.isUTF16())
 	if ended {
-		c.search.keepLast(0)
+		c.search.KeepLast(0)
 	}
 	return n, ended
 }
@@ -175,7 +136,7 @@ func (c *cutter) countQuotes(data []byte) (count int) {
 // may start like a byte order mark by chance.
 func (c *cutter) isUTF16() bool {
 	hasMark := c.mark == littleEndian || c.mark == bigEndian
-	return hasMark && len(c.search.delim)%2 == 0 && bytes.IndexByte(c.search.delim, 0) >= 0
+	return hasMark && len(c.search.Delim)%2 == 0 && bytes.IndexByte(c.search.Delim, 0) >= 0
 }
 
 // refuseUTF16 is for a caller who has named no delimiter.

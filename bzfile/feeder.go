@@ -183,7 +183,7 @@ func (f *feeder) cut(b block.Block, skip, limit int64) (last int64, err error) {
 func (p place) rewound(offset int64) place {
 	c := &p.cutter
 	p.done -= c.offset - offset
-	c.offset, c.quoted, c.search.recent = offset, false, nil
+	c.offset, c.quoted, c.search.Recent = offset, false, nil
 	c.mark = c.mark[:min(int64(len(c.mark)), offset)]
 	return p
 }

@@ -26,92 +26,32 @@ import (
 // a crafted file can hide a block inside another, where a range that starts there
 // takes it for real.
 func NewRecordReader(r io.ReaderAt, start, end int64, delim []byte) io.Reader {
-	z := &recordReader{scanner: NewScanner(r, start), end: min(end, seek.MaxOffset), skipping: start > 0}
-	z.err = checkDelimiter(delim)
-	switch {
-	case z.err != nil:
+	blocks := &rangeBlocks{scanner: NewScanner(r, start), end: min(end, seek.MaxOffset)}
+	share := seek.NewShare(blocks, bytes.Clone(delim), start == 0)
+	switch err := checkDelimiter(delim); {
+	case err != nil:
+		share.Stop(err)
 	case start < 0 || end < 0:
-		z.err = errNegativeOffset
+		share.Stop(errNegativeOffset)
 	case start >= end:
-		z.err = io.EOF
-	default:
-		z.search.delim = bytes.Clone(delim)
-		if start > 0 {
-			z.scanner.parts.Limit = z.end * 8
-		}
+		share.Stop(io.EOF)
+	case start > 0:
+		blocks.scanner.parts.Limit = blocks.end * 8
 	}
-	return z
+	return share
 }
 
-// A recordReader's output starts after the first delimiter that starts in or after
-// its first block. It ends by the same rule, applied to the first block past its
-// range, which is why neighbouring ranges agree on their border.
-type recordReader struct {
+// rangeBlocks are those of a Scanner, of which a range owns all that start before its end.
+type rangeBlocks struct {
 	scanner *Scanner
 	end     int64
-	search  delimiterSearch
-
-	skipping bool // the data is the rest of an earlier range's record
-	pastEnd  bool // the current block is a later range's
-	overrun  int  // the bytes of such blocks that were skipped
-	err      error
 }
 
-func (z *recordReader) Read(p []byte) (int, error) {
-	for z.err == nil && len(p) > 0 {
-		data := z.scanner.peek()
-		switch {
-		case z.skipping && z.pastEnd && z.overrun == len(z.search.delim)-1:
-			z.stop(io.EOF) // no delimiter starts in this range
-		case len(data) == 0:
-			z.nextBlock()
-		case z.skipping:
-			z.skip(data)
-		default:
-			return z.deliver(p, data), nil
-		}
-	}
-	return 0, z.err
+func (r *rangeBlocks) Next() (owned bool, err error) {
+	b, err := r.scanner.Next()
+	return b.Start/8 < r.end, err
 }
 
-func (z *recordReader) nextBlock() {
-	b, err := z.scanner.Next()
-	z.pastEnd = b.Start/8 >= z.end
-	if err != nil {
-		z.stop(err)
-	}
-}
-
-func (z *recordReader) skip(data []byte) {
-	if z.pastEnd {
-		// A delimiter that starts in the range ends within these bytes.
-		data = data[:min(len(data), len(z.search.delim)-1-z.overrun)]
-	}
-	n, found := z.search.next(data)
-	z.scanner.current.Skip(n)
-	if z.pastEnd {
-		z.overrun += n
-	}
-	if found {
-		// The delimiter that ends the output starts past the range, but may overlap this one.
-		z.search.keepLast(z.overrun)
-		z.skipping = false
-	}
-}
-
-func (z *recordReader) deliver(p, data []byte) int {
-	n, ended := min(len(p), len(data)), false
-	if z.pastEnd {
-		n, ended = z.search.next(data[:n])
-	}
-	z.scanner.current.Skip(copy(p, data[:n]))
-	if ended {
-		z.stop(io.EOF)
-	}
-	return n
-}
-
-func (z *recordReader) stop(err error) {
-	z.scanner.release()
-	z.err = err
-}
+func (r *rangeBlocks) Peek() []byte { return r.scanner.peek() }
+func (r *rangeBlocks) Skip(n int)   { r.scanner.current.Skip(n) }
+func (r *rangeBlocks) Release()     { r.scanner.release() }

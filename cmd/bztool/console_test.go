@@ -1,9 +1,11 @@
 package main
 
 import (
+	"archive/tar"
 	"io"
 	"os"
 	"runtime"
+	"strings"
 	"testing"
 	"time"
 
@@ -11,20 +13,32 @@ import (
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-// Each message is sent only once the one before has come out.
 func TestPausedPipeHoldsNothingBack(t *testing.T) {
+	exchange(t, "cat", [][2]string{{"one", "one"}, {"two", "two"}, {"three", "three"}})
+
+	var members [][2]string
+	for _, name := range []string{"one", "two", "three"} {
+		var header strings.Builder
+		testenv.NoErr(t, tar.NewWriter(&header).WriteHeader(&tar.Header{Name: name}))
+		members = append(members, [2]string{header.String(), name + "\n"})
+	}
+	exchange(t, "ls", members)
+}
+
+// exchange sends each message to a command only once its reply to the one before has come.
+func exchange(t *testing.T, command string, messagesAndReplies [][2]string) {
 	stdin, sender := io.Pipe()
 	receiver, stdout := io.Pipe()
 	defer time.AfterFunc(time.Minute, func() { receiver.Close() }).Stop()
 	status := make(chan int, 1)
-	go func() { status <- run(console{stdin, stdout, io.Discard}, []string{"cat", "-T8", "-"}) }()
+	go func() { status <- run(console{stdin, stdout, io.Discard}, []string{command, "-T8", "-"}) }()
 
 	z, err := bzip2.NewWriter(sender, bzip2.BestSpeed)
 	testenv.NoErr(t, err)
-	for _, message := range []string{"one", "two", "three"} {
-		testenv.WriteAll(t, z, []byte(message))
+	for _, pair := range messagesAndReplies {
+		testenv.WriteAll(t, z, []byte(pair[0]))
 		testenv.NoErr(t, z.Flush())
-		testenv.WantRead(t, io.LimitReader(receiver, int64(len(message))), []byte(message), nil)
+		testenv.WantRead(t, io.LimitReader(receiver, int64(len(pair[1]))), []byte(pair[1]), nil)
 	}
 	testenv.NoErr(t, z.Close())
 	testenv.NoErr(t, sender.Close())

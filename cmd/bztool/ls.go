@@ -59,6 +59,9 @@ func (j *lsJob) run(c console, args []string) error {
 	if err != nil {
 		return err
 	}
+	if index == nil && !in.IsRegular() { // a buffer would hold lines back while a pipe pauses
+		return j.listFromStart(c, in, c.out)
+	}
 	out := bufio.NewWriter(c.out)
 	if index == nil {
 		err = j.listFromStart(c, in, out)

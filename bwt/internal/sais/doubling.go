@@ -63,7 +63,7 @@ func (s *splitter) splitAll() bool {
 				return false
 			}
 		}
-		kernel.rankGroups(s, uint32(start), end-start)
+		s.rankGroups(uint32(start), end-start)
 		start = end
 	}
 	for s.reach = 1; ; s.reach *= 2 {
@@ -137,7 +137,7 @@ func (s *splitter) split(start uint32) bool {
 		return false
 	}
 	s.sortGroup(start, size)
-	kernel.rankGroups(s, start, size)
+	s.rankGroups(start, size)
 
 	// If three quarters of a large group are still tied, that part waits for a longer reach.
 	if size >= minLarge && s.keys[size/8] == s.keys[size-1-size/8] {
@@ -188,7 +188,7 @@ func (s *splitter) sortGroup(start uint32, size int) {
 
 // rankGroups sets the ranks of size rows from start on, which are whole groups.
 // Those of more than one row become due.
-func (goKernels) rankGroups(s *splitter, start uint32, size int) {
+func (s *splitter) rankGroups(start uint32, size int) {
 	ranks, due, rank := s.ranks, s.due, start<<flagBits
 	following := rank
 	for _, member := range s.order[start:][:size] {

@@ -43,31 +43,3 @@ group:
 
 done:
 	RET
-
-// func rankGroupsAsm(s *splitter, start uint32, size int)
-TEXT ·rankGroupsAsm(SB), NOSPLIT, $0-24
-	MOVQ s+0(FP), R8
-	MOVL start+8(FP), R10
-	MOVQ size+16(FP), CX
-	MOVQ splitter_order(R8), SI
-	MOVQ splitter_ranks(R8), R9
-	MOVL splitter_due(R8), R11
-	SHLL $const_flagBits, R10
-	MOVL R10, BX                  // the rank that a group starting here would have
-	LEAL (R10)(CX*4), CX
-
-next:
-	// R10 is the group's rank. Shifting the row leaves its flag in the carry.
-	MOVL    (SI)(BX*1), AX
-	ADDL    $4, BX
-	MOVL    R10, DX
-	ORL     R11, DX
-	SHRL    $1, AX
-	CMOVLCC DX, R10
-	CMOVLCS BX, DX
-	SHRL    $7, AX
-	MOVL    R10, (R9)(AX*4)
-	MOVL    DX, R10
-	CMPL    BX, CX
-	JCS     next
-	RET

@@ -50,28 +50,3 @@ group:
 
 done:
 	RET
-
-// func rankGroupsAsm(s *splitter, start uint32, size int)
-TEXT ·rankGroupsAsm(SB), NOSPLIT, $0-24
-	MOVD  s+0(FP), R0
-	MOVWU start+8(FP), R4
-	MOVD  size+16(FP), R6
-	MOVD  splitter_order(R0), R1
-	MOVD  splitter_ranks(R0), R2
-	MOVWU splitter_due(R0), R3
-	LSL   $const_flagBits, R4    // the group's rank
-	MOVD  R4, R5                 // the rank that a group starting here would have
-	ADD   R6<<2, R5, R6
-
-next:
-	MOVWU (R1)(R5), R7
-	ADD   $4, R5
-	ORR   R3, R4, R8
-	TST   $const_lastInGroup, R7
-	CSEL  EQ, R8, R4, R9
-	CSEL  EQ, R8, R5, R4
-	LSR   $8, R7
-	MOVW  R9, (R2)(R7<<2)
-	CMP   R6, R5
-	BLO   next
-	RET

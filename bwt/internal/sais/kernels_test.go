@@ -13,8 +13,8 @@ var twin goKernels
 
 func FuzzKernels(f *testing.F) {
 	testenv.FuzzKernels(f, checkSortFew, checkCompare, checkLists, checkNumber,
-		checkGroups, checkRanks, checkPickRows, checkPlaceRows, checkLowBytes, checkInduceNames,
-		checkMarkBytes, checkNumberPhrases, checkCompareSuffixes, checkFillRuns, checkListSuffixes, checkPlaceBytes)
+		checkGroups, checkFindDue, checkPickRows, checkPlaceRows, checkLowBytes, checkInduceNames,
+		checkMarkBytes, checkNumberPhrases, checkCompareSuffixes, checkFillRuns, checkListSuffixes)
 }
 
 // widen returns n words, each data's byte below random bits, width bits in all.
@@ -153,8 +153,8 @@ func compareGroups[T symbol](t *testing.T, l *level[T], kernel, twin groupKernel
 	testenv.SameElements(t, "groups", got, want)
 }
 
-// checkRanks splits each group of equal bytes once.
-func checkRanks(t *testing.T, data []byte, r *rand.Rand) {
+// checkFindDue splits each group of equal bytes once.
+func checkFindDue(t *testing.T, data []byte, r *rand.Rand) {
 	n, order := len(data), make([]row, len(data))
 	for i := range order {
 		order[i] = uint32(i) << 8
@@ -164,24 +164,16 @@ func checkRanks(t *testing.T, data []byte, r *rand.Rand) {
 		order[i] |= bit(i == n-1 || data[order[i]>>8] != data[order[i+1]>>8])
 	}
 	due, reach := 1+r.Uint32N(2), r.Uint32N(uint32(n))
-	newSplitter := func() *splitter {
-		return &splitter{order: testenv.Guarded(t, order), ranks: blank[uint32](t, n), keys: blank[uint32](t, n), due: due, reach: reach}
-	}
-	got, want := newSplitter(), newSplitter()
-	kernel.rankGroups(got, 0, n)
-	twin.rankGroups(want, 0, n)
+	s := &splitter{order: testenv.Guarded(t, order), ranks: blank[uint32](t, n), keys: blank[uint32](t, n), due: due, reach: reach}
+	s.rankGroups(0, n)
 	for start, size := uint32(0), 0; int(start) < n; start += uint32(size) {
-		for _, s := range []*splitter{got, want} {
-			size = s.fetchRanks(start)
-			s.scratch = make([]uint32, 2*size+radixSize(size))
-			s.sortGroup(start, size)
-		}
-		kernel.rankGroups(got, start, size)
-		twin.rankGroups(want, start, size)
-		batch := got.ranks[max(n-sweepBatch-int(start), 0):][:min(n, sweepBatch)]
-		sameResults(t, "findDue", pair(kernel.findDue(got, batch), 0), pair(twin.findDue(got, batch), 0))
+		size = s.fetchRanks(start)
+		s.scratch = make([]uint32, 2*size+radixSize(size))
+		s.sortGroup(start, size)
+		s.rankGroups(start, size)
+		batch := s.ranks[max(n-sweepBatch-int(start), 0):][:min(n, sweepBatch)]
+		sameResults(t, "findDue", pair(kernel.findDue(s, batch), 0), pair(twin.findDue(s, batch), 0))
 	}
-	testenv.SameElements(t, "ranks", got.ranks, want.ranks)
 }
 
 func checkPickRows(t *testing.T, data []byte, r *rand.Rand) {

@@ -180,17 +180,6 @@ func (k cpuKernels) findDue(s *splitter, batch []uint32) uint64 {
 }
 
 //go:noescape
-func rankGroupsAsm(s *splitter, start uint32, size int)
-
-func (k cpuKernels) rankGroups(s *splitter, start uint32, size int) {
-	if cpu.Vector {
-		rankGroupsAsm(s, start, size)
-		return
-	}
-	k.goKernels.rankGroups(s, start, size)
-}
-
-//go:noescape
 func sortFewAsm(items, keys []uint32)
 
 func (k cpuKernels) sortFew(items, keys []uint32) {
@@ -262,18 +251,4 @@ func (k cpuKernels) listSuffixes(batch *[batchSize + vectorSlack]uint32, phrases
 		return listSuffixesAsm(batch, phrases, m)
 	}
 	return k.goKernels.listSuffixes(batch, phrases, m)
-}
-
-// placeBytesAsm needs a positive multiple of four suffixes.
-//
-//go:noescape
-func placeBytesAsm(dst []byte, suffixes, next []uint32)
-
-func (k cpuKernels) placeBytes(dst []byte, suffixes, next []uint32) {
-	done := 0
-	if cpu.Vector && len(suffixes) >= 4 {
-		done = len(suffixes) &^ 3
-		placeBytesAsm(dst, suffixes[:done], next)
-	}
-	k.goKernels.placeBytes(dst, suffixes[done:], next)
 }

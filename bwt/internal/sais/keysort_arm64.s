@@ -69,15 +69,3 @@ place:
 	SUBS    $1, COUNT
 	BNE     place
 	RET
-
-#define NEXT  R5
-#define SHIFT R6
-#define MASK  R7
-
-#define TAKE_DIGIT(keys) \
-	MOVWU.P 4(keys), R10; \
-	LSR     SHIFT, R10, R11; \
-	AND     MASK, R11; \
-	MOVWU   (NEXT)(R11<<2), R12; \
-	ADD     $1, R12, R13; \
-	MOVW    R13, (NEXT)(R11<<2)

@@ -164,11 +164,3 @@ TEXT ·listRowsAsm(SB), NOSPLIT, $0-96
 	LIST_ALL(ABOVE_BYTES)
 	MOVD  DST, n+88(FP)
 	RET
-
-#define LOOK_UP_TWO \
-	LDPW.P 8(R1), (R4, R5); \
-	LSR    $8, R4; \
-	LSR    $8, R5; \
-	MOVWU  (R3)(R4<<2), R4; \
-	MOVWU  (R3)(R5<<2), R5; \
-	STPW.P (R4, R5), 8(R0)

@@ -300,17 +300,3 @@ func checkListSuffixes(t *testing.T, data []byte, r *rand.Rand) {
 		phrases = phrases[done:]
 	}
 }
-
-func checkPlaceBytes(t *testing.T, data []byte, r *rand.Rand) {
-	groups, counts := namesOf(data)
-	startsFromCounts(counts)
-	suffixes := blank[uint32](t, len(data))
-	for i, group := range groups {
-		suffixes[i] = group<<8 | r.Uint32N(256)
-	}
-	got, want, next := blank[byte](t, len(data)), make([]byte, len(data)), testenv.Guarded(t, counts)
-	kernel.placeBytes(got, suffixes, next)
-	twin.placeBytes(want, suffixes, counts)
-	testenv.SameBytes(t, got, want)
-	testenv.SameElements(t, "next places", next, counts)
-}

@@ -127,7 +127,7 @@ func (s *Sorter) scatter(dst []byte, phrases []uint32, m *mixedGroups) {
 			list, done = m.suffixes[m.starts[number]:m.ends[number]], 1
 			list[0] = list[0]&^0xff | phrases[0]&0xff
 		}
-		kernel.placeBytes(dst, list, m.next)
+		placeBytes(dst, list, m.next)
 		phrases = phrases[done:]
 		s.work += len(list)
 	}
@@ -160,7 +160,7 @@ func (goKernels) listSuffixes(batch *[batchSize + vectorSlack]uint32, phrases []
 // places before it fills any.
 //
 //go:noinline
-func (goKernels) placeBytes(dst []byte, suffixes, next []uint32) {
+func placeBytes(dst []byte, suffixes, next []uint32) {
 	claim := func(suffix uint32) (place uint32) {
 		place = next[suffix>>8]
 		next[suffix>>8] = place + 1

@@ -47,36 +47,3 @@ done:
 	MOVQ DX, count+48(FP)
 	VZEROUPPER
 	RET
-
-#define CLAIM(suffix, place) \
-	SHRXL R10, suffix, AX; \
-	MOVL  (R8)(AX*4), place; \
-	LEAL  1(place), DX; \
-	MOVL  DX, (R8)(AX*4)
-
-// func placeBytesAsm(dst []byte, suffixes, next []uint32)
-TEXT ·placeBytesAsm(SB), NOSPLIT, $0-72
-	MOVQ dst_base+0(FP), DI
-	MOVQ suffixes_base+24(FP), SI
-	MOVQ suffixes_len+32(FP), BX
-	MOVQ next_base+48(FP), R8
-	MOVL $8, R10
-	LEAQ (SI)(BX*4), BX
-
-four:
-	CLAIM((SI), R9)
-	CLAIM(4(SI), R11)
-	CLAIM(8(SI), R12)
-	CLAIM(12(SI), R13)
-	MOVBLZX (SI), AX
-	MOVBLZX 4(SI), DX
-	MOVBLZX 8(SI), CX
-	MOVBLZX 12(SI), R14
-	MOVB AX, (DI)(R9*1)
-	MOVB DX, (DI)(R11*1)
-	MOVB CX, (DI)(R12*1)
-	MOVB R14, (DI)(R13*1)
-	ADDQ $16, SI
-	CMPQ SI, BX
-	JCS  four
-	RET

@@ -43,31 +43,3 @@ done:
 	MOVD R7, done+40(FP)
 	MOVD R8, count+48(FP)
 	RET
-
-#define CLAIM(suffix, place) \
-	LSR   $8, suffix, R12; \
-	MOVWU (R3)(R12<<2), place; \
-	ADD   $1, place, R13; \
-	MOVW  R13, (R3)(R12<<2)
-
-// func placeBytesAsm(dst []byte, suffixes, next []uint32)
-TEXT ·placeBytesAsm(SB), NOSPLIT, $0-72
-	MOVD dst_base+0(FP), R0
-	MOVD suffixes_base+24(FP), R1
-	MOVD suffixes_len+32(FP), R2
-	MOVD next_base+48(FP), R3
-
-four:
-	LDPW   8(R1), (R6, R7)
-	LDPW.P 16(R1), (R4, R5)
-	CLAIM(R4, R8)
-	CLAIM(R5, R9)
-	CLAIM(R6, R10)
-	CLAIM(R7, R11)
-	MOVB   R4, (R0)(R8)
-	MOVB   R5, (R0)(R9)
-	MOVB   R6, (R0)(R10)
-	MOVB   R7, (R0)(R11)
-	SUBS   $4, R2
-	BGT    four
-	RET

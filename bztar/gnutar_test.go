@@ -220,8 +220,8 @@ func (g *randomTree) stamp() {
 	}))
 }
 
-const pythonAppend = `import os, sys, tarheader
-with tarheader.open(sys.argv[2], "a", format=getattr(tarheader, sys.argv[1])) as t:
+const pythonAppend = `import os, sys, tarfile
+with tarfile.open(sys.argv[2], "a", format=getattr(tarfile, sys.argv[1])) as t:
     os.chdir(sys.argv[4])
     for name in sys.argv[5:]: t.add(name, recursive=False)`
 

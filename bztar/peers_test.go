@@ -55,8 +55,8 @@ func addSparse(t *testing.T, dir string, want map[string][]byte) {
 }
 
 func pythonTar(format string) []string {
-	return []string{"python3", "-c", `import sys, tarheader
-with tarheader.open(fileobj=sys.stdout.buffer, mode="w|bz2", format=tarheader.` + format + `, pax_headers={"comment": "global"}) as t: t.add(sys.argv[1], ".")`, "DIR"}
+	return []string{"python3", "-c", `import sys, tarfile
+with tarfile.open(fileobj=sys.stdout.buffer, mode="w|bz2", format=tarfile.` + format + `, pax_headers={"comment": "global"}) as t: t.add(sys.argv[1], ".")`, "DIR"}
 }
 
 func TestArchivesOfOtherPrograms(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 
 // Build decodes and verifies all of r, and returns its index. With an error, it returns
 // the index of what came before the fault, or nil if that is past a limit. The index
-// is whole only if the error is nil, is bzip2.ErrTrailingData, or tarheader.HidesMembers.
+// is whole only if the error is nil, is bzip2.ErrTrailingData, or header.HidesMembers.
 func Build(r io.Reader, c bzip2.ReaderConfig) (*Index, error) {
 	blocks := seek.NewBuilder(r, c)
 	defer blocks.Release()

@@ -14,7 +14,7 @@ import (
 
 // maxLinkWork bounds the bytes of link targets that building may resolve, beyond the size
 // of the records. A link is resolved again whenever its way may have changed, so an archive
-// could otherwise make each of its members cost tarheader.MaxLinkBytes.
+// could otherwise make each of its members cost header.MaxLinkBytes.
 const maxLinkWork = 64 << 20
 
 var errLinkWork = fmt.Errorf("bztar: the members' names pass through more than %d MiB of link targets", maxLinkWork>>20)

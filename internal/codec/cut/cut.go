@@ -1,5 +1,4 @@
-// Package cut encodes a stretch of data as one block or, at the higher efforts,
-// as several.
+// Package cut is the higher efforts: it encodes a stretch of data as one block or several.
 //
 // Sorting mixes all parts of a block. That pays if they are alike, and costs if
 // they are not, as with the code and the data of a program. The higher efforts
@@ -46,10 +45,6 @@ type Options struct {
 	Effort  Effort
 	Fastest bool // for the fastest level
 	Align   bool // end on a byte border of the output
-
-	// UncutSize is the size of the RLE1 before a content-defined cut shortened it. The
-	// sorter reserves that much, so that it need not grow for later blocks.
-	UncutSize int
 }
 
 // An Input is data that has been through RLE1.
@@ -68,7 +63,7 @@ type Written struct {
 
 // An Encoder is the scratch memory for encoding. The zero value is ready.
 type Encoder struct {
-	block   block.Encoder
+	Block   block.Encoder // all that the default effort needs
 	planner planner
 	column  []byte
 
@@ -77,28 +72,15 @@ type Encoder struct {
 	candidateBlocks []Written
 }
 
-// Encoders holds the Encoders that no stream is using.
-var Encoders pool.Of[Encoder]
-
-// Encode writes in to w, and appends the blocks that it became to written. It
-// may overwrite in.RLE1.
-func (e *Encoder) Encode(w *block.Buffer, written []Written, in Input, options Options) ([]Written, error) {
-	effort := efforts[options.Effort]
-	if options.UncutSize > len(in.RLE1) {
-		e.block.Reserve(options.UncutSize)
-	}
-	first := block.Options{Search: effort.search, Fastest: options.Fastest, Align: options.Align}
-	if len(effort.plans) > 0 {
-		return e.encodeSmallest(w, written, in, first, effort.plans)
-	}
-	start := w.Offset()
-	_, err := e.block.Encode(w, in.RLE1, in.RLE1, in.CRC, first)
-	return append(written, Written{w.Offset() - start, in.Size, in.CRC}), err
+// First returns the options for encoding as one block.
+func (o Options) First() block.Options {
+	return block.Options{Search: efforts[o.Effort].search, Fastest: o.Fastest, Align: o.Align}
 }
 
-// encodeSmallest is Encode with plans. It writes in as one block, with the options first,
-// and replaces that by each candidate that is smaller.
-func (e *Encoder) encodeSmallest(w *block.Buffer, written []Written, in Input, first block.Options, plans []strategy) ([]Written, error) {
+// Encode writes in to w as one block, and replaces that by each candidate that is smaller.
+// It appends the blocks that remain to written.
+func (e *Encoder) Encode(w *block.Buffer, written []Written, in Input, options Options) ([]Written, error) {
+	first, plans := options.First(), efforts[options.Effort].plans
 	defer e.planner.release()
 	start, earlier := w.End(), len(written)
 	size := func() int64 { return w.Offset() - start.Offset() }
@@ -138,7 +120,7 @@ func (e *Encoder) encodeSmallest(w *block.Buffer, written []Written, in Input, f
 				column = e.planner.wholeColumn()
 			}
 			e.candidate.Resume(start)
-			if err := e.block.EncodeSorted(&e.candidate, column, origin, in.CRC, options); err != nil {
+			if err := e.Block.EncodeSorted(&e.candidate, column, origin, in.CRC, options); err != nil {
 				return written, err
 			}
 			e.candidateBlocks = append(e.candidateBlocks[:0], Written{candidateSize(), in.Size, in.CRC})
@@ -154,15 +136,15 @@ func (e *Encoder) encodeWhole(w *block.Buffer, in Input, options block.Options, 
 	n := len(in.RLE1)
 	e.column = pool.Grow(e.column[:0], n+1, block.MaxRLE1Size+1)[:n+1]
 	if !e.planner.mayCut(in.RLE1, plans) {
-		origin, err = e.block.Encode(w, e.column, in.RLE1, in.CRC, options)
+		origin, err = e.Block.Encode(w, e.column, in.RLE1, in.CRC, options)
 		return origin, false, err
 	}
 	sorted := sortedBlock{column: e.column, positions: e.planner.makeRoom(n)}
-	origin, sorted.estimate, err = e.block.EncodeLocated(w, e.column, sorted.positions, in.RLE1, in.CRC, options)
+	origin, sorted.estimate, err = e.Block.EncodeLocated(w, e.column, sorted.positions, in.RLE1, in.CRC, options)
 	if err != nil {
 		return 0, false, err
 	}
-	return origin, e.planner.reset(&e.block, in.RLE1, sorted), nil
+	return origin, e.planner.reset(&e.Block, in.RLE1, sorted), nil
 }
 
 // encodePieces makes a candidate that has a block for each piece.
@@ -174,7 +156,7 @@ func (e *Encoder) encodePieces(start block.Position, rle1 []byte, pieces []piece
 		part, before := rle1[p.start:p.end], e.candidate.Offset()
 		size, sum := measure(part, e.column[:cap(e.column)])
 		options.Align = align && i == len(pieces)-1
-		if _, err := e.block.Encode(&e.candidate, e.column, part, sum, options); err != nil {
+		if _, err := e.Block.Encode(&e.candidate, e.column, part, sum, options); err != nil {
 			return err
 		}
 		e.candidateBlocks = append(e.candidateBlocks, Written{e.candidate.Offset() - before, size, sum})

@@ -123,7 +123,7 @@ func (e *Encoder) newJob(end int, align bool) *job {
 	j.in, j.slots = head, e.settings.Limiter
 	// Without byte borders, a block that changed would shift the bits of all later ones.
 	j.options = cut.Options{Effort: e.settings.Effort, Fastest: e.settings.Level == 1, Align: align || e.settings.Rsyncable}
-	j.options.UncutSize = len(e.open.Data) // more than end if the content chose that
+	j.uncut = len(e.open.Data)
 	e.runs, e.size, e.crc = rle.Encoder{}, rest.Size, rest.CRC
 	return j
 }

@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/bzip2/bzip2/internal/base/limiter"
-	"github.com/bzip2/bzip2/internal/codec/cut"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
@@ -34,7 +33,7 @@ func TestShortBlockLeavesTheLargeScratchAlone(t *testing.T) {
 	if reflect.ValueOf(shortEncoders.Get()).Elem().IsZero() {
 		t.Error("a block without a slot has left nothing in its own pool")
 	}
-	if used := !reflect.ValueOf(cut.Encoders.Get()).Elem().IsZero(); used {
+	if used := !reflect.ValueOf(encoders.Get()).Elem().IsZero(); used {
 		t.Error("a block without a slot has used the pool of those with one")
 	}
 }

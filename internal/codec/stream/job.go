@@ -13,6 +13,7 @@ type job struct {
 	in      cut.Input
 	memory  pool.Buffer[byte] // behind in.RLE1, if the job is queued
 	options cut.Options
+	uncut   int // the size of the RLE1 before a content-defined cut shortened it
 	slots   *limiter.Limiter
 
 	out     block.Buffer
@@ -26,18 +27,31 @@ type job struct {
 func (j *job) Run(*ordered.NoScratch) {
 	claim := j.slots.Claim()
 	defer claim.Release()
-	if j.options.UncutSize > limiter.ShortBlock {
+	if j.uncut > limiter.ShortBlock {
 		claim.Acquire()
 	}
-	encoders := &cut.Encoders
+	home := &encoders
 	if claim.LacksSlot() {
-		encoders = &shortEncoders
+		home = &shortEncoders
 	}
-	e := encoders.Get()
-	j.written, j.err = e.Encode(&j.out, j.written, j.in, j.options)
-	encoders.Put(e)
+	e := home.Get()
+	j.encode(e)
+	home.Put(e)
 	j.in = cut.Input{}
 	j.memory.Release(&rle1Buffers)
+}
+
+func (j *job) encode(e *cut.Encoder) {
+	if j.uncut > len(j.in.RLE1) { // so that the sorter need not grow for later blocks
+		e.Block.Reserve(j.uncut)
+	}
+	if j.options.Effort != cut.EffortDefault {
+		j.written, j.err = e.Encode(&j.out, j.written, j.in, j.options)
+		return
+	}
+	start := j.out.Offset()
+	_, j.err = e.Block.Encode(&j.out, j.in.RLE1, j.in.RLE1, j.in.CRC, j.options.First())
+	j.written = append(j.written, cut.Written{Bits: j.out.Offset() - start, Size: j.in.Size, CRC: j.in.CRC})
 }
 
 func (j *job) recycle() { j.home.Put(j) }
@@ -46,7 +60,7 @@ var (
 	rle1Buffers pool.Buffers[byte]
 
 	// Short blocks bypass the Limiter, and so must not hold the memory of a full block.
-	shortEncoders pool.Of[cut.Encoder]
+	encoders, shortEncoders pool.Of[cut.Encoder]
 
 	// A job keeps its output buffer, so jobs are pooled by the size of their blocks.
 	smallJobs, mediumJobs, largeJobs pool.Of[job]

@@ -2,8 +2,11 @@ package format
 
 import (
 	"bytes"
+	"fmt"
 	"io"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 	"testing/iotest"
 
@@ -79,5 +82,53 @@ func TestSourceFailsInTheTail(t *testing.T) {
 				testenv.WantRead(t, bzip2.ReaderConfig{Concurrency: workers}.NewReader(src), s.Data(), cause)
 			}
 		}
+	})
+}
+
+// naiveEnd applies the rule for a tail, which starts no stream, to its bits as text.
+func naiveEnd(tail []byte) error {
+	var bits strings.Builder
+	for _, b := range tail {
+		fmt.Fprintf(&bits, "%08b", b)
+	}
+	magic := regexp.MustCompile(fmt.Sprintf("%048b|%048b", uint64(bztest.BlockMagic), uint64(bztest.EndMagic))).FindStringIndex(bits.String())
+	switch {
+	case libtest.OnlyZeros(tail):
+		return nil
+	case magic == nil:
+		return bzip2.ErrTrailingData
+	}
+	header := magic[0]/8 - 4
+	if magic[0]%8 != 0 || header < 0 || !bzip2.HasHeader(tail[header:]) || header-bytes.Count(tail[:header], []byte{0}) <= 16 {
+		return stream.ErrStranded
+	}
+	return bzip2.ErrTrailingData
+}
+
+// The tail is before, part of a stream at some bit offset, and after. The source pauses
+// where the seed says.
+func FuzzTail(f *testing.F) {
+	for seed := range uint64(40) {
+		f.Add(testenv.Mixed(seed, int(seed)), []byte("x"), uint8(seed%3*4), uint8(seed/30), seed)
+	}
+	s := bztest.Of(bztest.BlockOf("one"), bztest.BlockOf("two"))
+	f.Fuzz(func(t *testing.T, before, after []byte, dropped, shift uint8, seed uint64) {
+		var w bitio.Writer
+		w.WriteBits(0, shift%8)
+		for _, b := range s.Bytes()[min(int(dropped), len(s.Bytes())):] {
+			w.WriteBits(uint64(b), 8)
+		}
+		tail := slices.Concat(before, w.Bytes(), after)
+		if len(tail) > 5000 || len(tail) > 0 && stream.StartsStream(tail) {
+			return
+		}
+		file, r := bytes.NewReader(slices.Concat(s.Bytes(), tail)), testenv.Rand(seed)
+		pausing := testenv.ReadFunc(func(p []byte) (int, error) {
+			if r.IntN(3) == 0 {
+				return 0, nil
+			}
+			return file.Read(p[:min(len(p), 1+r.IntN(50))])
+		})
+		testenv.WantRead(t, bzip2.ReaderConfig{Concurrency: r.IntN(4)}.NewReader(pausing), s.Data(), naiveEnd(tail))
 	})
 }

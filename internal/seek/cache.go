@@ -10,11 +10,11 @@ type cache struct {
 	policy  *policy
 }
 
-// A slot is one user of its Excerpt.
+// A slot is the cache's entry for one block. It counts as a user of its Excerpt.
 type slot struct {
 	*Excerpt
 	number int
-	rank
+	usage
 }
 
 func newCache(size int64) *cache {
@@ -66,7 +66,7 @@ func (c *cache) add(i int, e *Excerpt, position int64) {
 		c.shrink(old, 0)
 	}
 	s := &slot{Excerpt: e, number: i}
-	c.policy.expect(s, c.slots[i-1])
+	c.policy.admit(s, c.slots[i-1])
 	for victim, keep := c.policy.victim(e.Cost); victim != nil; victim, keep = c.policy.victim(e.Cost) {
 		c.shrink(victim, keep)
 	}

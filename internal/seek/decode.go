@@ -28,7 +28,7 @@ func (r *Reader) newJob(x *Index, i int) (*job, error) {
 func (j *job) Run(d *block.Decoder) {
 	e, b := j.entry, new(block.Block)
 	defer b.Release()
-	switch err := stream.DecodeAt(d, b, j.compressed, e.Start, j.reader.slots); {
+	switch err := stream.DecodeAt(d, b, j.compressed, e.Start, j.reader.limiter); {
 	case err != nil:
 		j.err = j.reader.damage(e.Start, e.End, err)
 	case b.End != e.End || b.Size != e.Size || b.CRC != e.CRC:
@@ -60,7 +60,7 @@ func (r *Reader) decodeAlone(x *Index, i int) (*job, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.slots == nil { // or else a short block would wait here behind long ones
+	if r.limiter == nil { // or else a short block would wait here behind long ones
 		r.decoding <- struct{}{}
 		defer func() { <-r.decoding }()
 	}

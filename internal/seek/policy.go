@@ -11,6 +11,9 @@ package seek
 // And a reader in sequence would fill the cache with blocks that it never needs
 // again. So blocks that a reader has passed are dropped first. By default few of them
 // are kept, and one more for each that turns out to be wanted again.
+//
+// Each slot is thus in the list of the passed, or is active. The cache reports to admit and
+// use, and victim makes every decision to evict.
 
 import (
 	"cmp"
@@ -34,7 +37,7 @@ type policy struct {
 	clock       int64 // counts uses
 
 	active      [sizeClasses]slotList
-	passed      slotList
+	passed      slotList // blocks that a reader has left for the next
 	passedLimit int64
 	dropped     []int // the numbers of the passed blocks that were dropped last
 }
@@ -47,8 +50,8 @@ type slotList struct {
 
 func (l *slotList) oldest() *slot { return l.Front().Value.(*slot) }
 
-// A rank is what the policy notes of a slot.
-type rank struct {
+// A usage is what the policy notes of a slot.
+type usage struct {
 	position int64 // where the last read ended
 	usedAt   int64
 	list     *slotList
@@ -59,9 +62,9 @@ func newPolicy(size int64) *policy {
 	return &policy{limit: cmp.Or(size, defaultCacheSize), passedLimit: cmp.Or(size, defaultPassedSize)}
 }
 
-// expect learns from a block that has just been decoded. before is the slot of the block
-// before it, or nil.
-func (p *policy) expect(s, before *slot) {
+// admit learns from a block that has just been decoded, and is in no list yet. before is
+// the slot of the block before it, or nil.
+func (p *policy) admit(s, before *slot) {
 	if slices.Contains(p.dropped, s.number) {
 		p.passedLimit = min(p.passedLimit, p.limit-s.Cost) + s.Cost
 	}
@@ -80,10 +83,10 @@ func (p *policy) use(s *slot, position int64) {
 
 func (p *policy) activate(s *slot) { p.moveTo(&p.active[bits.Len64(uint64(s.Cost))], s) }
 
-// victim returns a slot that must shrink to make room, and how many bytes from its
-// position on it may keep. It returns nil once there is room, or nothing else is left.
-func (p *policy) victim(room int64) (s *slot, keep int64) {
-	full := p.cost+room > p.limit
+// victim returns a slot that must shrink to make room for needed bytes, and how many from
+// its position on it may keep. It returns nil once there is room, or nothing else is left.
+func (p *policy) victim(needed int64) (s *slot, keep int64) {
+	full := p.cost+needed > p.limit
 	switch {
 	case p.passed.Len() > 0 && (full || p.passed.cost > p.passedLimit):
 		s = p.passed.oldest()

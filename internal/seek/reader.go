@@ -1,9 +1,13 @@
 // Package seek has all access to a file's blocks that a plain bzip2.Reader does not need.
 //
 //   - An Index lists the blocks. It is built, saved (marshal.go) and compared with a file (match.go).
-//   - A Reader decodes them at any offset, and keeps them in a cache.
+//   - A Reader decodes them at any offset, for a bzfile.File. It asks its cache (cache.go),
+//     whose rules of eviction are in policy.go. On a miss, it fetches the block's bytes
+//     (source.go) and decodes them (decode.go). Both of those work ahead only of a
+//     reader that goes forwards.
 //   - A Follower goes on from a known place, in a file that may grow.
 //   - A Scanner finds them from any offset, and past damage. SoundEnd uses it to judge a log's end.
+//   - A Share reads the records that belong to a range of the file.
 package seek
 
 import (
@@ -30,7 +34,7 @@ type Reader struct {
 	source   source
 	cache    *cache
 	ahead    readAhead
-	slots    *limiter.Limiter
+	limiter  *limiter.Limiter
 	decoding chan struct{} // a semaphore: to decode more blocks at once would only take memory
 
 	// These extend the index. Reads within it do not wait for them.
@@ -49,11 +53,11 @@ func NewReader(file io.ReaderAt, x Index, c bzip2.ReaderConfig, cacheSize int64,
 		damage:   damage,
 		source:   source{r: file},
 		cache:    newCache(cacheSize),
-		slots:    (*limiter.Limiter)(c.Limiter),
+		limiter:  (*limiter.Limiter)(c.Limiter),
 		decoding: make(chan struct{}, runtime.GOMAXPROCS(0)),
 		follower: NewFollower(file, x.EndState()),
 	}
-	r.follower.workers, r.follower.decoder.Limiter = c.Concurrency, r.slots
+	r.follower.workers, r.follower.decoder.Limiter = c.Concurrency, r.limiter
 	r.index.Store(&x)
 	if c.Concurrency > 1 {
 		r.ahead.queue = ordered.New[block.Decoder, *job](c.Concurrency, &block.Decoders)

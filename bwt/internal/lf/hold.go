@@ -9,13 +9,14 @@ import (
 // Whether words pay shows only once the whole column has been counted. Until then its runs
 // are held as they are, the long ones apart, and no table is built.
 
-// tuning holds the thresholds, which tests lower.
+// tuning holds the thresholds, which tests lower. They affect the time, never the result.
+// The assembly takes longestShort as an argument.
 var tuning = struct {
-	longestShort uint32 // the rows of longer runs are not kept
+	longestShort uint32 // a run of more rows is long, and its rows are not kept
 	minRows      int    // a shorter column's table of bytes is in the cache anyway
 	minRoom      int    // the least memory for a table of words, in rows
-	longRunCost  int    // the time to remove one, in kept rows
-	keptPercent  int    // the greatest cost at which words beat starting again with bytes
+	longRunCost  int    // the time that a long run takes, in kept rows
+	keptPercent  int    // the greatest percentOf at which words beat starting again with bytes
 }{longestShort: 32, minRows: 1 << 15, longRunCost: 16, keptPercent: 42}
 
 // A heldColumn describes a column whose short runs are in the Table's memory.
@@ -26,7 +27,7 @@ type heldColumn struct {
 	keptOf   [256]uint32 // likewise, by byte
 }
 
-// Their list takes no more memory than one long run for so many rows needs.
+// The list of long runs has room for one for every so many rows of the limit.
 const rowsPerLongRun = 100
 
 type longRun struct {

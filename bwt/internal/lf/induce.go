@@ -1,23 +1,33 @@
 package lf
 
 // Rauzy induction works on intervals of rows that move together. Each has a width, the
-// word that it spells on its way, a place where it starts and one where it lands:
+// word that it spells on its way, a source where it starts and a target where it lands.
 //
-//	a long run  from its rows in the last column to theirs in the first; spells its byte
-//	an exit     from kept rows between two long runs, to their numbers among the kept
+// Think of a range of m+n places: a number for each of the m kept rows, and then the n rows
+// of the column. A step of the table of words starts at a number, enters the column, goes
+// through any long runs, and exits at a kept row. So there are three kinds of interval:
+//
 //	an entry    from the ranks of kept rows that end in one byte, to the rows that they
 //	            lead to; spells that byte
+//	a long run  from its rows in the last column to theirs in the first; spells its byte
+//	an exit     from kept rows between two long runs, to their numbers among the kept
 //
-// Think of the m kept rows as lying before the n rows of the column. Then the starts cover
-// that range once, and so do the landings, and two lists give their order:
+// The sources cover the range once, and so do the targets. Two lists give their order:
 //
 //	sources  the entries; then exits and long runs, as in the last column
 //	targets  the exits; then entries and long runs, as in the first column
 //
+// For "abcabcabd", with the entries c and d, the long runs A and B, and the exit x:
+//
+//	place    0 1 2   0 1 2 3 4 5 6 7 8
+//	sources  c c d   x x x A A A B B B
+//	targets  x x x   A A A B B B c c d
+//
 // Rows that land at the end of the range go on by the interval that starts there. So the
 // last target and the last source can be joined, as far as the narrower reaches, and the
-// range cut short by as much. Once the n rows are gone, each interval leads from kept
-// rows straight to kept rows.
+// range cut short by as much. Above, d lands where the end of B starts: it now spells "bd",
+// and lands on row 5. Once the n rows are gone, each interval leads from kept rows straight
+// to kept rows.
 
 const sources, targets = 0, 1
 

@@ -12,15 +12,17 @@
 //
 // Each step is a cache miss. But in logs and dumps most rows lie in long runs of one
 // byte, and the mapping moves a run as a whole. So the way through the long runs can be
-// worked out for many rows at once. Take "abcabcabd", and call three rows long:
+// worked out for many rows at once, and the table need keep only the other rows. A run is
+// long if it has more rows than tuning.longestShort. Take "abcabcabd", and let that be 2:
 //
 //	row        0 1 2 3 4 5 6 7 8
 //	ends in    d c c a a a b b b
 //	leads to   8 6 7 0 1 2 3 4 5
 //
-// Only rows 0 to 2 are kept. Rows 1 and 2 travel together, by 6 and 7 and by 3 and 4,
-// back to 0 and 1, and both spell "abc". Row 0 goes by 8 and 5 to 2, and spells "abd".
-// That leaves a table of three rows, in which a step yields a word:
+// The runs of a and b are long, so rows 0 to 2 are kept. Rows 1 and 2 travel together, by
+// 6 and 7 and by 3 and 4, back to 0 and 1. Both pass c, b and a, and so spell "abc". Row 0
+// goes by 8 and 5 to 2, and spells "abd". That leaves a table of three rows, in which a
+// step yields a word:
 //
 //	row        0    1    2
 //	ends in    abd  abc  abc
@@ -32,9 +34,10 @@
 //
 // A mapping that moves whole ranges is an interval exchange, and the words come from Rauzy
 // induction (Gérard Rauzy, "Échanges d'intervalles et transformations induites"). Using it
-// to invert the transform is the idea of github.com/lmmx/mibz2.
+// to invert the transform is the idea of github.com/lmmx/mibz2. It has nothing to do with
+// induced sorting.
 //
-//	hold.go    sets the long runs aside, and counts whether words will pay
+//	hold.go    sets the long runs aside, and counts whether words will pay; has the thresholds
 //	induce.go  finds the words
 //	build.go   fills the table
 //	walk.go    follows it, in many lanes at once

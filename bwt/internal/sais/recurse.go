@@ -5,9 +5,13 @@ package sais
 //	sortCycle    has only the names
 //	sortGroups   has the rotations sorted by their first names, and tries to split the ties
 //	induceCycle  is all four steps of SA-IS, whose step 3 is sortGroups on a shorter cycle
+//
+// sortGroups chooses between splitting and another level. sortCycle makes the same test
+// first, so as not to sort by first names in vain: change the two together.
 
 const (
-	// Splitting beats another level up to this mean size of a group, and below this length.
+	// Splitting beats another level if the mean size of a group is below maxRepeats, or
+	// the cycle is shorter than minRecursed.
 	maxRepeats  = 4
 	minRecursed = 64
 )

@@ -7,11 +7,12 @@
 //	Bytes as names     short.go     On text with few bytes in a bucket
 //	SA-IS on bytes     induce.go    On other text, and on a dictionary
 //	Distinct LMS       distinct.go  As step 2, from 4,096 LMS positions    Sorting them all
-//	Splitting groups   doubling.go  As step 3, if most names are distinct  SA-IS on names
+//	Splitting groups   doubling.go  As step 3, if names seldom repeat      SA-IS on names
 //	SA-IS on names     names.go     As step 3 otherwise, and on a parse
 //
 // None changes the result. transform and sortText, below, choose among the first five,
-// and recurse.go between the last two.
+// and recurse.go between the last two. Throughout the package, steps 1 to 4 are those of
+// induced sorting.
 //
 // # Induced sorting
 //
@@ -54,18 +55,22 @@
 //	dictionary  a=1,  ba=1,  a=2,
 //	parse       0 1 2 0
 //
-// The steps are:
+// It goes in this order:
 //
-//  1. Choose the delimiters (delimiters.go), or keep those of the last text (prune.go).
-//  2. Cut the text into phrases. The dictionary is the distinct ones, and the parse the
+//   - Choose the delimiters (delimiters.go), or keep those of the last text (prune.go).
+//   - Cut the text into phrases. The dictionary is the distinct ones, and the parse the
 //     sequence of their numbers (parse.go). Each is about a tenth as long as the text.
-//  3. Sort the dictionary by SA-IS (suffixes.go). All rows that start with "=2," or "1,"
+//   - Sort the dictionary by SA-IS (suffixes.go). All rows that start with "=2," or "1,"
 //     then lie together, and end in "a" or "=": that part of the column is known.
-//  4. Sort the parse by SA-IS. That orders the rows that start with "a=1,", which end in
+//   - Sort the parse by SA-IS. That orders the rows that start with "a=1,", which end in
 //     "," or "b" (scatter.go).
 //
-// The time thus follows how much the text says, not how long it is. If steps 1 and 2 find
-// that too little repeats, the text is sorted directly.
+// The time thus follows how much the text says, not how long it is. Three places can
+// decide against a parse, and the text is then sorted directly:
+//
+//	transform      if positions are wanted, or the text is shorter than minParsed
+//	choice.update  if a sample is too hard to predict (chooser.choose)
+//	parseText      if the phrases or the dictionary turn out too costly
 package sais
 
 import "github.com/bzip2/bzip2/internal/base/pool"

@@ -11,6 +11,10 @@ import (
 // An extended header holds records of the form "LENGTH KEY=VALUE\n", where the length
 // is that of the whole record. They replace fields of the next member, or in a global
 // header those of all members up to the next global one.
+//
+// Every record of a member, known or not, reaches its PAXRecords, and an index saves them
+// all. A key that replaces a field also needs that field in overrides, set and applyTo. The
+// keys of sparse files are read in sparse.go.
 
 var errRecord = fmt.Errorf("%w: a pax record is malformed", tar.ErrHeader)
 
@@ -82,6 +86,8 @@ func parseOverrides(records map[string]string) (o overrides, err error) {
 	return o, err
 }
 
+// set reports false for a bad value of a field that extracting needs. Any other bad
+// value is ignored, as is an unknown key.
 func (o *overrides) set(key, value string) (ok bool) {
 	switch key {
 	case "path":

@@ -15,7 +15,8 @@ import (
 
 // An index keeps each member as a record: the same bytes in memory as in the saved
 // form, which docs/index-format.md describes. A record takes about 30 bytes and its
-// names, where a tar.Header takes over 200.
+// names, where a tar.Header takes over 200. It is not a pax record: those are its last fields
+// before the sparse map.
 
 // A record is the decoded form, up to the sparse map.
 type record struct {
@@ -24,7 +25,8 @@ type record struct {
 }
 
 // restated lists the PAX keys whose values usually repeat a field of the header.
-// A record then has only a bit for each, in this order.
+// A record then has only a bit for each, in this order. The list is part of the saved
+// form, and a key need not be in it to be saved.
 var restated = []restatement{
 	{"path", func(h *tar.Header) string { return h.Name }},
 	{"linkpath", func(h *tar.Header) string { return h.Linkname }},

@@ -109,6 +109,21 @@ func TestLongRuns(t *testing.T) {
 	checkRoundTrip(t, append(make([]byte, maxLen-1), 1), []byte{0, 1})
 }
 
+func TestRunOf24Digits(t *testing.T) {
+	for last, want := range []int{1<<24 - 1, 1<<24 - 1 + 1<<23} {
+		var d Decoder
+		testenv.NoErr(t, d.Reset([]byte("a")))
+		runs, err := d.AppendRuns(nil, append(make([]uint16, 23), uint16(last)))
+		got := 0
+		for _, run := range runs {
+			got += int(run >> 8)
+		}
+		if got != want || err != nil {
+			t.Errorf("got %d bytes and %v, want %d", got, err, want)
+		}
+	}
+}
+
 func TestEncodeAppends(t *testing.T) {
 	got, err := Encode([]uint16{77}, []byte("b"), []byte("ab"))
 	if diff := cmp.Diff([]uint16{77, 2}, got); diff != "" || err != nil {

@@ -206,6 +206,26 @@ func TestHeldColumnIsSampledAndLimited(t *testing.T) {
 	checkInvert(t, &table, column, origin)
 }
 
+func TestRefusedRunsTakeNoMemory(t *testing.T) {
+	const limit = 100_000
+	var table Table
+	table.setRuns(limit, []uint32{1000<<8 | 'a', (MaxLen-1)<<8 | 'b'})
+	if table.Len() != 1000 || table.room() > limit || cap(table.memory) > 2*limit {
+		t.Errorf("%d rows take the memory for %d", table.Len(), cap(table.memory))
+	}
+}
+
+func TestWordsLeaveRoomForWideLoads(t *testing.T) {
+	d := dictionary{letters: make([]byte, 0, minLetters+9)}
+	d.resetLetters()
+	for ok := true; ok; {
+		_, ok = d.join(wordOfByte('a'), wordOfByte('b'))
+	}
+	if spare := cap(d.letters) - len(d.letters); spare != wordStep+1 {
+		t.Errorf("%d bytes follow the last word", spare)
+	}
+}
+
 // The table of bytes then fills all the memory, and overwrites the runs as it is built.
 func TestEmptyRunsOfAFullColumn(t *testing.T) {
 	const n = 50_000
@@ -257,12 +277,14 @@ func TestMostLongRuns(t *testing.T) {
 		t.Skip("slow")
 	}
 	for _, count := range []int{maxLongRuns - 1, 65536 / 3} {
-		var table Table
+		table := Table{held: heldColumn{long: make([]longRun, 0, 2*maxLongRuns)}} // as keep may leave it
 		var column []byte
 		for range count {
 			column = append(append(column, "aba"...), bytes.Repeat([]byte("b"), 100)...)
 		}
-		table.setRuns(MaxLen, runsOf(column, nil))
+		runs := runsOf(column, nil)
+		table.setRuns(MaxLen, runs[:len(runs)-maxRunsPerCall])
+		table.AppendRuns(runs[len(runs)-maxRunsPerCall:])
 		table.Reserve(4 * len(column))
 		checkInvert(t, &table, column, 50)
 		if induced := table.dictionary.steps > 0; induced != (count < maxLongRuns) {

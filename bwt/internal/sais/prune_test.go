@@ -43,6 +43,14 @@ func TestLeastUsefulPredictsTheSaving(t *testing.T) {
 	}
 }
 
+func TestLastDelimiterIsKept(t *testing.T) {
+	var s Sorter
+	parseCost(t, &s, append(bytes.Repeat([]byte("abcd,"), 40_000), "e,"...), ",")
+	if delimiter, saving := s.parser.leastUseful(&s.arena); saving > 0 {
+		t.Errorf("%q is to save %d", delimiter, saving)
+	}
+}
+
 func TestChoiceFollowsTheTexts(t *testing.T) {
 	const n = 100_000
 	var s Sorter

@@ -28,18 +28,6 @@ func ParseInt(text string) (int, error) {
 
 var errTooLarge = errors.New("too large")
 
-// An Int is a flag that ParseInt reads.
-type Int int
-
-func (n *Int) Type() string   { return "number" }
-func (n *Int) String() string { return strconv.Itoa(int(*n)) }
-
-func (n *Int) Set(text string) error {
-	value, err := ParseInt(text)
-	*n = Int(value)
-	return err
-}
-
 // SizeHelp describes a Size, for a command's help.
 const SizeHelp = `Sizes are in bytes, or end in K, M, G or T (also KiB...) for powers of 1024, or in
 KB, MB, GB or TB for powers of 1000. With a unit they may have a fraction: 1.5K.`

@@ -30,15 +30,14 @@ func TestSize(t *testing.T) {
 	}
 }
 
-func TestInt(t *testing.T) {
-	for text, want := range map[string]Int{"8": 8, "08": 8, "010": 10, "0x10": 16, "-3": -3} {
-		var got Int
-		if err := got.Set(text); err != nil || got != want {
+func TestParseInt(t *testing.T) {
+	for text, want := range map[string]int{"8": 8, "08": 8, "010": 10, "0x10": 16, "-3": -3} {
+		if got, err := ParseInt(text); err != nil || got != want {
 			t.Errorf("%q: got %d and %v, want %d", text, got, err, want)
 		}
 	}
 	for _, text := range []string{"", "1.5", "2K", "99999999999999999999"} {
-		if err := new(Int).Set(text); err == nil {
+		if _, err := ParseInt(text); err == nil {
 			t.Errorf("%q is accepted", text)
 		}
 	}

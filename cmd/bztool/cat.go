@@ -15,11 +15,10 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/workers"
 )
 
-func init() {
-	commands["cat"] = command{
-		summary: "write a part of the decompressed data, or a member of a .tar.bz2",
-		usage:   "[options] FILE",
-		help: `Writes a range of FILE's decompressed data to standard output. With an index,
+var catCommand = command{
+	summary: "write a part of the decompressed data, or a member of a .tar.bz2",
+	usage:   "[options] FILE",
+	help: `Writes a range of FILE's decompressed data to standard output. With an index,
 only the blocks in that range are decoded. FILE.bzi, from "bztool index", is used
 if it exists. Without one, all that comes before the range is decoded too.
 A range may reach past the end of the data, but not start there.
@@ -34,23 +33,22 @@ If FILE is cut off or damaged after the member, that is written before the error
   bztool cat --offset 20G --length 4K dump.xml.bz2
   bztool cat --offset -1M app.log.bz2
   bztool cat --member linux/README linux.tar.bz2`,
-		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
-			job := catJob{workers: workersFlags(flags)}
-			flags.Var(&job.offset, "offset", "start at byte `N`; a negative one counts from the end, and needs an index")
-			flags.Var(&job.length, "length", "write at most `N` bytes (default all)")
-			flags.StringVarP(&job.indexPath, "index", "i", "", "use the index at `PATH`")
-			flags.StringVarP(&job.member, "member", "m", "", "write the member `NAME` of a tar archive")
-			return func(c console, args []string) error {
-				if flags.Changed("member") && job.member == "" {
-					return usageError("--member is empty")
-				}
-				if !flags.Changed("length") {
-					job.length = math.MaxInt64
-				}
-				return job.run(c, args)
+	setUp: func(flags *pflag.FlagSet) func(console, []string) error {
+		job := catJob{workers: workersFlags(flags)}
+		flags.Var(&job.offset, "offset", "start at byte `N`; a negative one counts from the end, and needs an index")
+		flags.Var(&job.length, "length", "write at most `N` bytes (default all)")
+		flags.StringVarP(&job.indexPath, "index", "i", "", "use the index at `PATH`")
+		flags.StringVarP(&job.member, "member", "m", "", "write the member `NAME` of a tar archive")
+		return func(c console, args []string) error {
+			if flags.Changed("member") && job.member == "" {
+				return usageError("--member is empty")
 			}
-		},
-	}
+			if !flags.Changed("length") {
+				job.length = math.MaxInt64
+			}
+			return job.run(c, args)
+		}
+	},
 }
 
 type catJob struct {
@@ -103,15 +101,11 @@ func (j *catJob) copyIndexed(c console, in *files.Input, index *bzfile.Index, in
 			return err
 		}
 	}
-	if err = j.copyRange(c.out, data, size); err == bzip2.ErrTrailingData {
-		c.warnOfTrailingData("cat", in)
-		return nil
-	}
-	return err
+	return c.forgiveTrailingData(in, j.copyRange(c.out, data, size))
 }
 
 // copyRange writes the range that was asked for, of data that has that size.
-func (j *catJob) copyRange(out io.Writer, data io.Reader, size int64) (err error) {
+func (j *catJob) copyRange(out io.Writer, data io.ReadSeeker, size int64) error {
 	offset := int64(j.offset)
 	if offset < 0 {
 		offset = max(size+offset, 0)
@@ -119,14 +113,10 @@ func (j *catJob) copyRange(out io.Writer, data io.Reader, size int64) (err error
 	if offset > size {
 		return j.pastEnd(size)
 	}
-	if seeker, ok := data.(io.Seeker); ok {
-		_, err = seeker.Seek(offset, io.SeekStart)
-	} else {
-		_, err = io.CopyN(io.Discard, data, offset)
+	if _, err := data.Seek(offset, io.SeekStart); err != nil {
+		return err
 	}
-	if err == nil {
-		_, err = io.Copy(out, io.LimitReader(data, int64(j.length)))
-	}
+	_, err := io.Copy(out, io.LimitReader(data, int64(j.length)))
 	return err
 }
 
@@ -143,11 +133,7 @@ func (j *catJob) copyFromStart(c console, in *files.Input) error {
 	if err == nil {
 		_, err = io.Copy(c.out, io.LimitReader(z, int64(j.length)))
 	}
-	if err == bzip2.ErrTrailingData {
-		c.warnOfTrailingData("cat", in)
-		return nil
-	}
-	return in.ExplainAt(err, z.InputOffset())
+	return in.ExplainAt(c.forgiveTrailingData(in, err), z.InputOffset())
 }
 
 func (j *catJob) pastEnd(size int64) error {

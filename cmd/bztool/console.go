@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
@@ -13,6 +14,7 @@ import (
 type console struct {
 	in       io.Reader
 	out, err io.Writer
+	command  string // the subcommand, for messages
 }
 
 // open opens the input at path, or standard input for "-". It refuses a file that
@@ -56,12 +58,15 @@ func (standardOutput) Discard()      {}
 
 // say prints a line of a subcommand on standard error. It escapes all of it, since
 // file names also hide in the system's errors.
-func (c console) say(command, format string, args ...any) {
-	fmt.Fprintf(c.err, "bztool %s: %s\n", command, terminal.Escape(fmt.Sprintf(format, args...)))
+func (c console) say(format string, args ...any) {
+	fmt.Fprintf(c.err, "bztool %s: %s\n", c.command, terminal.Escape(fmt.Sprintf(format, args...)))
 }
 
-// warnOfTrailingData is what a subcommand says when it goes on after
-// [bzip2.ErrTrailingData].
-func (c console) warnOfTrailingData(command string, in *files.Input) {
-	c.say(command, "%s: ignoring other data after the last stream", in.Name)
+// forgiveTrailingData returns err, but turns [bzip2.ErrTrailingData] into a warning.
+func (c console) forgiveTrailingData(in *files.Input, err error) error {
+	if err != bzip2.ErrTrailingData {
+		return err
+	}
+	c.say("%s: ignoring other data after the last stream", in.Name)
+	return nil
 }

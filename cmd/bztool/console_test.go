@@ -31,7 +31,7 @@ func exchange(t *testing.T, command string, messagesAndReplies [][2]string) {
 	receiver, stdout := io.Pipe()
 	defer time.AfterFunc(time.Minute, func() { receiver.Close() }).Stop()
 	status := make(chan int, 1)
-	go func() { status <- run(console{stdin, stdout, io.Discard}, []string{command, "-T8", "-"}) }()
+	go func() { status <- run(console{in: stdin, out: stdout, err: io.Discard}, []string{command, "-T8", "-"}) }()
 
 	z, err := bzip2.NewWriter(sender, bzip2.BestSpeed)
 	testenv.NoErr(t, err)

@@ -12,11 +12,10 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/files"
 )
 
-func init() {
-	commands["explain"] = command{
-		summary: "show what each stage of bzip2 makes of a short text",
-		usage:   "[options] TEXT | --file FILE",
-		help: fmt.Sprintf(`Compresses up to %d bytes and shows the output of each stage: RLE1, the
+var explainCommand = command{
+	summary: "show what each stage of bzip2 makes of a short text",
+	usage:   "[options] TEXT | --file FILE",
+	help: fmt.Sprintf(`Compresses up to %d bytes and shows the output of each stage: RLE1, the
 sorted rotations, move-to-front, zero runs, the Huffman tables and the file's bits
 by field. Then it shows the way back. A space is shown as "·", and a byte that is
 not printable ASCII as \xNN.
@@ -25,29 +24,28 @@ Examples:
   bztool explain abracadabra
   bztool explain "she sells sea shells"
   head -c 100 notes.txt | bztool explain --json --file -`, explain.MaxInput),
-		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
-			asJSON := flags.Bool("json", false, "write JSON")
-			file := flags.StringP("file", "f", "", "explain the contents of `FILE`; \"-\" is standard input")
-			return func(c console, args []string) error {
-				input, err := explainInput(c, *file, args)
-				if err != nil {
-					return err
-				}
-				err = runExplain(c, input, *asJSON)
-				if *file != "" && *file != "-" {
-					return files.About(*file, err)
-				}
+	setUp: func(flags *pflag.FlagSet) func(console, []string) error {
+		asJSON := flags.Bool("json", false, "write JSON")
+		file := flags.StringP("file", "f", "", "explain the contents of `FILE`; \"-\" is standard input")
+		return func(c console, args []string) error {
+			input, err := explainInput(c, *file, args)
+			if err != nil {
 				return err
 			}
-		},
-	}
+			err = runExplain(c, input, *asJSON)
+			if *file != "" && *file != "-" {
+				return files.About(*file, err)
+			}
+			return err
+		}
+	},
 }
 
 func explainInput(c console, file string, args []string) ([]byte, error) {
 	switch {
 	case file == "" && len(args) == 1:
 		if info, err := os.Stat(args[0]); err == nil && info.Mode().IsRegular() {
-			c.say("explain", "the text is also a file's name; --file explains that file's contents")
+			c.say("the text is also a file's name; --file explains that file's contents")
 		}
 		return []byte(args[0]), nil
 	case file == "" || len(args) > 0:

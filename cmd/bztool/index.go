@@ -23,11 +23,10 @@ import (
 // These are added to a file's name to give that of its index.
 const indexSuffix, tarIndexSuffix = ".bzi", ".bzt"
 
-func init() {
-	commands["index"] = command{
-		summary: "save an index, so that cat can start anywhere",
-		usage:   "[options] FILE",
-		help: `Verifies FILE and saves where its blocks lie, as FILE.bzi. FILE is not changed.
+var indexCommand = command{
+	summary: "save an index, so that cat can start anywhere",
+	usage:   "[options] FILE",
+	help: `Verifies FILE and saves where its blocks lie, as FILE.bzi. FILE is not changed.
 If FILE is -, standard input is read, and --output is needed.
 
 With --tar, FILE is a .tar.bz2, and the index lists its members too, for "bztool ls"
@@ -36,14 +35,13 @@ and "bztool cat --member". It is saved as FILE.bzt.
   bztool index dump.xml.bz2
   bztool cat --offset 20G --length 4K dump.xml.bz2
   bztool index --tar linux.tar.bz2`,
-		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
-			job := indexJob{workers: workersFlags(flags)}
-			flags.StringVarP(&job.output, "output", "o", "", "save the index as `PATH`; - is standard output")
-			flags.BoolVarP(&job.force, "force", "f", false, "replace an existing index")
-			flags.BoolVar(&job.tar, "tar", false, "index the members of a tar archive")
-			return job.run
-		},
-	}
+	setUp: func(flags *pflag.FlagSet) func(console, []string) error {
+		job := indexJob{workers: workersFlags(flags)}
+		flags.StringVarP(&job.output, "output", "o", "", "save the index as `PATH`; - is standard output")
+		flags.BoolVarP(&job.force, "force", "f", false, "replace an existing index")
+		flags.BoolVar(&job.tar, "tar", false, "index the members of a tar archive")
+		return job.run
+	},
 }
 
 type indexJob struct {
@@ -77,21 +75,25 @@ func (j *indexJob) run(c console, args []string) error {
 
 	var index encoding.BinaryMarshaler
 	if j.tar {
-		index, err = buildIndex(c, "index", in, in, j.workers, bztar.BuildIndex)
+		index, err = buildIndex(c, in, in, j.workers, bztar.BuildIndex)
 	} else {
-		index, err = buildIndex(c, "index", in, in, j.workers, bzfile.BuildIndex)
+		index, err = buildIndex(c, in, in, j.workers, bzfile.BuildIndex)
 	}
 	if err != nil {
 		return err
 	}
-	saved, err := index.MarshalBinary()
-	if err != nil {
-		return err
-	}
-	if _, err := out.Write(saved); err != nil {
+	if err := writeIndex(out, index); err != nil {
 		return err
 	}
 	return out.Commit()
+}
+
+func writeIndex(out io.Writer, index encoding.BinaryMarshaler) error {
+	saved, err := index.MarshalBinary()
+	if err == nil {
+		_, err = out.Write(saved)
+	}
+	return err
 }
 
 func readerConfig(count *workers.Count) bzip2.ReaderConfig {
@@ -99,15 +101,11 @@ func readerConfig(count *workers.Count) bzip2.ReaderConfig {
 }
 
 // buildIndex runs build on the bytes of in, which r yields, and shows its progress.
-func buildIndex[T any](c console, command string, in *files.Input, r io.Reader, count *workers.Count, build func(io.Reader, bzip2.ReaderConfig) (T, error)) (T, error) {
+func buildIndex[T any](c console, in *files.Input, r io.Reader, count *workers.Count, build func(io.Reader, bzip2.ReaderConfig) (T, error)) (T, error) {
 	progress := terminal.NewProgress(c.err, in.Name, in.Size())
 	index, err := build(progress.Reader(r), readerConfig(count))
 	progress.Close()
-	if err == bzip2.ErrTrailingData {
-		c.warnOfTrailingData(command, in)
-		return index, nil
-	}
-	return index, in.Explain(err)
+	return index, in.Explain(c.forgiveTrailingData(in, err))
 }
 
 // loadIndex reads the index that the user named, or else the one beside the input.

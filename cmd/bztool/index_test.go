@@ -22,7 +22,7 @@ type fileRun struct {
 
 func runOnFile(stdin []byte, args ...string) fileRun {
 	var out, stderr bytes.Buffer
-	status := run(console{bytes.NewReader(stdin), &out, &stderr}, args)
+	status := run(console{in: bytes.NewReader(stdin), out: &out, err: &stderr}, args)
 	return fileRun{status, out.Bytes(), stderr.String()}
 }
 

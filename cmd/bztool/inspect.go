@@ -11,11 +11,10 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/files"
 )
 
-func init() {
-	commands["inspect"] = command{
-		summary: "list a file's streams and blocks, and where its bits go",
-		usage:   "[options] FILE",
-		help: `Lists the streams and blocks of a bzip2 file, with their bit offsets, sizes, CRCs
+var inspectCommand = command{
+	summary: "list a file's streams and blocks, and where its bits go",
+	usage:   "[options] FILE",
+	help: `Lists the streams and blocks of a bzip2 file, with their bit offsets, sizes, CRCs
 and tables, and adds up where the bits go. Every block is decoded and checked.
 At a fault it names the bit and the field, and goes on from the next magic; the
 exit status is then 1. "-" is standard input.
@@ -23,17 +22,16 @@ exit status is then 1. "-" is standard input.
 Examples:
   bztool inspect logs.bz2
   bztool inspect --json logs.bz2 | jq '.parts[] | select(.fault)'`,
-		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
-			asJSON := flags.Bool("json", false, "write JSON")
-			lengths := flags.Bool("lengths", false, "list each table's code lengths, as JSON always does")
-			return func(c console, args []string) error {
-				if len(args) != 1 {
-					return usageError("name one file")
-				}
-				return runInspect(c, args[0], *asJSON, *lengths)
+	setUp: func(flags *pflag.FlagSet) func(console, []string) error {
+		asJSON := flags.Bool("json", false, "write JSON")
+		lengths := flags.Bool("lengths", false, "list each table's code lengths, as JSON always does")
+		return func(c console, args []string) error {
+			if len(args) != 1 {
+				return usageError("name one file")
 			}
-		},
-	}
+			return runInspect(c, args[0], *asJSON, *lengths)
+		}
+	},
 }
 
 func runInspect(c console, name string, asJSON, lengths bool) error {

@@ -12,29 +12,26 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/cmd/internal/files"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
 	tarheader "github.com/bzip2/bzip2/internal/tar/header"
 )
 
-func init() {
-	commands["ls"] = command{
-		summary: "list the members of a .tar.bz2",
-		usage:   "[options] ARCHIVE",
-		help: `Lists the members of ARCHIVE in its order, one on each line. ARCHIVE.bzt, from
+var lsCommand = command{
+	summary: "list the members of a .tar.bz2",
+	usage:   "[options] ARCHIVE",
+	help: `Lists the members of ARCHIVE in its order, one on each line. ARCHIVE.bzt, from
 "bztool index --tar", is used if it exists, and then nothing is decoded. Control
 characters and bytes that are not UTF-8 are shown as escapes, such as \n and \xe9.
 
   bztool ls -l linux.tar.bz2`,
-		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
-			job := lsJob{workers: workersFlags(flags)}
-			flags.BoolVarP(&job.long, "long", "l", false, "show the mode, owner, size, time and link target too")
-			flags.StringVarP(&job.indexPath, "index", "i", "", "use the index at `PATH`")
-			return job.run
-		},
-	}
+	setUp: func(flags *pflag.FlagSet) func(console, []string) error {
+		job := lsJob{workers: workersFlags(flags)}
+		flags.BoolVarP(&job.long, "long", "l", false, "show the mode, owner, size, time and link target too")
+		flags.StringVarP(&job.indexPath, "index", "i", "", "use the index at `PATH`")
+		return job.run
+	},
 }
 
 type lsJob struct {
@@ -95,11 +92,7 @@ func (j *lsJob) listFromStart(c console, in *files.Input, out io.Writer) error {
 			return err
 		}
 	}
-	err := members.Finish()
-	if err == bzip2.ErrTrailingData {
-		c.warnOfTrailingData("ls", in)
-		return nil
-	}
+	err := c.forgiveTrailingData(in, members.Finish())
 	return adviseOnHiddenMembers(in.ExplainAt(err, z.InputOffset()))
 }
 

@@ -13,10 +13,11 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/bzip2/bzip2/cmd/internal/files"
+	"github.com/bzip2/bzip2/cmd/internal/workers"
 )
 
-// A command is a subcommand. Each adds itself to commands from its own file. Its
-// help, its part of the man page and its completions are all made from this.
+// A command is a subcommand. Its help, its part of the man page and its completions are
+// all made from this.
 type command struct {
 	summary string // one line, for the list of commands
 	usage   string // the arguments, such as "[options] FILE"
@@ -26,7 +27,10 @@ type command struct {
 	setUp func(flags *pflag.FlagSet) func(c console, args []string) error
 }
 
-var commands = map[string]command{}
+var commands = map[string]command{
+	"cat": catCommand, "explain": explainCommand, "index": indexCommand, "inspect": inspectCommand, "ls": lsCommand,
+	"recover": recoverCommand, "search": searchCommand, "study": studyCommand, "tail": tailCommand, "wzip": wzipCommand,
+}
 
 // A usageError is a mistake on the command line.
 type usageError string
@@ -47,7 +51,7 @@ const (
 	exitUsage   = 2
 )
 
-func main() { os.Exit(run(console{os.Stdin, os.Stdout, os.Stderr}, os.Args[1:])) }
+func main() { os.Exit(run(console{in: os.Stdin, out: os.Stdout, err: os.Stderr}, os.Args[1:])) }
 
 func run(c console, args []string) int {
 	if len(args) > 0 && args[0] == "help" {
@@ -61,6 +65,7 @@ func run(c console, args []string) int {
 	if !ok {
 		return refuse(c, fmt.Sprintf("unknown command %q", name))
 	}
+	c.command = name
 
 	flags, help := newFlagSet()
 	action := cmd.setUp(flags)
@@ -80,7 +85,7 @@ func run(c console, args []string) int {
 	if errors.As(err, &exit) && exit.cause == nil {
 		return exit.status
 	}
-	c.say(name, "%v", err)
+	c.say("%v", err)
 	if errors.As(err, new(usageError)) {
 		fmt.Fprintf(c.err, "Usage: bztool %s %s\nRun \"bztool help %[1]s\" for more.\n", name, cmd.usage)
 		return exitUsage
@@ -101,4 +106,12 @@ func newFlagSet() (flags *pflag.FlagSet, help *bool) {
 	flags = pflag.NewFlagSet("bztool", pflag.ContinueOnError)
 	flags.SetOutput(io.Discard)
 	return flags, flags.BoolP("help", "h", false, "show this help")
+}
+
+// workersFlags declares -T. Once it is parsed, the result's For method
+// gives the number of workers.
+func workersFlags(flags *pflag.FlagSet) *workers.Count {
+	count := new(workers.Count)
+	flags.FuncP("threads", "T", "use `N` workers; 0 is all cores", count.Set)
+	return count
 }

@@ -17,7 +17,7 @@ import (
 func bztool(t *testing.T, stdin string, status int, args ...string) (stdout, stderr string) {
 	t.Helper()
 	var out, messages strings.Builder
-	if got := run(console{strings.NewReader(stdin), &out, &messages}, args); got != status {
+	if got := run(console{in: strings.NewReader(stdin), out: &out, err: &messages}, args); got != status {
 		t.Fatalf("bztool %q: got status %d, want %d\n%s", args, got, status, &messages)
 	}
 	return out.String(), messages.String()
@@ -99,7 +99,7 @@ func TestFailedOutputIsAnError(t *testing.T) {
 	for _, args := range [][]string{{"inspect", "-"}, {"explain", "-f", "-"}, {"study", "-"}} {
 		for _, format := range []string{"--json=false", "--json"} {
 			var stderr strings.Builder
-			if status := run(console{strings.NewReader(bananaFile), closed, &stderr}, append(args, format)); status != exitFailure {
+			if status := run(console{in: strings.NewReader(bananaFile), out: closed, err: &stderr}, append(args, format)); status != exitFailure {
 				t.Errorf("%q %s: got status %d", args, format, status)
 			}
 			mustMention(t, stderr.String(), "closed")

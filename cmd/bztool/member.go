@@ -27,7 +27,7 @@ func (j *catJob) copyMember(c console, in *files.Input, input string) error {
 	var fault error // that ends the archive early; the members before it can still be read
 	if index == nil {
 		whole := io.NewSectionReader(file, 0, file.Size())
-		index, fault = buildIndex(c, "cat", in, whole, j.workers, tarindex.Build)
+		index, fault = buildIndex(c, in, whole, j.workers, tarindex.Build)
 		fault = adviseOnHiddenMembers(fault)
 		if index == nil {
 			return fault

@@ -20,11 +20,10 @@ import (
 	"github.com/bzip2/bzip2/internal/seek"
 )
 
-func init() {
-	commands["recover"] = command{
-		summary: "save all that is intact in a damaged file",
-		usage:   "[options] FILE",
-		help: `Writes every block of FILE whose checksum is right, as decompressed data or as
+var recoverCommand = command{
+	summary: "save all that is intact in a damaged file",
+	usage:   "[options] FILE",
+	help: `Writes every block of FILE whose checksum is right, as decompressed data or as
 one valid bzip2 file. Lists what was lost on standard error, and then exits with
 status 1; the output is complete all the same. FILE is never changed.
 
@@ -34,15 +33,14 @@ place at the first gap in the data.
 
   bztool recover --tar -o saved.tar.bz2 damaged.tar.bz2
   bztool recover damaged.log.bz2 | grep ERROR`,
-		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
-			job := recoverJob{format: flagvalue.Choice{Words: []string{"data", "bz2"}}}
-			flags.StringVarP(&job.output, "output", "o", "-", "write to `PATH`; - is standard output")
-			flags.Var(&job.format, "format", "write `KIND`: data or bz2 (default bz2 if PATH ends like .bz2, else data)")
-			flags.BoolVarP(&job.force, "force", "f", false, "replace an existing output file")
-			flags.BoolVar(&job.tar, "tar", false, "save the whole members of a tar archive")
-			return job.run
-		},
-	}
+	setUp: func(flags *pflag.FlagSet) func(console, []string) error {
+		job := recoverJob{format: flagvalue.Choice{Words: []string{"data", "bz2"}}}
+		flags.StringVarP(&job.output, "output", "o", "-", "write to `PATH`; - is standard output")
+		flags.Var(&job.format, "format", "write `KIND`: data or bz2 (default bz2 if PATH ends like .bz2, else data)")
+		flags.BoolVarP(&job.force, "force", "f", false, "replace an existing output file")
+		flags.BoolVar(&job.tar, "tar", false, "save the whole members of a tar archive")
+		return job.run
+	},
 }
 
 type recoverJob struct {
@@ -55,6 +53,10 @@ type recoverJob struct {
 	sound        seek.Index // of the blocks that verify
 	gaps         []int64    // the offsets in their data at which some is lost
 	damagedParts int64
+
+	out     *bufio.Writer
+	stream  *recoveredStream // set if the blocks are copied as they are
+	members salvage.Result   // of --tar
 }
 
 func (j *recoverJob) checkOptions(c console, args []string) error {
@@ -92,17 +94,12 @@ func (j *recoverJob) run(c console, args []string) error {
 	}
 	defer out.Discard()
 
-	buffered := bufio.NewWriter(out)
-	var saver recoverSaver
-	switch {
-	case j.tar:
-		saver = &recoveredArchive{job: j, out: buffered, log: c.err}
-	case j.format.Value == "bz2":
-		saver = newRecoveredStream(buffered, in.File)
-	default:
-		saver = recoveredData{buffered}
+	j.file, j.out = in.File, bufio.NewWriter(out)
+	if j.format.Value == "bz2" && !j.tar {
+		j.stream = &recoveredStream{out: j.out, source: j.file}
+		stream.WriteHeader(&j.stream.bits.Writer, block.MaxLevel) // which allows any block
 	}
-	if err := j.saveBlocks(c, in, saver); err != nil {
+	if err := j.saveBlocks(c, in); err != nil {
 		return files.About(in.Name, err)
 	}
 	if len(j.sound.Blocks) == 0 && j.damagedParts > 0 {
@@ -112,42 +109,44 @@ func (j *recoverJob) run(c console, args []string) error {
 		}
 		return fmt.Errorf("%s: %s", in.Name, verdict)
 	}
-	if err := saver.finish(); err != nil {
+	if j.tar {
+		err = j.saveArchive(c.err)
+	} else if j.stream != nil {
+		err = j.stream.finish()
+	}
+	if err != nil {
 		return files.About(in.Name, err)
 	}
-	if err := buffered.Flush(); err != nil {
+	if err := j.out.Flush(); err != nil {
 		return err
 	}
 	if err := out.Commit(); err != nil {
 		return err
 	}
-	return j.summarize(c, in, saver)
+	return j.summarize(c, in)
 }
 
 // summarize says what was saved, in an error if anything was not.
-func (j *recoverJob) summarize(c console, in *files.Input, saver recoverSaver) error {
+func (j *recoverJob) summarize(c console, in *files.Input) error {
 	saved := fmt.Sprintf("blocks saved: %d, with %d bytes of data", len(j.sound.Blocks), j.sound.Size())
-	faults := j.damagedParts
-	if archive, ok := saver.(*recoveredArchive); ok {
-		saved = fmt.Sprintf("members saved: %d; lost in part: %d", archive.result.Saved, archive.result.Lost)
-		faults += int64(archive.result.Faults)
+	if j.tar {
+		saved = fmt.Sprintf("members saved: %d; lost in part: %d", j.members.Saved, j.members.Lost)
 	} else if salvage.IsTar(j.tarRuns()) {
-		c.say("recover", "%s holds a tar archive; --tar saves the members that are whole, in a form that tar can read", in.Name)
+		c.say("%s holds a tar archive; --tar saves the members that are whole, in a form that tar can read", in.Name)
 	}
-	if faults > 0 {
+	if faults := j.damagedParts + int64(j.members.Faults); faults > 0 {
 		return fmt.Errorf("%s: damaged parts: %d; %s", in.Name, faults, saved)
 	}
-	c.say("recover", "%s: no damage; %s", in.Name, saved)
+	c.say("%s: no damage; %s", in.Name, saved)
 	return nil
 }
 
-func (j *recoverJob) saveBlocks(c console, in *files.Input, saver recoverSaver) error {
+func (j *recoverJob) saveBlocks(c console, in *files.Input) error {
 	var progress *terminal.Progress
 	var shown int64
 	defer func() { progress.Close() }()
 	dataOnScreen := j.output == "-" && terminal.Is(c.out)
 
-	j.file = in.File
 	scanner := bzfile.NewScanner(j.file, 0)
 	for {
 		if progress == nil && !dataOnScreen {
@@ -169,7 +168,7 @@ func (j *recoverJob) saveBlocks(c console, in *files.Input, saver recoverSaver) 
 		case err != nil:
 			return err
 		}
-		if err := saver.save(b, scanner); err != nil {
+		if err := j.save(b, scanner); err != nil {
 			return err
 		}
 		j.sound.Add(seek.Entry{Start: b.Start, End: b.End, Size: b.Size, CRC: b.CRC}, block.MaxLevel)
@@ -187,23 +186,19 @@ func (j *recoverJob) report(w io.Writer, damage *bzfile.DamageError) {
 	fmt.Fprintf(w, "%s of the file, after %d bytes of saved data: %v\n", place, j.sound.Size(), damage.Err)
 }
 
-// A recoverSaver writes verified blocks in one format.
-type recoverSaver interface {
-	save(b bzfile.Block, data io.Reader) error
-	finish() error
-}
-
-type recoveredData struct{ out io.Writer }
-
-func (r recoveredData) save(_ bzfile.Block, data io.Reader) error {
-	_, err := io.Copy(r.out, data)
+func (j *recoverJob) save(b bzfile.Block, data io.Reader) error {
+	switch {
+	case j.tar: // whether a member is whole depends on what follows it, so all must wait
+		return nil
+	case j.stream != nil:
+		return j.stream.save(b)
+	}
+	_, err := io.Copy(j.out, data)
 	return err
 }
 
-func (recoveredData) finish() error { return nil }
-
 // A recoveredStream copies the blocks' bits into a new stream, which is far
-// quicker than compressing again. Its level is the one that allows any block.
+// quicker than compressing again.
 type recoveredStream struct {
 	out    io.Writer
 	source io.ReaderAt
@@ -212,14 +207,8 @@ type recoveredStream struct {
 	sum    stream.Checksum
 }
 
-func newRecoveredStream(out io.Writer, source io.ReaderAt) *recoveredStream {
-	r := &recoveredStream{out: out, source: source}
-	stream.WriteHeader(&r.bits.Writer, block.MaxLevel)
-	return r
-}
-
-func (r *recoveredStream) save(b bzfile.Block, _ io.Reader) error {
-	size := int((b.End+7)/8 - b.Start/8)
+func (r *recoveredStream) save(b bzfile.Block) error {
+	size := int(seek.BytesFor(b.End) - b.Start/8)
 	r.buf = slices.Grow(r.buf[:0], size)[:size]
 	if _, err := r.source.ReadAt(r.buf, b.Start/8); err != nil {
 		return fmt.Errorf("reading a block again: %w", err)

@@ -6,40 +6,30 @@ import (
 	"io"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/bzfile"
 	"github.com/bzip2/bzip2/cmd/bztool/internal/salvage"
 	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/cmd/internal/workers"
 	"github.com/bzip2/bzip2/internal/seek"
 )
 
-// A recoveredArchive is the saver of "recover --tar". Whether a member is whole depends
-// on what follows it, so all the work waits until the sound blocks are known.
-type recoveredArchive struct {
-	job      *recoverJob
-	out, log io.Writer
-	result   salvage.Result
-}
-
-func (*recoveredArchive) save(bzfile.Block, io.Reader) error { return nil }
-
-func (r *recoveredArchive) finish() error {
-	if r.job.format.Value != "bz2" {
-		return r.writeMembers(r.out)
+// saveArchive is the work of "recover --tar", once the sound blocks are known.
+func (j *recoverJob) saveArchive(log io.Writer) error {
+	if j.format.Value != "bz2" {
+		return j.writeMembers(j.out, log)
 	}
 	count := workers.Default.For(workers.Encoding(bzip2.BestCompression, bzip2.EffortDefault))
-	z, err := bzip2.WriterConfig{Concurrency: count}.NewWriter(r.out)
+	z, err := bzip2.WriterConfig{Concurrency: count}.NewWriter(j.out)
 	if err != nil {
 		return err
 	}
-	if err := r.writeMembers(z); err != nil {
+	if err := j.writeMembers(z, log); err != nil {
 		return err
 	}
 	return z.Close()
 }
 
-func (r *recoveredArchive) writeMembers(w io.Writer) (err error) {
-	r.result, err = salvage.Archive(w, r.job.tarRuns(), func(line string) { fmt.Fprintln(r.log, terminal.Escape(line)) })
+func (j *recoverJob) writeMembers(w, log io.Writer) (err error) {
+	j.members, err = salvage.Archive(w, j.tarRuns(), func(line string) { fmt.Fprintln(log, terminal.Escape(line)) })
 	if errors.Is(err, seek.ErrMismatch) {
 		return errFileChanged
 	}

@@ -65,7 +65,7 @@ func TestRecoverTarNoticesAFileThatChanges(t *testing.T) {
 		testenv.NoErr(t, err)
 		job := &recoverJob{file: bytes.NewReader(other)}
 		job.sound.Add(seek.Entry{Start: b.Start, End: b.End, Size: b.Size, CRC: b.CRC}, 1)
-		testenv.WantErr(t, (&recoveredArchive{job: job, log: io.Discard}).writeMembers(io.Discard), errFileChanged)
+		testenv.WantErr(t, job.writeMembers(io.Discard, io.Discard), errFileChanged)
 	}
 }
 

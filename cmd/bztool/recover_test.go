@@ -132,7 +132,7 @@ func TestRecoverNeverOverwritesItsInput(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer appended.Close()
-	if run(console{nil, appended, io.Discard}, []string{"recover", path}) != exitFailure {
+	if run(console{out: appended, err: io.Discard}, []string{"recover", path}) != exitFailure {
 		t.Error("standard output was allowed to be the input")
 	}
 	testenv.SameBytes(t, storedBytes(t, path), file[4:])

@@ -21,11 +21,10 @@ const (
 	exitTrouble = 2
 )
 
-func init() {
-	commands["search"] = command{
-		summary: "search a wzip file without decompressing it",
-		usage:   "[options] PATTERN FILE",
-		help: `Prints the lines of FILE's data that hold PATTERN, a fixed string of up to 4,096
+var searchCommand = command{
+	summary: "search a wzip file without decompressing it",
+	usage:   "[options] PATTERN FILE",
+	help: `Prints the lines of FILE's data that hold PATTERN, a fixed string of up to 4,096
 bytes. Matches may overlap, and span lines. On a terminal, control characters are
 escaped. The exit status is 0 if there is a match, 1 if not, and 2 for a failure.
 
@@ -35,14 +34,13 @@ index in memory, which takes longer than decompressing.
 Examples:
   bztool search 'connection reset' app.log.wz
   bztool search -c -- -1.0 table.csv.wz`,
-		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
-			job := searchJob{workers: workersFlags(flags)}
-			flags.BoolVarP(&job.count, "count", "c", false, "print only the number of matches")
-			flags.BoolVarP(&job.offsets, "byte-offset", "b", false, "print only the offset of each match in the data")
-			flags.StringVar(&job.indexPath, "index", "", "use the index at `PATH`")
-			return job.run
-		},
-	}
+	setUp: func(flags *pflag.FlagSet) func(console, []string) error {
+		job := searchJob{workers: workersFlags(flags)}
+		flags.BoolVarP(&job.count, "count", "c", false, "print only the number of matches")
+		flags.BoolVarP(&job.offsets, "byte-offset", "b", false, "print only the offset of each match in the data")
+		flags.StringVar(&job.indexPath, "index", "", "use the index at `PATH`")
+		return job.run
+	},
 }
 
 type searchJob struct {
@@ -93,7 +91,7 @@ func (j *searchJob) search(c console, pattern []byte, path string) (found bool, 
 			return false, explainIndexing(in, err)
 		}
 		if path != "-" {
-			c.say("search", "%s has no index; 'bztool wzip --index' saves one, and makes searches fast", in.Name)
+			c.say("%s has no index; 'bztool wzip --index' saves one, and makes searches fast", in.Name)
 		}
 	}
 

@@ -99,7 +99,7 @@ func TestSearchReportsFailedOutput(t *testing.T) {
 	_, path := searchSample(t)
 	for _, flag := range []string{"--", "-b", "-c"} {
 		var message strings.Builder
-		status := run(console{nil, testenv.FailingAt(t, 0, 0, testenv.ErrBroken), &message}, []string{"search", flag, "e", path})
+		status := run(console{out: testenv.FailingAt(t, 0, 0, testenv.ErrBroken), err: &message}, []string{"search", flag, "e", path})
 		if want := "bztool search: " + testenv.ErrBroken.Error() + "\n"; status != exitTrouble || message.String() != want {
 			t.Errorf("%s: status %d and %q", flag, status, &message)
 		}

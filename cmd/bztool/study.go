@@ -17,11 +17,10 @@ import (
 	"github.com/bzip2/bzip2/cmd/internal/workers"
 )
 
-func init() {
-	commands["study"] = command{
-		summary: "measure what other constants in the format would do to your files",
-		usage:   "[options] FILE...",
-		help: `Varies what the bzip2 format fixes (zero runs, the number of tables, the group
+var studyCommand = command{
+	summary: "measure what other constants in the format would do to your files",
+	usage:   "[options] FILE...",
+	help: `Varies what the bzip2 format fixes (zero runs, the number of tables, the group
 size, the codes for selectors and code lengths) and the search for tables, and
 counts the exact bits of each variant, beside those of this library's efforts.
 The files are the data to compress, not .bz2 files. "-" is standard input.
@@ -30,14 +29,13 @@ Examples:
   bztool study book.txt
   bztool study --html study.html corpus/*
   bzip2 -dc logs.bz2 | bztool study --json - | jq .total.group_sizes`,
-		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
-			o := studyOptions{workers: workersFlags(flags)}
-			flags.BoolVar(&o.asJSON, "json", false, "write JSON, with exact counts")
-			flags.StringVar(&o.page, "html", "", "also write a self-contained page of plots to `FILE`")
-			flags.BoolVarP(&o.force, "force", "f", false, "replace the page if it exists")
-			return o.run
-		},
-	}
+	setUp: func(flags *pflag.FlagSet) func(console, []string) error {
+		o := studyOptions{workers: workersFlags(flags)}
+		flags.BoolVar(&o.asJSON, "json", false, "write JSON, with exact counts")
+		flags.StringVar(&o.page, "html", "", "also write a self-contained page of plots to `FILE`")
+		flags.BoolVarP(&o.force, "force", "f", false, "replace the page if it exists")
+		return o.run
+	},
 }
 
 type studyOptions struct {

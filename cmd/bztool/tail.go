@@ -20,11 +20,10 @@ import (
 	"github.com/bzip2/bzip2/internal/seek"
 )
 
-func init() {
-	commands["tail"] = command{
-		summary: "write the last lines of the data, and follow a growing file",
-		usage:   "[options] FILE",
-		help: `Writes the last lines of FILE's decompressed data. It needs no index, and decodes
+var tailCommand = command{
+	summary: "write the last lines of the data, and follow a growing file",
+	usage:   "[options] FILE",
+	help: `Writes the last lines of FILE's decompressed data. It needs no index, and decodes
 only the last blocks, so it does not see damage before them. FILE may be a log
 whose writer has flushed it but not closed it.
 
@@ -38,14 +37,13 @@ exist, it waits for it.
 
   bztool tail -n 100 app.log.bz2
   bztool tail -F app.log.bz2`,
-		setUp: func(flags *pflag.FlagSet) func(console, []string) error {
-			job := tailJob{lines: 10}
-			flags.VarP(funcValue(job.setLines), "lines", "n", "write the last `N` lines (default 10)")
-			flags.BoolVarP(&job.follow, "follow", "f", false, "wait for more data; ignored for standard input")
-			flags.BoolVarP(&job.followName, "follow-name", "F", false, "like --follow, and go on through log rotation")
-			return job.run
-		},
-	}
+	setUp: func(flags *pflag.FlagSet) func(console, []string) error {
+		job := tailJob{lines: 10}
+		flags.FuncP("lines", "n", "write the last `N` lines (default 10)", job.setLines)
+		flags.BoolVarP(&job.follow, "follow", "f", false, "wait for more data; ignored for standard input")
+		flags.BoolVarP(&job.followName, "follow-name", "F", false, "like --follow, and go on through log rotation")
+		return job.run
+	},
 }
 
 type tailJob struct {
@@ -77,10 +75,10 @@ func (j *tailJob) run(c console, args []string) error {
 		err := j.tail(c, path)
 		switch {
 		case errors.Is(err, fs.ErrNotExist):
-			c.say("tail", "%v; waiting for it", err)
+			c.say("%v; waiting for it", err)
 			awaitFile(path)
 		case errors.Is(err, errTruncated) || errors.Is(err, errReplaced):
-			c.say("tail", "%v; starting over", err)
+			c.say("%v; starting over", err)
 		default:
 			return err
 		}
@@ -115,7 +113,7 @@ func (j *tailJob) tail(c console, path string) error {
 	ending := start.copyBlocks(c.out, follower.Step)
 	if ending == io.ErrUnexpectedEOF && follower.State().Offset == file.Size()*8 {
 		// A download hardly ever stops on a block's last bit, but a flush does.
-		c.say("tail", "%s: the last stream is still open", in.Name)
+		c.say("%s: the last stream is still open", in.Name)
 		return nil
 	}
 	return explainEnding(c, in, ending, follower.State())
@@ -129,11 +127,8 @@ func explainEnding(c console, in *files.Input, ending error, verified stream.Sta
 		return failed.error
 	case ending == io.EOF:
 		return nil
-	case ending == bzip2.ErrTrailingData:
-		c.warnOfTrailingData("tail", in)
-		return nil
 	}
-	return in.ExplainAt(ending, (verified.Offset+7)/8)
+	return in.ExplainAt(c.forgiveTrailingData(in, ending), seek.BytesFor(verified.Offset))
 }
 
 // A tailStart is the place of the first line to write.

@@ -45,7 +45,7 @@ func (j *tailJob) followFile(c console, file *followedFile) error {
 				continue
 			}
 			if change == errReplaced && ending != io.EOF && file.verified() < in.Size() {
-				c.say("tail", "%s: the old file is cut off after byte %d", in.Name, file.verified())
+				c.say("%s: the old file is cut off after byte %d", in.Name, file.verified())
 			}
 			ending = change
 		}

@@ -22,11 +22,10 @@ const (
 	wzipIndexSuffix = ".wzi" // added to the compressed file's whole name
 )
 
-func init() {
-	commands["wzip"] = command{
-		summary: "compress, decompress or index in the wzip format, which is not bzip2",
-		usage:   "[options] [FILE...]",
-		help: `Compresses each FILE to FILE.wz or, with -d, the reverse. FILE is kept. With no
+var wzipCommand = command{
+	summary: "compress, decompress or index in the wzip format, which is not bzip2",
+	usage:   "[options] [FILE...]",
+	help: `Compresses each FILE to FILE.wz or, with -d, the reverse. FILE is kept. With no
 FILE, or for "-", it reads standard input and writes standard output.
 
 No bzip2 program reads wzip. Choose the gamma coder to search the file, and the
@@ -41,8 +40,7 @@ Examples:
   bztool wzip -d app.log.wz
   tar -c src | bztool wzip --coder adaptive --block-size 16M > src.tar.wz
   bztool wzip -dc src.tar.wz | tar -t`,
-		setUp: setUpWzip,
-	}
+	setUp: setUpWzip,
 }
 
 var wzipCoders = map[string]wzip.Coder{"gamma": wzip.Gamma, "range": wzip.Range, "adaptive": wzip.Adaptive}
@@ -114,7 +112,11 @@ func setUpWzip(flags *pflag.FlagSet) func(console, []string) error {
 		case len(paths) == 0:
 			paths = []string{"-"}
 		}
-		j.config.BlockSize = int(size)
+		memoryPerByte := int64(files.WzipWriterMemory)
+		if j.index { // a Reader builds it, beside the Writer
+			memoryPerByte += files.WzipReaderMemory
+		}
+		j.config.BlockSize, j.config.Concurrency = int(size), wzipWorkers(*j.workers, memoryPerByte*int64(size))
 		return j.convertAll(paths)
 	}
 }
@@ -130,7 +132,7 @@ func (j *wzipJob) convertAll(paths []string) error {
 	failed := 0
 	for _, path := range paths {
 		if err := j.convert(path); err != nil {
-			j.say("wzip", "%v", err)
+			j.say("%v", err)
 			failed++
 		}
 	}
@@ -199,59 +201,47 @@ func (j *wzipJob) outputName(path, usual string) string {
 	return cmp.Or(j.output, usual)
 }
 
-// withProgress calls read with the input, under a progress bar where one is wanted.
-func (j *wzipJob) withProgress(in *files.Input, toTerminal bool, read func(io.Reader) error) error {
-	// A bar would be in the way of what is typed or shown on the terminal.
-	if j.quiet || toTerminal || terminal.Is(in.File) {
-		return read(in)
+// startProgress returns nil where a bar would be in the way of what is typed or shown on
+// the terminal. out is what console.create has returned.
+func (j *wzipJob) startProgress(out io.Writer, in *files.Input) *terminal.Progress {
+	standard, _ := out.(standardOutput)
+	if j.quiet || terminal.Is(standard.Writer) || terminal.Is(in.File) {
+		return nil
 	}
-	progress := terminal.NewProgress(j.err, in.Name, in.Size())
-	defer progress.Close()
-	return read(progress.Reader(in))
-}
-
-// isTerminal reports whether out, which console.create returned, is a terminal.
-func isTerminal(out io.Writer) bool {
-	standard, ok := out.(standardOutput)
-	return ok && terminal.Is(standard.Writer)
+	return terminal.NewProgress(j.err, in.Name, in.Size())
 }
 
 func (j *wzipJob) compressTo(out io.Writer, in *files.Input) error {
-	config := j.config
-	config.Concurrency = wzipWorkers(*j.workers, files.WzipWriterMemory*int64(config.BlockSize))
-	return j.compressWith(config, out, in)
-}
-
-func (j *wzipJob) compressWith(config wzip.WriterConfig, out io.Writer, in *files.Input) error {
-	z, err := config.NewWriter(out)
+	z, err := j.config.NewWriter(out)
 	if err != nil {
 		return err
 	}
-	return j.withProgress(in, isTerminal(out), func(source io.Reader) error {
-		if _, err := io.Copy(z, source); err != nil {
-			return files.About(in.Name, err)
-		}
-		return z.Close()
-	})
+	progress := j.startProgress(out, in)
+	defer progress.Close()
+	if _, err := io.Copy(z, progress.Reader(in)); err != nil {
+		return files.About(in.Name, err)
+	}
+	return z.Close()
 }
 
 func (j *wzipJob) decompressTo(out io.Writer, in *files.Input) error {
 	const bufferSize = 256 << 10 // makes system calls rare, yet stays in the cache
-	return j.withProgress(in, isTerminal(out), func(source io.Reader) error {
-		// The struct hides out's ReadFrom, which would bring a small buffer of its own.
-		_, err := io.CopyBuffer(struct{ io.Writer }{out}, wzipReaderConfig(*j.workers).NewReader(source), make([]byte, bufferSize))
-		return in.ExplainWzip(err)
-	})
+	progress := j.startProgress(out, in)
+	defer progress.Close()
+	z := wzipReaderConfig(*j.workers).NewReader(progress.Reader(in))
+	// The struct hides out's ReadFrom, which would bring a small buffer of its own.
+	_, err := io.CopyBuffer(struct{ io.Writer }{out}, z, make([]byte, bufferSize))
+	return in.ExplainWzip(err)
 }
 
 func (j *wzipJob) saveIndex(out io.Writer, in *files.Input) error {
-	return j.withProgress(in, isTerminal(out), func(source io.Reader) error {
-		index, err := wzip.BuildIndex(source, wzipReaderConfig(*j.workers))
-		if err != nil {
-			return explainIndexing(in, err)
-		}
-		return writeWzipIndex(out, index)
-	})
+	progress := j.startProgress(out, in)
+	defer progress.Close()
+	index, err := wzip.BuildIndex(progress.Reader(in), wzipReaderConfig(*j.workers))
+	if err != nil {
+		return explainIndexing(in, err)
+	}
+	return writeIndex(out, index)
 }
 
 // explainIndexing words an error of [wzip.BuildIndex].
@@ -260,14 +250,6 @@ func explainIndexing(in *files.Input, err error) error {
 		return fmt.Errorf("%s: only a file of the gamma coder can be indexed; convert it with 'bztool wzip -dc OLD.wz | bztool wzip --index -o NEW.wz'", in.Name)
 	}
 	return in.ExplainWzip(err)
-}
-
-func writeWzipIndex(out io.Writer, index *wzip.Index) error {
-	saved, err := index.MarshalBinary()
-	if err == nil {
-		_, err = out.Write(saved)
-	}
-	return err
 }
 
 // compressAndIndex builds the index from the compressed bytes as they are written.
@@ -286,16 +268,14 @@ func (j *wzipJob) compressAndIndex(name string, in *files.Input) error {
 	}
 	defer indexOut.Discard()
 
-	config := j.config
-	config.Concurrency = wzipWorkers(*j.workers, (files.WzipWriterMemory+files.WzipReaderMemory)*int64(config.BlockSize))
 	compressed, tee := io.Pipe()
 	defer compressed.Close() // which ends the goroutine
-	go func() { tee.CloseWithError(j.compressWith(config, io.MultiWriter(out, tee), in)) }()
-	index, err := wzip.BuildIndex(compressed, wzip.ReaderConfig{Concurrency: config.Concurrency})
+	go func() { tee.CloseWithError(j.compressTo(io.MultiWriter(out, tee), in)) }()
+	index, err := wzip.BuildIndex(compressed, wzip.ReaderConfig{Concurrency: j.config.Concurrency})
 	if err != nil {
 		return err
 	}
-	if err := writeWzipIndex(indexOut, index); err != nil {
+	if err := writeIndex(indexOut, index); err != nil {
 		return err
 	}
 	if err := out.Commit(); err != nil {

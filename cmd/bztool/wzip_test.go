@@ -20,7 +20,7 @@ import (
 func runWzip(t *testing.T, input []byte, status int, message string, args ...string) []byte {
 	t.Helper()
 	var out, errOut bytes.Buffer
-	got := run(console{bytes.NewReader(input), &out, &errOut}, append([]string{"wzip"}, args...))
+	got := run(console{in: bytes.NewReader(input), out: &out, err: &errOut}, append([]string{"wzip"}, args...))
 	if got != status || !strings.Contains(errOut.String(), message) || (status == 0 && errOut.Len() > 0) {
 		t.Fatalf("wzip %q: status %d and %q, want %d and %q", args, got, &errOut, status, message)
 	}
@@ -135,7 +135,7 @@ func TestWzipIndexOfFailedInputLeavesNothing(t *testing.T) {
 	dir := t.TempDir()
 	var message strings.Builder
 	in := io.MultiReader(bytes.NewReader(testenv.Text(1, 50_000)), iotest.ErrReader(testenv.ErrBroken))
-	status := run(console{in, io.Discard, &message}, []string{"wzip", "--index", "-b", "5K", "-o", filepath.Join(dir, "out.wz")})
+	status := run(console{in: in, out: io.Discard, err: &message}, []string{"wzip", "--index", "-b", "5K", "-o", filepath.Join(dir, "out.wz")})
 	mustMention(t, message.String(), "standard input: "+testenv.ErrBroken.Error())
 	if entries, err := os.ReadDir(dir); status != exitFailure || len(entries) > 0 || err != nil {
 		t.Errorf("status %d, and the folder holds %v, %v", status, entries, err)

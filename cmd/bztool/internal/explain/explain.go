@@ -9,9 +9,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 
+	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/bwt"
 	"github.com/bzip2/bzip2/crc"
@@ -163,17 +163,10 @@ func runsOf(symbols []uint16) (runs []run) {
 
 // compress sets t.File, and returns what a decoder finds in its one block.
 func (t *Trace) compress() (header *block.Header, layout block.Layout, err error) {
-	var file bytes.Buffer
-	var e stream.Encoder
-	e.Reset(&file, stream.Settings{Level: block.MaxLevel}, stream.Hooks{})
-	if _, err := e.Write(t.Input); err != nil {
+	t.File, err = bzip2.WriterConfig{}.AppendCompressed(nil, t.Input)
+	if err != nil {
 		return nil, layout, err
 	}
-	if err := e.Close(); err != nil {
-		return nil, layout, err
-	}
-	t.File = file.Bytes()
-
 	d := stream.Decoder{Observe: func(d *block.Decoder, _ *block.Block) {
 		h := d.Header
 		h.Alphabet, h.Selectors = slices.Clone(h.Alphabet), slices.Clone(h.Selectors)
@@ -237,21 +230,15 @@ func readSymbols(file []byte, h *block.Header, start int64) (symbols []uint16, e
 	if err := r.Reset(file, start); err != nil {
 		return nil, err
 	}
-	end := h.AlphabetSize() - 1
-	for _, table := range h.Selectors {
-		var code huffman.Decoder
-		if err := code.Reset(h.Lengths[table][:h.AlphabetSize()], end); err != nil {
-			return nil, err
-		}
-		var group [tables.GroupSize]uint16
-		n, err := code.Decode(group[:], &r, len(group))
-		if err != nil {
-			return nil, err
-		}
-		symbols = append(symbols, group[:n]...)
-		if int(group[n-1]) == end {
-			return symbols, nil
-		}
+	lengths := make([][]uint8, h.Count)
+	for i := range lengths {
+		lengths[i] = h.Lengths[i][:h.AlphabetSize()]
 	}
-	return nil, io.ErrUnexpectedEOF
+	var codes huffman.GroupDecoder
+	if err := codes.Reset(lengths, h.Selectors, tables.GroupSize, h.AlphabetSize()-1); err != nil {
+		return nil, err
+	}
+	symbols = make([]uint16, len(h.Selectors)*tables.GroupSize)
+	n, err := codes.Decode(symbols, &r, len(symbols))
+	return symbols[:n], err
 }

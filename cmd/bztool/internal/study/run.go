@@ -22,12 +22,14 @@ func Run(name string, file *io.SectionReader, workers int, progress func(bytes i
 	r := newResult(name)
 	r.addOverhead(frameBits)
 
-	var efforts effortWriters
-	if err := efforts.open(&r.Searches, workers); err != nil {
+	// The higher efforts compress the file only to count the bytes.
+	better, betterErr := bzip2.WriterConfig{Effort: bzip2.EffortBetter, Concurrency: workers}.NewWriter(counter{&r.Searches.Better})
+	best, bestErr := bzip2.WriterConfig{Effort: bzip2.EffortBest, Concurrency: workers}.NewWriter(counter{&r.Searches.Best})
+	if err := errors.Join(betterErr, bestErr); err != nil {
 		return nil, err
 	}
-	err := r.addBlocks(file, &efforts, max(workers, 1), progress)
-	if err := errors.Join(err, efforts.close()); err != nil {
+	err := r.addBlocks(file, io.MultiWriter(better, best), max(workers, 1), progress)
+	if err := errors.Join(err, better.Close(), best.Close()); err != nil {
 		return nil, err
 	}
 	return r, nil
@@ -158,24 +160,6 @@ func countRuns(data []byte) int64 {
 	}
 	return runs
 }
-
-// effortWriters compress at the higher efforts, only to count the bytes.
-type effortWriters struct{ better, best *bzip2.Writer }
-
-func (e *effortWriters) open(sizes *Searches, workers int) (err error) {
-	e.better, err = bzip2.WriterConfig{Effort: bzip2.EffortBetter, Concurrency: workers}.NewWriter(counter{&sizes.Better})
-	if err != nil {
-		return err
-	}
-	e.best, err = bzip2.WriterConfig{Effort: bzip2.EffortBest, Concurrency: workers}.NewWriter(counter{&sizes.Best})
-	return err
-}
-
-func (e *effortWriters) Write(p []byte) (int, error) {
-	return io.MultiWriter(e.better, e.best).Write(p)
-}
-
-func (e *effortWriters) close() error { return errors.Join(e.better.Close(), e.best.Close()) }
 
 type counter struct{ bytes *int64 }
 

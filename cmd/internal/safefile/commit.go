@@ -5,7 +5,7 @@ import (
 	"io"
 	"io/fs"
 	"math"
-	"sync"
+	"slices"
 	"sync/atomic"
 
 	"github.com/bzip2/bzip2/cmd/internal/workers"
@@ -41,11 +41,11 @@ func CommitAll(files []*File, waiters int) (int, error) {
 	}
 	keepUntilError(untilError(files, waiters, (*File).finish))
 	if syncDataNeedsSync {
-		keepUntilError(untilError(files, 1, oncePerFolder(func(f *File) error { return syncFully(f.file) })))
+		keepUntilError(untilError(files, 1, oncePerFolder(files, func(f *File) error { return syncFully(f.file) })))
 	}
 	keepUntilError(untilError(files, 1, (*File).publish))
 	keepUntilError(untilError(files, waiters, (*File).syncLinkCount))
-	keepUntilError(untilError(files, waiters, oncePerFolder(func(f *File) error { return syncFolder(f.folder()) })))
+	keepUntilError(untilError(files, waiters, oncePerFolder(files, func(f *File) error { return syncFolder(f.folder()) })))
 	return len(files), firstErr
 }
 
@@ -156,22 +156,19 @@ func (f *File) syncLinkCount() error {
 	return f.pathError("sync", syncFully(f.file))
 }
 
-// oncePerFolder returns a function that calls doSync only for the first file that it
-// is given in each folder, and for no file with NoSync.
-func oncePerFolder(doSync func(*File) error) func(*File) error {
-	var mu sync.Mutex
-	results := map[string]func() error{}
+// oncePerFolder returns a function that calls doSync only for the first of files in
+// each folder, and for no file with NoSync.
+func oncePerFolder(files []*File, doSync func(*File) error) func(*File) error {
+	first := map[string]*File{}
+	for _, f := range slices.Backward(files) {
+		if !f.options.NoSync {
+			first[f.folder()] = f
+		}
+	}
 	return func(f *File) error {
-		if f.options.NoSync {
+		if first[f.folder()] != f {
 			return nil
 		}
-		mu.Lock()
-		result, found := results[f.folder()]
-		if !found {
-			result = sync.OnceValue(func() error { return doSync(f) })
-			results[f.folder()] = result
-		}
-		mu.Unlock()
-		return f.pathError("sync", result())
+		return f.pathError("sync", doSync(f))
 	}
 }

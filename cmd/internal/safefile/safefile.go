@@ -108,7 +108,7 @@ func (f *File) open() error {
 	if !linksForbidden.Load() {
 		if file, err := sys.OpenUnnamed(f.folder(), f.perm); err == nil {
 			f.file, f.unnamed = file, true
-			unfinished.add(f)
+			unfinished.files.Store(f, true)
 			return nil
 		}
 	}
@@ -122,7 +122,7 @@ func (f *File) openNamed() error {
 		file, err := sys.Open(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, f.perm)
 		if err == nil {
 			f.file, f.unnamed = file, false
-			unfinished.add(f)
+			unfinished.files.Store(f, true)
 		}
 		return err
 	})
@@ -194,7 +194,7 @@ func (f *File) StartSync() {
 func (f *File) Discard() {
 	unfinished.names.RLock()
 	defer unfinished.names.RUnlock()
-	wasUnfinished := unfinished.drop(f)
+	_, wasUnfinished := unfinished.files.LoadAndDelete(f)
 	if wasUnfinished {
 		f.remove()
 		f.err = f.pathError("write", fs.ErrClosed)

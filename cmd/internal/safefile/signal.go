@@ -8,9 +8,10 @@ import (
 )
 
 // unfinished is what a signal has to clean up.
-var unfinished = registry{files: map[*File]struct{}{}}
+var unfinished struct {
+	files      sync.Map // a set of *File
+	beforeExit atomic.Pointer[func(os.Signal)]
 
-type registry struct {
 	// HoldSignals has a shared lock on held, and a signal waits for the exclusive one.
 	held      sync.RWMutex
 	signalled atomic.Bool
@@ -18,34 +19,11 @@ type registry struct {
 	// Temporary names are made and moved under a shared lock on names. A signal
 	// takes it exclusively, and so never meets a file halfway.
 	names sync.RWMutex
-
-	mu         sync.Mutex // guards the rest
-	files      map[*File]struct{}
-	beforeExit func(os.Signal)
-}
-
-func (r *registry) add(f *File) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.files[f] = struct{}{}
-}
-
-// drop reports whether f was there.
-func (r *registry) drop(f *File) bool {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	_, found := r.files[f]
-	delete(r.files, f)
-	return found
 }
 
 // OnSignal sets a function to run after a signal has removed the unfinished
 // files, just before the program exits. It must not use this package.
-func OnSignal(beforeExit func(os.Signal)) {
-	unfinished.mu.Lock()
-	defer unfinished.mu.Unlock()
-	unfinished.beforeExit = beforeExit
-}
+func OnSignal(beforeExit func(os.Signal)) { unfinished.beforeExit.Store(&beforeExit) }
 
 // HoldSignals calls do. A signal that arrives meanwhile takes effect when do has
 // returned, and then HoldSignals does not return. Calls must not nest.
@@ -68,16 +46,15 @@ var watchSignals = sync.OnceFunc(func() {
 	go func() {
 		s := <-caught
 		unfinished.signalled.Store(true)
-		unfinished.held.Lock() // all three until the exit
+		unfinished.held.Lock() // both until the exit
 		unfinished.names.Lock()
-		unfinished.mu.Lock()
-		for f := range unfinished.files {
-			if f.tempPath != "" { // else closing it could only make a write fail, with a message
+		for key := range unfinished.files.Range {
+			if f := key.(*File); f.tempPath != "" { // else closing it could only make a write fail, with a message
 				f.remove()
 			}
 		}
-		if unfinished.beforeExit != nil {
-			unfinished.beforeExit(s)
+		if beforeExit := unfinished.beforeExit.Load(); beforeExit != nil {
+			(*beforeExit)(s)
 		}
 		os.Exit(1)
 	}()

@@ -33,7 +33,8 @@ import (
 // and write again what was not yet flushed.
 func Append(f *os.File, c bzip2.WriterConfig) (*bzip2.Writer, error) {
 	dst := &logDestination{file: f}
-	z, err := c.NewWriter(dst.hooked())
+	unlockOnClose := stream.Hooks{Footer: func(int64) { dst.lock.release() }}
+	z, err := c.NewWriter(stream.Hooked{Writer: dst, Hooks: unlockOnClose})
 	if err != nil {
 		return nil, err
 	}

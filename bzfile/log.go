@@ -26,11 +26,6 @@ var (
 	errOtherWriter = errors.New("another writer has added to it")
 )
 
-// hooked returns d as the destination of a Writer whose Close releases the lock.
-func (d *logDestination) hooked() io.Writer {
-	return stream.Hooked{Writer: d, Hooks: stream.Hooks{Footer: func(int64) { d.lock.release() }}}
-}
-
 func (d *logDestination) Write(p []byte) (n int, err error) {
 	size, err := d.file.Seek(0, io.SeekEnd)
 	switch {

@@ -136,9 +136,9 @@ func mapParts[T any](ctx context.Context, r io.Reader, c *MapConfig, start place
 	defer func() { // even if the loop's body panics
 		cancel()
 		for jobs.Len() > 0 {
-			panicked = firstPanic(panicked, jobs.Pop().panicked)
+			panicked = cmp.Or(panicked, jobs.Pop().panicked)
 		}
-		if panicked = firstPanic(panicked, feeder.wait()); panicked != nil {
+		if panicked = cmp.Or(panicked, feeder.wait()); panicked != nil {
 			panic(panicked)
 		}
 	}()
@@ -172,13 +172,6 @@ func mapParts[T any](ctx context.Context, r io.Reader, c *MapConfig, start place
 		}
 	}
 	return feeder.err
-}
-
-func firstPanic(earlier, later any) any {
-	if earlier != nil {
-		return earlier
-	}
-	return later
 }
 
 // A partJob calls f for one part.

@@ -66,7 +66,7 @@ func (w countingWriter) Write(p []byte) (int, error) {
 
 // decompress decodes source, which reads from in.
 func (c *coder) decompress(out io.Writer, source io.Reader, in *files.Input) (result, error) {
-	if !files.MayBeBzip2(in.Peek(stream.HeaderSize)) {
+	if !stream.StartsStream(in.Peek(stream.HeaderSize)) {
 		if !c.options.force || c.options.mode == test {
 			return result{}, in.CheckBzip2()
 		}

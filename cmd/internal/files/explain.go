@@ -114,7 +114,9 @@ func (in *Input) explainRoughly(err error, remedy string) error {
 }
 
 // CheckBzip2 returns an error unless in starts with a whole bzip2 header.
-func (in *Input) CheckBzip2() error { return in.checkStart("bzip2", stream.HeaderSize, MayBeBzip2) }
+func (in *Input) CheckBzip2() error {
+	return in.checkStart("bzip2", stream.HeaderSize, stream.StartsStream)
+}
 
 func (in *Input) checkStart(format string, headerSize int, agrees func(head []byte) bool) error {
 	head := in.Peek(headerSize)

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/internal/codec/stream"
 )
 
 // A signature tells a kind of file by the bytes at an offset.
@@ -68,9 +67,6 @@ func identify(head []byte) string {
 	}
 	return ""
 }
-
-// MayBeBzip2 reports whether head agrees with a bzip2 header as far as it goes.
-func MayBeBzip2(head []byte) bool { return stream.StartsStream(head) }
 
 func mayBeWzip(head []byte) bool {
 	return strings.HasPrefix(WzipMagic, string(head[:min(len(head), len(WzipMagic))]))

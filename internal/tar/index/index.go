@@ -27,8 +27,8 @@ var (
 // the archive's order. What an Index refers to never changes, so a copy is independent.
 type Index struct {
 	blocks seek.Index
-	table  table
-	tree   *Tree // nil in the zero Index
+	table
+	tree *Tree // nil in the zero Index
 }
 
 func newIndex(blocks seek.Index, t table) (*Index, error) {
@@ -53,18 +53,12 @@ func (x *Index) Members() iter.Seq2[int32, *tar.Header] {
 	t := x.table
 	return func(yield func(int32, *tar.Header) bool) {
 		for i := range t.count() {
-			if !yield(i, t.header(i)) {
+			if !yield(i, t.Header(i)) {
 				return
 			}
 		}
 	}
 }
-
-// Header returns a new copy of a member's header.
-func (x *Index) Header(member int32) *tar.Header { return x.table.header(member) }
-
-// Summary is Header without the pax records, of which there may be a million.
-func (x *Index) Summary(member int32) *tar.Header { return x.table.summary(member) }
 
 // Blocks returns the index of the archive's blocks.
 func (x *Index) Blocks() *bzfile.Index { return (*bzfile.Index)(seek.Hide(x.blocks)) }

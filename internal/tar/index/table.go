@@ -89,13 +89,15 @@ func (t *table) names(i int32) (h tar.Header) {
 	return h
 }
 
-func (t *table) summary(i int32) *tar.Header {
+// Summary is Header without the pax records, of which there may be a million.
+func (t *table) Summary(i int32) *tar.Header {
 	r, fields := new(record), t.fields(i)
 	r.readScalars(&fields)
 	return &r.Header
 }
 
-func (t *table) header(i int32) *tar.Header {
+// Header returns a new copy of a member's header.
+func (t *table) Header(i int32) *tar.Header {
 	r, fields := new(record), t.fields(i)
 	r.readScalars(&fields)
 	r.readPAX(&fields)

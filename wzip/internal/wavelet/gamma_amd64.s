@@ -21,8 +21,8 @@
 	ADDQ   DX, DI     \
 	ANDL   $7, CX
 
-// func putGammasAVX2(buf *[]byte, tail *bitTail, bounds []uint32) int
-TEXT ·putGammasAVX2(SB), NOSPLIT, $0-48
+// func putGammasAsm(buf *[]byte, tail *bitTail, bounds []uint32) int
+TEXT ·putGammasAsm(SB), NOSPLIT, $0-48
 	MOVQ buf+0(FP), R8
 	MOVQ tail+8(FP), R9
 	MOVQ bounds_base+16(FP), SI
@@ -104,8 +104,8 @@ done:
 	MOVBLZX 1(R8)(DX*8), R15 \
 	ADDQ    R15, DI
 
-// func scanGammasBMI2(s *gammaScan, table *gammaLookup)
-TEXT ·scanGammasBMI2(SB), NOSPLIT, $0-16
+// func scanGammasAsm(s *gammaScan, table *gammaLookup)
+TEXT ·scanGammasAsm(SB), NOSPLIT, $0-16
 	MOVQ s+0(FP), R14
 	MOVQ table+8(FP), R8
 	MOVQ gammaScan_position(R14), R9

@@ -9,8 +9,8 @@
 // ushl v{d}.2d, v{n}.2d, v{m}.2d
 #define USHL2D(m, n, d) WORD $(0x6ee04400 | (m)<<16 | (n)<<5 | (d))
 
-// func putGammasNEON(buf *[]byte, tail *bitTail, bounds []uint32) int
-TEXT ·putGammasNEON(SB), NOSPLIT, $0-48
+// func putGammasAsm(buf *[]byte, tail *bitTail, bounds []uint32) int
+TEXT ·putGammasAsm(SB), NOSPLIT, $0-48
 	MOVD buf+0(FP), R0
 	MOVD tail+8(FP), R1
 	MOVD bounds_base+16(FP), R2
@@ -92,8 +92,8 @@ done:
 	UBFX $8, R9, $8, R11  \
 	ADD  R11, R6
 
-// func scanGammasARM64(s *gammaScan, table *gammaLookup)
-TEXT ·scanGammasARM64(SB), NOSPLIT, $0-16
+// func scanGammasAsm(s *gammaScan, table *gammaLookup)
+TEXT ·scanGammasAsm(SB), NOSPLIT, $0-16
 	MOVD s+0(FP), R0
 	MOVD table+8(FP), R1
 	MOVD gammaScan_position(R0), R2

@@ -5,22 +5,20 @@ package wavelet
 import (
 	"sync"
 
-	"github.com/bzip2/bzip2/internal/base/bitstate"
 	"github.com/bzip2/bzip2/internal/base/cpu"
 )
 
-type cpuKernels struct{ goKernels }
-
-var vectorRuns = cpu.AVX2
-
 // vectorLen is how many runs a kernel takes in one step.
 const vectorLen = 8
+
+// gammaGroup is how many runs putGammasAsm takes in one step.
+const gammaGroup = vectorLen
 
 // A laneTable has, for each set of lanes, their numbers and then zeros. Permuting a
 // vector by such a row packs those lanes at its front.
 type laneTable [1 << vectorLen][vectorLen]uint32
 
-// packLanes widens simd's table once: doing so at each load slows partitionAVX2.
+// packLanes widens package cpu's table once: doing so at each load slows partitionAVX2.
 var packLanes = sync.OnceValue(func() *laneTable {
 	table := new(laneTable)
 	for set, lanes := range &cpu.Packing.SetBits {
@@ -52,40 +50,12 @@ func (k cpuKernels) findRuns(dst []uint32, column []byte) int {
 	return n
 }
 
-func (k cpuKernels) putGammas(buf []byte, tail bitstate.Tail, bounds []uint32) ([]byte, bitstate.Tail) {
-	_ = buf[:len(buf)+gammaRoom(bounds)]
-	for cpu.AVX2 && len(bounds) > vectorLen {
-		bounds = bounds[putGammasAVX2(&buf, (*bitTail)(&tail), bounds):]
-		if len(bounds) > vectorLen { // it stopped at wide codes
-			buf, tail = k.goKernels.putGammas(buf, tail, bounds[:vectorLen+1])
-			bounds = bounds[vectorLen:]
-		}
-	}
-	return k.goKernels.putGammas(buf, tail, bounds)
-}
-
-func (k cpuKernels) scanGammas(s *gammaScan, table *gammaLookup) {
-	if cpu.AVX2 {
-		scanGammasBMI2(s, table)
-		return
-	}
-	k.goKernels.scanGammas(s, table)
-}
-
 func (k cpuKernels) partition(p *partitioner, end int) {
 	if vectors := (end - p.taken) / vectorLen; cpu.AVX2 && vectors > 0 {
 		_, _, _ = p.runs[end-1], p.right[end-1-p.leftCount], p.bounds[p.boundCount+end-1-p.taken]
 		partitionAVX2(p, vectors, packLanes())
 	}
 	k.goKernels.partition(p, end)
-}
-
-func (k cpuKernels) interleave(m *merge, runs []byte) {
-	if cpu.AVX2 {
-		interleaveAVX2(m, runs) // the first pass took the lengths of m's strings from these runs
-		return
-	}
-	k.goKernels.interleave(m, runs)
 }
 
 // findEndsAVX2 writes end<<8 | byte for each run that ends in column, a multiple
@@ -100,23 +70,7 @@ func findEndsAVX2(dst *uint32, column []byte, table *laneTable) int
 //go:noescape
 func endsToLengthsAVX2(runs []uint32)
 
-// putGammasAVX2 is putGammas for whole vectors of runs. It stops at one in which
-// four codes are too wide for one store, and returns how many runs it took.
-//
-//go:noescape
-func putGammasAVX2(buf *[]byte, tail *bitTail, bounds []uint32) int
-
-// scanGammasBMI2 is scanGammas.
-//
-//go:noescape
-func scanGammasBMI2(s *gammaScan, table *gammaLookup)
-
 // partitionAVX2 is partition for the next vectors*vectorLen runs, at least one vector.
 //
 //go:noescape
 func partitionAVX2(p *partitioner, vectors int, table *laneTable)
-
-// interleaveAVX2 is interleave.
-//
-//go:noescape
-func interleaveAVX2(m *merge, runs []byte)

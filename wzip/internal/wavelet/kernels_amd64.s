@@ -182,8 +182,8 @@ DATA byteNumbers<>+16(SB)/8, $0x1716151413121110
 DATA byteNumbers<>+24(SB)/8, $0x1f1e1d1c1b1a1918
 GLOBL byteNumbers<>(SB), RODATA|NOPTR, $32
 
-// func interleaveAVX2(m *merge, runs []byte)
-TEXT ·interleaveAVX2(SB), NOSPLIT, $0-32
+// func interleaveAsm(m *merge, runs []byte)
+TEXT ·interleaveAsm(SB), NOSPLIT, $0-32
 	MOVQ    m+0(FP), R8
 	MOVQ    merge_dst(R8), DI
 	MOVQ    merge_src(R8), SI

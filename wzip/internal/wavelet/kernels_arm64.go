@@ -6,17 +6,16 @@ import (
 	"sync"
 	"unsafe"
 
-	"github.com/bzip2/bzip2/internal/base/bitstate"
 	"github.com/bzip2/bzip2/internal/base/cpu"
 )
 
 // Every arm64 processor has NEON, and these kernels use nothing newer.
-type cpuKernels struct{ goKernels }
-
-const vectorRuns = true
 
 // stepLen is how many bytes or runs findRuns and partition take in one step.
 const stepLen = 8
+
+// gammaGroup is how many runs putGammasAsm takes in one step.
+const gammaGroup = 4
 
 // wordSize is the size of a run or a bound, in bytes.
 const wordSize = 4
@@ -109,24 +108,6 @@ func (k cpuKernels) partition(p *partitioner, end int) {
 	k.goKernels.partition(p, end)
 }
 
-func (k cpuKernels) putGammas(buf []byte, tail bitstate.Tail, bounds []uint32) ([]byte, bitstate.Tail) {
-	const group = 4 // the runs of a vector
-	_ = buf[:len(buf)+gammaRoom(bounds)]
-	for len(bounds) > group {
-		bounds = bounds[putGammasNEON(&buf, (*bitTail)(&tail), bounds):]
-		if len(bounds) > group { // it stopped at wide codes
-			buf, tail = k.goKernels.putGammas(buf, tail, bounds[:group+1])
-			bounds = bounds[group:]
-		}
-	}
-	return k.goKernels.putGammas(buf, tail, bounds)
-}
-
-func (cpuKernels) scanGammas(s *gammaScan, table *gammaLookup) { scanGammasARM64(s, table) }
-
-// The first pass took the lengths of m's strings from these runs, so no copy leaves them.
-func (cpuKernels) interleave(m *merge, runs []byte) { interleaveNEON(m, runs) }
-
 // findRunsNEON is findRuns for the runs that end in column, which is one or more
 // steps and has a byte after it. open is the length of the rest, shifted left by 8.
 //
@@ -137,19 +118,3 @@ func findRunsNEON(dst *uint32, column []byte, table *[1 << stepLen]runEnds) (n i
 //
 //go:noescape
 func partitionNEON(p *partitioner, steps int, table *[32]partitionEntry)
-
-// putGammasNEON is putGammas for groups of four runs, at least one. It stops at one
-// whose codes are too wide for one store, and returns how many runs it took.
-//
-//go:noescape
-func putGammasNEON(buf *[]byte, tail *bitTail, bounds []uint32) int
-
-// scanGammasARM64 is scanGammas.
-//
-//go:noescape
-func scanGammasARM64(s *gammaScan, table *gammaLookup)
-
-// interleaveNEON is interleave.
-//
-//go:noescape
-func interleaveNEON(m *merge, runs []byte)

@@ -143,8 +143,8 @@ next:
 	CMP    R1, R9                                   \
 	BLO    piece
 
-// func interleaveNEON(m *merge, runs []byte)
-TEXT ·interleaveNEON(SB), NOSPLIT, $0-32
+// func interleaveAsm(m *merge, runs []byte)
+TEXT ·interleaveAsm(SB), NOSPLIT, $0-32
 	MOVD m+0(FP), R0
 	MOVD merge_dst(R0), R10
 	MOVD merge_src(R0), R11

@@ -21,6 +21,7 @@ const (
 	puregoProbe      = "probe-purego"
 	otherProbe       = "probe-other"
 	otherPuregoProbe = "probe-other-purego"
+	switchedProbe    = "probe-switched" // for -kernels
 )
 
 var puregoFlags = []string{"-tags", "purego"}

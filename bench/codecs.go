@@ -70,8 +70,6 @@ func (t *trial) size(codec int) float64 {
 	return float64(t.timings[codec].size()) / float64(t.timings[ourIndex].size())
 }
 
-func (t *trial) speed(codec int, d direction) float64 { return t.timings[codec].speed(t.in, d) }
-
 // smallestRival returns the other codec with the smallest output.
 func (t *trial) smallestRival() int {
 	smallest := gzipIndex

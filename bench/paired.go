@@ -38,10 +38,10 @@ var pairedRows = []pairedRow{
 	{"level1", "Level 1", upTo(pairedSize), probe.Codec{Library: probe.Ours, Level: 1}, false},
 	{"messages", "Messages, reused", messageInputs, ourDefault, false},
 	{"messages", "Messages, new", messageInputs, probe.Codec{Library: probe.Ours, Level: 9, Fresh: true}, false},
-	{"efforts", "`EffortBetter`", upTo(effortSize), probe.Codec{Library: probe.Ours, Level: 9, Effort: int(library.EffortBetter)}, false},
-	{"efforts", "`EffortBest`", upTo(effortSize), probe.Codec{Library: probe.Ours, Level: 9, Effort: int(library.EffortBest)}, false},
-	{"wzip", "wzip, `Gamma`", upTo(wzipSize), probe.Codec{Library: probe.Wzip, Coder: int(wzip.Gamma)}, false},
-	{"wzip", "wzip, `Adaptive`", upTo(wzipSize), probe.Codec{Library: probe.Wzip, Coder: int(wzip.Adaptive)}, false},
+	{"efforts", "`EffortBetter`", upTo(effortSize), probe.Codec{Library: probe.Ours, Level: 9, Effort: library.EffortBetter}, false},
+	{"efforts", "`EffortBest`", upTo(effortSize), probe.Codec{Library: probe.Ours, Level: 9, Effort: library.EffortBest}, false},
+	{"wzip", "wzip, `Gamma`", upTo(wzipSize), probe.Codec{Library: probe.Wzip, Coder: wzip.Gamma}, false},
+	{"wzip", "wzip, `Adaptive`", upTo(wzipSize), probe.Codec{Library: probe.Wzip, Coder: wzip.Adaptive}, false},
 	{"hard", "Hard inputs", func(s *suite, _ []*input) []*input { return s.hardInputs() }, ourDefault, false},
 }
 

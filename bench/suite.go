@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -77,6 +78,15 @@ func (s *suite) probeAsFilter(request probe.Request, d direction, in *input) (pr
 		p.args[d] = args
 		return s.roundTrip(&result{program: p}, in, s.allCores)
 	})
+}
+
+// probeOnOneCore also returns what the probe writes.
+func (s *suite) probeOnOneCore(build string, request probe.Request, input io.Reader) (result probe.Result, output []byte, err error) {
+	result, err = s.probeWith(build, request, func(args []string) (err error) {
+		output, err = process.Output(s.ctx, args, s.core, input)
+		return err
+	})
+	return result, output, err
 }
 
 func (s *suite) probeWith(build string, request probe.Request, run func(args []string) error) (result probe.Result, err error) {

@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/bzip2/bzip2/bench/internal/probe"
-	"github.com/bzip2/bzip2/bench/internal/process"
 )
 
 // speedLoop is how long a probe repeats a pass, in each direction.
@@ -84,13 +83,10 @@ func (s *suite) timeCodec(c codec, messages probe.Messages) (speed probe.Speed, 
 		return speed, nil, err
 	}
 	request := probe.Request{Kind: probe.KindSpeed, Codec: c.Codec, Duration: speedLoop / time.Duration(s.shrink)}
-	result, err := s.probeWith(c.build, request, func(args []string) error {
-		output, err := process.Output(s.ctx, args, s.core, &input)
-		if err != nil {
-			return err
-		}
-		return gob.NewDecoder(bytes.NewReader(output)).Decode(&written)
-	})
+	result, output, err := s.probeOnOneCore(c.build, request, &input)
+	if err == nil {
+		err = gob.NewDecoder(bytes.NewReader(output)).Decode(&written)
+	}
 	return result.Speed, written, err
 }
 
@@ -106,9 +102,9 @@ func (t timing) seconds(d direction) []float64 {
 	})
 }
 
-// speed returns the median round's megabytes of in per second.
-func (t timing) speed(in *input, d direction) float64 {
-	return float64(len(in.Data)) / 1e6 / median(t.seconds(d))
+// speed returns the median round's megabytes of input per second.
+func (t *trial) speed(codec int, d direction) float64 {
+	return float64(len(t.in.Data)) / 1e6 / median(t.timings[codec].seconds(d))
 }
 
 // each returns a figure for each item.

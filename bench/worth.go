@@ -13,15 +13,11 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/bzip2/bzip2/bench/internal/probe"
-	"github.com/bzip2/bzip2/bench/internal/process"
 	"github.com/bzip2/bzip2/bench/internal/report"
 )
-
-const worthProgram = "worth"
 
 func (s *suite) worthSection() (string, error) {
 	kernels, err := s.buildWithSwitches()
@@ -40,15 +36,13 @@ func (s *suite) worthSection() (string, error) {
 	}
 	inputs := upTo(blockSize)(s, all)
 	worths := make([][]probe.Worth, len(inputs))
+	request := probe.Request{Kind: probe.KindWorth, Kernels: kernels, Pairs: s.rounds}
 	for i, in := range inputs {
-		args := append([]string{s.built(worthProgram), strconv.Itoa(s.rounds)}, kernels...)
-		output, err := process.Output(s.ctx, args, s.core, bytes.NewReader(in.Data))
+		result, _, err := s.probeOnOneCore(switchedProbe, request, bytes.NewReader(in.Data))
 		if err != nil {
 			return "", fmt.Errorf("on %s: %w", in.Name, err)
 		}
-		if err := json.Unmarshal(output, &worths[i]); err != nil {
-			return "", err
-		}
+		worths[i] = result.Worths
 	}
 	table := report.NewTable("Time without", ">Compress", "Most", ">Decompress", "Most")
 	for k, kernel := range kernels {
@@ -66,7 +60,7 @@ func worthCells(ratios []float64, inputs []*input) []string {
 	return []string{percent(geometricMean(ratios)), percent(ratios[most]) + " on " + report.Text(inputs[most].Name)}
 }
 
-// buildWithSwitches builds worthProgram on an overlay of the library, in which every kernel
+// buildWithSwitches builds switchedProbe on an overlay of the library, in which every kernel
 // first asks package kernelswitch. It returns the kernels' names.
 func (s *suite) buildWithSwitches() (kernels []string, err error) {
 	const filesWithAssembly = `{{if .SFiles}}{{range .GoFiles}}{{$.Dir}}/{{.}}{{"\n"}}{{end}}{{end}}`
@@ -102,7 +96,7 @@ func (s *suite) buildWithSwitches() (kernels []string, err error) {
 	if err := os.WriteFile(file, encoded, 0o666); err != nil {
 		return nil, err
 	}
-	return kernels, s.build(".", module+"/bench/cmd/worth", worthProgram, "-overlay", file)
+	return kernels, s.buildProbe(switchedProbe, "-overlay", file)
 }
 
 // addSwitches starts each method of cpuKernels with a call of its twin, if it is switched off.

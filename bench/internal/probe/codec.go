@@ -30,13 +30,12 @@ const (
 	Xz          = "ulikunitz/xz"
 )
 
-// A Codec is a library with its settings, and without workers. The settings are plain
-// numbers, so that every build of the probe reads the same JSON.
+// A Codec is a library with its settings, and without workers.
 type Codec struct {
 	Library string
 	Level   int // in the library's own numbers
-	Effort  int // a bzip2.Effort
-	Coder   int // a wzip.Coder
+	Effort  bzip2.Effort
+	Coder   wzip.Coder
 
 	// Fresh makes a new Writer or Reader for each message, instead of calling Reset.
 	// It is for the bzip2 libraries.
@@ -50,14 +49,14 @@ type converter func(dst *bytes.Buffer, src []byte) error
 func (c Codec) converters() (compress, decompress converter, err error) {
 	switch c.Library {
 	case Ours:
-		config := bzip2.WriterConfig{Level: c.Level, Effort: bzip2.Effort(c.Effort)}
+		config := bzip2.WriterConfig{Level: c.Level, Effort: c.Effort}
 		if c.Fresh {
 			return writeWith(config.NewWriter), readWith(infallible(bzip2.NewReader)), nil
 		}
 		w, err := config.NewWriter(nil)
 		return reusedWriter(w), reusedReader(new(bzip2.Reader)), err
 	case Wzip:
-		w, err := wzip.WriterConfig{Coder: wzip.Coder(c.Coder)}.NewWriter(nil)
+		w, err := wzip.WriterConfig{Coder: c.Coder}.NewWriter(nil)
 		return reusedWriter(w), reusedReader(wzip.NewReader(nil)), err
 	case Std:
 		return nil, readWith(infallible(stdbzip2.NewReader)), nil

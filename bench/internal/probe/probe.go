@@ -13,10 +13,11 @@ import (
 // A Kind names a measurement.
 type Kind string
 
-// KindSpeed reads [Messages] as a gob. The others compress or decompress their input
-// to their output, so that it can be checked like any program's.
+// KindSpeed reads [Messages] as a gob, and KindWorth reads plain data. The others compress or
+// decompress their input to their output, so that it can be checked like any program's.
 const (
 	KindSpeed  Kind = "speed"
+	KindWorth  Kind = "worth"
 	KindHeap   Kind = "heap"
 	KindCaller Kind = "caller"
 )
@@ -30,6 +31,10 @@ type Request struct {
 	Codec    Codec
 	Duration time.Duration // of CPU time, for each loop that is timed
 
+	// For KindWorth.
+	Kernels []string
+	Pairs   int // of runs
+
 	// For the others, which measure this library at its default level.
 	Decompress bool
 	Workers    int
@@ -38,6 +43,7 @@ type Request struct {
 // A Result has the field of its request's kind set.
 type Result struct {
 	Speed       Speed
+	Worths      []Worth // by kernel
 	Allocated   int64
 	CallerShare float64
 }
@@ -47,6 +53,8 @@ func (r Request) Do(dst io.Writer, src io.Reader) (result Result, err error) {
 	switch r.Kind {
 	case KindSpeed:
 		result.Speed, err = r.speed(dst, src)
+	case KindWorth:
+		result.Worths, err = r.worths(src)
 	case KindHeap:
 		result.Allocated, err = r.heap(dst, src)
 	case KindCaller:

@@ -3,6 +3,8 @@ package probe
 import (
 	"bytes"
 	"errors"
+	"fmt"
+	"io"
 	"strings"
 	"time"
 
@@ -13,9 +15,24 @@ import (
 // Worth has, for each pair of runs, the time without a kernel over that with it.
 type Worth struct{ Compress, Decompress []float64 }
 
-// MeasureWorth alternates runs with and without a kernel in one process, which resolves
+func (r Request) worths(src io.Reader) (all []Worth, err error) {
+	data, err := io.ReadAll(src)
+	if err != nil {
+		return nil, err
+	}
+	for _, kernel := range r.Kernels {
+		w, err := measureWorth(kernel, data, r.Pairs)
+		if err != nil {
+			return nil, fmt.Errorf("without %s: %w", kernel, err)
+		}
+		all = append(all, w)
+	}
+	return all, nil
+}
+
+// measureWorth alternates runs with and without a kernel in one process, which resolves
 // smaller differences than two builds can.
-func MeasureWorth(kernel string, data []byte, pairs int) (w Worth, err error) {
+func measureWorth(kernel string, data []byte, pairs int) (w Worth, err error) {
 	codec := Codec{Library: Ours, Level: 9}
 	if strings.HasPrefix(kernel, "wavelet.") {
 		codec = Codec{Library: Wzip}

@@ -1,9 +1,15 @@
 package docs
 
 import (
+	"bufio"
 	"bytes"
+	"context"
+	"errors"
 	"io"
 	"io/fs"
+	"math"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -16,7 +22,13 @@ import (
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-// The README shows the lines from here to the end of decompress.
+// The README shows the imports and the functions from here to the first test.
+
+import (
+	"github.com/bzip2/bzip2/bzfile"
+	"github.com/bzip2/bzip2/bzhttp"
+	"github.com/bzip2/bzip2/bztar"
+)
 
 import "github.com/bzip2/bzip2"
 
@@ -34,6 +46,86 @@ func compress(dst io.Writer, src io.Reader) error {
 func decompress(dst io.Writer, src io.Reader) error {
 	_, err := io.Copy(dst, bzip2.NewReader(src))
 	return err
+}
+
+func upload(url string, body io.Reader) (*http.Response, error) {
+	client := &http.Client{Transport: &bzhttp.Transport{CompressRequests: true}}
+	return client.Post(url, "text/csv", body)
+}
+
+func archive(file io.Writer, dir string) error {
+	w, err := bztar.NewWriter(file, bzip2.WriterConfig{Concurrency: 4})
+	if err != nil {
+		return err
+	}
+	return errors.Join(w.AddDir(dir, bztar.AddConfig{Prefix: "app"}), w.Close())
+}
+
+func extract(dir string, file io.Reader) error {
+	dst, err := os.OpenRoot(dir) // which must exist
+	if err != nil {
+		return err
+	}
+	defer dst.Close()
+	return bztar.ExtractConfig{Reader: bzip2.ReaderConfig{Concurrency: 4}}.Extract(dst, file)
+}
+
+func countLines(ctx context.Context, pipe io.Reader) (total int, err error) {
+	count := func(records io.Reader) (n int, err error) {
+		lines := bufio.NewScanner(records)
+		lines.Buffer(nil, math.MaxInt) // or a line of over 64 KiB is an error
+		for lines.Scan() {
+			n++
+		}
+		return n, lines.Err()
+	}
+	for part, err := range bzfile.MapReader(ctx, pipe, bzfile.MapConfig{}, count) {
+		if err != nil {
+			return 0, err
+		}
+		total += part.Value
+	}
+	return total, nil
+}
+
+func TestReadmeUpload(t *testing.T) {
+	data := testenv.Text(1, 5000)
+	echo := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.ContentLength >= 0 {
+			t.Error("the upload was not compressed")
+		}
+		body, _ := io.ReadAll(r.Body) // the answer shows a failure
+		_, _ = w.Write(body)
+	})
+	server := httptest.NewServer(&bzhttp.Handler{Next: echo, MaxRequestSize: 1 << 20})
+	defer server.Close()
+	response, err := upload(server.URL, bytes.NewReader(data))
+	testenv.NoErr(t, err)
+	defer response.Body.Close()
+	back, err := io.ReadAll(response.Body)
+	testenv.NoErr(t, err)
+	testenv.SameBytes(t, back, data)
+}
+
+func TestReadmeArchive(t *testing.T) {
+	data, from, to := testenv.Text(1, 5000), t.TempDir(), t.TempDir()
+	testenv.NoErr(t, os.WriteFile(filepath.Join(from, "data"), data, 0o666))
+	var file bytes.Buffer
+	testenv.NoErr(t, archive(&file, from))
+	testenv.NoErr(t, extract(to, &file))
+	back, err := os.ReadFile(filepath.Join(to, "app", "data"))
+	testenv.NoErr(t, err)
+	testenv.SameBytes(t, back, data)
+}
+
+func TestReadmeCountLines(t *testing.T) {
+	var pipe bytes.Buffer
+	testenv.NoErr(t, compress(&pipe, strings.NewReader("one\n"+strings.Repeat("long", 20_000)+"\nthree")))
+	got, err := countLines(t.Context(), &pipe)
+	testenv.NoErr(t, err)
+	if got != 3 {
+		t.Errorf("counted %d lines, want 3", got)
+	}
 }
 
 func TestReadmeExample(t *testing.T) {

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/bzip2/bzip2/cmd/internal/flagvalue"
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
 
 // A Command describes a program or one of its subcommands. In its texts, a blank
@@ -54,7 +55,7 @@ func listed(flags []Flag) []Flag {
 // flag's usage names its value.
 func FlagsOf(set *pflag.FlagSet) (flags []Flag) {
 	set.VisitAll(func(p *pflag.Flag) {
-		f := Flag{Names: []string{"--" + p.Name}, Unlisted: p.Hidden}
+		f := Flag{Names: []string{"--" + p.Name}}
 		if p.Shorthand != "" {
 			f.Names = slices.Insert(f.Names, 0, "-"+p.Shorthand)
 		}
@@ -99,18 +100,12 @@ func (c Command) Help(invocation string) string {
 
 // writeHanging writes label, and text wrapped in a column to its right.
 func writeHanging(b *strings.Builder, label, text string) {
-	const indent, width = 24, 80
-	line := label
-	for i, word := range strings.Fields(text) {
-		labelTooLong := i == 0 && len(line) >= indent
-		lineFull := i > 0 && len(line)+1+len(word) >= width
-		if labelTooLong || lineFull {
-			b.WriteString(line + "\n")
-			line = ""
-		}
-		line = fmt.Sprintf("%-*s %s", indent, line, word)
+	const indent, width = 24, 79
+	if len(label) >= indent {
+		b.WriteString(label + "\n")
+		label = ""
 	}
-	b.WriteString(line + "\n")
+	b.WriteString(terminal.Wrap(fmt.Sprintf("%-*s ", indent, label), " ", strings.Fields(text), width))
 }
 
 // Documents are the values of --generate.

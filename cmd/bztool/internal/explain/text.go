@@ -8,6 +8,7 @@ import (
 	"text/tabwriter"
 	"unicode/utf8"
 
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
 	"github.com/bzip2/bzip2/internal/codec/tables"
 )
 
@@ -23,18 +24,7 @@ func (w stepWriter) line(format string, args ...any) { fmt.Fprintf(w, format+"\n
 
 // wrap writes words after a label, in as many lines as they need.
 func (w stepWriter) wrap(label, separator string, words []string) {
-	line := fmt.Sprintf("  %-8s ", label)
-	indent := strings.Repeat(" ", len(line))
-	for i, word := range words {
-		if i > 0 && utf8.RuneCountInString(line+separator+word) > lineWidth {
-			w.line("%s", line)
-			line = indent
-		} else if i > 0 {
-			line += separator
-		}
-		line += word
-	}
-	w.line("%s", line)
+	fmt.Fprint(w, terminal.Wrap(fmt.Sprintf("  %-8s ", label), separator, words, lineWidth))
 }
 
 // Steps returns the trace for people: a few lines of text for each step.

@@ -4,13 +4,16 @@ import (
 	"fmt"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/bzip2/bzip2/cmd/internal/terminal"
 )
 
 // Text returns s as lines for people. A table of many files comes in parts.
 func (s Section) Text() string {
+	const lineWidth = 78
 	const perPart = 8 // columns, which about fill a terminal
 	var b strings.Builder
-	fmt.Fprintf(&b, "%s\n\n%s\n", s.Title, wrap(s.About))
+	fmt.Fprintf(&b, "%s\n\n%s", s.Title, terminal.Wrap("  ", " ", strings.Fields(s.About), lineWidth))
 	for first := 0; first < len(s.Columns); first += perPart {
 		b.WriteByte('\n')
 		s.writeColumns(&b, first, min(first+perPart, len(s.Columns)))
@@ -40,17 +43,4 @@ func (s Section) writeColumns(b *strings.Builder, first, end int) {
 		}
 		b.WriteByte('\n')
 	}
-}
-
-func wrap(text string) string {
-	const width = 78
-	var lines []string
-	for _, word := range strings.Fields(text) {
-		if last := len(lines) - 1; last >= 0 && len(lines[last])+len(word) < width {
-			lines[last] += " " + word
-		} else {
-			lines = append(lines, "  "+word)
-		}
-	}
-	return strings.Join(lines, "\n")
 }

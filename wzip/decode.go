@@ -74,13 +74,6 @@ func (j *decodeJob) sumWithData() uint32 {
 	return sum
 }
 
-// runHere runs j in the calling goroutine, with scratch memory for just that long.
-func (j *decodeJob) runHere() {
-	d := decoders.Get()
-	j.Run(d)
-	decoders.Put(d)
-}
-
 func (j *decodeJob) decode(d *decoder) error {
 	h := &j.header
 	switch {

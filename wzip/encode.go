@@ -45,13 +45,6 @@ func (j *encodeJob) Run(e *encoder) {
 	}
 }
 
-// runHere runs j in the calling goroutine, with scratch memory for just that long.
-func (j *encodeJob) runHere() {
-	e := encoders.Get()
-	j.Run(e)
-	encoders.Put(e)
-}
-
 func (j *encodeJob) recycle() {
 	j.data.Release(&buffers)
 	j.tree.Release(&buffers)

@@ -155,7 +155,7 @@ func (z *Reader) decodeNext() *decodeJob {
 	if z.config.Concurrency < 2 {
 		j := z.parseNext()
 		if j != nil {
-			j.runHere()
+			ordered.Run(&decoders, j)
 		}
 		return j
 	}

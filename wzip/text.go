@@ -8,6 +8,7 @@ import (
 	"sort"
 	"sync"
 
+	"github.com/bzip2/bzip2/internal/base/ordered"
 	"github.com/bzip2/bzip2/internal/base/pool"
 	"github.com/bzip2/bzip2/wzip/internal/wavelet"
 )
@@ -267,7 +268,7 @@ func (q *query) decode(i int) ([]byte, error) {
 	if err := q.readBody(i, j.body.Data, 0); err != nil {
 		return nil, err
 	}
-	j.runHere()
+	ordered.Run(&decoders, &j)
 	if j.err != nil {
 		return nil, q.inBlock(i, j.err)
 	}

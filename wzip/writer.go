@@ -152,7 +152,7 @@ func (z *Writer) endBlock() {
 	j := z.open
 	z.open, j.coder = nil, z.config.Coder
 	if z.config.Concurrency < 2 {
-		j.runHere()
+		ordered.Run(&encoders, j)
 		z.writeBlock(j)
 		return
 	}

@@ -64,9 +64,7 @@ func (r *Reader) decodeAlone(x *Index, i int) (*job, error) {
 		r.decoding <- struct{}{}
 		defer func() { <-r.decoding }()
 	}
-	d := block.Decoders.Get()
-	defer block.Decoders.Put(d)
-	j.Run(d)
+	ordered.Run(&block.Decoders, j)
 	return j, nil
 }
 

@@ -78,7 +78,7 @@ func (q *Queue[W, J]) runOldest() {
 		<-q.running
 		t.done <- struct{}{}
 	}()
-	q.run(t.job)
+	Run(q.scratch, t.job)
 }
 
 // Front returns the oldest job, which may still be running.
@@ -113,15 +113,16 @@ func (q *Queue[W, J]) Pop() J {
 func (q *Queue[W, J]) Do(job Job[W]) {
 	q.running <- struct{}{}
 	defer func() { <-q.running }()
-	q.run(job)
+	Run(q.scratch, job)
 }
 
-func (q *Queue[W, J]) run(job Job[W]) {
-	if q.scratch == nil {
+// Run runs job in the calling goroutine, with a scratch value for just that long.
+func Run[W any](from *pool.Of[W], job Job[W]) {
+	if from == nil {
 		job.Run(nil)
 		return
 	}
-	scratch := q.scratch.Get()
+	scratch := from.Get()
 	job.Run(scratch)
-	q.scratch.Put(scratch)
+	from.Put(scratch)
 }

@@ -95,11 +95,6 @@ func (s *Scanner) peek() []byte {
 	return s.current.Peek()
 }
 
-func (s *Scanner) release() {
-	s.parts.Release()
-	s.current, s.found = nil, nil
-}
-
 // advance moves to the next block that verifies, and puts it in s.found. All that
 // lies between a fault and that block is reported as one range.
 func (s *Scanner) advance() error {

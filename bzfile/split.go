@@ -54,4 +54,4 @@ func (r *rangeBlocks) Next() (owned bool, err error) {
 
 func (r *rangeBlocks) Peek() []byte { return r.scanner.peek() }
 func (r *rangeBlocks) Skip(n int)   { r.scanner.current.Skip(n) }
-func (r *rangeBlocks) Release()     { r.scanner.release() }
+func (r *rangeBlocks) Release()     { r.scanner.parts.Release() }

@@ -22,10 +22,6 @@ func openDecoder(coding string, c bzip2.ReaderConfig) opener {
 	if coding == gzipCoding {
 		return openGzip(c.MaxOutput)
 	}
-	return openBzip2(c)
-}
-
-func openBzip2(c bzip2.ReaderConfig) opener {
 	return func(src io.Reader) (io.ReadCloser, error) {
 		if c.Concurrency > 1 {
 			src = stream.NewLive(src)

@@ -66,7 +66,7 @@ func runExplain(c console, input []byte, asJSON bool) error {
 		return err
 	}
 	if asJSON {
-		return writeReportLine(c.out, trace)
+		return writeJSON(c.out, "", trace, "\n")
 	}
 	_, err = io.WriteString(c.out, strings.Join(trace.Steps(), "\n"))
 	return err

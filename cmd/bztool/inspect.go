@@ -77,16 +77,15 @@ func inspectAsText(w io.Writer, file *io.SectionReader, lengths bool) (inspect.S
 func inspectAsJSON(w io.Writer, file *io.SectionReader) (inspect.Summary, error) {
 	out, before := bufio.NewWriter(w), "{\"parts\":[\n"
 	summary, err := inspect.Walk(file, func(p *inspect.Part) error {
-		err := writeReportJSON(out, before, p)
+		err := writeJSON(out, before, p, "")
 		before = ",\n"
 		return err
 	})
 	if err != nil {
 		return summary, err
 	}
-	if err := writeReportJSON(out, "\n],\"summary\":", summary); err != nil {
+	if err := writeJSON(out, "\n],\"summary\":", summary, "}\n"); err != nil {
 		return summary, err
 	}
-	fmt.Fprintln(out, "}")
 	return summary, out.Flush()
 }

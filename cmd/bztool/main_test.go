@@ -110,7 +110,7 @@ func TestFailedOutputIsAnError(t *testing.T) {
 func TestReportJSONIsSafeOnTerminals(t *testing.T) {
 	const name = "é\x1b\u009b\u202e\U000e0001"
 	var out strings.Builder
-	if err := writeReportLine(&out, name); err != nil {
+	if err := writeJSON(&out, "", name, "\n"); err != nil {
 		t.Fatal(err)
 	}
 	if want := `"é\u001b\u009b\u202e\udb40\udc01"` + "\n"; out.String() != want || parseReport[string](t, out.String()) != name {

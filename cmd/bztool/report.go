@@ -9,14 +9,14 @@ import (
 	"unicode/utf8"
 )
 
-// writeReportJSON writes text, then value on one line. Whatever a terminal might
+// writeJSON writes value on one line, between two texts. Whatever in it a terminal might
 // obey is escaped.
-func writeReportJSON[T any](w io.Writer, text string, value T) error {
+func writeJSON[T any](w io.Writer, before string, value T, after string) error {
 	encoded, err := json.Marshal(value)
 	if err != nil {
 		return err
 	}
-	out := []byte(text)
+	out := []byte(before)
 	for _, r := range string(encoded) {
 		if unicode.IsGraphic(r) {
 			out = utf8.AppendRune(out, r)
@@ -26,15 +26,6 @@ func writeReportJSON[T any](w io.Writer, text string, value T) error {
 			out = fmt.Appendf(out, `\u%04x`, unit)
 		}
 	}
-	_, err = w.Write(out)
-	return err
-}
-
-// writeReportLine writes a report as one line of JSON.
-func writeReportLine[T any](w io.Writer, report T) error {
-	if err := writeReportJSON(w, "", report); err != nil {
-		return err
-	}
-	_, err := io.WriteString(w, "\n")
+	_, err = w.Write(append(out, after...))
 	return err
 }

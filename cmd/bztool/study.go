@@ -164,10 +164,10 @@ func writeStudyPage(file *safefile.File, results []*study.Result) error {
 
 func (o *studyOptions) report(w io.Writer, results []*study.Result) error {
 	if o.asJSON {
-		return writeReportLine(w, struct {
+		return writeJSON(w, "", struct {
 			Files []*study.Result `json:"files"`
 			Total *study.Result   `json:"total"`
-		}{results, study.Total(results)})
+		}{results, study.Total(results)}, "\n")
 	}
 	var texts []string
 	for _, section := range studySections(results) {

@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -172,8 +173,7 @@ func countBack(file *io.SectionReader, lines int64) (tailStart, error) {
 		if err != nil {
 			return tailStart{}, err
 		}
-		for i := len(blocks) - 1; i >= 0; i-- {
-			b := blocks[i]
+		for _, b := range slices.Backward(blocks) {
 			if last && lines == 0 {
 				return tailStart{state: seek.InsideStream(b.Start), block: b.Landmark, none: true}, nil
 			}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"sync/atomic"
+	"syscall"
 
 	"github.com/bzip2/bzip2/cmd/internal/workers"
 )
@@ -171,4 +172,12 @@ func oncePerFolder(files []*File, doSync func(*File) error) func(*File) error {
 		}
 		return f.pathError("sync", doSync(f))
 	}
+}
+
+// ignoreUnsupported drops an error that only says that the file system has no sync.
+func ignoreUnsupported(err error) error {
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) {
+		return nil
+	}
+	return err
 }

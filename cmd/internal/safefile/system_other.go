@@ -3,7 +3,6 @@
 package safefile
 
 import (
-	"errors"
 	"os"
 	"syscall"
 )
@@ -20,14 +19,6 @@ func syncData(f *os.File) error { return f.Sync() }
 func fsync(f *os.File) error { return f.Sync() }
 
 func syncFully(f *os.File) error { return ignoreUnsupported(sys.Sync(f)) }
-
-// ignoreUnsupported drops an error that only says that the file system has no sync.
-func ignoreUnsupported(err error) error {
-	if errors.Is(err, errors.ErrUnsupported) {
-		return nil
-	}
-	return err
-}
 
 // syncFolder does nothing: only Unix can sync a folder.
 func syncFolder(string) error { return nil }

@@ -45,14 +45,6 @@ func syncFully(f *os.File) error {
 	return ignoreUnsupported(err)
 }
 
-// ignoreUnsupported drops an error that only says that the file system has no sync.
-func ignoreUnsupported(err error) error {
-	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) {
-		return nil
-	}
-	return err
-}
-
 // syncFolder makes the new names in a folder durable.
 func syncFolder(path string) error {
 	folder, err := sys.Open(path, os.O_RDONLY, 0)

@@ -2,6 +2,7 @@ package inspect
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/bzip2/bzip2/internal/codec/block"
@@ -91,10 +92,9 @@ func (c *Contents) writeText(b *strings.Builder, lengths bool) {
 
 func writeLengths(b *strings.Builder, label string, lengths []int) {
 	const perLine = 20
-	for ; len(lengths) > 0; label = "" {
-		line := lengths[:min(perLine, len(lengths))]
+	for line := range slices.Chunk(lengths, perLine) {
 		writeLine(b, label, strings.Trim(fmt.Sprintf("%2d", line), "[]"))
-		lengths = lengths[len(line):]
+		label = ""
 	}
 }
 

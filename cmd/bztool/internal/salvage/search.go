@@ -1,9 +1,9 @@
 package salvage
 
 import (
-	"bytes"
 	"io"
 
+	"github.com/bzip2/bzip2/internal/seek"
 	tarheader "github.com/bzip2/bzip2/internal/tar/header"
 )
 
@@ -15,16 +15,8 @@ func startsWithHeader(run *io.SectionReader, at int64) bool {
 
 // isEmptyArchive reports whether run is an end marker, and then only zeros.
 func isEmptyArchive(run *io.SectionReader) bool {
-	piece := make([]byte, 8<<10)
-	for at := int64(0); ; at += int64(len(piece)) {
-		n, err := run.ReadAt(piece, at)
-		if bytes.Count(piece[:n], []byte{0}) < n {
-			return false
-		}
-		if err != nil {
-			return err == io.EOF && run.Size() >= tarheader.UnitSize
-		}
-	}
+	nonzero, err := seek.SizeWithoutZeros(run, run.Size())
+	return err == nil && nonzero == 0 && run.Size() >= tarheader.UnitSize
 }
 
 // findHeader returns the offset of the first header at or after from, or else the run's size.

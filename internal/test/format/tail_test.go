@@ -87,6 +87,7 @@ func TestSourceFailsInTheTail(t *testing.T) {
 
 // naiveEnd applies the rule for a tail, which starts no stream, to its bits as text.
 func naiveEnd(tail []byte) error {
+	tail = append([]byte{0}, tail...) // a magic counts even if it has lost its leading zero bits
 	var bits strings.Builder
 	for _, b := range tail {
 		fmt.Fprintf(&bits, "%08b", b)
@@ -111,6 +112,7 @@ func FuzzTail(f *testing.F) {
 	for seed := range uint64(40) {
 		f.Add(testenv.Mixed(seed, int(seed)), []byte("x"), uint8(seed%3*4), uint8(seed/30), seed)
 	}
+	f.Add([]byte{}, []byte("x"), uint8(54), uint8(0), uint64(0))
 	s := bztest.Of(bztest.BlockOf("one"), bztest.BlockOf("two"))
 	f.Fuzz(func(t *testing.T, before, after []byte, dropped, shift uint8, seed uint64) {
 		var w bitio.Writer

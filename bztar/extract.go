@@ -61,13 +61,16 @@ type ExtractConfig struct {
 // Nothing outside dst is read or changed. An existing file or empty directory is replaced,
 // once the member is whole. It is never written through, since it may be a link. Symbolic
 // links are made last, and judged by where they lead in the finished tree. Those that dst
-// had before are neither judged nor removed.
+// had before are neither judged nor removed. If ".." follows a link or an empty or missing
+// directory in a target, a later archive could turn it outward, so the link is given the
+// direct way to the same place, or skipped if there is none.
 //
 // These members are skipped, and named at the end in an [*IncompleteError]:
 //
 //   - a symbolic link that is absolute or leads outside dst; one that dangles inside stays;
 //   - a device or a pipe;
 //   - a name or a hard link with a ".." element;
+//   - a hard link to anything that this call did not extract;
 //   - a name below a link of the archive that is absolute or has a ".." element;
 //   - a name that the file system takes for an earlier, different one, such as "readme"
 //     after "README";
@@ -176,6 +179,7 @@ func (e *extractor) extract(m *tarheader.Member) error {
 	if kind == tarheader.Nothing || !e.wants(m) {
 		return nil
 	}
+	e.budget.input = e.source.InputOffset()
 	name, err := e.pathOf(m.Name)
 	if err == errStripped {
 		return nil

@@ -13,6 +13,7 @@ type budget struct {
 	maxMembers          int
 
 	size, output int64 // of the files: with holes, and without
+	input        int64 // compressed bytes up to the latest member
 	members      int
 	found        int // directories and links that dst had already
 
@@ -28,12 +29,15 @@ const (
 	// lookups. Both allowances grow with the members, faster than an ordinary archive's needs.
 	freeMemory, memoryPerMember = 16 << 20, 512
 	freeSteps, stepsPerMember   = 1 << 20, 128
+
+	// memoryPerInput admits a build system's tree of links, whose paths are all long.
+	memoryPerInput = 256
 )
 
 var (
 	errBomb = fmt.Errorf("the files take more than %d GiB plus %d times the compressed size; set MaxSize to raise that: %w",
 		freeOutput>>30, stream.MaxRatio, bzip2.ErrTooLarge)
-	errMemory = fmt.Errorf("the directories and links have too long names and targets: %w", bzip2.ErrTooLarge)
+	errMemory = fmt.Errorf("the directories and links have too long names and targets for the archive's size or for MaxMembers: %w", bzip2.ErrTooLarge)
 	errSteps  = fmt.Errorf("the members jump among too many deep directories: %w", bzip2.ErrTooLarge)
 )
 
@@ -71,8 +75,8 @@ func (b *budget) addMembers(n int) error {
 func (b *budget) addRecord(text int) error {
 	const recordSize = 200 // with its place in a map
 	size := recordSize + int64(text)
-	counted := min(b.members+b.found, b.maxMembers) // as they would be, if they were only implied
-	if b.memory+size > freeMemory+memoryPerMember*int64(counted) {
+	earned := memoryPerMember*int64(b.members+b.found) + memoryPerInput*b.input
+	if b.memory+size > freeMemory+memoryPerMember*min(earned/memoryPerMember, int64(b.maxMembers)) {
 		return errMemory
 	}
 	b.memory += size

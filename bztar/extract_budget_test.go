@@ -21,6 +21,20 @@ func TestExistingDirectoriesBringTheirOwnAllowance(t *testing.T) {
 	}
 }
 
+func TestLongLinksArePaidForByTheInput(t *testing.T) {
+	const links, text = 200_000, 600
+	for inputPerLink, want := range map[int64]error{0: errMemory, 3: nil} {
+		b := budget{maxMembers: 2 * links}
+		var err error
+		for err == nil && b.members < links {
+			b.members++
+			b.input += inputPerLink
+			err = b.addRecord(text)
+		}
+		testenv.WantErr(t, err, want)
+	}
+}
+
 func TestStepsAreBounded(t *testing.T) {
 	b := budget{maxMembers: 100_000}
 	var err error

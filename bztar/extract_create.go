@@ -40,6 +40,7 @@ type fileID struct{ device, number uint64 }
 var (
 	errAlias    = errors.New("the file system takes its name for that of an earlier member")
 	errNotEmpty = errors.New("a directory that is not empty has its name")
+	errNotOwn   = errors.New("that is no member which was extracted")
 )
 
 // claim notes that this run has made the file at an entry.
@@ -49,9 +50,15 @@ func (d *destination) claim(at entry) {
 	}
 }
 
+// hasPlaced reports whether this run has made something under the name of an entry.
+func (d *destination) hasPlaced(at entry) bool {
+	_, ok := d.ownNames[maphash.Comparable(d.seed, at)]
+	return ok
+}
+
 // isAlias reports whether an entry is a file of this run, which gave it another name.
 func (d *destination) isAlias(at entry) bool {
-	if _, ok := d.ownNames[maphash.Comparable(d.seed, at)]; ok {
+	if d.hasPlaced(at) {
 		return false
 	}
 	_, ok := d.ownFiles[maphash.Comparable(d.seed, d.identify(at))]
@@ -146,7 +153,8 @@ func (d *destination) makeFile(at entry, perm fs.FileMode, modified time.Time, w
 	return d.setTime(at, modified)
 }
 
-// findOriginal returns the file that a hard link names, or else the symbolic link.
+// findOriginal returns the file that a hard link names, or else the symbolic link. It must
+// be a member: a new name for an older file could bring it out of a private directory.
 func (d *destination) findOriginal(name string) (entry, *symlink, error) {
 	if name == "" {
 		return entry{}, nil, errIsDirectory
@@ -159,12 +167,14 @@ func (d *destination) findOriginal(name string) (entry, *symlink, error) {
 	switch {
 	case f != nil:
 		return at, nil, errIsDirectory
-	case l != nil:
+	case l != nil && l.isPending():
 		return at, l.symlink, nil
-	case err != errNotDirectory:
+	case l == nil && err != errNotDirectory:
 		return at, nil, err
 	case d.isAlias(at):
 		return at, nil, errAlias
+	case !d.hasPlaced(at):
+		return at, nil, errNotOwn
 	}
 	return at, nil, nil
 }

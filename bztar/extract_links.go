@@ -13,7 +13,6 @@ import (
 	"path"
 	"runtime"
 	"strings"
-	"syscall"
 	"time"
 )
 
@@ -58,6 +57,7 @@ type spot struct {
 var (
 	errLeadsOutside = errors.New("it is a symbolic link that is absolute or leads outside the destination")
 	errLongChain    = errors.New("it leads through too many other symbolic links")
+	errUnsure       = errors.New(`its target has a ".." element after a name that leads nowhere`)
 )
 
 // promiseLink notes a link for finishLinks. For the later members, it is there.
@@ -90,18 +90,21 @@ func (t *tree) dropPending(at entry) {
 	}
 }
 
-func (t *tree) isEmpty(f *folder) bool {
+func (t *tree) isEmpty(f *folder) bool { return f.pendingLinks == 0 && t.readFirstName(f) == io.EOF }
+
+// readFirstName returns io.EOF if the disk has nothing in f.
+func (t *tree) readFirstName(f *folder) error {
 	t.closeFile() // which may have been read to its end
 	dir, err := t.openAsFile(f)
 	if err == nil {
 		_, err = dir.Readdirnames(1)
 	}
-	return err == io.EOF && f.pendingLinks == 0
+	return err
 }
 
 // finishLinks makes the links that no later member has replaced.
 func (d *destination) finishLinks() {
-	r := resolver{tree: d.tree, settle: d.settle}
+	r := &resolver{tree: d.tree, settle: d.settle}
 	for _, l := range d.promised {
 		if d.pending[l.entry] == l {
 			r.resolve(l)
@@ -113,8 +116,11 @@ func (d *destination) finishLinks() {
 }
 
 // settle makes or skips a link that has been resolved.
-func (d *destination) settle(l *link) {
+func (d *destination) settle(r *resolver, l *link) {
 	err := d.objection(l)
+	if err == nil && !d.outsideLinks {
+		err = r.straighten(l)
+	}
 	if err == nil {
 		err = d.makeSymlink(l)
 	}
@@ -160,7 +166,7 @@ func (d *destination) makeSymlink(l *link) (err error) {
 // link of a loop could not be made. No link that stays leads through one that goes.
 func (d *destination) verifyLinks() {
 	d.links, d.pending, d.promised = nil, nil, nil // to make room
-	disk := newTree(d.root.handle, &budget{members: d.budget.members, maxMembers: d.budget.maxMembers})
+	disk := newTree(d.root.handle, &budget{members: d.budget.members, maxMembers: d.budget.maxMembers, input: d.budget.input})
 	defer disk.close()
 	r := resolver{tree: disk}
 	objections := map[*link]error{}
@@ -180,89 +186,4 @@ func (d *destination) verifyLinks() {
 			d.skip(l.member, err)
 		}
 	}
-}
-
-// A resolver finds where links lead, each once.
-type resolver struct {
-	*tree
-	settle  func(*link) // is called for each pending link, once it is resolved
-	nesting int
-}
-
-// resolveAt resolves the link that the disk has at a path.
-func (r *resolver) resolveAt(name string) (*link, error) {
-	at, err := r.find(name)
-	if err != nil {
-		return nil, err
-	}
-	_, s, err := r.inspect(at)
-	if err != nil {
-		return nil, err
-	}
-	if s == nil {
-		return nil, fs.ErrNotExist
-	}
-	l := &link{entry: at, symlink: s}
-	r.resolve(l)
-	return l, nil
-}
-
-func (r *resolver) resolve(l *link) {
-	if l.visited {
-		return
-	}
-	l.visited, l.err = true, errLinkLoop // for a path that comes back to it
-	r.nesting++
-	l.leadsTo, l.err = r.followTarget(l)
-	r.nesting--
-	if l.isPending() {
-		r.settle(l)
-	}
-}
-
-func (r *resolver) followTarget(l *link) (spot, error) {
-	const maxNesting = 255 // the kernel follows 40 links, but programs that do it themselves more
-	at := spot{dir: l.dir}
-	switch {
-	case path.IsAbs(l.target):
-		return at, errLeadsOutside
-	case r.nesting > maxNesting:
-		return at, errLongChain
-	}
-	err := checkName(l.target)
-	for name := range strings.SplitSeq(l.target, "/") {
-		if err != nil {
-			break
-		}
-		at, err = r.step(at, name)
-	}
-	return at, err
-}
-
-func (r *resolver) step(at spot, name string) (spot, error) {
-	switch {
-	case name == "", name == ".":
-		return at, nil
-	case name == ".." && at.below > 0:
-		return spot{at.dir, at.below - 1}, nil
-	case name == ".." && at.dir == r.root:
-		return at, errLeadsOutside
-	case name == "..":
-		return spot{dir: at.dir.dir}, nil
-	case at.below > 0:
-		return spot{at.dir, at.below + 1}, nil
-	}
-	next := entry{at.dir, name}
-	if l := r.pending[next]; l != nil {
-		r.resolve(l) // if it is skipped, the path goes on through what the disk has
-	}
-	f, l, err := r.lookup(next)
-	switch {
-	case l != nil:
-		r.resolve(l)
-		return l.leadsTo, l.err
-	case err == errNotDirectory, errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENAMETOOLONG):
-		return spot{at.dir, 1}, nil
-	}
-	return spot{dir: f}, err
 }

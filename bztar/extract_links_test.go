@@ -9,6 +9,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
 	"testing"
@@ -27,10 +28,14 @@ func TestExtractSkipsLinksThatLeadOutside(t *testing.T) {
 	}{
 		"plain":               {"", "a->/ b->.. c->../dst/c d/ d/in->.. d/out->../..", "d/ d/in->..", "a b c d/out", false},
 		"dangling":            {"", "a->none d/b->../none/x c->none/../../x", "a->none d/ d/b->../none/x", "c", false},
-		"dangling and back":   {"", "a->none/x/../../f f=1 b->f/../..", "a->none/x/../../f f=1", "b", true},
+		"dangling and back":   {"", "a->none/x/../../f f=1 b->f/../..", "a->f f=1", "b", true},
 		"by a later link":     {"", "a->b/.. b->.", "b->.", "a", true},
-		"by a later folder":   {"", "b->. a->b/.. b/", "a->b/.. b/", "", true},
-		"in by a later link":  {"", "a->b/../.. b->d/e d/e/", "a->b/../.. b->d/e d/ d/e/", "", true},
+		"by a later folder":   {"", "b->. a->b/.. b/", "a->. b/", "", true},
+		"in by a later link":  {"", "a->b/../.. b->d/e d/e/", "a->. b->d/e d/ d/e/", "", true},
+		"back from a folder":  {"", "a->d/../f d/g=1", "a->d/../f d/ d/g=1", "", true},
+		"back from a link":    {"", "c/a->../b/../f/g b->d/e d/e/", "b->d/e c/ c/a->../d/f/g d/ d/e/", "", true},
+		"back from nowhere":   {"", "a->none/x/../f b->loop/../f loop->loop", "loop->loop", "a b", true},
+		"hard link to old":    {"private/key=1 l->private/key", "h=>private/key i=>l", "l->private/key private/ private/key=1", "h i", false},
 		"hard link to a link": {"", "d/l->../f h=>d/l e/h=>d/l", "d/ d/l->../f e/ e/h->../f", "h", false},
 		"hard link comes in":  {"", "l->../f d/h=>l", "d/ d/h->../f", "l", false},
 		"below a link":        {"", "here->. here/l->..", "here->.", "here/l", false},
@@ -185,11 +190,36 @@ func membersFrom(choices []byte) (members []string) {
 	return members
 }
 
+// winding matches a target with ".." after a name, which Extract may straighten.
+var winding = regexp.MustCompile(`[a-z]/(\./)*\.\.`)
+
+// checkTwoArchives requires that the second turns no link of the first outward.
+func checkTwoArchives(t *testing.T, first, second []string) {
+	dir := t.TempDir()
+	for _, members := range [][]string{first, second} {
+		_ = extract(t, bztar.ExtractConfig{}, dir, compress(t, tarOf(t, members...))) // some may be skipped
+	}
+	for name, target := range linksIn(t, dir) {
+		if leadsOutside(dir, path.Dir(name), target) {
+			t.Errorf("%q, then %q: %s leads outside", first, second, name)
+		}
+	}
+}
+
+func TestLaterArchiveTurnsNoLinkOutward(t *testing.T) {
+	needSymlinks(t)
+	for _, first := range []string{"", "a/", "a=1", "a->d d/f=1", "a->a", "a/skipped->/"} {
+		checkTwoArchives(t, strings.Fields("x->a/../secret "+first), []string{"a->."})
+	}
+	checkTwoArchives(t, strings.Fields("x->a/../../secret a->d/e d/e/f=1"), []string{"a/"})
+}
+
 // checkLinks requires that no new link leads outside the finished tree, and that each one
 // that was skipped for that would have. It returns how many of each kind there were.
 func checkLinks(t *testing.T, choices []byte, maxMembers int) (kept, skipped int) {
 	needSymlinks(t)
 	members := membersFrom(choices)
+	checkTwoArchives(t, members[:len(members)/2], members[len(members)/2:])
 	file := compress(t, tarOf(t, members...))
 	extractOverOldLinks := func(c bztar.ExtractConfig) (dir string, err error) {
 		dir = t.TempDir()
@@ -209,7 +239,7 @@ func checkLinks(t *testing.T, choices []byte, maxMembers int) (kept, skipped int
 
 	unchecked, _ := extractOverOldLinks(bztar.ExtractConfig{MaxMembers: maxMembers, OutsideLinks: true})
 	for name, target := range linksIn(t, unchecked) {
-		if links[name] == target {
+		if links[name] == target || winding.MatchString(target) {
 			continue
 		}
 		skipped++
@@ -234,7 +264,7 @@ func TestRandomLinks(t *testing.T) {
 		})
 	}
 	needSymlinks(t)
-	if kept < seeds || skipped < seeds {
+	if kept < seeds || skipped < seeds/2 {
 		t.Errorf("only %d links were kept and %d skipped", kept, skipped)
 	}
 }

@@ -137,7 +137,7 @@ func TestExtractStaysInside(t *testing.T) {
 		"hard links":              {"a=>../outside/decoy b=>OUT/decoy l->OUT c=>l/decoy d=>up/decoy", "a b c d"},
 		"hard link to a link":     {"l->OUT/decoy h=>l h=x", ""},
 		"existing files":          {"hard=x soft=x", ""},
-		"link to an existing one": {"h=>hard h=x", ""},
+		"link to an existing one": {"h=>hard h=x", "h"},
 		"existing links":          {"up/decoy=x abs/decoy=x up/new/ l->up l/decoy=x", "up/decoy abs/decoy up/new/ l/decoy"},
 		"directories over them":   {"up/ abs/ soft/ up/decoy=x", ""},
 	} {

@@ -47,6 +47,7 @@ type folder struct {
 	handle          *os.Root // nil unless it was used lately
 
 	made         bool // by this run
+	lasting      bool // known not to be empty on the disk
 	pendingLinks int
 	final        *finalState
 }

@@ -33,7 +33,8 @@ type AddConfig struct {
 // AddDir adds all that is in dir, as "tar --sort=name" does: files, directories, links,
 // pipes and devices, with their modes, owners, and times cut to the second. It follows no
 // symbolic link below dir, and reads nothing outside dir, even if that changes meanwhile.
-// If the Writer's destination is a file in dir, it is left out.
+// If the Writer's destination is a file in dir, it is left out. An access control list is
+// not stored, so on Linux a mode loses the rights that its list denies to anyone.
 //
 // These are named at the end in an [*IncompleteError], after which w goes on:
 //
@@ -136,8 +137,8 @@ func (k *walker) addTop(dir sourceDir, info fs.FileInfo, path, prefix string) er
 		if h == nil {
 			return err
 		}
-		if err := k.archive.WriteHeader(h); err != nil {
-			return memberError(opAdd, prefix, err)
+		if fatal, ok := k.writeDirectoryHeader(h, dir, info).(fatalError); ok {
+			return fatal.error
 		}
 	}
 	return k.addEntries(dir, names, prefix)
@@ -188,6 +189,7 @@ func (k *walker) addEntry(dir sourceDir, name, member string) error {
 		return err
 	}
 	defer f.Close()
+	narrowMode(h, info, f)
 	return k.addFile(h, info, f)
 }
 
@@ -201,7 +203,7 @@ func (k *walker) addDirectory(parent sourceDir, name string, info fs.FileInfo, h
 	if listErr != nil && len(names) == 0 {
 		return listErr
 	}
-	if err := k.writeHeader(h); err != nil {
+	if err := k.writeDirectoryHeader(h, dir, info); err != nil {
 		return err
 	}
 	if err := k.addEntries(dir, names, prefix); err != nil {

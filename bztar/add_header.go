@@ -3,8 +3,11 @@ package bztar
 import (
 	"archive/tar"
 	"io/fs"
+	"os"
 	"time"
 	"unicode/utf8"
+
+	"github.com/bzip2/bzip2/internal/base/xattr"
 )
 
 // headerOf returns nil for a file that is left out, with an error unless that was asked for.
@@ -68,11 +71,29 @@ type namelessInfo struct{ fs.FileInfo }
 func (namelessInfo) Uname() (string, error) { return "", nil }
 func (namelessInfo) Gname() (string, error) { return "", nil }
 
+// narrowMode keeps an access control list's mask from becoming the group's rights. A mode
+// that the Filter has changed stays.
+func narrowMode(h *tar.Header, info fs.FileInfo, f fs.File) {
+	if file, onDisk := f.(*os.File); onDisk && fs.FileMode(h.Mode).Perm() == info.Mode().Perm() {
+		h.Mode &^= int64(fs.ModePerm &^ xattr.ReadACL(file).Floor())
+	}
+}
+
+func (k *walker) writeDirectoryHeader(h *tar.Header, dir sourceDir, info fs.FileInfo) error {
+	if f, err := dir.open(".", info); err == nil { // list has reported any error
+		narrowMode(h, info, f)
+		f.Close()
+	}
+	return k.writeHeader(h)
+}
+
 func (k *walker) writeHeader(h *tar.Header) error {
 	if h.Format == tar.FormatUnknown {
 		h.ModTime = h.ModTime.Truncate(time.Second) // which archive/tar would round
 		// The pax format promises UTF-8, and bsdtar holds it to that.
-		if !utf8.ValidString(h.Name+" "+h.Linkname) && len(h.PAXRecords) == 0 {
+		const maxOwnerSize = 32 // in GNU's format
+		needsPAX := len(h.PAXRecords) > 0 || max(len(h.Uname), len(h.Gname)) > maxOwnerSize
+		if !utf8.ValidString(h.Name+" "+h.Linkname) && !needsPAX {
 			h.Format = tar.FormatGNU
 		}
 	}

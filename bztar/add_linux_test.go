@@ -115,3 +115,27 @@ func TestFilterCanLeaveOutASocket(t *testing.T) {
 	testenv.NoErr(t, err)
 	wantMembers(t, file, "a=1")
 }
+
+func TestAddDirGivesNobodyWhatAnACLDenies(t *testing.T) {
+	dir := dirOf(t, "d/ f=1")
+	for _, name := range []string{".", "d", "f"} {
+		testenv.SetXattr(t, filepath.Join(dir, name), "system.posix_acl_access", testenv.ACL(6, 0, 0))
+		testenv.NoErr(t, os.Chmod(filepath.Join(dir, name), 0o760))
+	}
+	file, err := addedDir(t, dir, bztar.AddConfig{Prefix: "p"})
+	testenv.NoErr(t, err)
+	for _, line := range describe(t, bzip2.NewReader(bytes.NewReader(file))) {
+		if mode := strings.Fields(line)[3]; mode != "700" {
+			t.Errorf("got %s", line)
+		}
+	}
+}
+
+func TestAddDirStoresALongOwnerBesideALatinName(t *testing.T) {
+	file, err := addedDir(t, dirOf(t, "caf\xe9=1"), bztar.AddConfig{Filter: func(h *tar.Header) bool {
+		h.Uname = strings.Repeat("u", 33)
+		return true
+	}})
+	testenv.NoErr(t, err)
+	wantMembers(t, file, "caf\xe9=1")
+}

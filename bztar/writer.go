@@ -32,7 +32,7 @@ func NewWriter(w io.Writer, c bzip2.WriterConfig) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	writer := &Writer{lister: lister{z: z}, dst: w}
+	writer := &Writer{lister: lister{z: z, members: new(tarindex.Builder)}, dst: w}
 	writer.archive = tar.NewWriter(&writer.lister)
 	return writer, nil
 }
@@ -74,14 +74,11 @@ func (w *Writer) finish() (*Index, error) {
 	if err := w.lister.z.Close(); err != nil {
 		return nil, err
 	}
-	x, err := w.lister.members.Index(w.lister.z.Index())
-	if err != nil {
-		return nil, err
-	}
-	return &Index{*x}, nil
+	return w.lister.index(), nil
 }
 
-// Index returns the index that [BuildIndex] would give, or nil unless Close has succeeded.
+// Index returns the index that [BuildIndex] would give. It is nil unless Close has succeeded,
+// and for an archive that is past the limits of an index, which is still written whole.
 func (w *Writer) Index() *Index { return w.index }
 
 // A lister passes an archive on, and lists its members by reading their headers back.
@@ -89,7 +86,7 @@ func (w *Writer) Index() *Index { return w.index }
 // that it was given are not those that a reader will see.
 type lister struct {
 	z          *bzfile.Writer
-	members    tarindex.Builder
+	members    *tarindex.Builder // nil once they are past the limits of an index
 	reader     tarheader.Reader
 	position   int64
 	nextHeader int64  // the offset after the last member's padded data
@@ -124,7 +121,24 @@ func (l *lister) list() error {
 	}
 	l.nextHeader += tarheader.Padded(m.DataEnd)
 	l.headers = l.headers[:0]
-	return l.members.Add(m)
+	if l.members == nil {
+		return nil
+	}
+	if err := l.members.Add(m); err != nil {
+		l.members = nil
+	}
+	return nil
+}
+
+func (l *lister) index() *Index {
+	if l.members == nil {
+		return nil
+	}
+	x, err := l.members.Index(l.z.Index())
+	if err != nil {
+		return nil
+	}
+	return &Index{*x}
 }
 
 // headersOnly is a source that ends before a member's data.

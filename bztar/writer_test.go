@@ -100,3 +100,22 @@ func TestWriterFailsAfterItsDestinationPanics(t *testing.T) {
 		}
 	}
 }
+
+func TestWriterGoesOnPastTheLimitsOfAnIndex(t *testing.T) {
+	if !testenv.Long() {
+		t.Skip("it writes 270 MB of headers")
+	}
+	const members = 270
+	comment := map[string]string{"comment": strings.Repeat("x", 1_000_000)}
+	var file bytes.Buffer
+	w, err := bztar.NewWriter(&file, bzip2.WriterConfig{})
+	check(t, err)
+	for range members {
+		check(t, w.WriteHeader(&tar.Header{Name: "a", PAXRecords: comment}))
+	}
+	check(t, w.Close())
+	if w.Index() != nil {
+		t.Error("there is an index")
+	}
+	wantMembers(t, file.Bytes(), strings.Repeat(" a=", members)[1:])
+}

@@ -1,10 +1,7 @@
 package safefile
 
 import (
-	"encoding/binary"
-	"errors"
 	"io/fs"
-	"math"
 	"os"
 	"path/filepath"
 	"testing"
@@ -12,49 +9,28 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/sys/unix"
 
+	"github.com/bzip2/bzip2/internal/base/xattr"
 	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
-// listOf returns the ACL of an owner who may read and write, and these rights for
-// user 1234, the group and others. Its mask is 6.
-func listOf(user, group, others uint16) acl {
-	const version, nobody = 2, math.MaxUint32
-	type entry struct {
-		Tag, Rights uint16
-		ID          uint32
-	}
-	entries := []entry{{0x01, 6, nobody}, {0x02, user, 1234}, {0x04, group, nobody}, {0x10, 6, nobody}, {0x20, others, nobody}}
-	list, _ := binary.Append([]byte{version, 0, 0, 0}, binary.LittleEndian, entries)
-	return list
-}
-
-func setXattr(t *testing.T, path, name string, value []byte) {
-	t.Helper()
-	err := unix.Setxattr(path, name, value, 0)
-	if errors.Is(err, unix.ENOTSUP) || errors.Is(err, unix.EINVAL) { // the second, where user 1234 is not mapped
-		t.Skipf("cannot set %s here", name)
-	}
-	testenv.NoErr(t, err)
-}
-
 // modelWith returns an open file that has the list, or without one the mode 0640.
-func modelWith(t *testing.T, list acl) *os.File {
+func modelWith(t *testing.T, list xattr.ACL) *os.File {
 	model := readOnlyModel(t)
 	testenv.NoErr(t, model.Chmod(0o640))
 	if list != nil {
-		setXattr(t, model.Name(), aclName, list)
+		testenv.SetXattr(t, model.Name(), "system.posix_acl_access", list)
 	}
 	return model
 }
 
 // addReader makes user 1234 a reader of all new files beside path.
 func addReader(t *testing.T, path string) {
-	setXattr(t, filepath.Dir(path), "system.posix_acl_default", listOf(4, 4, 4))
+	testenv.SetXattr(t, filepath.Dir(path), "system.posix_acl_default", testenv.ACL(4, 4, 4))
 }
 
 type access struct {
 	Mode fs.FileMode
-	ACL  acl
+	ACL  xattr.ACL
 }
 
 func accessOf(t *testing.T, path string) access {
@@ -64,11 +40,11 @@ func accessOf(t *testing.T, path string) access {
 	defer f.Close()
 	info, err := f.Stat()
 	testenv.NoErr(t, err)
-	return access{info.Mode(), readACL(f)}
+	return access{info.Mode(), xattr.ReadACL(f)}
 }
 
 func TestLikeTakesOnlyTheModelsACL(t *testing.T) {
-	for _, want := range []access{{0o640, nil}, {0o660, listOf(6, 0, 0)}, {0o664, listOf(0, 4, 4)}} {
+	for _, want := range []access{{0o640, nil}, {0o660, testenv.ACL(6, 0, 0)}, {0o664, testenv.ACL(0, 4, 4)}} {
 		bothWays(t, func(t *testing.T, path string) {
 			addReader(t, path)
 			testenv.NoErr(t, save(path, Options{Like: modelWith(t, want.ACL)}))
@@ -82,15 +58,15 @@ func TestLikeTakesOnlyTheModelsACL(t *testing.T) {
 func TestNobodyGainsIfTheACLIsLost(t *testing.T) {
 	for _, c := range []struct {
 		refused string
-		list    acl
+		list    xattr.ACL
 		want    fs.FileMode
 	}{
 		{"SetACL", nil, 0o600},
-		{"SetACL", listOf(6, 0, 0), 0o600},
-		{"SetACL", listOf(6, 4, 4), 0o604},
-		{"SetACL", listOf(0, 4, 4), 0o600}, // user 1234 would be among the others
-		{"Chown", listOf(6, 4, 0), 0o600},
-		{"Chown", listOf(6, 0, 4), 0o600}, // and here the old group would
+		{"SetACL", testenv.ACL(6, 0, 0), 0o600},
+		{"SetACL", testenv.ACL(6, 4, 4), 0o604},
+		{"SetACL", testenv.ACL(0, 4, 4), 0o600}, // user 1234 would be among the others
+		{"Chown", testenv.ACL(6, 4, 0), 0o600},
+		{"Chown", testenv.ACL(6, 0, 4), 0o600}, // and here the old group would
 	} {
 		bothWays(t, func(t *testing.T, path string) {
 			addReader(t, path)
@@ -105,10 +81,10 @@ func TestNobodyGainsIfTheACLIsLost(t *testing.T) {
 
 func TestUnreadableACLGrantsNothing(t *testing.T) {
 	bothWays(t, func(t *testing.T, path string) {
-		model := modelWith(t, listOf(4, 4, 4))
+		model := modelWith(t, testenv.ACL(4, 4, 4))
 		f := start(t, path, Options{Like: model})
 		testenv.NoErr(t, model.Close())
-		f.like.acl = readACL(model)
+		f.like.acl = xattr.ReadACL(model)
 		testenv.NoErr(t, f.Commit())
 		if got := accessOf(t, path).Mode; got != 0o600 {
 			t.Errorf("got %v", got)
@@ -120,15 +96,15 @@ func TestUnreadableACLGrantsNothing(t *testing.T) {
 func TestNoReaderThatASourceLacks(t *testing.T) {
 	defer unix.Umask(unix.Umask(0o022))
 	for _, c := range []struct {
-		list     acl
+		list     xattr.ACL
 		inherits bool
 		want     fs.FileMode
 	}{
 		{nil, false, 0o640},
 		{nil, true, 0o600},
-		{listOf(4, 0, 0), false, 0o600},
-		{listOf(0, 4, 4), false, 0o600},
-		{listOf(4, 4, 4), true, 0o644},
+		{testenv.ACL(4, 0, 0), false, 0o600},
+		{testenv.ACL(0, 4, 4), false, 0o600},
+		{testenv.ACL(4, 4, 4), true, 0o644},
 	} {
 		bothWays(t, func(t *testing.T, path string) {
 			if c.inherits {
@@ -149,7 +125,7 @@ func TestLikeTakesUserAttributes(t *testing.T) {
 	bothWays(t, func(t *testing.T, path string) {
 		model, want := modelWith(t, nil), map[string][]byte{"user.origin": []byte("a\x00b"), "user.empty": nil}
 		for name, value := range want {
-			setXattr(t, model.Name(), name, value)
+			testenv.SetXattr(t, model.Name(), name, value)
 		}
 		_ = unix.Setxattr(model.Name(), "trusted.private", []byte("x"), 0) // only root can
 		testenv.NoErr(t, model.Chmod(0o400))
@@ -157,10 +133,10 @@ func TestLikeTakesUserAttributes(t *testing.T) {
 		saved, err := os.Open(path)
 		testenv.NoErr(t, err)
 		defer saved.Close()
-		if diff := cmp.Diff(want, readUserXattrs(saved)); diff != "" {
+		if diff := cmp.Diff(want, xattr.ReadUser(saved)); diff != "" {
 			t.Errorf("(-want +got):\n%s", diff)
 		}
-		if _, err := getXattr(saved, "trusted.private"); err == nil {
+		if _, err := unix.Getxattr(path, "trusted.private", nil); err == nil {
 			t.Error("an attribute of another namespace was copied")
 		}
 	})

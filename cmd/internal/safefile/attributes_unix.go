@@ -10,13 +10,15 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/bzip2/bzip2/internal/base/xattr"
 )
 
 type attributes struct {
 	mode               fs.FileMode
 	owner, group       int
 	accessed, modified time.Time
-	acl                acl
+	acl                xattr.ACL
 	xattrs             map[string][]byte
 }
 
@@ -29,7 +31,7 @@ func readAttributes(f *os.File) (*attributes, error) {
 	if err := unix.Fstat(int(f.Fd()), &stat); err != nil {
 		return nil, err
 	}
-	return &attributes{info.Mode(), int(stat.Uid), int(stat.Gid), time.Unix(stat.Atim.Unix()), info.ModTime(), readACL(f), readUserXattrs(f)}, nil
+	return &attributes{info.Mode(), int(stat.Uid), int(stat.Gid), time.Unix(stat.Atim.Unix()), info.ModTime(), xattr.ReadACL(f), xattr.ReadUser(f)}, nil
 }
 
 const (
@@ -40,7 +42,7 @@ const (
 // applyMode sets the group, the mode and the extended attributes, as far as the user
 // and the file system allow. Rights that were meant for one group do not pass to another.
 func (a *attributes) applyMode(f *os.File) {
-	setXattrs(f, a.xattrs) // while the owner may still write
+	xattr.Set(f, a.xattrs) // while the owner may still write
 	if err := sys.Chown(f, -1, a.group); err != nil {
 		a.mode = forAnyGroup(a.mode) &^ fs.ModeSetgid
 		if a.acl != nil {
@@ -56,7 +58,7 @@ func (a *attributes) applyMode(f *os.File) {
 // dropACL leaves a mode that is safe without the list. With no bits for the group, it
 // also masks a list that the file has from its folder.
 func (a *attributes) dropACL() {
-	denied := fs.ModePerm &^ a.acl.floor()
+	denied := fs.ModePerm &^ a.acl.Floor()
 	a.mode, a.acl = a.mode&^(denied|groupBits), nil
 }
 

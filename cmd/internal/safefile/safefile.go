@@ -14,6 +14,8 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+
+	"github.com/bzip2/bzip2/internal/base/xattr"
 )
 
 // Options are the settings of a File.
@@ -73,7 +75,7 @@ func (f *File) create() (err error) {
 	}
 	f.perm = 0o666
 	for _, source := range f.options.Sources {
-		f.perm &= source.info.Mode()&source.acl.floor() | 0o600
+		f.perm &= source.info.Mode()&source.acl.Floor() | 0o600
 	}
 	if f.options.Like != nil {
 		f.perm = 0o600 // until the data is whole
@@ -221,3 +223,12 @@ func (f *File) pathError(op string, err error) error {
 	}
 	return &fs.PathError{Op: op, Path: f.path, Err: err}
 }
+
+// A Source is a file that a File's data comes from, as far as it says who may read that.
+type Source struct {
+	info fs.FileInfo
+	acl  xattr.ACL
+}
+
+// NewSource describes f, whose Stat gave info. f may be closed afterwards.
+func NewSource(f *os.File, info fs.FileInfo) Source { return Source{info, xattr.ReadACL(f)} }

@@ -5,6 +5,8 @@ import (
 	"io/fs"
 	"os"
 	"time"
+
+	"github.com/bzip2/bzip2/internal/base/xattr"
 )
 
 // sys holds this package's calls to the file system, so that a test can make each
@@ -17,7 +19,7 @@ var sys = struct {
 	Write          func(*os.File, []byte) (int, error)
 	Copy           func(io.Writer, io.Reader) (int64, error)
 	Chmod          func(*os.File, fs.FileMode) error
-	SetACL         func(*os.File, acl) error
+	SetACL         func(*os.File, xattr.ACL) error
 	Chown          func(f *os.File, owner, group int) error
 	Chtimes        func(path string, accessed, modified time.Time) error
 	StartWriteback func(*os.File) error
@@ -31,7 +33,7 @@ var sys = struct {
 }{
 	Stat: os.Stat, Lstat: os.Lstat, Open: os.OpenFile, OpenUnnamed: openUnnamed, ReadAttributes: readAttributes,
 	Write: (*os.File).Write, Copy: io.Copy,
-	Chmod: (*os.File).Chmod, SetACL: setACL, Chown: (*os.File).Chown, Chtimes: os.Chtimes,
+	Chmod: (*os.File).Chmod, SetACL: xattr.SetACL, Chown: (*os.File).Chown, Chtimes: os.Chtimes,
 	StartWriteback: startWriteback, SyncData: syncData, Sync: (*os.File).Sync, Fsync: fsync, EndWriting: endWriting,
 	LinkUnnamed: linkUnnamed, RenameNew: renameNew, Rename: rename, Remove: os.Remove,
 }

@@ -13,7 +13,3 @@ func openUnnamed(string, fs.FileMode) (*os.File, error) { return nil, errors.Err
 func linkUnnamed(*os.File, string) error { return errors.ErrUnsupported }
 
 func startWriteback(*os.File) error { return nil }
-
-func readACL(*os.File) acl { return nil }
-
-func setACL(*os.File, acl) error { return nil }

@@ -1,18 +1,19 @@
-package safefile
+// Package xattr reads and sets the extended attributes of open files, on Linux. Elsewhere a
+// file has none.
+package xattr
 
 import (
 	"encoding/binary"
 	"io/fs"
-	"os"
 )
 
-// An acl is a file's POSIX access control list as Linux stores it, or nil. With one, the
+// An ACL is a file's POSIX access control list as Linux stores it, or nil. With one, the
 // group's bits in the mode are only a mask: the most that any group or named user gets.
-type acl []byte
+type ACL []byte
 
-// floor returns a mode with the rights that no entry denies. Without the list, any
+// Floor returns a mode with the rights that no entry denies. Without the list, any
 // other right would reach someone who lacked it.
-func (a acl) floor() fs.FileMode {
+func (a ACL) Floor() fs.FileMode {
 	if a == nil {
 		return fs.ModePerm
 	}
@@ -28,12 +29,3 @@ func (a acl) floor() fs.FileMode {
 }
 
 const ownerOnly fs.FileMode = 0o700
-
-// A Source is a file that a File's data comes from, as far as it says who may read that.
-type Source struct {
-	info fs.FileInfo
-	acl  acl
-}
-
-// NewSource describes f, whose Stat gave info. f may be closed afterwards.
-func NewSource(f *os.File, info fs.FileInfo) Source { return Source{info, readACL(f)} }

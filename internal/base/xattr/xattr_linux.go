@@ -1,4 +1,4 @@
-package safefile
+package xattr
 
 import (
 	"errors"
@@ -10,20 +10,20 @@ import (
 
 const aclName = "system.posix_acl_access"
 
-// readACL returns an empty list, which grants nothing, if it cannot read f's.
-func readACL(f *os.File) acl {
-	list, err := getXattr(f, aclName)
+// ReadACL returns an empty list, which grants nothing, if it cannot read f's.
+func ReadACL(f *os.File) ACL {
+	list, err := get(f, aclName)
 	switch {
 	case isAbsent(err):
 		return nil
 	case err != nil:
-		return acl{}
+		return ACL{}
 	}
 	return list
 }
 
-// setACL gives f the list, and with nil removes the one that f has from its folder.
-func setACL(f *os.File, list acl) error {
+// SetACL gives f the list, and with nil removes the one that f has from its folder.
+func SetACL(f *os.File, list ACL) error {
 	switch {
 	case len(list) > 0:
 		return unix.Fsetxattr(int(f.Fd()), aclName, list, 0)
@@ -38,29 +38,29 @@ func setACL(f *os.File, list acl) error {
 
 func isAbsent(err error) bool { return errors.Is(err, unix.ENODATA) || errors.Is(err, unix.ENOTSUP) }
 
-// readUserXattrs returns those of f's "user." attributes that it can read.
-func readUserXattrs(f *os.File) map[string][]byte {
+// ReadUser returns those of f's "user." attributes that it can read.
+func ReadUser(f *os.File) map[string][]byte {
 	names, _ := readSized(func(p []byte) (int, error) { return unix.Flistxattr(int(f.Fd()), p) })
 	values := map[string][]byte{}
 	for name := range strings.SplitSeq(string(names), "\x00") {
 		if !strings.HasPrefix(name, "user.") {
 			continue
 		}
-		if value, err := getXattr(f, name); err == nil {
+		if value, err := get(f, name); err == nil {
 			values[name] = value
 		}
 	}
 	return values
 }
 
-// setXattrs sets as many as the file system takes.
-func setXattrs(f *os.File, values map[string][]byte) {
+// Set sets as many as the file system takes.
+func Set(f *os.File, values map[string][]byte) {
 	for name, value := range values {
 		_ = unix.Fsetxattr(int(f.Fd()), name, value, 0)
 	}
 }
 
-func getXattr(f *os.File, name string) ([]byte, error) {
+func get(f *os.File, name string) ([]byte, error) {
 	return readSized(func(p []byte) (int, error) { return unix.Fgetxattr(int(f.Fd()), name, p) })
 }
 

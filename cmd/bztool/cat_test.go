@@ -113,14 +113,14 @@ func TestCatComparesEveryStreamOfAFileThatIsNewerThanItsIndex(t *testing.T) {
 	testenv.NoErr(t, os.Chtimes(path+".bzi", saved, saved))
 	for i := range 20 {
 		testenv.NoErr(t, overwrite(path, bytes.Repeat(ten, i), eleven, bytes.Repeat(ten, 19-i))())
-		changed := saved.Add(time.Duration(i%2) * time.Minute) // a coarse clock gives both the same time
+		changed := saved.Add(time.Duration(i%3-1) * time.Minute) // "cp -p" sets an old time, and a coarse clock the same
 		testenv.NoErr(t, os.Chtimes(path, changed, changed))
 		runOnFile(nil, "cat", "--offset=195", path).expect(t, exitFailure, "does not match")
 	}
 
 	// An older file is still compared at its ends.
 	testenv.NoErr(t, overwrite(path, bytes.Repeat(ten, 21))())
-	testenv.NoErr(t, os.Chtimes(path, saved, saved.Add(-time.Hour)))
+	testenv.NoErr(t, os.Chtimes(path+".bzi", saved, saved.Add(2*time.Hour)))
 	runOnFile(nil, "cat", "--offset=195", path).expect(t, exitFailure, "more streams")
 }
 

@@ -130,7 +130,7 @@ func loadIndex(index encoding.BinaryUnmarshaler, named, input, suffix string) (p
 // have changed since the index was saved is worth a read for each of its streams.
 func checkIndex(in *files.Input, index *bzfile.Index, path string) error {
 	saved, err := os.Stat(path)
-	if err == nil && saved.Mode().IsRegular() && in.Info.ModTime().Before(saved.ModTime()) {
+	if err == nil && saved.Mode().IsRegular() && isUnchangedSince(in.File, saved.ModTime()) {
 		return (*seek.Opaque)(index).Index().CheckSample(in.File, true)
 	}
 	return index.Check(in.File)

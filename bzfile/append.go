@@ -15,7 +15,7 @@ import (
 // and may be empty. Closing the Writer ends the stream and leaves f open.
 //
 // Append first locks f, without waiting, or returns an error that wraps [ErrLocked]. The
-// lock lasts until the Writer is closed or fails, or f is closed. It blocks no reader.
+// lock lasts until the Writer is closed, is reset or fails, or f is closed. It blocks no reader.
 //
 // If a crash left the last stream open, Append drops the torn tail, which is an
 // unfinished header, block or footer and any zeros after it, and ends that stream. It
@@ -33,8 +33,8 @@ import (
 // and write again what was not yet flushed.
 func Append(f *os.File, c bzip2.WriterConfig) (*bzip2.Writer, error) {
 	dst := &logDestination{file: f}
-	unlockOnClose := stream.Hooks{Footer: func(int64) { dst.lock.release() }}
-	z, err := c.NewWriter(stream.Hooked{Writer: dst, Hooks: unlockOnClose})
+	unlockAtEnd := stream.Hooks{Footer: func(int64) { dst.lock.release() }, Reset: dst.lock.release}
+	z, err := c.NewWriter(stream.Hooked{Writer: dst, Hooks: unlockAtEnd})
 	if err != nil {
 		return nil, err
 	}

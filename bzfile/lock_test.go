@@ -42,6 +42,7 @@ func wantLocked(t *testing.T, f *os.File) {
 func TestLockLastsUntilTheWriterEnds(t *testing.T) {
 	for name, end := range map[string]func(*testing.T, *os.File, *bzip2.Writer){
 		"Writer closed": func(t *testing.T, _ *os.File, z *bzip2.Writer) { testenv.NoErr(t, z.Close()) },
+		"Writer reset":  func(_ *testing.T, _ *os.File, z *bzip2.Writer) { z.Reset(io.Discard) },
 		"file closed":   func(t *testing.T, f *os.File, _ *bzip2.Writer) { testenv.NoErr(t, f.Close()) },
 		"Writer failed": func(t *testing.T, f *os.File, z *bzip2.Writer) {
 			testenv.NoErr(t, os.Truncate(f.Name(), int64(len(contentOf(t, f))+1)))

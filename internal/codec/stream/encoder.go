@@ -60,6 +60,9 @@ var errNoDestination = errors.New("bzip2: Writer has no destination")
 // Reset drops all that is unwritten and starts a stream to dst.
 func (e *Encoder) Reset(dst io.Writer, settings Settings, hooks Hooks) {
 	e.Release()
+	if e.hooks.Reset != nil {
+		e.hooks.Reset()
+	}
 	if settings.Workers != e.settings.Workers {
 		e.queue = nil
 	}

@@ -2,7 +2,7 @@ package stream
 
 import "io"
 
-// Hooks tell where the parts of an Encoder's stream lie. Either may be nil.
+// Hooks tell where the parts of an Encoder's stream lie. Any may be nil.
 //
 // The calls come in the stream's order, from the goroutine that calls the Encoder,
 // after the Write that delivered the part has succeeded. Offsets count from the
@@ -14,6 +14,9 @@ type Hooks struct {
 
 	// Footer reports the bit offset at which the footer starts.
 	Footer func(start int64)
+
+	// Reset reports that the Encoder has left the stream, whole or not, for another.
+	Reset func()
 }
 
 // A WrittenBlock describes a block to a hook.

@@ -47,10 +47,20 @@ func codingName(s string) string { return strings.TrimPrefix(strings.ToLower(tri
 // soleCoding returns a body's content coding, or "" if it has none or several.
 // Nested codings are not decoded, since their expansion ratios would multiply.
 func soleCoding(h http.Header) string {
-	if codings := elements(h, "Content-Encoding"); len(codings) == 1 {
-		return codingName(codings[0])
+	if codings := contentCodings(h); len(codings) == 1 {
+		return codings[0]
 	}
 	return ""
+}
+
+// contentCodings returns those that change a body, in the order of their use.
+func contentCodings(h http.Header) (codings []string) {
+	for _, name := range elements(h, "Content-Encoding") {
+		if !strings.EqualFold(name, "identity") {
+			codings = append(codings, codingName(name))
+		}
+	}
+	return codings
 }
 
 // negotiate returns the offered coding with the highest q-value in a request's

@@ -46,7 +46,8 @@ type Handler struct {
 	// "Content-Encoding: bzip2", which responses then advertise in Accept-Encoding.
 	// Reading past that many decoded bytes fails with an [*http.MaxBytesError]. So
 	// does a body whose compressed size is over four times the limit plus 1 MiB.
-	// Other bodies are neither decoded nor limited.
+	// One that has bzip2 among several codings is refused with status 415. Other
+	// bodies are neither decoded nor limited.
 	//
 	// If it is 0, a bzip2 body is refused with status 415, on which a [Transport]
 	// sends it again uncompressed. If it is negative, Next gets the body as it is:
@@ -80,7 +81,7 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if h.refuses(r) {
 		addVary(w.Header())
 		w.Header().Set("Accept-Encoding", "identity") // says that the coding is at fault (RFC 7694)
-		http.Error(w, "bzhttp: this server takes no bzip2 request bodies", http.StatusUnsupportedMediaType)
+		http.Error(w, "bzhttp: this server does not take the request's Content-Encoding", http.StatusUnsupportedMediaType)
 		return
 	}
 	coding := responseCoding(r, h.codings())
@@ -122,7 +123,7 @@ func (h *Handler) decodes(r *http.Request) bool {
 
 // refuses reports whether r has a body that Next would take for plain data.
 func (h *Handler) refuses(r *http.Request) bool {
-	return h.MaxRequestSize == 0 && r.ContentLength != 0 && soleCoding(r.Header) == bzip2Coding
+	return h.MaxRequestSize >= 0 && r.ContentLength != 0 && !h.decodes(r) && slices.Contains(contentCodings(r.Header), bzip2Coding)
 }
 
 // advertise adds the headers that every response gets.

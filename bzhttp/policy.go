@@ -76,12 +76,17 @@ func mayCompress(h http.Header) bool {
 // offered, such as "x-gzip", or beside a Content-Type that names the same format.
 func transitCoding(h http.Header) string {
 	format := strings.TrimPrefix(mediaType(h.Get("Content-Type")), "application/")
-	stored := ownFormats[strings.TrimPrefix(format, "x-")]
+	stored := ownCoding(strings.TrimPrefix(format, "x-"))
 	coding := soleCoding(h)
 	if !slices.Contains(allCodings, coding) || !hasElement(h, "Content-Encoding", coding) || coding == stored {
 		return ""
 	}
 	return coding
+}
+
+// ownCoding returns the coding of the files of a subtype of "application", if it is ours.
+func ownCoding(format string) string {
+	return ownFormats[format[strings.LastIndex(format, "+")+1:]] // as in "tar+gzip"
 }
 
 func mediaType(contentType string) string {
@@ -98,8 +103,8 @@ func isCompressedType(mediaType string) bool {
 	case "font":
 		return strings.HasPrefix(format, "woff")
 	case "application":
-		return slices.Contains(archives, format) || ownFormats[format] != "" ||
-			strings.HasSuffix(format, "+zip") || strings.HasSuffix(format, "+gzip") || strings.HasSuffix(format, "+zstd") ||
+		return slices.Contains(archives, format) || ownCoding(format) != "" ||
+			strings.HasSuffix(format, "+zip") || strings.HasSuffix(format, "+zstd") ||
 			strings.HasPrefix(format, "vnd.openxmlformats-") || strings.HasPrefix(format, "vnd.oasis.opendocument.") ||
 			strings.HasPrefix(format, "grpc") // compresses each message, and knows no Content-Encoding
 	}
@@ -119,8 +124,8 @@ var (
 
 	// ownFormats are the subtypes of "application" whose files are in one of our codings.
 	ownFormats = map[string]string{
-		"bzip2": bzip2Coding, "bzip": bzip2Coding, "bzip2-compressed-tar": bzip2Coding, "bzip-compressed-tar": bzip2Coding,
-		"gzip": gzipCoding, "gunzip": gzipCoding, "tgz": gzipCoding, "compressed-tar": gzipCoding,
+		"bzip2": bzip2Coding, "bzip": bzip2Coding, "bz2": bzip2Coding, "bzip2-compressed-tar": bzip2Coding, "bzip-compressed-tar": bzip2Coding,
+		"gzip": gzipCoding, "gunzip": gzipCoding, "tgz": gzipCoding, "compressed-tar": gzipCoding, "gtar-compressed": gzipCoding,
 	}
 
 	// signatures are those of zstd, xz, 7z and lz4, which net/http does not sniff.

@@ -48,7 +48,7 @@ func (p protocol) upload(t *testing.T, limit int64, coding string, body []byte) 
 func TestRequestIsDecoded(t *testing.T) {
 	body, size := encode(t, "bzip2", text), int64(len(text))
 	eachProtocol(t, func(t *testing.T, p protocol) {
-		for coding, limit := range map[string]int64{"bzip2": size, "X-BZip2": math.MaxInt64} {
+		for coding, limit := range map[string]int64{"bzip2": size, "identity, bzip2": size, "X-BZip2": math.MaxInt64} {
 			got := p.upload(t, limit, coding, body)
 			if got.err != nil {
 				t.Fatal(got.err)
@@ -68,11 +68,21 @@ func TestRequestIsLeftAlone(t *testing.T) {
 	for _, c := range []struct {
 		limit  int64
 		coding string
-	}{{0, "gzip"}, {-1, "bzip2"}, {10, ""}, {10, "gzip"}, {10, "bzip2, bzip2"}} {
+	}{{0, "gzip"}, {-1, "bzip2"}, {10, ""}, {10, "gzip"}, {-1, "bzip2, bzip2"}} {
 		got := protocol(1).upload(t, c.limit, c.coding, body)
 		testenv.SameBytes(t, got.data, body)
 		equal(t, "Content-Encoding", got.Header.Get("Content-Encoding"), c.coding)
 		equal(t, "ContentLength", got.ContentLength, int64(len(body)))
+	}
+}
+
+func TestLayeredRequestIsRefused(t *testing.T) {
+	for _, limit := range []int64{0, 1 << 20} {
+		s := protocol(1).serve(t, &bzhttp.Handler{MaxRequestSize: limit, Next: http.NotFoundHandler()})
+		for _, coding := range []string{"bzip2, bzip2", "gzip, bzip2", "x-bzip2, br"} {
+			r := s.request(t, "POST", "/", bytes.NewReader(encode(t, "bzip2", text)), "Content-Encoding", coding)
+			equal(t, coding, s.send(t, s.raw, r).StatusCode, http.StatusUnsupportedMediaType)
+		}
 	}
 }
 

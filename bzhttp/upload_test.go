@@ -4,9 +4,11 @@ package bzhttp_test
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"io"
 	"net/http"
+	"net/http/httptest"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -156,6 +158,20 @@ func TestDefaultHandlerRefusesCompressedUploads(t *testing.T) {
 type roundTripFunc func(*http.Request) (*http.Response, error)
 
 func (f roundTripFunc) RoundTrip(r *http.Request) (*http.Response, error) { return f(r) }
+
+func TestBodyThatIsReadToItsEndHoldsNoContext(t *testing.T) {
+	var sent *http.Request
+	base := roundTripFunc(func(r *http.Request) (*http.Response, error) {
+		sent = r
+		return &http.Response{StatusCode: http.StatusOK, Body: io.NopCloser(bytes.NewReader(text))}, nil
+	})
+	response, err := (&bzhttp.Transport{Base: base}).RoundTrip(httptest.NewRequest("GET", "/", nil))
+	testenv.NoErr(t, err)
+	defer response.Body.Close()
+	_, err = io.Copy(io.Discard, response.Body)
+	testenv.NoErr(t, err)
+	testenv.WantErr(t, sent.Context().Err(), context.Canceled)
+}
 
 func TestBadUploadIsNeverComplete(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, p protocol) {

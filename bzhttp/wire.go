@@ -49,7 +49,11 @@ func (w *wire) Read(p []byte) (int, error) {
 	if w.closed.Load() {
 		return 0, http.ErrBodyReadAfterClose
 	}
-	return w.body.Read(p)
+	n, err := w.body.Read(p)
+	if err == io.EOF { // a caller may now forget Close, which net/http forgives
+		w.cancel(nil)
+	}
+	return n, err
 }
 
 // drain gives the end of a wire a moment to arrive: HTTP/1 reuses a connection

@@ -53,7 +53,6 @@ type Reader struct {
 
 var (
 	errNegativeLimit = errors.New("bzip2: MaxOutput is negative")
-	errWriteCount    = errors.New("bzip2: destination returned an impossible count from Write")
 	errEarlyEOF      = errors.New("bzip2: destination returned EOF before the data ended")
 )
 
@@ -126,13 +125,8 @@ func (z *Reader) Read(p []byte) (int, error) {
 func (z *Reader) WriteTo(w io.Writer) (written int64, err error) {
 	for data := z.peek(); len(data) > 0; data = z.peek() {
 		z.err = errInterrupted
-		n, err := w.Write(slices.Clip(data)) // past it may lie another stream's bytes
+		n, err := block.WriteOnce(w, slices.Clip(data)) // past it may lie another stream's bytes
 		z.err = nil
-		if n < 0 || n > len(data) {
-			n, err = 0, errWriteCount
-		} else if err == nil && n < len(data) {
-			err = io.ErrShortWrite
-		}
 		z.skip(n)
 		written += int64(n)
 		if err != nil {

@@ -11,10 +11,9 @@ import (
 	"slices"
 
 	"github.com/bzip2/bzip2"
-	"github.com/bzip2/bzip2/bitio"
 	"github.com/bzip2/bzip2/bzfile"
-	"github.com/bzip2/bzip2/internal/codec/block"
 	"github.com/bzip2/bzip2/internal/codec/stream"
+	"github.com/bzip2/bzip2/internal/seek"
 )
 
 // A trail sums up the blocks that one range has claimed. Positions count bits, and 0
@@ -45,32 +44,18 @@ func (t *trail) add(file io.ReaderAt, b bzfile.Block) error {
 	t.First = cmp.Or(t.First, b.Start)
 	t.Tail = blockRun{t.Tail.Count + 1, blockRun{1, b.CRC}.after(t.Tail.Sum)}
 
-	footerSum, found, err := footerAt(file, b.End)
-	if !found {
+	next, err := seek.LandmarkAt(file, b.End)
+	if err == io.EOF {
+		return nil // the Scanner will say that the file is cut off
+	}
+	if next.Kind != stream.KindFooter {
 		return err
 	}
 	if t.Footer == 0 {
-		t.Footer, t.FooterSum, t.Head = b.End, footerSum, t.Tail
+		t.Footer, t.FooterSum, t.Head = b.End, next.CRC, t.Tail
 	}
 	t.Tail = blockRun{}
 	return nil
-}
-
-// footerAt returns the checksum of the footer at a position, if there is one.
-func footerAt(file io.ReaderAt, position int64) (sum uint32, found bool, err error) {
-	skipped := int(position % 8)
-	footer := make([]byte, (skipped+stream.FooterBits+7)/8)
-	switch n, err := file.ReadAt(footer, position/8); {
-	case err != nil && err != io.EOF:
-		return 0, false, err
-	case n < len(footer):
-		return 0, false, nil // the Scanner will say that the file is cut off
-	}
-	var r bitio.Reader
-	_ = r.Reset(footer, int64(skipped)) // all these bits are there
-	magic, _ := r.ReadBits(block.MagicBits)
-	value, _ := r.ReadBits(stream.FooterBits - block.MagicBits)
-	return uint32(value), magic == block.EndMagic, nil
 }
 
 const errStrayBlock = bzip2.StructuralError("the ranges disagree on where a block starts")

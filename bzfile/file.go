@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/bzip2/bzip2"
+	"github.com/bzip2/bzip2/internal/codec/block"
 	"github.com/bzip2/bzip2/internal/seek"
 )
 
@@ -64,7 +65,6 @@ type File struct {
 var (
 	errNegativeCache = errors.New("bzfile: CacheSize is negative")
 	errWhence        = errors.New("bzfile: invalid whence")
-	errWriteCount    = errors.New("bzfile: destination returned an impossible count from Write")
 )
 
 // Open returns the File of r. It reads nothing yet. If CacheSize or Reader.MaxOutput
@@ -142,12 +142,7 @@ func (f *File) WriteTo(w io.Writer) (written int64, err error) {
 		} else if err != nil {
 			return written, err
 		}
-		n, err := w.Write(buffer[:size])
-		if n < 0 || n > size {
-			n, err = 0, errWriteCount
-		} else if n < size && err == nil {
-			err = io.ErrShortWrite
-		}
+		n, err := block.WriteOnce(w, buffer[:size])
 		f.position, written = f.position+int64(n), written+int64(n)
 		if err != nil {
 			return written, err

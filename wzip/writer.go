@@ -11,6 +11,7 @@ import (
 
 	"github.com/bzip2/bzip2/crc"
 	"github.com/bzip2/bzip2/internal/base/ordered"
+	"github.com/bzip2/bzip2/internal/codec/block"
 )
 
 // A WriterConfig holds the settings of a [Writer]. The zero value is the default.
@@ -191,10 +192,6 @@ func (z *Writer) write(p []byte) {
 		z.err = errNoDestination
 	default:
 		z.err = errDestinationPanic // unless the destination returns
-		n, err := z.dst.Write(p)
-		if err == nil && n != len(p) {
-			err = io.ErrShortWrite
-		}
-		z.err = err
+		_, z.err = block.WriteOnce(z.dst, p)
 	}
 }

@@ -18,6 +18,7 @@ import (
 var catCommand = command{
 	summary: "write a part of the decompressed data, or a member of a .tar.bz2",
 	usage:   "[options] FILE",
+	oneFile: true,
 	help: `Writes a range of FILE's decompressed data to standard output. With an index,
 only the blocks in that range are decoded. FILE.bzi, from "bztool index", is used
 if it exists. Without one, all that comes before the range is decoded too.
@@ -60,8 +61,6 @@ type catJob struct {
 
 func (j *catJob) run(c console, args []string) error {
 	switch {
-	case len(args) != 1:
-		return usageError("name one file")
 	case j.length < 0:
 		return usageError("--length is negative")
 	case j.indexPath != "" && args[0] == "-":

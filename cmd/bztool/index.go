@@ -26,6 +26,7 @@ const indexSuffix, tarIndexSuffix = ".bzi", ".bzt"
 var indexCommand = command{
 	summary: "save an index, so that cat can start anywhere",
 	usage:   "[options] FILE",
+	oneFile: true,
 	help: `Verifies FILE and saves where its blocks lie, as FILE.bzi. FILE is not changed.
 If FILE is -, standard input is read, and --output is needed.
 
@@ -53,8 +54,6 @@ type indexJob struct {
 
 func (j *indexJob) run(c console, args []string) error {
 	switch {
-	case len(args) != 1:
-		return usageError("name one file")
 	case j.output == "" && args[0] == "-":
 		return usageError("--output is needed with standard input")
 	case j.output == "" && j.tar:

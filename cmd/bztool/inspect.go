@@ -14,6 +14,7 @@ import (
 var inspectCommand = command{
 	summary: "list a file's streams and blocks, and where its bits go",
 	usage:   "[options] FILE",
+	oneFile: true,
 	help: `Lists the streams and blocks of a bzip2 file, with their bit offsets, sizes, CRCs
 and tables, and adds up where the bits go. Every block is decoded and checked.
 At a fault it names the bit and the field, and goes on from the next magic; the
@@ -25,12 +26,7 @@ Examples:
 	setUp: func(flags *pflag.FlagSet) func(console, []string) error {
 		asJSON := flags.Bool("json", false, "write JSON")
 		lengths := flags.Bool("lengths", false, "list each table's code lengths, as JSON always does")
-		return func(c console, args []string) error {
-			if len(args) != 1 {
-				return usageError("name one file")
-			}
-			return runInspect(c, args[0], *asJSON, *lengths)
-		}
+		return func(c console, args []string) error { return runInspect(c, args[0], *asJSON, *lengths) }
 	},
 }
 

@@ -21,6 +21,7 @@ import (
 var lsCommand = command{
 	summary: "list the members of a .tar.bz2",
 	usage:   "[options] ARCHIVE",
+	oneFile: true,
 	help: `Lists the members of ARCHIVE in its order, one on each line. ARCHIVE.bzt, from
 "bztool index --tar", is used if it exists, and then nothing is decoded. Control
 characters and bytes that are not UTF-8 are shown as escapes, such as \n and \xe9.
@@ -41,10 +42,7 @@ type lsJob struct {
 }
 
 func (j *lsJob) run(c console, args []string) error {
-	switch {
-	case len(args) != 1:
-		return usageError("name one archive")
-	case j.indexPath != "" && args[0] == "-":
+	if j.indexPath != "" && args[0] == "-" {
 		return usageError("an index cannot be used with standard input")
 	}
 	in, err := c.open(args[0])

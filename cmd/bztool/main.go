@@ -22,6 +22,7 @@ type command struct {
 	summary string // one line, for the list of commands
 	usage   string // the arguments, such as "[options] FILE"
 	help    string // what it does, then examples
+	oneFile bool   // is all that it takes, besides flags
 
 	// setUp declares the flags, and returns what to run once they are parsed.
 	setUp func(flags *pflag.FlagSet) func(c console, args []string) error
@@ -70,13 +71,16 @@ func run(c console, args []string) int {
 	flags, help := newFlagSet()
 	action := cmd.setUp(flags)
 	err := flags.Parse(args[1:])
+	operands := cmd.expandWildcards(flags.Args())
 	switch {
 	case err != nil:
 		err = usageError(err.Error())
 	case *help:
 		_, err = io.WriteString(c.out, cmd.manual(name).Help("bztool "+name))
+	case cmd.oneFile && len(operands) != 1:
+		err = usageError("name one file")
 	default:
-		err = action(c, cmd.expandWildcards(flags.Args()))
+		err = action(c, operands)
 	}
 	if err == nil {
 		return 0

@@ -23,6 +23,7 @@ import (
 var recoverCommand = command{
 	summary: "save all that is intact in a damaged file",
 	usage:   "[options] FILE",
+	oneFile: true,
 	help: `Writes every block of FILE whose checksum is right, as decompressed data or as
 one valid bzip2 file. Lists what was lost on standard error, and then exits with
 status 1; the output is complete all the same. FILE is never changed.
@@ -64,8 +65,6 @@ func (j *recoverJob) checkOptions(c console, args []string) error {
 		j.format.Value = "bz2"
 	}
 	switch {
-	case len(args) != 1:
-		return usageError("name one file")
 	case args[0] == "-":
 		return usageError("standard input cannot be recovered: save it to a file first")
 	case j.output == "":

@@ -24,6 +24,7 @@ import (
 var tailCommand = command{
 	summary: "write the last lines of the data, and follow a growing file",
 	usage:   "[options] FILE",
+	oneFile: true,
 	help: `Writes the last lines of FILE's decompressed data. It needs no index, and decodes
 only the last blocks, so it does not see damage before them. FILE may be a log
 whose writer has flushed it but not closed it.
@@ -64,9 +65,6 @@ func (j *tailJob) setLines(text string) error {
 }
 
 func (j *tailJob) run(c console, args []string) error {
-	if len(args) != 1 {
-		return usageError("name one file")
-	}
 	path := args[0]
 	if !j.followName || path == "-" {
 		return j.tail(c, path)

@@ -145,7 +145,7 @@ func compare(r io.ReaderAt, marks []Landmark) (following []byte, err error) {
 			return nil, shorterAtEOF(err)
 		}
 		for _, want := range marks[:n] {
-			if !want.matches(data[want.Start/8-start:]) {
+			if landmarkIn(data[want.Start/8-start:], want.Start) != want {
 				return nil, errOtherPart(want.Start)
 			}
 		}
@@ -154,12 +154,21 @@ func compare(r io.ReaderAt, marks []Landmark) (following []byte, err error) {
 	return following, nil
 }
 
-// matches reports whether data, from the byte of m's first bit on, has m. A block starts
-// as a footer does, with a magic and a checksum.
-func (m Landmark) matches(data []byte) bool {
+// LandmarkAt reads the one at a bit offset. It returns io.EOF if r ends too soon.
+func LandmarkAt(r io.ReaderAt, start int64) (Landmark, error) {
+	data, err := readRange(r, start/8, BytesFor(start+stream.FooterBits))
+	if err != nil {
+		return Landmark{}, err
+	}
+	return landmarkIn(data, start), nil
+}
+
+// landmarkIn takes data from the byte of the first bit on. A block starts as a footer does,
+// with a magic and a checksum.
+func landmarkIn(data []byte, start int64) Landmark {
 	var in block.Input
-	in.ResetBytes(data, m.Start)
+	in.ResetBytes(data, start)
 	magic, _ := in.ReadBits(block.MagicBits) // data holds both fields
 	crc, _ := in.ReadBits(stream.FooterBits - block.MagicBits)
-	return stream.KindOf(magic) == m.Kind && uint32(crc) == m.CRC
+	return Landmark{start, stream.KindOf(magic), uint32(crc)}
 }

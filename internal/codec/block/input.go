@@ -1,6 +1,7 @@
 package block
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"math"
@@ -152,6 +153,18 @@ func ReadOnce(src io.Reader, p []byte) (int, error) {
 	n, err := src.Read(p)
 	if n < 0 || n > len(p) {
 		return 0, errBadCount
+	}
+	return n, err
+}
+
+// WriteOnce is dst.Write, except that a short or impossible count is an error.
+func WriteOnce(dst io.Writer, p []byte) (int, error) {
+	n, err := dst.Write(p)
+	if n < 0 || n > len(p) {
+		n = 0
+	}
+	if n < len(p) {
+		return n, cmp.Or(err, io.ErrShortWrite)
 	}
 	return n, err
 }

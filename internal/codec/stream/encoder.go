@@ -262,10 +262,7 @@ func (e *Encoder) send(w *block.Buffer) error {
 	if e.dst == nil {
 		return errNoDestination
 	}
-	n, err := e.dst.Write(buf)
-	if err == nil && n != len(buf) {
-		return io.ErrShortWrite
-	}
+	_, err := block.WriteOnce(e.dst, buf)
 	return err
 }
 

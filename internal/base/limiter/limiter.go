@@ -7,7 +7,9 @@
 package limiter
 
 import (
+	"cmp"
 	"runtime"
+	"slices"
 	"sync"
 )
 
@@ -23,14 +25,13 @@ type Limiter struct {
 
 	mu          sync.Mutex
 	slots, busy int
-	numbers     uint64  // that have been given out
-	first, last *waiter // the line, by ascending number; empty unless all slots are busy
-	spare       *waiter // for reuse, so that waiting does not allocate
+	numbers     uint64          // that have been given out
+	line        []waiter        // by ascending number; empty unless all slots are busy
+	spare       []chan struct{} // for reuse, so that waiting does not allocate
 }
 
 type waiter struct {
 	number uint64
-	next   *waiter
 	served chan struct{}
 }
 
@@ -90,56 +91,35 @@ func (l *Limiter) acquire(c *Claim) {
 
 // wait returns once a slot has been handed to it. It unlocks l.mu in the meantime.
 func (l *Limiter) wait(number uint64) {
-	w := l.spare
-	if w == nil {
-		w = &waiter{served: make(chan struct{}, 1)}
+	if len(l.spare) == 0 {
+		l.spare = append(l.spare, make(chan struct{}, 1))
 	}
-	l.spare, w.number = w.next, number
-	l.enterLine(w)
+	w := waiter{number, l.spare[len(l.spare)-1]}
+	l.spare = l.spare[:len(l.spare)-1]
+	place, _ := slices.BinarySearchFunc(l.line, w, func(a, b waiter) int { return cmp.Compare(a.number, b.number) })
+	l.line = slices.Insert(l.line, place, w)
 
 	l.mu.Unlock()
 	<-w.served
 	l.mu.Lock()
-
-	w.next, l.spare = l.spare, w
-}
-
-func (l *Limiter) enterLine(w *waiter) {
-	link := &l.first
-	if l.last != nil && l.last.number < w.number {
-		link = &l.last.next // a new block goes to the back without a search
-	}
-	for *link != nil && (*link).number < w.number {
-		link = &(*link).next
-	}
-	w.next, *link = *link, w
-	if w.next == nil {
-		l.last = w
-	}
+	l.spare = append(l.spare, w.served)
 }
 
 // release hands the slot straight to the first waiter, so that no newcomer takes it.
 func (l *Limiter) release() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	w := l.first
-	if w == nil {
+	if len(l.line) == 0 {
 		l.busy--
 		return
 	}
-	l.first = w.next
-	if l.first == nil {
-		l.last = nil
-	}
-	w.served <- struct{}{}
+	l.line[0].served <- struct{}{}
+	l.line = slices.Delete(l.line, 0, 1)
 }
 
 // Load returns the number of slots that are held, and of blocks that wait for one.
 func (l *Limiter) Load() (busy, waiting int) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	for w := l.first; w != nil; w = w.next {
-		waiting++
-	}
-	return l.busy, waiting
+	return l.busy, len(l.line)
 }

@@ -370,17 +370,19 @@ func TestMapRaisesAPanicAgain(t *testing.T) {
 	}
 
 	// Not even a break hides one in a later part.
-	calls, reached := 0, make(chan struct{})
+	twoParts, reached := slices.Concat(streamOf(t, []byte("a\n")), streamOf(t, []byte("b\n"))), make(chan struct{})
+	panicLater := func(records io.Reader) (int, error) {
+		if data, _ := io.ReadAll(records); string(data) == "b\n" {
+			close(reached)
+			panic("later")
+		}
+		<-reached
+		return 0, nil
+	}
 	value = panicOf(func() {
-		for range bzfile.Map(context.Background(), bytes.NewReader(file), int64(len(file)), c, func(io.Reader) (int, error) { //nolint:errcheck // only the panic matters
-			calls++
-			if calls == 2 {
-				close(reached)
-				panic("later")
-			}
-			return 0, nil
-		}) {
-			<-reached
+		c := bzfile.MapConfig{PartSize: 1, Workers: 2}
+		for _, err := range bzfile.Map(context.Background(), bytes.NewReader(twoParts), int64(len(twoParts)), c, panicLater) {
+			testenv.NoErr(t, err)
 			break
 		}
 	})

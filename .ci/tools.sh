@@ -18,6 +18,8 @@ fi
 tools=${XDG_CACHE_HOME:-$HOME/.cache}/bzip2-ci
 linter_home=$tools/golangci-lint-$linter_version
 PATH=$linter_home/bin:/usr/lib/llvm-$llvm_version/bin:$PATH
+# Cached findings name the files of the checkout that made them, where their nolint lines are then sought.
+export GOLANGCI_LINT_CACHE=$tools/findings$PWD
 
 # Calls step_NAME for each name, and stops at the first failure.
 run_steps() {

@@ -7,7 +7,7 @@
 //
 // Memory is bounded whatever the length of the input, and follows the data seen:
 // a short message takes kilobytes, a full block at level 9 up to 12 MB to write
-// at the default effort, and 8 MB to read. By default no goroutine is started.
+// at the default effort, and 8.3 MB to read. By default no goroutine is started.
 //
 // Three packages build on this one: [github.com/bzip2/bzip2/bzhttp] for
 // HTTP bodies, [github.com/bzip2/bzip2/bzfile] for large, growing and

@@ -206,8 +206,16 @@ func TestReaderMemoryForWrittenNoise(t *testing.T) {
 	})
 }
 
-// A consumer that stalls must stall the work before it, or memory would fill.
+// Noise fills the buffer of symbols, and repeats add the list of long runs.
+func TestReaderMemoryForRepeatsAndNoise(t *testing.T) {
+	testenv.CountMemory(t)
+	file := slices.Concat(noiseFile(), libtest.Encoded(t, bzip2.WriterConfig{}, bytes.Repeat(testenv.Random(1, 8000), 100)))
+	testenv.WantAllocation(t, 8300*testenv.KB, func() {
+		libtest.DiscardAll(t, bzip2.NewReader(bytes.NewReader(file)))
+	})
+}
 
+// A consumer that stalls must stall the work before it, or memory would fill.
 func TestSlowConsumerOfReader(t *testing.T) {
 	libtest.ForFullBlocks(t, func(t *testing.T, workers int) {
 		for _, file := range [][]byte{bztest.BombFile(), noiseFile()} {

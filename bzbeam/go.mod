@@ -8,7 +8,7 @@ require (
 	github.com/aws/aws-sdk-go-v2/service/s3 v1.114.5
 	github.com/aws/smithy-go v1.28.6
 	github.com/google/go-cmp v0.7.0
-	github.com/bzip2/bzip2 v0.0.0-20261225123110-d42e2ff2f12f
+	github.com/bzip2/bzip2 v0.0.0-20270101005944-8824b2543ee3
 )
 
 require (

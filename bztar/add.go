@@ -10,6 +10,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"time"
 
 	tarheader "github.com/bzip2/bzip2/internal/tar/header"
 )
@@ -275,8 +276,15 @@ func checkUnchanged(f fs.File, before fs.FileInfo) error {
 		return nil
 	}
 	after, err := f.Stat()
-	if err == nil && !after.ModTime().Equal(before.ModTime()) {
+	if err != nil {
+		return err
+	}
+	was, is := before.ModTime(), after.ModTime()
+	if is.Nanosecond() == 0 { // under QEMU for s390x, fstat drops the fraction that lstat gives
+		was = was.Truncate(time.Second)
+	}
+	if !is.Equal(was) {
 		return errChanged
 	}
-	return err
+	return nil
 }

@@ -17,8 +17,6 @@ import (
 	"testing/fstest"
 	"time"
 
-	"github.com/google/go-cmp/cmp"
-
 	"github.com/bzip2/bzip2"
 	"github.com/bzip2/bzip2/bztar"
 	"github.com/bzip2/bzip2/internal/test/testenv"
@@ -49,26 +47,6 @@ func written(t *testing.T, add func(*bztar.Writer) error) (file []byte, err erro
 func addedDir(t *testing.T, dir string, c bztar.AddConfig) (file []byte, err error) {
 	t.Helper()
 	return written(t, func(w *bztar.Writer) error { return w.AddDir(dir, c) })
-}
-
-// wantMembers compares an archive with a list in tarOf's notation.
-func wantMembers(t *testing.T, file []byte, want string) {
-	t.Helper()
-	var got []string
-	for r := tar.NewReader(bzip2.NewReader(bytes.NewReader(file))); ; {
-		h, err := r.Next()
-		if err == io.EOF {
-			break
-		}
-		testenv.NoErr(t, err)
-		data, err := io.ReadAll(r)
-		testenv.NoErr(t, err)
-		mark := map[byte]string{tar.TypeReg: "=", tar.TypeSymlink: "->", tar.TypeLink: "=>", tar.TypeFifo: "|"}[h.Typeflag]
-		got = append(got, h.Name+mark+h.Linkname+string(data))
-	}
-	if diff := cmp.Diff(want, strings.Join(got, " ")); diff != "" {
-		t.Errorf("members (-want +got):\n%s", diff)
-	}
 }
 
 func TestAddDir(t *testing.T) {

@@ -188,3 +188,23 @@ func (f *countingFile) ReadAt(p []byte, offset int64) (int, error) {
 	f.bytes.Add(int64(n))
 	return n, err
 }
+
+// wantMembers compares an archive with a list in tarOf's notation.
+func wantMembers(t *testing.T, file []byte, want string) {
+	t.Helper()
+	var got []string
+	for r := tar.NewReader(bzip2.NewReader(bytes.NewReader(file))); ; {
+		h, err := r.Next()
+		if err == io.EOF {
+			break
+		}
+		testenv.NoErr(t, err)
+		data, err := io.ReadAll(r)
+		testenv.NoErr(t, err)
+		mark := map[byte]string{tar.TypeReg: "=", tar.TypeSymlink: "->", tar.TypeLink: "=>", tar.TypeFifo: "|"}[h.Typeflag]
+		got = append(got, h.Name+mark+h.Linkname+string(data))
+	}
+	if diff := cmp.Diff(want, strings.Join(got, " ")); diff != "" {
+		t.Errorf("members (-want +got):\n%s", diff)
+	}
+}

@@ -6,6 +6,7 @@
 package ordered
 
 import (
+	"sync"
 	"sync/atomic"
 
 	"github.com/bzip2/bzip2/internal/base/pool"
@@ -25,6 +26,9 @@ type NoScratch struct{}
 type Queue[W any, J Job[W]] struct {
 	scratch *pool.Of[W]
 	running chan struct{} // a semaphore, with a slot for each worker
+
+	mu      sync.Mutex // workers start jobs too
+	waiting int        // jobs that have no place yet
 
 	ring        []ticket[J]
 	first, used int
@@ -65,17 +69,41 @@ func (q *Queue[W, J]) Push(job J) {
 	t := &q.ring[(q.first+q.used)%len(q.ring)]
 	t.job, t.pending = job, true
 	q.used++
-	go q.work()
+	q.dispatch(1)
 }
 
-// runOldest waits for a worker's place, and only then picks its job. Goroutines start
-// in any order, but the caller needs the oldest job first.
+// dispatch adds to the jobs that wait, and starts one if a worker's place is free.
+//
+// Go runs the newest goroutine next. One that only waited for a place would thus delay
+// one that the caller has just woken to read a result, until that has left the cache.
+func (q *Queue[W, J]) dispatch(added int) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.waiting += added
+	if q.waiting == 0 {
+		return
+	}
+	select {
+	case q.running <- struct{}{}:
+		q.waiting--
+		go q.work()
+	default:
+	}
+}
+
+// leave passes a worker's place on.
+func (q *Queue[W, J]) leave() {
+	<-q.running
+	q.dispatch(0)
+}
+
+// runOldest picks its job only when it runs. Goroutines start in any order, but the
+// caller needs the oldest job first.
 func (q *Queue[W, J]) runOldest() {
-	q.running <- struct{}{}
 	number := q.started.Add(1) - 1
 	t := &q.ring[number%uint64(len(q.ring))]
 	defer func() { // even if the job ends its goroutine
-		<-q.running
+		q.leave()
 		t.done <- struct{}{}
 	}()
 	Run(q.scratch, t.job)
@@ -112,7 +140,7 @@ func (q *Queue[W, J]) Pop() J {
 // Do runs job in the calling goroutine, in the place of one worker.
 func (q *Queue[W, J]) Do(job Job[W]) {
 	q.running <- struct{}{}
-	defer func() { <-q.running }()
+	defer q.leave()
 	Run(q.scratch, job)
 }
 

@@ -147,7 +147,7 @@ func (f *feeder) feed(b *block.Block, before stream.State, done int64) error {
 	if data.End > limit {
 		return bzip2.ErrTooLarge
 	}
-	f.hold(data, start, data.End)
+	f.holdRest(data, start)
 	if f.heldSize > maxHeld && !f.streaming {
 		f.endPart(io.EOF)
 		f.streaming = true
@@ -206,6 +206,17 @@ func (f *feeder) hold(data *seek.Excerpt, start, end int64) {
 		f.held = append(f.held, newSpan(data, start, end))
 		f.heldSize += end - start + seek.SlotCost
 	}
+}
+
+// holdRest holds data from start on. A short rest is copied, so that the block's memory
+// is free for the next while it is still in this core's cache.
+func (f *feeder) holdRest(data *seek.Excerpt, start int64) {
+	const longestCopy = 16 << 10
+	if size := data.End - start; start > data.Start && size > 0 && size <= longestCopy {
+		data = data.Part(start, size)
+		defer data.Release()
+	}
+	f.hold(data, start, data.End)
 }
 
 // deliver adds what is held to the open part, or to a new one.

@@ -84,6 +84,6 @@ func (c *cache) shrink(s *slot, keep int64) {
 		delete(c.slots, s.number)
 		return
 	}
-	s.Excerpt = old.part(s.position, keep)
+	s.Excerpt = old.Part(s.position, keep)
 	c.policy.activate(s)
 }

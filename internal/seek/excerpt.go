@@ -89,8 +89,8 @@ func (e *Excerpt) CopyTo(p []byte, offset int64) int {
 	return len(p)
 }
 
-// part returns a copy of up to size bytes, from an offset that e holds.
-func (e *Excerpt) part(offset, size int64) *Excerpt {
+// Part returns a copy of up to size bytes, from an offset that e holds.
+func (e *Excerpt) Part(offset, size int64) *Excerpt {
 	size = min(size, e.End-offset)
 	part := newExcerpt(offset, int(size))
 	part.buffer.Data = part.buffer.Data[:size]

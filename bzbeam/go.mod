@@ -8,7 +8,7 @@ require (
 	github.com/aws/aws-sdk-go-v2/service/s3 v1.114.5
 	github.com/aws/smithy-go v1.28.6
 	github.com/google/go-cmp v0.7.0
-	github.com/bzip2/bzip2 v0.0.0-20270101013208-cf70592549d7
+	github.com/bzip2/bzip2 v0.0.0-20270101020241-56692283f8de
 )
 
 require (

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -72,7 +73,20 @@ func TestReplacedDirectoryPassesOnNoMode(t *testing.T) {
 	}
 }
 
+// The limit binds every file of a process, the log of "go test" too, so a child sets it.
 func TestExtractEndsAtAFailedWrite(t *testing.T) {
+	if os.Getenv("LIMIT_FILE_SIZE") == "" {
+		cmd := exec.Command(testenv.Program(t, os.Args[0]), "-test.run=^"+t.Name()+"$")
+		cmd.Env = append(os.Environ(), "LIMIT_FILE_SIZE=true")
+		output, err := cmd.CombinedOutput()
+		if cmd.Process == nil {
+			t.Skip("the test cannot start itself, as under an emulator:", err)
+		}
+		if err != nil {
+			t.Errorf("%v:\n%s", err, output)
+		}
+		return
+	}
 	file, dir := packed(t, "a=1 big="+strings.Repeat("x", 2<<20)+" c=2"), t.TempDir()
 	var old syscall.Rlimit
 	check(t, syscall.Getrlimit(syscall.RLIMIT_FSIZE, &old))

@@ -13,7 +13,6 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -124,8 +123,7 @@ func TestFilterResumesAfterAKill(t *testing.T) {
 	}
 	// run kills the filter after so many lines of progress, and returns its output.
 	run := func(out string, progress int) []byte {
-		cmd := exec.Command(testenv.Program(t, os.Args[0]), "-test.run=^"+t.Name()+"$")
-		cmd.Env = append(os.Environ(), "FILTER_TO="+out)
+		cmd := testenv.Child(t, "FILTER_TO="+out)
 		pipe, err := cmd.StdoutPipe()
 		check(t, err)
 		if err := cmd.Start(); err != nil {

@@ -136,8 +136,7 @@ func TestRacingProcessesLoseNothing(t *testing.T) {
 	var racers []*exec.Cmd
 	var starts []io.Closer
 	for _, name := range []string{"x", "y", "z"} {
-		cmd := exec.Command(testenv.Program(t, os.Args[0]), "-test.run=^"+t.Name()+"$")
-		cmd.Env = append(os.Environ(), "RACE_TO="+f.Name(), "RACE_AS="+name)
+		cmd := testenv.Child(t, "RACE_TO="+f.Name(), "RACE_AS="+name)
 		start, err := cmd.StdinPipe()
 		testenv.NoErr(t, err)
 		out, err := cmd.StdoutPipe()

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"io/fs"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -76,8 +75,7 @@ func TestReplacedDirectoryPassesOnNoMode(t *testing.T) {
 // The limit binds every file of a process, the log of "go test" too, so a child sets it.
 func TestExtractEndsAtAFailedWrite(t *testing.T) {
 	if os.Getenv("LIMIT_FILE_SIZE") == "" {
-		cmd := exec.Command(testenv.Program(t, os.Args[0]), "-test.run=^"+t.Name()+"$")
-		cmd.Env = append(os.Environ(), "LIMIT_FILE_SIZE=true")
+		cmd := testenv.Child(t, "LIMIT_FILE_SIZE=true")
 		output, err := cmd.CombinedOutput()
 		if cmd.Process == nil {
 			t.Skip("the test cannot start itself, as under an emulator:", err)

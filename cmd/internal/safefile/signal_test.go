@@ -5,11 +5,12 @@ package safefile
 import (
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/bzip2/bzip2/internal/test/testenv"
 )
 
 // signalledChild runs the test again in a process of its own, where child must
@@ -23,8 +24,7 @@ func signalledChild(t *testing.T, child func(path string)) string {
 		t.Fatal("the signal did not end the process")
 	}
 	path := filepath.Join(t.TempDir(), "out")
-	cmd := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
-	cmd.Env = append(os.Environ(), variable+"="+path)
+	cmd := testenv.Child(t, variable+"="+path)
 	output, err := cmd.Output()
 	if cmd.ProcessState == nil {
 		t.Skipf("cannot start programs here: %v", err)

@@ -123,6 +123,15 @@ func Program(t testing.TB, name string) string {
 	return path
 }
 
+// Child returns a command that runs t's test alone in a new process, with more NAME=value
+// pairs in its environment.
+func Child(t testing.TB, env ...string) *exec.Cmd {
+	t.Helper()
+	cmd := exec.Command(Program(t, os.Args[0]), "-test.run=^"+t.Name()+"$")
+	cmd.Env = append(os.Environ(), env...)
+	return cmd
+}
+
 // Run returns what a peer program writes when given input. It must succeed.
 func Run(t testing.TB, input []byte, name string, args ...string) []byte {
 	t.Helper()
